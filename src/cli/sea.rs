@@ -1,0 +1,13 @@
+//! `sea`: what a recorded sea holds.
+
+use super::Status;
+use crate::error::Result;
+
+#[derive(clap::Subcommand)]
+pub enum Command {}
+
+impl Command {
+    pub fn execute(self) -> Result<Status> {
+        match self {}
+    }
+}

@@ -1,0 +1,136 @@
+//! From nodes to settings types, with errors that point at the line.
+
+use serde::de::DeserializeOwned;
+use serde_path_to_error::Segment;
+
+use super::node::{Content, Node};
+use super::presets;
+use crate::bounds::{Invalid, Validate};
+use crate::error::{Error, Result};
+use crate::text::closest;
+
+impl Node {
+    /// Reads and checks the settings.
+    pub fn parse<T: DeserializeOwned + Validate>(&self) -> Result<T> {
+        if let Some(key) = self.first_non_finite() {
+            let problem = "must be a finite number".to_owned();
+            return Err(self.refuse(Invalid { key, problem }));
+        }
+        let settings: T = serde_path_to_error::deserialize(self.to_value())
+            .map_err(|error| self.explain::<T>(&error))?;
+        settings.validate().map_err(|e| self.refuse(e))?;
+        Ok(settings)
+    }
+
+    /// The error for an impossible value within these settings.
+    pub fn refuse(&self, invalid: Invalid) -> Error {
+        let Invalid { key, problem } = invalid;
+        let error = self.nearest(&key).error(format!("`{key}` {problem}"));
+        error.remedy("Correct the value. Units are SI, and most keys end in theirs.")
+    }
+
+    fn first_non_finite(&self) -> Option<String> {
+        let below = |key: &str, node: &Self| {
+            let rest = node.first_non_finite()?;
+            Some(format!("{key}.{rest}").trim_end_matches('.').to_owned())
+        };
+        match &self.content {
+            Content::Scalar(value) => (!value.as_float()?.is_finite()).then(String::new),
+            Content::List(items) => {
+                let mut items = items.iter().enumerate();
+                items.find_map(|(index, item)| below(&index.to_string(), item))
+            }
+            Content::Table(entries) => entries.iter().find_map(|(key, node)| below(key, node)),
+        }
+    }
+
+    fn explain<T: DeserializeOwned>(
+        &self,
+        error: &serde_path_to_error::Error<toml::de::Error>,
+    ) -> Error {
+        let message = error.inner().message();
+        let segments = error.path().iter().filter_map(|segment| match segment {
+            Segment::Seq { index } => Some(index.to_string()),
+            Segment::Map { key } => Some(key.clone()),
+            Segment::Enum { .. } | Segment::Unknown => None,
+        });
+        let mut path: Vec<String> = segments.collect();
+        if !message.starts_with("missing field") {
+            while let Some(key) = self.culprit::<T>(&path, message) {
+                path.push(key);
+            }
+        }
+        let node = self.descend(&path);
+        let (cause, remedy) = reword(message, &path);
+        node.error(cause).remedy(remedy)
+    }
+
+    fn descend(&self, path: &[String]) -> &Self {
+        path.iter()
+            .fold(self, |node, key| node.child(key).unwrap_or(node))
+    }
+
+    /// Serde loses the path inside a table that has a `kind`. The key at fault is the one
+    /// without which the error is another.
+    fn culprit<T: DeserializeOwned>(&self, path: &[String], message: &str) -> Option<String> {
+        let table = path.iter().try_fold(self, |node, key| node.child(key))?;
+        let keys = table.entries()?.iter().map(|(key, _)| key);
+        let mut suspects = keys.filter(|key| *key != "kind").take(200);
+        let found = suspects.find(|key| {
+            let mut reduced = self.clone();
+            let table = path.iter().try_fold(&mut reduced, |n, k| n.child_mut(k));
+            table.and_then(|table| table.take(key));
+            !T::deserialize(reduced.to_value()).is_err_and(|e| e.message() == message)
+        });
+        found.cloned()
+    }
+}
+
+/// Serde's message in the user's terms, and a remedy.
+fn reword(message: &str, path: &[String]) -> (String, String) {
+    let key = path.join(".");
+    let mut quoted = message.split('`').skip(1).step_by(2);
+    let word = quoted.next().unwrap_or_default();
+    let mut choices: Vec<&str> = quoted.collect();
+    let choose = |choices: &[&str]| {
+        let guess = closest(word, choices.iter().copied());
+        let guess = guess.map_or(String::new(), |guess| format!("Did you mean `{guess}`? "));
+        match choices {
+            [] => "Remove it.".to_owned(),
+            _ => format!("{guess}The choices are: {}.", choices.join(", ")),
+        }
+    };
+    if message.starts_with("unknown field") {
+        (format!("unknown key `{key}`"), choose(&choices))
+    } else if message.starts_with("unknown variant") {
+        if let [.., section, last] = path
+            && last == "kind"
+        {
+            let names = presets::names(section);
+            let new: Vec<_> = names.into_iter().filter(|n| !choices.contains(n)).collect();
+            choices.extend(new);
+        }
+        (format!("`{key}` cannot be `{word}`"), choose(&choices))
+    } else if message.starts_with("missing field") {
+        let key = [path, &[word.to_owned()]].concat().join(".");
+        let remedy = format!("Give `{word}` a value, or start from a `preset`.");
+        (format!("`{key}` is missing"), remedy)
+    } else {
+        let plain = [
+            ("expected f64", "expected a number"),
+            ("expected u8", "expected a whole number from 0 to 255"),
+            ("expected u16", "expected a whole number from 0 to 65535"),
+            ("expected u32", "expected a whole number, 0 or more"),
+            ("expected u64", "expected a whole number, 0 or more"),
+            ("expected usize", "expected a whole number, 0 or more"),
+            ("expected a sequence", "expected a list in [ ]"),
+            ("expected struct", "expected a table of"),
+            ("expected internally tagged enum", "expected a table of"),
+        ];
+        let reworded = plain.iter().fold(message.to_owned(), |text, (from, to)| {
+            text.replace(from, to)
+        });
+        let remedy = "Write numbers without quotes or units, and text in quotes.";
+        (format!("`{key}`: {reworded}"), remedy.to_owned())
+    }
+}

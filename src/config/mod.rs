@@ -1,0 +1,42 @@
+//! Loading settings: TOML files, presets, inline forms and overrides, merged into one tree whose
+//! every value remembers where it was written, so that an error can point at the line.
+//!
+//! The loader knows no settings type. It gives a meaning to these keys only:
+//! - a section's key (see [`presets::SECTIONS`]) may hold a reference in place of a table: a
+//!   preset's name, a file, or an inline form such as `jonswap:hs=2,tp=14`;
+//! - within a section, `preset` is a reference that the other keys override, and `name` is what
+//!   summaries call it;
+//! - `file`, and any key that ends in `_file`, is a path relative to the file that holds it;
+//! - `format_version` at the top of a file.
+
+mod diagnose;
+mod node;
+mod parse;
+pub mod presets;
+mod reference;
+#[cfg(test)]
+mod tests;
+
+use serde::de::DeserializeOwned;
+
+pub use node::{InputHash, Node};
+
+use crate::bounds::Validate;
+use crate::error::Result;
+
+/// The version of the TOML formats. A file without `format_version` is of version 1.
+pub const FORMAT_VERSION: i64 = 1;
+
+/// Loads one section as its flag would (`load("rig", "virtual", &[])`), with `overrides` such as
+/// `shaft.inertia_kg_m2=2` that are relative to the section.
+pub fn load<T: DeserializeOwned + Validate>(
+    section: &str,
+    reference: &str,
+    overrides: &[&str],
+) -> Result<T> {
+    let mut node = Node::from_reference(section, reference)?;
+    for assignment in overrides {
+        node.assign(assignment)?;
+    }
+    node.parse()
+}

@@ -1,0 +1,164 @@
+//! Expands references (a preset's name, a file or an inline form) into tables.
+
+use std::path::Path;
+
+use super::node::{Content, Node, Origin, Source};
+use super::{parse, presets};
+use crate::error::{Error, Result};
+use crate::text::closest;
+
+/// More references in a row than this can only be a circle.
+const MOST_NESTED: usize = 12;
+
+/// The sections whose tables have a `kind`, with the kind of a file that is not TOML.
+const KINDS_OF_FILE: [(&str, &str); 2] = [("sea", "file"), ("controller", "fmu")];
+
+impl Node {
+    /// Reads a file of several sections, such as a bench file.
+    pub fn from_file(path: &Path) -> Result<Self> {
+        parse::file(path)?.expanded("")
+    }
+
+    /// Loads what the flag `--<section>` names.
+    pub fn from_reference(section: &str, reference: &str) -> Result<Self> {
+        Self::from_flag(&format!("--{section} {reference}"), reference).expanded(section)
+    }
+
+    /// This value as the value of `key`, with every reference in it replaced by its table.
+    pub fn expanded(self, key: &str) -> Result<Self> {
+        self.expand(key, 0)
+    }
+
+    fn expand(mut self, key: &str, depth: usize) -> Result<Self> {
+        // A plant's defaults are looked up only when the test does not say otherwise.
+        if key == "defaults" {
+            return Ok(self);
+        }
+        let section = presets::is_section(key);
+        if section && let Some(reference) = self.as_str() {
+            return follow(key, reference, &self.origin, depth + 1);
+        }
+        let base = section.then(|| self.take("preset")).flatten();
+        if let Some(name) = section.then(|| self.take("name")).flatten() {
+            let label = name.as_str().map(str::to_owned);
+            self.label = Some(label.ok_or_else(|| name.error("`name` must be text in quotes"))?);
+        }
+        self.content = match self.content {
+            Content::Table(entries) => {
+                let entries = entries.into_iter();
+                let entries = entries.map(|(k, v)| v.expand(&k, depth).map(|v| (k, v)));
+                Content::Table(entries.collect::<Result<_>>()?)
+            }
+            Content::List(items) => {
+                let items = items.into_iter().map(|item| item.expand("", depth));
+                Content::List(items.collect::<Result<_>>()?)
+            }
+            scalar @ Content::Scalar(_) => scalar,
+        };
+        let Some(base) = base else {
+            return Ok(self);
+        };
+        let mut base = base.expand(key, depth)?;
+        if base.entries().is_none() {
+            return Err(base.error("`preset` must be a name or a file, in quotes"));
+        }
+        base.merge(self);
+        Ok(base)
+    }
+}
+
+fn follow(section: &str, reference: &str, origin: &Origin, depth: usize) -> Result<Node> {
+    if depth > MOST_NESTED {
+        let error = origin.error(format!("`{reference}` refers to itself"));
+        return Err(error.remedy("Break the circle of references."));
+    }
+    let reference = reference.trim();
+    let (name, options) = split_options(reference, origin);
+    let (node, label) = match presets::text(section, name) {
+        Some(text) => (preset(section, name, text)?, reference.to_owned()),
+        None => from_file_or_kind(section, reference, name, origin)?,
+    };
+    let own_name = node.child("name").is_some() && options.is_none();
+    let mut node = node.expand(section, depth)?;
+    if !own_name {
+        node.label = Some(label);
+    }
+    for option in options.iter().flat_map(|options| options.split(',')) {
+        match parse::assignment(option, origin)? {
+            ("name", value) => node.label = Some(plain_text(&value)),
+            (key, value) => node.set(key, value)?,
+        }
+    }
+    node.whole = true;
+    Ok(node)
+}
+
+fn plain_text(value: &Node) -> String {
+    let text = value.as_str().map(str::to_owned);
+    text.unwrap_or_else(|| value.to_value().to_string())
+}
+
+/// Splits `name:key=value,…`. A file's name may hold colons itself.
+fn split_options<'a>(reference: &'a str, origin: &Origin) -> (&'a str, Option<&'a str>) {
+    let is_file = |name: &str| origin.resolve(name).is_file();
+    if is_file(reference) {
+        return (reference, None);
+    }
+    let colons = || reference.match_indices(':').map(|(at, _)| at);
+    let after_file = colons().find(|&at| is_file(&reference[..at]));
+    match after_file.or(colons().next()) {
+        Some(at) => (&reference[..at], Some(&reference[at + 1..])),
+        None => (reference, None),
+    }
+}
+
+fn preset(section: &str, name: &str, text: &str) -> Result<Node> {
+    parse::document(Source {
+        name: format!("{section} preset {name}"),
+        text: text.to_owned(),
+        stored: None,
+    })
+}
+
+/// The table that a name which is no preset stands for, and its label.
+fn from_file_or_kind(
+    section: &str,
+    reference: &str,
+    name: &str,
+    origin: &Origin,
+) -> Result<(Node, String)> {
+    let path = origin.resolve(name);
+    let file_kind = KINDS_OF_FILE.iter().find(|(key, _)| *key == section);
+    let table = |entries: &[(&str, &str)]| {
+        let entries = entries.iter().map(|&(k, v)| (k.to_owned(), v.into()));
+        Node::from_value(toml::Value::Table(entries.collect()), origin)
+    };
+    if !path.is_file() {
+        let word = name.chars().all(|c| c.is_ascii_alphabetic() || c == '-');
+        return match file_kind {
+            Some(_) if word => Ok((table(&[("kind", name)]), reference.to_owned())),
+            _ => Err(unknown(section, name, origin)),
+        };
+    }
+    let is_toml = path
+        .extension()
+        .is_some_and(|e| e.eq_ignore_ascii_case("toml"));
+    let (node, shown) = match file_kind {
+        Some((_, kind)) if !is_toml => {
+            let file = path.display().to_string();
+            (table(&[("kind", kind), ("file", &file)]), path.file_name())
+        }
+        _ => (parse::file(&path)?, path.file_stem()),
+    };
+    let shown = shown.unwrap_or_default().to_string_lossy();
+    Ok((node, format!("{shown}{}", &reference[name.len()..])))
+}
+
+fn unknown(section: &str, name: &str, origin: &Origin) -> Error {
+    let names = presets::names(section);
+    let error = origin.error(format!("`{name}` is neither a {section} preset nor a file"));
+    let guess = closest(name, names.iter().copied());
+    let guess = guess.map_or(String::new(), |guess| format!("Did you mean `{guess}`? "));
+    let names = names.join(", ");
+    error.remedy(format!("{guess}Check the path, or use one of: {names}."))
+}

@@ -1,0 +1,5 @@
+//! The `swellbench` binary.
+
+fn main() -> std::process::ExitCode {
+    swellbench::main()
+}

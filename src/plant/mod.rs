@@ -1,0 +1,1 @@
+//! The wave-to-wire model. Pure maths.

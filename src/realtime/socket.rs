@@ -1,0 +1,1 @@
+//! Raw Ethernet sockets.

@@ -1,0 +1,1 @@
+//! A rig: its settings, the connection to it, and its commissioning.

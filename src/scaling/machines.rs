@@ -1,0 +1,94 @@
+//! What the rig is made of, as far as scaling and its limits go.
+
+use schemars::JsonSchema;
+use serde::{Deserialize, Serialize};
+
+use crate::bounds::{Checked, Validate, non_negative, positive, within};
+use crate::units::{RigSpeed, RigTorque};
+
+/// Coulomb friction builds up over this speed, so that it does not chatter at standstill.
+const FRICTION_ONSET_RAD_S: f64 = 0.2;
+
+/// The rig's shaft with everything that turns on it, as `identify` measures it.
+#[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize, JsonSchema)]
+#[serde(deny_unknown_fields)]
+pub struct Shaft {
+    /// Inertia of both rotors, the coupling and any flywheel.
+    pub inertia_kg_m2: f64,
+    /// Friction that does not depend on speed.
+    pub coulomb_friction_nm: f64,
+    /// Friction per rad/s.
+    pub viscous_friction_nm_s: f64,
+    /// Friction per (rad/s)², from fans and windage.
+    #[serde(default)]
+    pub windage_nm_s2: f64,
+    /// Time from a torque command to its effect: dead time plus lag.
+    pub torque_delay_s: f64,
+    /// The bench trips above this speed, in either direction.
+    pub overspeed_rad_s: f64,
+}
+
+impl Shaft {
+    /// The torque that friction takes at a speed, with the sign of the speed.
+    pub fn friction(&self, speed: RigSpeed) -> RigTorque {
+        let w = speed.rad_s;
+        let nm = self.coulomb_friction_nm * (w / FRICTION_ONSET_RAD_S).clamp(-1.0, 1.0)
+            + self.viscous_friction_nm_s * w
+            + self.windage_nm_s2 * w * w.abs();
+        RigTorque { nm }
+    }
+}
+
+impl Validate for Shaft {
+    fn validate(&self) -> Checked {
+        positive("inertia_kg_m2", self.inertia_kg_m2)?;
+        non_negative("coulomb_friction_nm", self.coulomb_friction_nm)?;
+        non_negative("viscous_friction_nm_s", self.viscous_friction_nm_s)?;
+        non_negative("windage_nm_s2", self.windage_nm_s2)?;
+        within("torque_delay_s", self.torque_delay_s, 0.0..=0.5)?;
+        within("overspeed_rad_s", self.overspeed_rad_s, 1.0..=10_000.0)
+    }
+}
+
+/// The nameplate of the rig's motor or generator.
+#[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize, JsonSchema)]
+#[serde(deny_unknown_fields)]
+pub struct Machine {
+    /// Continuous shaft power.
+    pub rated_power_w: f64,
+    /// Speed at which the rated power is reached.
+    pub rated_speed_rad_s: f64,
+    /// Peak over rated, for torque and for power.
+    pub overload: f64,
+}
+
+impl Machine {
+    /// Continuous torque.
+    pub fn rated_torque_nm(&self) -> f64 {
+        self.rated_power_w / self.rated_speed_rad_s
+    }
+
+    /// The most torque that the bench ever asks for.
+    pub fn peak_torque_nm(&self) -> f64 {
+        self.overload * self.rated_torque_nm()
+    }
+
+    /// The most power that the bench ever asks for.
+    pub fn peak_power_w(&self) -> f64 {
+        self.overload * self.rated_power_w
+    }
+
+    /// The torque limit at a speed: peak torque, then peak power above the rated speed.
+    pub fn limit(&self, speed: RigSpeed) -> RigTorque {
+        let nm = self.peak_power_w() / speed.rad_s.abs().max(self.rated_speed_rad_s);
+        RigTorque { nm }
+    }
+}
+
+impl Validate for Machine {
+    fn validate(&self) -> Checked {
+        positive("rated_power_w", self.rated_power_w)?;
+        positive("rated_speed_rad_s", self.rated_speed_rad_s)?;
+        within("overload", self.overload, 1.0..=5.0)
+    }
+}

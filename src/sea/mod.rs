@@ -1,0 +1,1 @@
+//! Seas: spectra, synthesis and recorded files.

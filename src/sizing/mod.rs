@@ -1,0 +1,1 @@
+//! Pre-sizing of a power take-off.

@@ -1,0 +1,1 @@
+//! A software EtherCAT segment and the shaft behind it.

@@ -1,0 +1,1 @@
+//! Commissioning, and the bus on a wire.

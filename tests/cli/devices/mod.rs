@@ -1,0 +1,1 @@
+//! Imported hydrodynamics and the plants built on them.

@@ -1,0 +1,8 @@
+//! Tests of the `swellbench` binary. They are one program, because linking takes longer than
+//! most of them.
+#![allow(clippy::unwrap_used, reason = "a failed step fails the test")]
+
+mod commissioning;
+mod devices;
+mod seas;
+mod support;
