@@ -1,1 +1,5 @@
 //! A software EtherCAT segment and the shaft behind it.
+
+mod settings;
+
+pub use settings::VirtualSettings;

@@ -1,0 +1,151 @@
+//! What must stop a test, and what is only worth telling.
+
+use std::fmt;
+
+use super::codes::{AlCode, DeviceState, DriveState, ErrorCode};
+use super::settings::MachineRole;
+
+/// A condition on which the bench must trip.
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub struct Fault {
+    /// The gravest of the conditions that hold.
+    pub cause: Cause,
+    pub(super) speed_is_suspect: bool,
+}
+
+impl Fault {
+    /// Whether the speed must not be used to brake: its sources disagree, or none is left.
+    pub fn speed_is_suspect(&self) -> bool {
+        self.speed_is_suspect
+    }
+}
+
+/// Where a reading of the speed comes from.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum SpeedSource {
+    Encoder,
+    Drive(MachineRole),
+    /// The change of a drive's position.
+    Position(MachineRole),
+    Tachometer,
+}
+
+/// The kinds of [`Fault`].
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub enum Cause {
+    EmergencyStop,
+    Device {
+        position: u16,
+        machine: Option<MachineRole>,
+        state: DeviceState,
+        code: AlCode,
+    },
+    Drive(MachineRole, ErrorCode),
+    NotReady(MachineRole),
+    Disabled(MachineRole, DriveState),
+    DoesNotEnable(MachineRole, DriveState),
+    WrongMode(MachineRole, i8),
+    OutOfRange {
+        position: u16,
+        channel: u8,
+    },
+    SpeedsDisagree([(SpeedSource, f32); 2]),
+    NotFollowing {
+        machine: MachineRole,
+        demand_nm: f32,
+        actual_nm: f32,
+    },
+}
+
+impl fmt::Display for SpeedSource {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Self::Encoder => f.write_str("the encoder"),
+            Self::Drive(machine) => write!(f, "the {machine} drive"),
+            Self::Position(machine) => write!(f, "the {machine}'s position"),
+            Self::Tachometer => f.write_str("the tachometer"),
+        }
+    }
+}
+
+impl fmt::Display for Fault {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self.cause {
+            Cause::EmergencyStop => f.write_str("the emergency stop is pressed"),
+            Cause::Device {
+                position,
+                machine,
+                state,
+                code,
+            } => {
+                match machine {
+                    Some(machine) => write!(f, "the {machine} drive (position {position})")?,
+                    None => write!(f, "the device at position {position}")?,
+                }
+                match state {
+                    DeviceState::Missing => f.write_str(" is missing from the bus"),
+                    DeviceState::Op => write!(f, " reports an error ({code})"),
+                    _ => write!(f, " fell from OP to {state} ({code})"),
+                }
+            }
+            Cause::Drive(machine, code) => write!(f, "{machine} drive fault: {code}"),
+            Cause::NotReady(machine) => write!(f, "{machine} drive fault: its ready signal is off"),
+            Cause::Disabled(machine, state) => write!(
+                f,
+                "the {machine} drive left the enabled state, and is now in \"{state}\""
+            ),
+            Cause::DoesNotEnable(machine, state) => write!(
+                f,
+                "the {machine} drive does not enable and stays in \"{state}\"; check its supply, \
+                 its safe-torque-off inputs and its mode"
+            ),
+            Cause::WrongMode(machine, mode) => write!(
+                f,
+                "the {machine} drive is in mode {mode}, not in cyclic synchronous torque mode (10)"
+            ),
+            Cause::OutOfRange { position, channel } => write!(
+                f,
+                "analogue input {channel} at position {position} is at the end of its range"
+            ),
+            Cause::SpeedsDisagree([(first, first_rad_s), (second, second_rad_s)]) => write!(
+                f,
+                "the speeds disagree: {first} gives {first_rad_s:.1} rad/s and {second} \
+                 {second_rad_s:.1}; check for a reversed sign, a wrong unit or a broken coupling"
+            ),
+            Cause::NotFollowing {
+                machine,
+                demand_nm,
+                actual_nm,
+            } => write!(
+                f,
+                "the {machine}'s torque does not follow its demand: {actual_nm:.1} N m for \
+                 {demand_nm:.1}; check the drive's torque, current and speed limits"
+            ),
+        }
+    }
+}
+
+/// An event on the bus that stops nothing by itself.
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub enum Notice {
+    /// A CoE emergency message. Code 0 says that an earlier error has gone.
+    Emergency { position: u16, code: ErrorCode },
+    /// Start-up found a drive in fault, and reset it.
+    FaultCleared(MachineRole, ErrorCode),
+}
+
+impl fmt::Display for Notice {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match *self {
+            Self::Emergency { position, code } if code.0 == 0 => {
+                write!(f, "the device at position {position} has no error any more")
+            }
+            Self::Emergency { position, code } => {
+                write!(f, "emergency message from position {position}: {code}")
+            }
+            Self::FaultCleared(machine, code) => {
+                write!(f, "start-up reset a fault of the {machine} drive: {code}")
+            }
+        }
+    }
+}

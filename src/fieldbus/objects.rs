@@ -1,0 +1,47 @@
+//! The objects of the CiA 402 drive profile that the bench knows.
+
+pub const DEVICE_TYPE: u16 = 0x1000;
+pub const OUTPUT_ASSIGNMENT: u16 = 0x1C12;
+pub const INPUT_ASSIGNMENT: u16 = 0x1C13;
+pub const OUTPUT_SYNC: u16 = 0x1C32;
+pub const INPUT_SYNC: u16 = 0x1C33;
+pub const ABORT_CONNECTION: u16 = 0x6007;
+pub const ERROR_CODE: u16 = 0x603F;
+pub const CONTROLWORD: u16 = 0x6040;
+pub const STATUSWORD: u16 = 0x6041;
+pub const MODE: u16 = 0x6060;
+pub const MODE_DISPLAY: u16 = 0x6061;
+pub const POSITION: u16 = 0x6064;
+pub const VELOCITY: u16 = 0x606C;
+pub const TARGET_TORQUE: u16 = 0x6071;
+pub const MAX_TORQUE: u16 = 0x6072;
+pub const RATED_TORQUE: u16 = 0x6076;
+pub const ACTUAL_TORQUE: u16 = 0x6077;
+pub const MAX_SPEED: u16 = 0x6080;
+pub const TORQUE_OFFSET: u16 = 0x60B2;
+pub const INTERPOLATION_PERIOD: u16 = 0x60C2;
+pub const POSITIVE_TORQUE_LIMIT: u16 = 0x60E0;
+pub const NEGATIVE_TORQUE_LIMIT: u16 = 0x60E1;
+pub const DIGITAL_INPUTS: u16 = 0x60FD;
+pub const SUPPORTED_MODES: u16 = 0x6502;
+
+/// The mode of operation "cyclic synchronous torque".
+pub const TORQUE_MODE: u32 = 10;
+
+/// The width that the profile gives an object.
+pub fn standard_bits(index: u16) -> Option<u8> {
+    match index {
+        MODE | MODE_DISPLAY => Some(8),
+        ERROR_CODE
+        | CONTROLWORD
+        | STATUSWORD
+        | TARGET_TORQUE
+        | MAX_TORQUE
+        | ACTUAL_TORQUE
+        | TORQUE_OFFSET
+        | POSITIVE_TORQUE_LIMIT
+        | NEGATIVE_TORQUE_LIMIT => Some(16),
+        POSITION | VELOCITY | RATED_TORQUE | MAX_SPEED | DIGITAL_INPUTS => Some(32),
+        _ => None,
+    }
+}

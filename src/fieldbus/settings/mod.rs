@@ -1,0 +1,325 @@
+//! The `bus` table of a rig file: which devices are on the segment, and what each one does.
+
+mod channels;
+mod profile;
+
+use schemars::JsonSchema;
+use serde::{Deserialize, Serialize};
+
+pub use channels::{AnalogChannel, DigitalInput, DigitalOutput, Encoder, FULL_SCALE_V};
+pub use profile::{DriveProfile, Pdo, PdoEntry, SdoWrite, SyncSettings};
+
+use crate::bounds::{Checked, Validate, require, within};
+
+/// The most devices that a segment may have.
+pub const MOST_DEVICES: usize = 32;
+
+/// One of the two machines on the shaft.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize, JsonSchema)]
+#[serde(rename_all = "kebab-case")]
+pub enum MachineRole {
+    /// Plays the turbine.
+    Motor,
+    /// Plays the power take-off.
+    Generator,
+}
+
+impl MachineRole {
+    /// Both, in the order of every pair in this crate.
+    pub const BOTH: [Self; 2] = [Self::Motor, Self::Generator];
+
+    /// Turns this machine's torque into torque that drives the shaft forwards, and back.
+    pub fn forward_sign(self) -> f64 {
+        match self {
+            Self::Motor => 1.0,
+            Self::Generator => -1.0,
+        }
+    }
+}
+
+impl std::fmt::Display for MachineRole {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        f.write_str(match self {
+            Self::Motor => "motor",
+            Self::Generator => "generator",
+        })
+    }
+}
+
+/// The EtherCAT segment and its wiring to the machines.
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize, JsonSchema)]
+#[serde(deny_unknown_fields)]
+pub struct BusSettings {
+    /// The devices drop their outputs when no frame has come for this long.
+    pub watchdog_s: f64,
+    /// Every device, in the order of the cable. Positions count from 0.
+    pub devices: Vec<DeviceSettings>,
+    /// How the motor is commanded.
+    pub motor: MachineWiring,
+    /// How the generator is commanded.
+    pub generator: MachineWiring,
+    /// An incremental encoder on the shaft.
+    pub encoder: Option<Encoder>,
+    /// An analogue speed signal, in rad/s.
+    pub tachometer: Option<AnalogChannel>,
+    /// Releases the mechanical brake while high.
+    pub brake_release: Option<DigitalOutput>,
+    /// True while the emergency stop is not pressed, so that a broken wire stops the rig.
+    pub emergency_stop_clear: Option<DigitalInput>,
+    /// Pulsed to reset the faults of analogue drives.
+    pub fault_reset: Option<DigitalOutput>,
+}
+
+/// The device that must be at one position.
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize, JsonSchema)]
+#[serde(deny_unknown_fields)]
+pub struct DeviceSettings {
+    /// What messages call it.
+    pub name: String,
+    /// Vendor ID, as `scan` shows it.
+    pub vendor_id: u32,
+    /// Product code, as `scan` shows it.
+    pub product_id: u32,
+    /// Objects to write at every start-up, after those of a drive's profile.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub startup: Vec<SdoWrite>,
+}
+
+/// How a machine gets its torque reference.
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize, JsonSchema)]
+#[serde(tag = "kind", rename_all = "kebab-case", deny_unknown_fields)]
+pub enum MachineWiring {
+    /// A CiA 402 drive in cyclic synchronous torque mode.
+    Cia402 {
+        /// The drive's place on the bus.
+        position: u16,
+        /// Whether the drive counts the shaft's forward direction as negative.
+        #[serde(default)]
+        reversed: bool,
+        /// The drive's profile: a preset's name, a file or a table.
+        drive: DriveProfile,
+    },
+    /// A drive with an analogue torque reference.
+    Analog {
+        /// The torque reference, in N m. The generator's is positive when it brakes.
+        reference: AnalogChannel,
+        /// Enables the drive while high.
+        enable: DigitalOutput,
+        /// The measured torque, in N m. Without it, the reference is reported as the torque.
+        torque: Option<AnalogChannel>,
+        /// True while the drive has no fault.
+        ready: Option<DigitalInput>,
+    },
+    /// A generator that an outside PLC commands.
+    Plc {
+        /// Gives the PLC the chamber pressure, in Pa at prototype scale.
+        pressure: AnalogChannel,
+        /// Gives the PLC the turbine's speed, in rad/s at prototype scale.
+        speed: AnalogChannel,
+        /// The measured generator torque, in N m, positive when it brakes.
+        torque: AnalogChannel,
+        /// True while the PLC wants the valve open.
+        valve_open: DigitalInput,
+        /// Permits the generator's drive to run while high.
+        enable: DigitalOutput,
+        /// True while the generator's drive has no fault.
+        ready: Option<DigitalInput>,
+    },
+}
+
+/// What a terminal is used as.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Use {
+    Drive,
+    AnalogInput,
+    AnalogOutput,
+    DigitalInput,
+    DigitalOutput,
+    Counter,
+}
+
+/// A signal's claim on one channel of one device.
+#[derive(Debug, Clone, PartialEq)]
+pub struct Claim {
+    /// The signal's key within the `bus` table.
+    pub key: String,
+    pub used_as: Use,
+    pub position: u16,
+    pub channel: u8,
+}
+
+impl BusSettings {
+    /// How one machine is commanded.
+    pub fn wiring(&self, role: MachineRole) -> &MachineWiring {
+        match role {
+            MachineRole::Motor => &self.motor,
+            MachineRole::Generator => &self.generator,
+        }
+    }
+
+    /// The machine and the profile of the drive at a position, if one is there.
+    pub fn drive_at(&self, at: usize) -> Option<(MachineRole, &DriveProfile)> {
+        let mut roles = MachineRole::BOTH.into_iter();
+        roles.find_map(|role| match self.wiring(role) {
+            MachineWiring::Cia402 {
+                position, drive, ..
+            } if usize::from(*position) == at => Some((role, drive)),
+            _ => None,
+        })
+    }
+
+    /// What messages call the device at a position.
+    pub fn label(&self, position: usize) -> String {
+        match (self.drive_at(position), self.devices.get(position)) {
+            (Some((role, _)), _) => format!("{role} drive (position {position})"),
+            (None, Some(device)) => format!("{} (position {position})", device.name),
+            (None, None) => format!("the device at position {position}"),
+        }
+    }
+
+    /// Every signal's claim.
+    pub fn claims(&self) -> Vec<Claim> {
+        let mut claims = Vec::new();
+        let mut add = |key: String, place: Option<(Use, u16, u8)>| {
+            claims.extend(place.map(|(used_as, position, channel)| Claim {
+                key,
+                used_as,
+                position,
+                channel,
+            }));
+        };
+        let sent = |c: &AnalogChannel| (Use::AnalogOutput, c.position, c.channel);
+        let measured = |c: &AnalogChannel| (Use::AnalogInput, c.position, c.channel);
+        let switched = |c: &DigitalOutput| (Use::DigitalOutput, c.position, c.channel);
+        let sensed = |c: &DigitalInput| (Use::DigitalInput, c.position, c.channel);
+        for role in MachineRole::BOTH {
+            let key = |name: &str| format!("{role}.{name}");
+            match self.wiring(role) {
+                MachineWiring::Cia402 { position, .. } => {
+                    add(role.to_string(), Some((Use::Drive, *position, 1)));
+                }
+                MachineWiring::Analog {
+                    reference,
+                    enable,
+                    torque,
+                    ready,
+                } => {
+                    add(key("reference"), Some(sent(reference)));
+                    add(key("enable"), Some(switched(enable)));
+                    add(key("torque"), torque.as_ref().map(measured));
+                    add(key("ready"), ready.as_ref().map(sensed));
+                }
+                MachineWiring::Plc {
+                    pressure,
+                    speed,
+                    torque,
+                    valve_open,
+                    enable,
+                    ready,
+                } => {
+                    add(key("pressure"), Some(sent(pressure)));
+                    add(key("speed"), Some(sent(speed)));
+                    add(key("torque"), Some(measured(torque)));
+                    add(key("valve_open"), Some(sensed(valve_open)));
+                    add(key("enable"), Some(switched(enable)));
+                    add(key("ready"), ready.as_ref().map(sensed));
+                }
+            }
+        }
+        let counter = self.encoder.map(|e| (Use::Counter, e.position, 1));
+        let stop = self.emergency_stop_clear.as_ref().map(sensed);
+        let brake = self.brake_release.as_ref().map(switched);
+        add("encoder".into(), counter);
+        add("tachometer".into(), self.tachometer.as_ref().map(measured));
+        add("brake_release".into(), brake);
+        add("emergency_stop_clear".into(), stop);
+        add(
+            "fault_reset".into(),
+            self.fault_reset.as_ref().map(switched),
+        );
+        claims
+    }
+
+    fn validate_claims(&self) -> Checked {
+        let claims = self.claims();
+        for (index, claim) in claims.iter().enumerate() {
+            let key = format!("{}.position", claim.key);
+            let last = self.devices.len() - 1;
+            let problem = format!("must be a position in `devices`, from 0 to {last}");
+            require(usize::from(claim.position) <= last, &key, problem)?;
+            let channel = format!("{}.channel", claim.key);
+            within(&channel, claim.channel.into(), 1.0..=32.0)?;
+            for other in claims[..index]
+                .iter()
+                .filter(|c| c.position == claim.position)
+            {
+                let same = (other.used_as, other.channel) == (claim.used_as, claim.channel);
+                let clash = same || [other.used_as, claim.used_as].contains(&Use::Drive);
+                let problem = format!("is already taken by `{}`", other.key);
+                require(!clash, &claim.key, problem)?;
+            }
+        }
+        Ok(())
+    }
+
+    fn validate_machine(&self, role: MachineRole) -> Checked {
+        let key = |name: &str| format!("{role}.{name}");
+        match self.wiring(role) {
+            MachineWiring::Cia402 {
+                position, drive, ..
+            } => {
+                let device = &self.devices[usize::from(*position)];
+                let fits = drive.vendor_id.is_none_or(|id| id == device.vendor_id)
+                    && drive.product_id.is_none_or(|id| id == device.product_id);
+                let problem = format!("is the profile of another device than `{}`", device.name);
+                require(fits, &key("drive"), problem)?;
+                drive.validate_as(&key("drive"))
+            }
+            MachineWiring::Analog {
+                reference, torque, ..
+            } => {
+                reference.validate_as(&key("reference"))?;
+                torque.validate_as(&key("torque"))
+            }
+            MachineWiring::Plc {
+                pressure,
+                speed,
+                torque,
+                ..
+            } => {
+                let problem = "cannot be `plc`: only the generator can be left to a PLC";
+                require(role == MachineRole::Generator, &key("kind"), problem)?;
+                pressure.validate_as(&key("pressure"))?;
+                speed.validate_as(&key("speed"))?;
+                torque.validate_as(&key("torque"))
+            }
+        }
+    }
+}
+
+impl Validate for BusSettings {
+    fn validate(&self) -> Checked {
+        // The watchdog register counts to 65,535 steps of 100 µs.
+        within("watchdog_s", self.watchdog_s, 0.001..=6.5)?;
+        let count = self.devices.len();
+        let problem = format!("must list between 1 and {MOST_DEVICES} devices, not {count}");
+        require((1..=MOST_DEVICES).contains(&count), "devices", problem)?;
+        self.devices.validate_as("devices")?;
+        self.validate_claims()?;
+        for role in MachineRole::BOTH {
+            self.validate_machine(role)?;
+        }
+        self.encoder.validate_as("encoder")?;
+        self.tachometer.validate_as("tachometer")?;
+        let has_drive = (0..count).any(|position| self.drive_at(position).is_some());
+        let has_speed = has_drive || self.encoder.is_some() || self.tachometer.is_some();
+        let problem = "or `tachometer` is needed, since no drive reports the speed";
+        require(has_speed, "encoder", problem)
+    }
+}
+
+impl Validate for DeviceSettings {
+    fn validate(&self) -> Checked {
+        self.startup.validate_as("startup")
+    }
+}

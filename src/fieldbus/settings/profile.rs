@@ -1,0 +1,191 @@
+//! Drive profiles: all that differs between one make of CiA 402 drive and another.
+
+use std::f64::consts::TAU;
+
+use schemars::JsonSchema;
+use serde::{Deserialize, Serialize};
+
+use crate::bounds::{Checked, Validate, positive, require, within};
+use crate::fieldbus::objects;
+
+/// How to set up and read one make of drive.
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize, JsonSchema)]
+#[serde(deny_unknown_fields)]
+pub struct DriveProfile {
+    /// The vendor that the profile is for; any, if left out.
+    pub vendor_id: Option<u32>,
+    /// The product that the profile is for; any, if left out.
+    pub product_id: Option<u32>,
+    /// The torque that the drive calls 1000 thousandths. If left out, it is read from 0x6076.
+    pub rated_torque_nm: Option<f64>,
+    /// The unit of the actual velocity, 0x606C.
+    pub velocity_unit: VelocityUnit,
+    /// The unit of the drive's speed limit, 0x6080.
+    #[serde(default)]
+    pub max_speed_unit: VelocityUnit,
+    /// Counts of the position, 0x6064, in one turn. With it, velocity is checked against position.
+    pub counts_per_rev: Option<f64>,
+    /// The bit of the digital inputs, 0x60FD, that is set while the emergency stop is pressed.
+    pub emergency_stop_bit: Option<u8>,
+    /// Distributed-clock signals. Without them, the drive follows the frames.
+    pub sync: Option<SyncSettings>,
+    /// The PDOs that the bench sends.
+    pub outputs: Vec<Pdo>,
+    /// The PDOs that the drive sends.
+    pub inputs: Vec<Pdo>,
+    /// Objects to write at every start-up, before the mapping.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub startup: Vec<SdoWrite>,
+}
+
+/// A unit in which drives give speeds.
+#[derive(Debug, Clone, Copy, Default, PartialEq, Serialize, Deserialize, JsonSchema)]
+#[serde(rename_all = "kebab-case")]
+pub enum VelocityUnit {
+    /// Turns per minute.
+    #[default]
+    Rpm,
+    /// Tenths of a turn per minute.
+    TenthRpm,
+    /// Thousandths of a turn per second.
+    MillirevPerS,
+    /// Position counts per second.
+    CountsPerS,
+}
+
+/// The `Dc` section of the drive's ESI file.
+#[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize, JsonSchema)]
+#[serde(deny_unknown_fields)]
+pub struct SyncSettings {
+    /// `AssignActivate`: 0x0300 for SYNC0, 0x0700 for SYNC0 and SYNC1.
+    pub assign_activate: u16,
+    /// `ShiftTimeSync0`. Frames pass half a cycle before an unshifted SYNC0.
+    #[serde(default)]
+    pub shift_s: f64,
+    /// Time from SYNC0 to SYNC1.
+    #[serde(default)]
+    pub sync1_delay_s: f64,
+}
+
+/// One process data object.
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize, JsonSchema)]
+#[serde(deny_unknown_fields)]
+pub struct Pdo {
+    /// From 0x1600 for outputs, and from 0x1A00 for inputs.
+    pub pdo: u16,
+    /// The objects to map. If left out, the PDO is used as the drive has it.
+    pub entries: Option<Vec<PdoEntry>>,
+}
+
+/// An object within a PDO.
+#[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize, JsonSchema)]
+#[serde(deny_unknown_fields)]
+pub struct PdoEntry {
+    /// The object's index; 0 for padding.
+    pub index: u16,
+    /// The object's subindex.
+    #[serde(default)]
+    pub subindex: u8,
+    /// The object's width.
+    pub bits: u8,
+}
+
+/// A value for an object of a device.
+#[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize, JsonSchema)]
+#[serde(deny_unknown_fields)]
+pub struct SdoWrite {
+    /// The object's index.
+    pub index: u16,
+    /// The object's subindex.
+    #[serde(default)]
+    pub subindex: u8,
+    /// The object's width: 8, 16 or 32.
+    pub bits: u8,
+    /// A whole number, signed or not.
+    pub value: i64,
+}
+
+impl DriveProfile {
+    /// The speed that one of `unit` stands for.
+    pub fn unit_rad_s(&self, unit: VelocityUnit) -> f64 {
+        TAU / match unit {
+            VelocityUnit::Rpm => 60.0,
+            VelocityUnit::TenthRpm => 600.0,
+            VelocityUnit::MillirevPerS => 1000.0,
+            VelocityUnit::CountsPerS => self.counts_per_rev.unwrap_or(1.0),
+        }
+    }
+}
+
+impl Validate for DriveProfile {
+    fn validate(&self) -> Checked {
+        if let Some(torque) = self.rated_torque_nm {
+            positive("rated_torque_nm", torque)?;
+        }
+        let counted = [self.velocity_unit, self.max_speed_unit].contains(&VelocityUnit::CountsPerS);
+        match self.counts_per_rev {
+            Some(counts) => within("counts_per_rev", counts, 16.0..=1e9)?,
+            None => require(!counted, "counts_per_rev", "is needed for `counts-per-s`")?,
+        }
+        let bit = self.emergency_stop_bit.unwrap_or(0);
+        within("emergency_stop_bit", bit.into(), 0.0..=31.0)?;
+        self.sync.validate_as("sync")?;
+        validate_pdos("outputs", &self.outputs, 0x1600)?;
+        validate_pdos("inputs", &self.inputs, 0x1A00)?;
+        self.startup.validate_as("startup")
+    }
+}
+
+fn validate_pdos(key: &str, pdos: &[Pdo], first: u16) -> Checked {
+    require(
+        (1..=16).contains(&pdos.len()),
+        key,
+        "must list 1 to 16 PDOs",
+    )?;
+    for (number, pdo) in pdos.iter().enumerate() {
+        let key = format!("{key}.{number}");
+        let (index_key, last) = (format!("{key}.pdo"), first + 0x1FF);
+        let problem = format!("must be between {first:#06X} and {last:#06X}");
+        require((first..=last).contains(&pdo.pdo), &index_key, problem)?;
+        let repeated = pdos[..number].iter().any(|other| other.pdo == pdo.pdo);
+        require(!repeated, &index_key, "is listed twice")?;
+        let (count, key) = (pdo.entries.as_ref().map_or(1, Vec::len), key + ".entries");
+        require((1..=32).contains(&count), &key, "must list 1 to 32 objects")?;
+        pdo.entries.validate_as(&key)?;
+    }
+    Ok(())
+}
+
+impl Validate for PdoEntry {
+    fn validate(&self) -> Checked {
+        within("bits", self.bits.into(), 1.0..=32.0)?;
+        let bits = objects::standard_bits(self.index).unwrap_or(self.bits);
+        let problem = format!(
+            "must be {bits} for {:#06X}: another width would shift every later field",
+            self.index
+        );
+        require(self.bits == bits, "bits", problem)
+    }
+}
+
+impl Validate for SdoWrite {
+    fn validate(&self) -> Checked {
+        let bits = self.bits;
+        require(matches!(bits, 8 | 16 | 32), "bits", "must be 8, 16 or 32")?;
+        let fits = (-(1 << (bits - 1))..1 << bits).contains(&self.value);
+        require(fits, "value", format!("does not fit in {bits} bits"))?;
+        let commands = [objects::CONTROLWORD, objects::TARGET_TORQUE].contains(&self.index);
+        let problem = "would command the drive before the bench is armed";
+        require(!commands, "index", problem)
+    }
+}
+
+impl Validate for SyncSettings {
+    fn validate(&self) -> Checked {
+        let problem = "must switch SYNC0 on, as 0x0300 does; leave `sync` out to do without";
+        let sync0 = self.assign_activate & 0x0300 == 0x0300;
+        require(sync0, "assign_activate", problem)?;
+        within("shift_s", self.shift_s, -0.004..=0.004)?;
+        within("sync1_delay_s", self.sync1_delay_s, 0.0..=0.1)
+    }
+}

@@ -1,0 +1,77 @@
+//! What crosses the bus in one cycle, in the bench's own units and signs.
+
+use super::codes::{AlCode, DeviceState, DriveState, ErrorCode};
+use super::settings::MOST_DEVICES;
+use crate::units::{RigSpeed, RigTorque};
+
+/// What the bench asks of the rig. The default is all off.
+#[derive(Debug, Clone, Copy, Default, PartialEq)]
+pub struct Command {
+    pub motor: RigTorque,
+    pub generator: RigTorque,
+    /// A drive that left the enabled state stays off until this has been false and true again.
+    pub enable: bool,
+    /// Applies the mechanical brake, where there is one.
+    pub brake: bool,
+    pub reset_faults: bool,
+    /// For an outside PLC, at prototype scale.
+    pub plc_pressure_pa: f64,
+    /// For an outside PLC, at prototype scale.
+    pub plc_speed_rad_s: f64,
+}
+
+/// What the rig measured.
+#[derive(Debug, Clone, Copy, Default, PartialEq)]
+pub struct Feedback {
+    pub speed: RigSpeed,
+    pub motor: RigTorque,
+    pub generator: RigTorque,
+    pub motor_enabled: bool,
+    pub generator_enabled: bool,
+    /// The outside PLC's valve command; true on a rig without one.
+    pub plc_valve_open: bool,
+}
+
+/// The state of the bus, of fixed size so that the real-time thread can hand it on.
+#[derive(Debug, Clone, Copy, Default, PartialEq)]
+pub struct BusStatus {
+    pub devices: [DeviceStatus; MOST_DEVICES],
+    /// The motor's, then the generator's.
+    pub drives: [(DriveState, ErrorCode); 2],
+    pub frames: FrameCounts,
+    /// Absent on a bus without distributed clocks.
+    pub clock: Option<ClockStatus>,
+}
+
+/// The state of one device.
+#[derive(Debug, Clone, Copy, Default, PartialEq)]
+pub struct DeviceStatus {
+    pub state: DeviceState,
+    /// Present while the device flags an error.
+    pub error: Option<AlCode>,
+    /// How far its clock is from the reference clock.
+    pub clock_offset_ns: i32,
+}
+
+/// What became of the cyclic frames.
+#[derive(Debug, Clone, Copy, Default, PartialEq)]
+pub struct FrameCounts {
+    pub sent: u64,
+    /// No sound reply came within the cycle.
+    pub lost: u64,
+    /// Replies to an earlier frame: late ones and duplicates.
+    pub stale: u64,
+    /// Replies that were no well-formed frame.
+    pub corrupt: u64,
+    /// Replies whose working counter did not fit the devices' states.
+    pub wrong_counter: u64,
+}
+
+/// How well the cycle is locked to the bus's clock.
+#[derive(Debug, Clone, Copy, Default, PartialEq)]
+pub struct ClockStatus {
+    /// How long after its place in the bus's cycle the last frame passed.
+    pub phase_error_ns: i64,
+    /// How much faster the bus's clock runs than the host's.
+    pub drift_ppm: f64,
+}

@@ -1,0 +1,135 @@
+//! A rig file.
+
+use schemars::JsonSchema;
+use serde::{Deserialize, Serialize};
+
+use crate::bounds::{Checked, Validate, positive, require, within};
+use crate::fieldbus::settings::{AnalogChannel, BusSettings, MachineRole, MachineWiring};
+use crate::realtime::NS_PER_S;
+use crate::scaling::{Machine, Shaft};
+use crate::virtual_rig::VirtualSettings;
+
+/// A motor and a generator on one shaft, and the bus that commands them.
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize, JsonSchema)]
+#[serde(deny_unknown_fields)]
+pub struct RigSettings {
+    /// Cycles of the bus and the plant in a second, from 250 to 4000.
+    #[serde(default = "default_cycle_hz")]
+    pub cycle_hz: f64,
+    /// The shaft as the bench believes it to be.
+    pub shaft: Shaft,
+    /// The machine that plays the turbine.
+    pub motor: Machine,
+    /// The machine that plays the power take-off.
+    pub generator: Machine,
+    /// When the bench trips.
+    pub safety: Safety,
+    /// The EtherCAT segment.
+    pub bus: BusSettings,
+    /// The virtual rig that stands in for this one when no interface is given.
+    #[serde(default, rename = "virtual")]
+    pub virtual_rig: VirtualSettings,
+}
+
+/// Limits past which the bench trips.
+#[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize, JsonSchema)]
+#[serde(deny_unknown_fields)]
+pub struct Safety {
+    /// The longest time from one cycle to the next.
+    pub max_gap_s: f64,
+    /// The most frames in a row that may bring no feedback.
+    pub max_lost_frames: u32,
+    /// How far a torque may stay from its demand, as a share of rated torque plus demand.
+    #[serde(default = "default_torque_tolerance")]
+    pub torque_tolerance: f64,
+    /// How far two speed signals may stay apart, as a share of the overspeed plus the speed.
+    #[serde(default = "default_speed_tolerance")]
+    pub speed_tolerance: f64,
+}
+
+fn default_cycle_hz() -> f64 {
+    1000.0
+}
+
+fn default_torque_tolerance() -> f64 {
+    0.1
+}
+
+fn default_speed_tolerance() -> f64 {
+    0.03
+}
+
+impl RigSettings {
+    /// Whether an outside PLC commands the generator, so that the bench drives only the motor.
+    pub fn generator_is_external(&self) -> bool {
+        matches!(self.bus.generator, MachineWiring::Plc { .. })
+    }
+
+    /// The length of a cycle.
+    pub fn period_ns(&self) -> u64 {
+        (NS_PER_S / self.cycle_hz).round() as u64
+    }
+
+    /// One machine's nameplate.
+    pub fn machine(&self, role: MachineRole) -> &Machine {
+        match role {
+            MachineRole::Motor => &self.motor,
+            MachineRole::Generator => &self.generator,
+        }
+    }
+
+    /// A signal that saturates before the bench's own limit would hide what the rig does.
+    fn validate_ranges(&self) -> Checked {
+        let covers = |key: &str, channel: Option<&AnalogChannel>, needed: f64, what: &str| {
+            let reach = channel.map_or(f64::MAX, AnalogChannel::reach);
+            let problem = format!("reaches {reach:.1} at 10 V, short of the {what} of {needed:.1}");
+            require(reach >= needed, &format!("bus.{key}.gain_per_v"), problem)
+        };
+        for role in MachineRole::BOTH {
+            let (reference, torque) = match self.bus.wiring(role) {
+                MachineWiring::Cia402 { .. } => (None, None),
+                MachineWiring::Analog {
+                    reference, torque, ..
+                } => (Some(reference), torque.as_ref()),
+                MachineWiring::Plc { torque, .. } => (None, Some(torque)),
+            };
+            let peak_nm = self.machine(role).peak_torque_nm();
+            for (name, channel) in [("reference", reference), ("torque", torque)] {
+                covers(&format!("{role}.{name}"), channel, peak_nm, "peak torque")?;
+            }
+        }
+        let (tachometer, overspeed) = (self.bus.tachometer.as_ref(), self.shaft.overspeed_rad_s);
+        covers("tachometer", tachometer, overspeed, "overspeed")
+    }
+}
+
+impl Validate for RigSettings {
+    fn validate(&self) -> Checked {
+        within("cycle_hz", self.cycle_hz, 250.0..=4000.0)?;
+        self.shaft.validate_as("shaft")?;
+        self.motor.validate_as("motor")?;
+        self.generator.validate_as("generator")?;
+        self.safety.validate_as("safety")?;
+        self.bus.validate_as("bus")?;
+        self.virtual_rig.validate_as("virtual")?;
+        let cycles = |seconds: f64| seconds * self.cycle_hz + 1e-9;
+        let (gap, watchdog) = (cycles(self.safety.max_gap_s), cycles(self.bus.watchdog_s));
+        require(gap >= 1.5, "safety.max_gap_s", "must be 1.5 cycles or more")?;
+        require(
+            watchdog >= 3.0,
+            "bus.watchdog_s",
+            "must be 3 cycles or more",
+        )?;
+        self.validate_ranges()
+    }
+}
+
+impl Validate for Safety {
+    fn validate(&self) -> Checked {
+        positive("max_gap_s", self.max_gap_s)?;
+        within("max_gap_s", self.max_gap_s, 0.0..=10.0)?;
+        within("max_lost_frames", self.max_lost_frames.into(), 0.0..=1e4)?;
+        within("torque_tolerance", self.torque_tolerance, 0.01..=1.0)?;
+        within("speed_tolerance", self.speed_tolerance, 0.001..=0.5)
+    }
+}
