@@ -1,1 +1,5 @@
-//! Import of hydrodynamic coefficients.
+//! Linear hydrodynamics of bodies in heave.
+
+mod model;
+
+pub use model::{Hydrodynamics, MOST_BODIES};

@@ -1,0 +1,86 @@
+//! A turbine's curves as a table of points.
+
+use std::path::Path;
+
+use schemars::JsonSchema;
+use serde::{Deserialize, Serialize};
+
+use super::interpolate;
+use crate::bounds::{Checked, Validate, require, within};
+use crate::error::{Error, Result};
+
+/// Points joined by straight lines. Below the first, the flow falls to zero with the pressure.
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize, JsonSchema)]
+#[serde(deny_unknown_fields)]
+pub struct CurveTable {
+    /// Pressure coefficients |p| / (rho W² D²), rising, with W in rad/s.
+    pub psi: Vec<f64>,
+    /// Flow coefficients |Q| / (W D³).
+    pub phi: Vec<f64>,
+    /// Power coefficients T / (rho W² D⁵). Give these or `efficiency`.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub pi: Vec<f64>,
+    /// Shaft power over pneumatic power, at most 1.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub efficiency: Vec<f64>,
+}
+
+impl CurveTable {
+    pub(super) fn read(path: &Path) -> Result<Self> {
+        Err(Error::input("TODO").in_file(path))
+    }
+
+    pub(super) fn last_psi(&self) -> f64 {
+        self.psi[self.psi.len() - 1]
+    }
+
+    /// Phi and Pi.
+    pub(super) fn at(&self, psi: f64) -> (f64, f64) {
+        let phi = match psi < self.psi[0] {
+            true => self.phi[0] * psi / self.psi[0],
+            false => interpolate(&self.psi, &self.phi, psi),
+        };
+        // Between points, and below the first, Pi must not exceed the power of the air.
+        let pi = match self.pi.is_empty() {
+            true => interpolate(&self.psi, &self.efficiency, psi) * phi * psi,
+            false => interpolate(&self.psi, &self.pi, psi).min(phi * psi),
+        };
+        (phi, pi)
+    }
+}
+
+impl Validate for CurveTable {
+    fn validate(&self) -> Checked {
+        let rising = self.psi.len() >= 2 && self.psi.is_sorted_by(|a, b| a < b);
+        require(rising, "psi", "must hold two or more values, rising")?;
+        let one = self.pi.is_empty() != self.efficiency.is_empty();
+        require(one, "pi", "or `efficiency` must be given, but not both")?;
+        let (key, power, range) = match self.pi.is_empty() {
+            true => ("efficiency", &self.efficiency, -1e3..=1.0),
+            false => ("pi", &self.pi, -1e3..=1e3),
+        };
+        for (key, values, range) in [
+            ("psi", &self.psi, 0.0..=1e3),
+            ("phi", &self.phi, 0.0..=1e3),
+            (key, power, range),
+        ] {
+            let problem = "must hold as many values as `psi`";
+            require(values.len() == self.psi.len(), key, problem)?;
+            for (index, &value) in values.iter().enumerate() {
+                within(&format!("{key}.{index}"), value, range.clone())?;
+            }
+        }
+        for (index, (&psi, &phi)) in self.psi.iter().zip(&self.phi).enumerate() {
+            let problem = "must be 0 where `psi` is 0, and above 0 elsewhere";
+            require(
+                (psi == 0.0) == (phi == 0.0),
+                &format!("phi.{index}"),
+                problem,
+            )?;
+            let possible = self.pi.get(index).is_none_or(|&pi| pi <= phi * psi);
+            let problem = "exceeds phi × psi, which would be an efficiency above 1";
+            require(possible, &format!("pi.{index}"), problem)?;
+        }
+        Ok(())
+    }
+}

@@ -1,0 +1,104 @@
+//! What goes into a plant, comes out of it, and passes between its parts.
+
+use super::flushed;
+
+/// What acts on the plant during a step.
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub struct Actuation {
+    /// Positive when it brakes a shaft that turns forwards. The generator's limit applies.
+    pub generator_torque_nm: f64,
+    /// The controller's wish. Overspeed shuts the valve all the same.
+    pub valve_open: bool,
+    /// Freezes the valve where it is.
+    pub valve_stuck: bool,
+}
+
+impl Actuation {
+    /// A generator torque, with the valve left to its overspeed protection.
+    pub fn torque(generator_torque_nm: f64) -> Self {
+        Self {
+            generator_torque_nm,
+            valve_open: true,
+            valve_stuck: false,
+        }
+    }
+}
+
+/// The plant at one instant.
+#[derive(Debug, Clone, Copy, Default, PartialEq)]
+pub struct Output {
+    pub time_s: f64,
+    pub speed_rad_s: f64,
+    /// The torque that drives the shaft, whatever the take-off.
+    pub turbine_torque_nm: f64,
+    /// Above the atmosphere's.
+    pub pressure_pa: f64,
+    /// Positive when the chamber exhales.
+    pub flow_m3_s: f64,
+    /// The power into the take-off.
+    pub pneumatic_power_w: f64,
+    /// 1 when open or absent, 0 when shut.
+    pub valve_opening: f64,
+    /// Of the water column or the buoy, relative to what the take-off reacts against.
+    pub position_m: f64,
+    pub velocity_m_s: f64,
+    /// Of the undisturbed sea.
+    pub elevation_m: f64,
+}
+
+/// What a controller measures of the real plant, to keep its model in step.
+#[derive(Debug, Clone, Copy, Default, PartialEq)]
+pub struct Observed {
+    pub speed_rad_s: f64,
+    pub pressure_pa: f64,
+    pub position_m: f64,
+    pub velocity_m_s: f64,
+    pub valve_opening: f64,
+}
+
+/// Why the model cannot go on. The plant stays at its last sound state.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, thiserror::Error)]
+pub enum Breakdown {
+    #[error("the water reached the roof of the air chamber")]
+    WaterAtRoof,
+    #[error("the plant model diverged")]
+    Diverged,
+}
+
+/// What a take-off sees of the shaft during one step, be it ideal or the rig's.
+#[derive(Debug, Clone, Copy)]
+pub(super) struct Spindle {
+    pub step_s: f64,
+    pub start_rad_s: f64,
+    /// The mean speed over the step if the take-off gave no torque.
+    pub free_rad_s: f64,
+    /// The mean speed that is gained per newton metre; 0 when the speed is measured.
+    pub mobility: f64,
+    /// 0 for a turbine, which never turns backwards.
+    pub least_rad_s: f64,
+}
+
+impl Spindle {
+    #[inline]
+    pub fn mean_speed(&self, torque_nm: f64) -> f64 {
+        self.free_rad_s + self.mobility * torque_nm
+    }
+
+    #[inline]
+    pub fn end_speed(&self, torque_nm: f64) -> f64 {
+        // Not `max`, which would hide a NaN.
+        match flushed(2.0 * self.mean_speed(torque_nm) - self.start_rad_s) {
+            speed if speed < self.least_rad_s => self.least_rad_s,
+            speed => speed,
+        }
+    }
+}
+
+/// What a take-off did in one step.
+#[derive(Debug, Clone, Copy)]
+pub(super) struct Motion {
+    /// The mean force with which it resisted the bodies.
+    pub force_n: f64,
+    /// The shaft's speed at the end.
+    pub speed_rad_s: f64,
+}

@@ -1,0 +1,54 @@
+//! The plant against physics and against an independent implementation of its equations.
+
+mod chamber;
+mod generator;
+mod interface;
+
+use std::sync::Arc;
+
+use super::{Actuation, Forcing, Output, Plant, PlantSettings};
+use crate::config;
+use crate::sea::{Sea, SeaSettings};
+
+pub fn preset(name: &str, overrides: &[&str]) -> PlantSettings {
+    config::load("plant", name, overrides).unwrap()
+}
+
+pub fn sea(reference: &str, duration_s: f64) -> Sea {
+    let settings: SeaSettings = config::load("sea", reference, &[]).unwrap();
+    Sea::load(&settings, 1, Some(duration_s)).unwrap()
+}
+
+pub fn afloat(settings: &PlantSettings, reference: &str, duration_s: f64) -> Plant {
+    let forcing = Forcing::new(settings, &sea(reference, duration_s)).unwrap();
+    Plant::new(settings, Arc::new(forcing), settings.start_speed_rad_s()).unwrap()
+}
+
+pub fn becalmed(settings: &PlantSettings, speed_rad_s: f64) -> Plant {
+    let calm = Forcing::from_forces(0.0, Vec::new());
+    Plant::new(settings, Arc::new(calm), speed_rad_s).unwrap()
+}
+
+/// Runs T = a W^b, held for 0.1 s as a PLC does, and gives the output after every step.
+pub fn under_law(plant: &mut Plant, (a, b): (f64, f64), step_s: f64, until_s: f64) -> Vec<Output> {
+    let mut outputs = Vec::new();
+    while plant.output().time_s < until_s - 0.05 {
+        let actuation = Actuation::torque(a * plant.output().speed_rad_s.powf(b));
+        for _ in 0..(0.1 / step_s).round() as usize {
+            plant.step(step_s, actuation).unwrap();
+            outputs.push(plant.output());
+        }
+    }
+    outputs
+}
+
+pub fn mean_after(outputs: &[Output], settle_s: f64, value: impl Fn(&Output) -> f64) -> f64 {
+    let settled = &outputs[outputs.partition_point(|output| output.time_s <= settle_s)..];
+    settled.iter().map(value).sum::<f64>() / settled.len() as f64
+}
+
+pub fn turbine_power_w(output: &Output) -> f64 {
+    output.turbine_torque_nm * output.speed_rad_s
+}
+
+pub const CL2_1: (f64, f64) = (1.1e-3, 2.0);
