@@ -1,0 +1,153 @@
+//! Reads the rows of a table whose layout is known.
+
+use super::cell::{Cell, proven_mark};
+use super::layout::Layout;
+use super::split::{Delimiter, comment, lines};
+use super::{Column, DecimalMark, MOST_CELLS, MOST_COLUMNS, Options, Table};
+use crate::error::{Error, Result};
+
+impl Table {
+    /// Reads a table from text. Errors name the line, but not the file.
+    pub fn parse(text: &str, options: Options) -> Result<Self> {
+        let layout = Layout::of(text)?;
+        let rows = lines(text)
+            .skip_while(|(line, _)| *line < layout.first_line)
+            .filter(|(_, row)| comment(row).is_none());
+        check_size(text, layout.width)?;
+        let mark = match options.decimal_mark {
+            Some(mark) => mark,
+            None => decimal_mark(rows.clone(), layout.delimiter)?,
+        };
+        let mut table = Self::headed(&layout);
+        let mut rows = rows.peekable();
+        let mut cells = Vec::new();
+        let mut footer = Vec::new();
+        while let Some((line, row)) = rows.next() {
+            layout.delimiter.split_into(row, &mut cells);
+            if table.is_remark(&cells, mark) {
+                // Joined files repeat their header.
+                if !layout.preamble.contains(&row) {
+                    footer.push(line);
+                }
+                continue;
+            }
+            if let Some(&remark) = footer.first() {
+                let error = Error::input("text stands among the rows of numbers").at_line(remark);
+                return Err(error.remedy("Correct the row, remove it, or start it with #."));
+            }
+            let short = cells.len() < layout.numeric_width;
+            if short && rows.peek().is_none() && !text.ends_with(['\n', '\r']) {
+                let note = format!("left out line {line}, where the file is cut short");
+                table.notes.push(note);
+                break;
+            }
+            table.push_row(&layout, &cells, mark, line)?;
+        }
+        if let Some(line) = footer.first() {
+            let note = format!("left out the text below the table, from line {line}");
+            table.notes.push(note);
+        }
+        for column in &mut table.columns {
+            column.settle_dates(options.date_order);
+        }
+        Ok(table)
+    }
+
+    fn headed(layout: &Layout) -> Self {
+        let column = |index: usize| {
+            let title = layout.titles.get(index).map_or("", String::as_str);
+            Column::new(
+                index + 1,
+                title,
+                layout.units.get(index).map(String::as_str),
+            )
+        };
+        Self {
+            columns: (0..layout.width).map(column).collect(),
+            lines: Vec::new(),
+            preamble: layout.preamble.join("\n"),
+            notes: Vec::new(),
+        }
+    }
+
+    /// Whether a row starts with a word where a value belongs, as `Total` or `End of data` do.
+    fn is_remark(&self, cells: &[&str], mark: DecimalMark) -> bool {
+        let mut filled = cells.iter().zip(&self.columns);
+        let Some((cell, column)) = filled.find(|(cell, _)| !cell.is_empty()) else {
+            return false;
+        };
+        let wordy = !cell.starts_with(|c: char| c.is_ascii_digit());
+        let no_values = || cells.iter().all(|cell| !Cell::read(cell, mark).is_value());
+        wordy && Cell::read(cell, mark) == Cell::Text && (column.content.is_some() || no_values())
+    }
+
+    fn push_row(
+        &mut self,
+        layout: &Layout,
+        cells: &[&str],
+        mark: DecimalMark,
+        line: usize,
+    ) -> Result<()> {
+        let expected = layout.numeric_width.max(layout.titles.len());
+        let mut surplus = cells.iter().skip(expected);
+        let too_many = surplus.any(|cell| Cell::read(cell, mark).is_value());
+        // Without delimiters, nothing says which of the cells is the missing one.
+        let too_few = layout.delimiter == Delimiter::Spaces
+            && (2..layout.numeric_width).contains(&cells.len());
+        if too_many || too_few {
+            let cause = format!("the row has {} cells, not {expected}", cells.len());
+            return Err(Error::input(cause).at_line(line).remedy(
+                "Give each column one cell, with NaN for a missing value. With decimal commas, \
+                 separate the cells with semicolons.",
+            ));
+        }
+        for (index, column) in self.columns.iter_mut().enumerate() {
+            let text = cells.get(index).copied().unwrap_or_default();
+            column.push(Cell::read(text, mark), line, text);
+        }
+        self.lines.push(line as u32);
+        Ok(())
+    }
+}
+
+fn check_size(text: &str, width: usize) -> Result<()> {
+    let count = |ending: char| text.bytes().filter(|&b| b == ending as u8).count();
+    let small = text.len().saturating_mul(width) <= MOST_CELLS;
+    if width <= MOST_COLUMNS && (small || count('\n').max(count('\r')) * width <= MOST_CELLS) {
+        return Ok(());
+    }
+    let cause = format!("has more than the limit of {MOST_CELLS} cells or {MOST_COLUMNS} columns");
+    Err(Error::input(cause).remedy("Keep only the rows and columns that you need."))
+}
+
+/// The mark that the first number which can be read in only one way has.
+fn decimal_mark<'a>(
+    rows: impl Iterator<Item = (usize, &'a str)>,
+    delimiter: Delimiter,
+) -> Result<DecimalMark> {
+    let mut doubtful = None;
+    let mut cells = Vec::new();
+    for (line, row) in rows {
+        delimiter.split_into(row, &mut cells);
+        for &cell in &cells {
+            if !cell.bytes().any(|byte| matches!(byte, b',' | b'.')) {
+                continue;
+            }
+            if let Some(mark) = proven_mark(cell) {
+                return Ok(mark);
+            }
+            if cell.contains(',') && matches!(Cell::guess(cell), Cell::Number(_)) {
+                doubtful.get_or_insert((line, cell));
+            }
+        }
+    }
+    match doubtful {
+        None => Ok(DecimalMark::Point),
+        Some(_) if delimiter == Delimiter::Character(b';') => Ok(DecimalMark::Comma),
+        Some((line, cell)) => {
+            let cause = format!("the comma in `{cell}` could mark decimals or thousands");
+            let remedy = "Write it with a point, or set `decimal_mark` to comma or point.";
+            Err(Error::input(cause).at_line(line).remedy(remedy))
+        }
+    }
+}

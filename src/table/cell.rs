@@ -1,0 +1,126 @@
+//! What one cell of a table holds.
+
+use super::DecimalMark;
+use super::stamp::{self, Stamp};
+
+const MISSING: [&str; 17] = [
+    "nan", "-nan", "na", "n/a", "#n/a", "#nv", "null", "none", "nat", "missing", "mm", "-", "--",
+    "---", "–", "inf", "-inf",
+];
+
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub(super) enum Cell {
+    Missing,
+    Number(f64),
+    /// `85 %`
+    Percent(f64),
+    /// The middle of a class such as `0.5-1.0`.
+    Range(f64),
+    Stamp(Stamp),
+    /// Seconds since midnight.
+    Clock(f64),
+    Text,
+}
+
+impl Cell {
+    pub fn read(text: &str, mark: DecimalMark) -> Self {
+        if text.is_empty() {
+            return Self::Missing;
+        }
+        if let Some(value) = plain_number(text, mark) {
+            return Self::Number(value);
+        }
+        let percent = || number(text.strip_suffix('%')?.trim_end(), mark);
+        let missing = || MISSING.iter().any(|word| word.eq_ignore_ascii_case(text));
+        (stamp::stamp(text).map(Self::Stamp))
+            .or_else(|| stamp::clock(text).map(Self::Clock))
+            .or_else(|| missing().then_some(Self::Missing))
+            .or_else(|| number(text, mark).map(Self::Number))
+            .or_else(|| percent().map(Self::Percent))
+            .or_else(|| range(text, mark).map(Self::Range))
+            .unwrap_or(Self::Text)
+    }
+
+    /// Reads a cell before the decimal mark is known.
+    pub fn guess(text: &str) -> Self {
+        match Self::read(text, DecimalMark::Point) {
+            Self::Text => Self::read(text, DecimalMark::Comma),
+            cell => cell,
+        }
+    }
+
+    pub fn is_value(self) -> bool {
+        !matches!(self, Self::Missing | Self::Text)
+    }
+}
+
+/// A finite number with either decimal mark, for formats that never group thousands.
+pub fn lone_number(text: &str) -> Option<f64> {
+    let text = text.trim().trim_matches('"');
+    plain_number(text, DecimalMark::Comma).or_else(|| number(text, DecimalMark::Point))
+}
+
+/// The number that heads a row or a column of a matrix: `5`, `5 s`, `Tp=5` or the class `4-6`.
+pub(super) fn label(text: &str) -> Option<f64> {
+    let text = text.rsplit('=').next()?;
+    let text = text.trim_end_matches(|c: char| c.is_alphabetic() || " /()[]·".contains(c));
+    let text = text.trim_start_matches([' ', '(', '[']);
+    let class = || range(text, DecimalMark::Point).or_else(|| range(text, DecimalMark::Comma));
+    lone_number(text).or_else(class)
+}
+
+/// The common case, which must be quick.
+fn plain_number(text: &str, mark: DecimalMark) -> Option<f64> {
+    let value: f64 = match mark {
+        DecimalMark::Point => text.parse().ok()?,
+        DecimalMark::Comma if text.contains('.') => return None,
+        DecimalMark::Comma => text.replace(',', ".").parse().ok()?,
+    };
+    value.is_finite().then_some(value)
+}
+
+/// Also reads groups of thousands, a typeset minus and Fortran's `D` exponent.
+fn number(text: &str, mark: DecimalMark) -> Option<f64> {
+    let (decimal, group) = match mark {
+        DecimalMark::Point => ('.', ','),
+        DecimalMark::Comma => (',', '.'),
+    };
+    let text = text.replace(['−', '–'], "-").replace(['d', 'D'], "e");
+    let separators = [group, ' ', '\u{a0}', '\u{202f}', '\'', '’'];
+    let whole = text.split(decimal).next()?;
+    if whole.contains(separators) && !is_grouped(whole, &separators) {
+        return None;
+    }
+    plain_number(
+        &(whole.replace(separators, "") + &text[whole.len()..]),
+        mark,
+    )
+}
+
+/// Whether `text` is a whole number in groups of three digits.
+fn is_grouped(text: &str, separators: &[char]) -> bool {
+    let digits = |group: &str| group.bytes().all(|b| b.is_ascii_digit());
+    let mut groups = text.trim_start_matches(['-', '+', '−']).split(separators);
+    let first = groups.next().unwrap_or_default();
+    let leads = (1..=3).contains(&first.len()) && digits(first) && !first.starts_with('0');
+    leads && groups.all(|group| group.len() == 3 && digits(group))
+}
+
+fn range(text: &str, mark: DecimalMark) -> Option<f64> {
+    let (low, high) = text.split_once(['-', '–']).or(text.split_once(" to "))?;
+    let (low, high) = (number(low.trim(), mark)?, number(high.trim(), mark)?);
+    (low < high).then_some(low / 2.0 + high / 2.0)
+}
+
+/// The decimal mark that a cell proves, if it can be read in only one way.
+pub(super) fn proven_mark(text: &str) -> Option<DecimalMark> {
+    let reads = |mark| {
+        use Cell::{Number, Percent, Range};
+        matches!(Cell::read(text, mark), Number(_) | Percent(_) | Range(_))
+    };
+    match (reads(DecimalMark::Point), reads(DecimalMark::Comma)) {
+        (true, false) => Some(DecimalMark::Point),
+        (false, true) => Some(DecimalMark::Comma),
+        _ => None,
+    }
+}

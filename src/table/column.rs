@@ -1,0 +1,192 @@
+//! One column of a table.
+
+use super::cell::Cell;
+use super::title::{bracketed, folded, name_and_unit};
+use super::{DateOrder, Dimension};
+use crate::error::{Error, Result};
+
+/// What the cells of a column are.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Content {
+    Numbers,
+    /// Dates, with or without a time, as seconds since 1970.
+    Stamps,
+    /// Times of day, as seconds.
+    Clock,
+}
+
+/// A cell that is not what its column needs.
+#[derive(Debug, Clone)]
+struct Fault {
+    line: usize,
+    text: String,
+}
+
+impl Fault {
+    fn new(line: usize, text: &str) -> Self {
+        let text = text.chars().take(40).collect();
+        Self { line, text }
+    }
+}
+
+/// A title and a value for each row.
+#[derive(Debug, Clone)]
+pub struct Column {
+    /// Its place, counted from 1.
+    pub number: usize,
+    /// As the header has it; empty if there is none.
+    pub title: String,
+    /// The title without its unit, in lower case and with only its letters and digits.
+    pub name: String,
+    pub unit: Option<String>,
+    /// `None` if no cell holds a value.
+    pub content: Option<Content>,
+    /// As written. NaN stands for a missing value, and for text.
+    pub(super) values: Vec<f64>,
+    /// The row and first character of each cell of text, which is how loggers flag rows.
+    pub marks: Vec<(u32, char)>,
+    text: Option<Fault>,
+    class: Option<Fault>,
+    /// From the first date that reads both ways, the values with the month first.
+    month_first: Option<(Vec<f64>, Fault)>,
+}
+
+impl Column {
+    pub(super) fn new(number: usize, title: &str, unit_row: Option<&str>) -> Self {
+        let (name, unit) = name_and_unit(title);
+        let below = unit_row.filter(|unit| !unit.is_empty()).map(|unit| {
+            let enclosed = bracketed(unit).filter(|(before, _)| before.is_empty());
+            enclosed.map_or(unit, |(_, inner)| inner)
+        });
+        Self {
+            number,
+            title: title.chars().take(80).collect(),
+            name: folded(name),
+            unit: below.or(unit).map(str::to_owned),
+            content: None,
+            values: Vec::new(),
+            marks: Vec::new(),
+            text: None,
+            class: None,
+            month_first: None,
+        }
+    }
+
+    pub(super) fn push(&mut self, cell: Cell, line: usize, text: &str) {
+        let fault = || Fault::new(line, text);
+        let (content, mut value) = match cell {
+            Cell::Missing | Cell::Text => (None, f64::NAN),
+            Cell::Number(x) | Cell::Percent(x) | Cell::Range(x) => (Some(Content::Numbers), x),
+            Cell::Stamp(stamp) => (Some(Content::Stamps), stamp.day_first_s),
+            Cell::Clock(seconds) => (Some(Content::Clock), seconds),
+        };
+        self.content = self.content.or(content);
+        let mut other_reading = value;
+        match cell {
+            Cell::Missing => {}
+            _ if content.is_none() || content != self.content => {
+                self.text.get_or_insert_with(fault);
+                let mark = text.chars().next().unwrap_or_default();
+                self.marks.push((self.values.len() as u32, mark));
+                (value, other_reading) = (f64::NAN, f64::NAN);
+            }
+            Cell::Percent(_) => self.unit = Some("%".to_owned()),
+            Cell::Range(_) => drop(self.class.get_or_insert_with(fault)),
+            Cell::Stamp(stamp) if stamp.month_first_s != value => {
+                other_reading = stamp.month_first_s;
+                let so_far = || (self.values.clone(), fault());
+                self.month_first.get_or_insert_with(so_far);
+            }
+            _ => {}
+        }
+        self.values.push(value);
+        if let Some((values, _)) = &mut self.month_first {
+            values.push(other_reading);
+        }
+    }
+
+    /// Chooses between the two readings of the dates, if the file or the user says which holds.
+    pub(super) fn settle_dates(&mut self, order: Option<DateOrder>) {
+        let Some((month_first, fault)) = self.month_first.take() else {
+            return;
+        };
+        let valid = |values: &[f64]| values.iter().filter(|x| !x.is_nan()).count();
+        match (order, valid(&self.values).cmp(&valid(&month_first))) {
+            (Some(DateOrder::DayFirst), _) | (None, std::cmp::Ordering::Greater) => {}
+            (Some(DateOrder::MonthFirst), _) | (None, std::cmp::Ordering::Less) => {
+                self.values = month_first;
+            }
+            (None, std::cmp::Ordering::Equal) => self.month_first = Some((month_first, fault)),
+        }
+    }
+
+    /// Whether its dates could have the day or the month first.
+    pub fn has_ambiguous_dates(&self) -> bool {
+        self.month_first.is_some()
+    }
+
+    /// Whether it goes by `name`, in any letter case, with or without its unit.
+    pub fn is_called(&self, name: &str) -> bool {
+        let name = folded(name);
+        !name.is_empty() && (self.name == name || folded(&self.title) == name)
+    }
+
+    /// How a message names it.
+    pub fn label(&self) -> String {
+        match self.title.as_str() {
+            "" => format!("column {}", self.number),
+            title => format!("column `{title}`"),
+        }
+    }
+
+    /// The values as written, with NaN for the missing ones. Text among them is an error.
+    pub fn values(&self) -> Result<&[f64]> {
+        match &self.class {
+            Some(fault) => Err(self.not_a_number(fault)),
+            None => self.class_centres(),
+        }
+    }
+
+    /// The same, with a class such as `0.5-1.0` taken as its middle.
+    pub fn class_centres(&self) -> Result<&[f64]> {
+        if let Some(fault) = &self.text {
+            return Err(self.not_a_number(fault));
+        }
+        // The order does not matter to the time between rows if all are of one day.
+        if let Some((other, fault)) = &self.month_first {
+            let shifts = self.values.iter().zip(other).map(|(a, b)| (a - b).round());
+            let mut shifts = shifts.filter(|shift| !shift.is_nan());
+            let first = shifts.next();
+            if shifts.any(|shift| Some(shift) != first) {
+                let cause = format!("`{}` could have the day or the month first", fault.text);
+                return Err(Error::input(cause).at_line(fault.line).remedy(
+                    "Write dates as 2024-02-01, or set `date_order` to day-first or month-first.",
+                ));
+            }
+        }
+        Ok(&self.values)
+    }
+
+    /// What turns its values into SI: the size of `unit` if given, else of its own, else 1.
+    pub fn factor(&self, dimension: Dimension, unit: Option<&str>) -> Result<f64> {
+        let Some(unit) = unit.or(self.unit.as_deref()) else {
+            return Ok(1.0);
+        };
+        dimension.factor(unit).ok_or_else(|| {
+            let what = format!("{dimension:?}").to_lowercase();
+            let cause = format!("`{unit}` of {} is no known unit of {what}", self.label());
+            Error::input(cause).remedy(format!("Use one of: {}.", dimension.choices()))
+        })
+    }
+
+    fn not_a_number(&self, fault: &Fault) -> Error {
+        let expected = match self.content {
+            Some(Content::Stamps) => "a date like those above it",
+            Some(Content::Clock) => "a time of day like those above it",
+            _ => "a number",
+        };
+        let cause = format!("`{}` in {} is not {expected}", fault.text, self.label());
+        let remedy = "Correct the cell, or leave it empty if the value is missing.";
+        Error::input(cause).at_line(fault.line).remedy(remedy)
+    }
+}
