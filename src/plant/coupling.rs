@@ -12,7 +12,8 @@ use super::bodies::Port;
 use super::{Motion, Spindle, flushed};
 use crate::bounds::{Checked, Validate, non_negative, positive, within};
 
-const GRAVITY_M_S2: f64 = 9.81;
+/// The acceleration of gravity.
+pub const GRAVITY_M_S2: f64 = 9.81;
 
 /// A transmission that pushes and pulls.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize, JsonSchema)]

@@ -5,9 +5,11 @@ use std::path::Path;
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
+use super::efficiency_map::EFFICIENCY;
 use super::interpolate;
-use crate::bounds::{Checked, Validate, require, within};
+use crate::bounds::{Checked, Invalid, Validate, require, within};
 use crate::error::{Error, Result};
+use crate::table::{Dimension, Table};
 
 /// Points joined by straight lines. Below the first, the flow falls to zero with the pressure.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize, JsonSchema)]
@@ -26,8 +28,40 @@ pub struct CurveTable {
 }
 
 impl CurveTable {
+    /// Reads the columns `psi`, `phi`, and `pi` or else `efficiency`, in any order of rows.
     pub(super) fn read(path: &Path) -> Result<Self> {
-        Err(Error::input("TODO").in_file(path))
+        let table = Table::read(path)?;
+        Self::from_table(&table).map_err(|error| error.in_file(path))
+    }
+
+    fn from_table(table: &Table) -> Result<Self> {
+        let column = |names: &[&str]| table.numbers(table.require(names)?, Dimension::Ratio);
+        let psi = column(&["psi", "ψ", "pressure coefficient"])?;
+        let mut rows: Vec<usize> = (0..psi.len()).collect();
+        rows.sort_by(|&a, &b| psi[a].total_cmp(&psi[b]));
+        let sorted = |values: &[f64]| rows.iter().map(|&row| values[row]).collect();
+        let power = ["pi", "π", "power coefficient"];
+        let (pi, efficiency) = match table.find(&power) {
+            Some(_) => (sorted(&column(&power)?), Vec::new()),
+            None => (Vec::new(), sorted(&column(&EFFICIENCY)?)),
+        };
+        let curves = Self {
+            psi: sorted(&psi),
+            phi: sorted(&column(&["phi", "φ", "flow coefficient"])?),
+            pi,
+            efficiency,
+        };
+        curves.validate().map_err(|Invalid { key, problem }| {
+            let (name, index) = key.split_once('.').unwrap_or((&key, ""));
+            let error = Error::input(format!("column `{name}` {problem}")).remedy(
+                "Give the curves once, for positive pressure. Head percentages `efficiency (%)`.",
+            );
+            match index.parse::<usize>() {
+                Ok(index) => error.at_line(table.line(rows[index])),
+                Err(_) => error,
+            }
+        })?;
+        Ok(curves)
     }
 
     pub(super) fn last_psi(&self) -> f64 {

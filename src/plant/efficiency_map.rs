@@ -8,6 +8,10 @@ use serde::{Deserialize, Serialize};
 use super::{bracket, interpolate};
 use crate::bounds::{Checked, Validate, non_negative, require, within};
 use crate::error::{Error, Result};
+use crate::table::{Dimension, Table};
+
+/// The titles of a column of efficiencies.
+pub const EFFICIENCY: [&str; 3] = ["efficiency", "eta", "η"];
 
 /// Efficiency on a grid, interpolated linearly and held beyond its edges. In every quadrant, the
 /// loss is (1 - efficiency) times the shaft's power.
@@ -23,8 +27,52 @@ pub struct EfficiencyMap {
 }
 
 impl EfficiencyMap {
+    /// Reads a table with one row per point of the grid.
     pub(super) fn read(path: &Path) -> Result<Self> {
-        Err(Error::input("TODO").in_file(path))
+        let table = Table::read(path)?;
+        Self::from_table(&table).map_err(|error| error.in_file(path))
+    }
+
+    fn from_table(table: &Table) -> Result<Self> {
+        let column = |names: &[&str], dimension| table.numbers(table.require(names)?, dimension);
+        let speeds = column(&["speed", "omega"], Dimension::Speed)?;
+        let torques = column(&["torque"], Dimension::Torque)?;
+        let efficiencies = column(&EFFICIENCY, Dimension::Ratio)?;
+        let axis = |values: &[f64]| {
+            let mut axis = values.to_vec();
+            axis.sort_by(f64::total_cmp);
+            axis.dedup();
+            axis
+        };
+        let (speed_rad_s, torque_nm) = (axis(&speeds), axis(&torques));
+        let refusal = |cause: String| {
+            Error::input(cause).remedy(
+                "Give one row for every pair of a speed and a torque. Head percentages \
+                 `efficiency (%)`.",
+            )
+        };
+        let (rows, points) = (table.rows(), speed_rad_s.len() * torque_nm.len());
+        if rows != points {
+            let cause = format!("has {rows} rows, but its speeds and torques make {points} pairs");
+            return Err(refusal(cause));
+        }
+        let mut efficiency = vec![vec![f64::NAN; torque_nm.len()]; speed_rad_s.len()];
+        for (row, &value) in efficiencies.iter().enumerate() {
+            let place = |axis: &[f64], x: f64| axis.partition_point(|&known| known < x);
+            let cell =
+                &mut efficiency[place(&speed_rad_s, speeds[row])][place(&torque_nm, torques[row])];
+            if !std::mem::replace(cell, value).is_nan() {
+                return Err(refusal("repeats a speed and torque".into()).at_line(table.line(row)));
+            }
+        }
+        let map = Self {
+            speed_rad_s,
+            torque_nm,
+            efficiency,
+        };
+        let checked = map.validate();
+        checked.map_err(|invalid| refusal(format!("its `{}` {}", invalid.key, invalid.problem)))?;
+        Ok(map)
     }
 
     pub(super) fn at(&self, speed_rad_s: f64, torque_nm: f64) -> f64 {

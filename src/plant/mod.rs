@@ -17,7 +17,10 @@ mod tests;
 mod turbine;
 mod valve;
 
+pub use chamber::AIR_DENSITY_KG_M3;
+pub use coupling::GRAVITY_M_S2;
 pub use forcing::Forcing;
+pub use turbine::Turbine;
 pub use generator::Generator;
 pub use settings::{PlantSettings, TakeOff};
 pub use signals::{Actuation, Breakdown, Observed, Output};

@@ -1,13 +1,21 @@
-//! Subcommands for devices.
+//! Subcommands for the user's own device.
+
+mod hydro;
 
 use super::Status;
 use crate::error::Result;
 
 #[derive(clap::Subcommand)]
-pub enum Command {}
+pub enum Command {
+    /// Prepare a device's hydrodynamics
+    #[command(subcommand)]
+    Hydro(hydro::Command),
+}
 
 impl Command {
     pub fn execute(self) -> Result<Status> {
-        match self {}
+        match self {
+            Self::Hydro(command) => command.execute(),
+        }
     }
 }

@@ -1,0 +1,128 @@
+//! A stable, passive state-space model of the radiation, of the lowest order that fits.
+//!
+//! The kernels K(iw) = B(w) + iw (A(w) - A_inf) share their poles, which vector fitting finds.
+//! The residues then follow from least squares under the constraint that no motion gains energy.
+
+mod passivity;
+mod poles;
+mod spikes;
+mod target;
+
+use nalgebra::DMatrix;
+use serde::Serialize;
+
+pub use passivity::is_passive;
+pub use spikes::drop_spikes;
+
+use super::model::Kernel;
+use super::survey::Coefficients;
+use poles::Poles;
+use target::{Residues, Target};
+
+const HIGHEST_ORDER: usize = 20;
+
+/// When no order meets the tolerance, a higher one must beat a lower by this factor, or it only
+/// follows the solver's noise.
+const WORTHWHILE: f64 = 0.85;
+
+/// How well one kernel fits.
+#[derive(Debug, Clone, Serialize)]
+pub struct KernelFit {
+    pub force_on: usize,
+    pub motion_of: usize,
+    /// The rms of the error over that of the kernel, up to `band_rad_s`.
+    pub error: f64,
+    /// Above this frequency the bodies hardly radiate.
+    pub band_rad_s: f64,
+}
+
+/// A fitted model.
+#[derive(Debug)]
+pub struct Fit {
+    pub kernels: Vec<Kernel>,
+    pub added_mass_inf: DMatrix<f64>,
+    pub added_mass_inf_fitted: bool,
+    pub order: usize,
+    pub errors: Vec<KernelFit>,
+}
+
+impl Fit {
+    /// The worst kernel's error.
+    pub fn error(&self) -> f64 {
+        worst(self.errors.iter().map(|kernel| kernel.error))
+    }
+}
+
+fn worst(errors: impl Iterator<Item = f64>) -> f64 {
+    errors.fold(0.0, |most, error| {
+        if error.is_nan() {
+            f64::INFINITY
+        } else {
+            most.max(error)
+        }
+    })
+}
+
+/// Fits the radiation. The solver's added mass at infinite frequency is kept unless it stands in
+/// the way of a good fit.
+pub fn radiation(found: &mut Coefficients, tolerance: f64) -> Option<Fit> {
+    let with =
+        |added_mass_inf| lowest_order(&Target::new(&found.samples, added_mass_inf), tolerance);
+    let given = found
+        .added_mass_inf
+        .as_ref()
+        .and_then(|given| with(Some(given)));
+    let fit = match given {
+        Some(given) if given.error() <= tolerance => given,
+        Some(given) => match with(None).filter(|free| free.error() < 0.5 * given.error()) {
+            Some(free) => {
+                found.notes.push(format!(
+                    "The solver's added mass at infinite frequency disagrees with its other \
+                     frequencies: the fit would be off by {:.1} %. A fitted value is used.",
+                    100.0 * given.error()
+                ));
+                free
+            }
+            None => given,
+        },
+        None => with(None)?,
+    };
+    let last = found.samples.last()?;
+    let cut_short = (0..found.modes.len()).any(|i| {
+        let peak = worst(found.samples.iter().map(|sample| sample.damping[(i, i)]));
+        last.damping[(i, i)] > 0.3 * peak
+    });
+    if cut_short {
+        found.notes.push(format!(
+            "The damping has not died away at the last frequency, {:.2} rad/s. The model is a \
+             guess above it; solve for higher frequencies if you can.",
+            last.omega_rad_s
+        ));
+    }
+    Some(fit)
+}
+
+fn lowest_order(target: &Target, tolerance: f64) -> Option<Fit> {
+    let mut best: Option<Fit> = None;
+    let mut one_fewer: Option<Poles> = None;
+    for order in 2..=HIGHEST_ORDER.min(target.frequencies() - 1) {
+        let to_beat = best.as_ref().map_or(f64::INFINITY, Fit::error) * WORTHWHILE;
+        let promising = |fit: &Fit| fit.error() < to_beat || fit.error() <= tolerance;
+        let passive = |poles: Poles| {
+            let mut residues = Residues::fit(target, poles)?;
+            promising(&target.judge(&residues)).then_some(())?;
+            passivity::enforce(target, &mut residues)?;
+            let fit = target.judge(&residues);
+            (promising(&fit) && is_passive(target.bodies(), &fit.kernels)).then_some(fit)
+        };
+        let poles = Poles::fit(target, order);
+        let candidates = [poles.clone(), one_fewer.map(Poles::with_tail)];
+        one_fewer = poles;
+        let fits = candidates.into_iter().flatten().filter_map(passive);
+        best = fits.min_by(|a, b| a.error().total_cmp(&b.error())).or(best);
+        if best.as_ref().is_some_and(|fit| fit.error() <= tolerance) {
+            break;
+        }
+    }
+    best
+}

@@ -1,0 +1,232 @@
+//! From a solver's files to the hydrodynamics of a plant.
+
+use std::fmt;
+use std::path::Path;
+
+use nalgebra::DMatrix;
+use serde::Serialize;
+
+use super::fit::{self, KernelFit};
+use super::survey::Coefficients;
+use super::{Hydrodynamics, read};
+use crate::bounds::{Checked, Validate, non_negative, positive, require, within};
+use crate::error::{Error, Result};
+
+/// The fit's relative rms error, unless the user asks for another.
+const TOLERANCE: f64 = 0.02;
+
+/// A worse fit than this describes another body.
+const WORST_FIT: f64 = 0.5;
+
+/// What a file lacks, and how to fit it.
+#[derive(Debug, Clone, Default, clap::Args)]
+pub struct ImportOptions {
+    /// The water's density, for a file that names none [default: 1025]
+    #[arg(long, value_name = "KG_M3")]
+    pub density: Option<f64>,
+    /// Convert a file that names its own density to --density
+    #[arg(long, requires = "density")]
+    pub rescale: bool,
+    /// Each body's mass, in place of the file's
+    #[arg(long, value_name = "KG,..", value_delimiter = ',')]
+    pub mass: Vec<f64>,
+    /// Each body's hydrostatic stiffness, in place of the file's
+    #[arg(long, value_name = "N_PER_M,..", value_delimiter = ',')]
+    pub stiffness: Vec<f64>,
+    /// The vertical modes to take, counted from 1 through all bodies as the solver does, such as
+    /// 3,7 for a hull and its water column [default: every body's heave]
+    #[arg(long, value_name = "N,..", value_delimiter = ',')]
+    pub modes: Vec<usize>,
+    /// The waves' heading [default: the nearest to 0]
+    #[arg(long, value_name = "DEGREES", allow_negative_numbers = true)]
+    pub heading: Option<f64>,
+    /// WAMIT's ULEN, for numeric files with no .out or .mmx beside them [default: 1]
+    #[arg(long, value_name = "M")]
+    pub length_scale: Option<f64>,
+    /// Leave out higher frequencies, such as those that the mesh cannot resolve
+    #[arg(long, value_name = "RAD_S")]
+    pub max_frequency: Option<f64>,
+    /// Keep narrow spikes, which are otherwise taken for irregular frequencies and left out
+    #[arg(long)]
+    pub keep_spikes: bool,
+    /// The relative rms error to reach. If given and missed, the exit status is 1 [default: 0.02]
+    #[arg(long, value_name = "SHARE")]
+    pub tolerance: Option<f64>,
+}
+
+/// What an import found.
+#[derive(Debug, Serialize)]
+pub struct ImportReport {
+    pub solver: &'static str,
+    pub bodies: usize,
+    /// The solver's number of each body's mode.
+    pub modes: Vec<usize>,
+    pub density_kg_m3: f64,
+    pub heading_deg: f64,
+    pub mass_kg: Option<Vec<f64>>,
+    pub added_mass_inf_kg: Vec<Vec<f64>>,
+    /// Whether that is the fit's estimate and not the solver's value.
+    pub added_mass_inf_fitted: bool,
+    pub stiffness_n_per_m: Vec<Vec<f64>>,
+    /// The number of poles of each kernel.
+    pub order: usize,
+    /// The worst kernel's relative rms error.
+    pub fit_error: f64,
+    pub tolerance: f64,
+    /// Whether the written model takes energy from every motion at every frequency.
+    pub passive: bool,
+    pub kernels: Vec<KernelFit>,
+    pub notes: Vec<String>,
+}
+
+/// Reads a solver's results and fits their radiation.
+pub fn import(path: &Path, options: &ImportOptions) -> Result<(Hydrodynamics, ImportReport)> {
+    options.validate().map_err(|invalid| {
+        Error::input(format!("{} {}", invalid.key, invalid.problem)).remedy("Correct the value.")
+    })?;
+    let name = path
+        .file_name()
+        .unwrap_or(path.as_os_str())
+        .to_string_lossy();
+    let found = read::survey(path, options).and_then(|survey| survey.finish(options));
+    let modelled = found.and_then(|found| model(&name, found, options));
+    modelled.map_err(|error| error.in_file(path))
+}
+
+fn model(
+    name: &str,
+    mut found: Coefficients,
+    options: &ImportOptions,
+) -> Result<(Hydrodynamics, ImportReport)> {
+    if !options.keep_spikes {
+        fit::drop_spikes(&mut found);
+    }
+    let tolerance = options.tolerance.unwrap_or(TOLERANCE);
+    let advice = "Plot the solver's damping. Remove irregular frequencies with a lid, refine the \
+                  mesh, or give --max-frequency.";
+    let fitted = fit::radiation(&mut found, tolerance).filter(|fit| fit.error() <= WORST_FIT);
+    let fitted = fitted.ok_or_else(|| {
+        Error::input("holds added mass and damping that no passive model comes near").remedy(advice)
+    })?;
+    let fit_error = fitted.error();
+    if fit_error > tolerance {
+        found.notes.push(format!(
+            "No order fits within {:.2} %; this one is off by {:.2} %. {advice}",
+            100.0 * tolerance,
+            100.0 * fit_error
+        ));
+    }
+    let hydrodynamics = Hydrodynamics {
+        source: format!(
+            "{} results {name}, heading {}°",
+            found.solver, found.heading_deg
+        ),
+        density_kg_m3: Some(found.density_kg_m3),
+        mass_kg: found.mass_kg.clone(),
+        added_mass_inf_kg: rows(&fitted.added_mass_inf),
+        stiffness_n_per_m: rows(&found.stiffness),
+        radiation: fitted.kernels,
+        excitation: found.excitation,
+    };
+    hydrodynamics.validate().map_err(|invalid| {
+        let error = Error::input(format!("its `{}` {}", invalid.key, invalid.problem));
+        error.remedy("Check the solver's results and their units.")
+    })?;
+    let report = ImportReport {
+        solver: found.solver,
+        bodies: found.modes.len(),
+        modes: found.modes,
+        density_kg_m3: found.density_kg_m3,
+        heading_deg: found.heading_deg,
+        mass_kg: found.mass_kg,
+        added_mass_inf_kg: hydrodynamics.added_mass_inf_kg.clone(),
+        added_mass_inf_fitted: fitted.added_mass_inf_fitted,
+        stiffness_n_per_m: hydrodynamics.stiffness_n_per_m.clone(),
+        order: fitted.order,
+        fit_error,
+        tolerance,
+        passive: fit::is_passive(hydrodynamics.bodies(), &hydrodynamics.radiation),
+        kernels: fitted.errors,
+        notes: found.notes,
+    };
+    Ok((hydrodynamics, report))
+}
+
+fn rows(matrix: &DMatrix<f64>) -> Vec<Vec<f64>> {
+    let rows = matrix.row_iter();
+    rows.map(|row| row.iter().copied().collect()).collect()
+}
+
+impl Validate for ImportOptions {
+    fn validate(&self) -> Checked {
+        within("--density", self.density.unwrap_or(1e3), 500.0..=2000.0)?;
+        (self.mass.iter()).try_for_each(|&mass| non_negative("--mass", mass))?;
+        (self.stiffness.iter()).try_for_each(|&value| non_negative("--stiffness", value))?;
+        let modes = &self.modes;
+        let distinct = (0..modes.len()).all(|i| modes[i] > 0 && !modes[..i].contains(&modes[i]));
+        require(
+            distinct,
+            "--modes",
+            "must name each mode once, counting from 1",
+        )?;
+        within("--heading", self.heading.unwrap_or(0.0), -360.0..=360.0)?;
+        within(
+            "--length-scale",
+            self.length_scale.unwrap_or(1.0),
+            1e-3..=1e4,
+        )?;
+        positive("--max-frequency", self.max_frequency.unwrap_or(1.0))?;
+        within(
+            "--tolerance",
+            self.tolerance.unwrap_or(TOLERANCE),
+            1e-5..=WORST_FIT,
+        )
+    }
+}
+
+impl fmt::Display for ImportReport {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let (solver, density, heading) = (self.solver, self.density_kg_m3, self.heading_deg);
+        writeln!(f, "{solver}, {density} kg/m³, heading {heading}°\n")?;
+        writeln!(f, "body  mode      mass kg  added mass kg  stiffness N/m")?;
+        for (body, mode) in self.modes.iter().enumerate() {
+            let mass = self
+                .mass_kg
+                .as_ref()
+                .map(|mass| format!("{:.1}", mass[body]));
+            let mass = mass.unwrap_or("unknown".into());
+            let added = self.added_mass_inf_kg[body][body];
+            let stiffness = self.stiffness_n_per_m[body][body];
+            writeln!(
+                f,
+                "{body:>4}  {mode:>4}  {mass:>11}  {added:>13.1}  {stiffness:>13.1}"
+            )?;
+        }
+        let origin = if self.added_mass_inf_fitted {
+            "fitted"
+        } else {
+            "the solver's"
+        };
+        let passive = if self.passive {
+            "passive"
+        } else {
+            "NOT passive"
+        };
+        writeln!(f, "\nThe added mass at infinite frequency is {origin}.")?;
+        writeln!(
+            f,
+            "The radiation model has order {}, and is stable and {passive}.\n",
+            self.order
+        )?;
+        writeln!(f, "kernel  rms error  up to rad/s")?;
+        for kernel in &self.kernels {
+            let (on, of, percent) = (kernel.force_on, kernel.motion_of, 100.0 * kernel.error);
+            writeln!(
+                f,
+                "{on:>3}, {of}  {percent:>7.2} %  {:>11.2}",
+                kernel.band_rad_s
+            )?;
+        }
+        Ok(())
+    }
+}
