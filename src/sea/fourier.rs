@@ -22,14 +22,14 @@ pub fn forward(planner: &mut RealFftPlanner<f64>, mut samples: Vec<f64>) -> Vec<
     bins
 }
 
-/// `length` samples of the sum over k > 0 of 2 Re(bin_k exp(2 pi i k n / length)).
+/// `length` samples of Re(bin_0) plus the sum over k > 0 of 2 Re(bin_k exp(2 pi i k n / length)).
 pub fn inverse(
     planner: &mut RealFftPlanner<f64>,
     mut bins: Vec<Complex64>,
     length: usize,
 ) -> Vec<f64> {
     bins.resize(length / 2 + 1, Complex64::ZERO);
-    bins[0] = Complex64::ZERO;
+    bins[0].im = 0.0;
     bins[length / 2] = Complex64::ZERO;
     let plan = planner.plan_fft_inverse(length);
     let mut samples = plan.make_output_vec();

@@ -1,14 +1,22 @@
 //! Seas: spectra, synthesis and recorded files. Everything is worked out before a test starts.
 
+mod formats;
 mod fourier;
+mod recorded;
+mod scatter;
 mod settings;
 mod spectrum;
+mod survey;
 mod synthesis;
+#[cfg(test)]
+mod tests;
 mod waves;
 
 use serde::{Deserialize, Serialize};
 
-pub use settings::{FileSettings, SeaSettings};
+pub use scatter::{Scatter, ScatterCell, read_scatter};
+pub use settings::SeaSettings;
+pub use survey::{Summary, Survey};
 pub use waves::Waves;
 
 use crate::error::{Error, Result};
@@ -62,19 +70,6 @@ pub struct SeaStatistics {
     pub achieved_te_s: f64,
 }
 
-/// One sea state of a site's climate.
-#[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
-pub struct ScatterCell {
-    pub hs_m: f64,
-    pub tp_s: f64,
-    pub occurrence_percent: f64,
-}
-
-/// Reads a scatter table.
-pub fn read_scatter(path: &std::path::Path) -> Result<Vec<ScatterCell>> {
-    Err(Error::input("scatter tables are not read yet").in_file(path))
-}
-
 impl Sea {
     /// Makes the sea. It lasts `duration_s`, or else 1800 s or the whole of a record.
     pub fn load(settings: &SeaSettings, seed: u64, duration_s: Option<f64>) -> Result<Self> {
@@ -86,7 +81,9 @@ impl Sea {
         }
         let length_s = duration_s.unwrap_or(STATE_S);
         match *settings {
-            SeaSettings::File(ref file) => Err(Error::input("is not read yet").in_file(&file.file)),
+            SeaSettings::File(ref file) => {
+                recorded::play(file, seed, duration_s).map_err(|error| error.in_file(&file.file))
+            }
             SeaSettings::Calm {} => Self::regular(0.0, 10.0, length_s),
             SeaSettings::Regular { height, period } => Self::regular(height, period, length_s),
             _ => Self::irregular(settings.spectrum().as_slice(), STATE_S, seed, length_s),

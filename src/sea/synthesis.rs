@@ -100,6 +100,8 @@ fn components(
             *variance += band.density_m2_hz * overlap / block_s;
         }
     }
+    // Component 0 would be a change of level.
+    variances.iter_mut().take(1).for_each(|level| *level = 0.0);
     let component = |(m2, phase): (f64, f64)| Complex64::from_polar((2.0 * m2).sqrt() / 2.0, phase);
     variances.into_iter().zip(phases).map(component).collect()
 }

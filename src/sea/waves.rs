@@ -160,8 +160,10 @@ fn filtered(
     let mut bins = fourier::forward(&mut planner, padded);
     let bin_hz = 1.0 / (length as f64 * signal.step_s);
     bins.truncate(((band_limit_hz / bin_hz) as usize).min(length / 2));
-    for (k, bin) in bins.iter_mut().enumerate().skip(1) {
-        *bin *= transfer(TAU * bin_hz * k as f64) / length as f64;
+    for (k, bin) in bins.iter_mut().enumerate() {
+        // Many a transfer function divides by omega.
+        let omega = TAU * bin_hz * (k as f64).max(0.01);
+        *bin *= transfer(omega) / length as f64;
     }
     Series {
         step_s: signal.step_s / finer as f64,

@@ -3,6 +3,7 @@
 //! A netCDF-4 file is read as the HDF5 file that it is, and only by path: nothing walks its
 //! groups, which a damaged file can join in a circle.
 
+use hdf5_reader::error::Error as Hdf5Error;
 use hdf5_reader::{Dataset, Datatype, H5Type, Hdf5File, OpenOptions};
 use netcdf_reader::NcFile;
 
@@ -46,14 +47,23 @@ impl Arrays {
             .with_chunk_cache_bytes(0)
             .with_max_chunk_bytes(8 * MOST_CELLS)
             .with_max_read_bytes(8 * MOST_CELLS);
+        let length = bytes.len() as u64;
         let file = Hdf5File::from_vec_with_options(bytes, options).map_err(damaged)?;
+        let promised = file.superblock().eof_address;
+        if length < promised {
+            return Err(damaged(format!("it has {length} of its {promised} bytes")));
+        }
         Ok(Self::Hdf5(Box::new(file)))
     }
 
     /// Whether there is a variable at a path such as `Wave/Hs`.
     pub fn has(&self, path: &str) -> bool {
         match self {
-            Self::Hdf5(file) => file.dataset(path).is_ok(),
+            // A variable that is there but damaged must be reported, not passed over.
+            Self::Hdf5(file) => !matches!(
+                file.dataset(path),
+                Err(Hdf5Error::DatasetNotFound(_) | Hdf5Error::GroupNotFound(_))
+            ),
             Self::Classic(file) => file.variable(path).is_ok(),
         }
     }
@@ -126,11 +136,8 @@ fn checked_shape(path: &str, shape: &[u64]) -> Result<Vec<usize>> {
     Ok(shape.iter().map(|&n| n as usize).collect())
 }
 
-fn stored_values(dataset: &Dataset) -> Result<Vec<f64>, hdf5_reader::error::Error> {
-    fn all<T: H5Type>(
-        dataset: &Dataset,
-        widen: fn(T) -> f64,
-    ) -> Result<Vec<f64>, hdf5_reader::error::Error> {
+fn stored_values(dataset: &Dataset) -> Result<Vec<f64>, Hdf5Error> {
+    fn all<T: H5Type>(dataset: &Dataset, widen: fn(T) -> f64) -> Result<Vec<f64>, Hdf5Error> {
         Ok(dataset.read_array::<T>()?.into_iter().map(widen).collect())
     }
     match *dataset.dtype() {

@@ -62,7 +62,7 @@ impl Column {
             number,
             title: title.chars().take(80).collect(),
             name: folded(name),
-            unit: below.or(unit).map(str::to_owned),
+            unit: below.or(unit).map(|unit| unit.chars().take(80).collect()),
             content: None,
             values: Vec::new(),
             marks: Vec::new(),
@@ -118,6 +118,10 @@ impl Column {
             }
             (None, std::cmp::Ordering::Equal) => self.month_first = Some((month_first, fault)),
         }
+    }
+
+    pub fn rows(&self) -> usize {
+        self.values.len()
     }
 
     /// Whether its dates could have the day or the month first.

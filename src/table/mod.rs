@@ -17,6 +17,8 @@ mod matrix;
 mod source;
 mod split;
 mod stamp;
+#[cfg(test)]
+mod tests;
 mod title;
 mod units;
 

@@ -1,0 +1,92 @@
+//! Spectra as text from the US National Data Buoy Center. Its standard meteorological files are
+//! plain tables of heights and periods.
+
+use super::columns::Times;
+use super::{malformed, number};
+use crate::error::{Error, Result};
+use crate::sea::recorded::{Bins, Recorded, State};
+use crate::sea::settings::FileSettings;
+use crate::table::{self, Dimension, Table, lone_number, midnight};
+
+/// NDBC writes 999.00 for a density that it does not have.
+fn density(written: f64) -> f64 {
+    if [999.0, 9999.0].contains(&written) {
+        f64::NAN
+    } else {
+        written
+    }
+}
+
+/// The historical files, and any other table with a time and a spectrum in each row and the
+/// frequencies in its header.
+pub fn read_spectra(table: &Table, settings: &FileSettings) -> Result<Option<Recorded>> {
+    let headed = table.columns.iter();
+    let headed = headed.filter_map(|column| Some((lone_number(&column.title)?, column)));
+    let (frequencies, columns): (Vec<f64>, Vec<_>) = headed.unzip();
+    // Numbered probes have whole numbers for titles.
+    if frequencies.len() < 4 || frequencies.iter().all(|f| f.fract() == 0.0) {
+        return Ok(None);
+    }
+    let Some(times) = Times::of(table, settings)?.filter(|times| times.dated) else {
+        return Ok(None);
+    };
+    let to_hz = columns[0].factor(Dimension::Frequency, settings.frequency_unit.as_deref())?;
+    let to_m2_hz = columns[0].factor(Dimension::Density, settings.unit.as_deref())?;
+    let bins = Bins::new(frequencies.iter().map(|f| f * to_hz).collect(), None)?;
+    let columns = columns.iter().map(|column| column.values());
+    let columns = columns.collect::<Result<Vec<_>>>()?;
+    let record = |row: usize| {
+        let densities: Vec<f64> = columns.iter().map(|c| density(c[row]) * to_m2_hz).collect();
+        bins.state(&densities, Some(times.seconds[row]), Some(table.line(row)))
+    };
+    let records = (0..table.rows()).map(record).collect();
+    Recorded::of_states("NDBC spectra", records, settings).map(Some)
+}
+
+/// The real-time files, whose rows hold `density (frequency)` pairs.
+pub fn read_real_time(text: &str, settings: &FileSettings) -> Result<Option<Recorded>> {
+    let is_row = |line: &str| line.trim_start().starts_with(|c: char| c.is_ascii_digit());
+    let paired = |line: &str| is_row(line) && line.matches("(0").count() >= 4;
+    let mut top = table::lines(text).take(20);
+    let Some((first, _)) = top.find(|(_, line)| paired(line)) else {
+        return Ok(None);
+    };
+    let mut header = table::lines(text).take_while(|(line, _)| *line < first);
+    if header.any(|(_, text)| text.contains("(freq") && !text.contains("spec")) {
+        let error = Error::input("holds wave directions, not variance densities");
+        return Err(error.remedy("Use the station's .data_spec file."));
+    }
+    let rows = table::lines(text).filter(|(line, row)| *line >= first && !row.starts_with('#'));
+    let records = rows.map(|(line, row)| read_pairs(row, line));
+    let records = records.collect::<Result<_>>()?;
+    Recorded::of_states("NDBC real-time spectra", records, settings).map(Some)
+}
+
+fn read_pairs(row: &str, line: usize) -> Result<Option<State>> {
+    let words: Vec<&str> = row.split_whitespace().collect();
+    let first_pair = words.iter().position(|word| word.starts_with('('));
+    let parts = first_pair.and_then(|first| words.split_at_checked(first.checked_sub(1)?));
+    let whole = |(date, pairs): &(&[&str], &[&str])| date.len() >= 4 && pairs.len() % 2 == 0;
+    let Some((date, pairs)) = parts
+        .filter(whole)
+        .filter(|_| row.trim_end().ends_with(')'))
+    else {
+        return Err(
+            malformed("the row is not a date and `density (frequency)` pairs").at_line(line),
+        );
+    };
+    let field = |index: usize| date.get(index).map_or(Ok(0.0), |word| number(word, line));
+    let day_s = midnight(field(0)?, field(1)?, field(2)?);
+    let day_s = day_s.ok_or_else(|| malformed("the row's date does not exist").at_line(line))?;
+    let time_s = day_s + 3600.0 * field(3)? + 60.0 * field(4)?;
+    let (mut frequencies, mut densities) = (Vec::new(), Vec::new());
+    for pair in pairs.chunks(2) {
+        frequencies.push(number(pair[1].trim_matches(['(', ')']), line)?);
+        densities.push(match pair[0] {
+            "MM" => f64::NAN,
+            word => density(number(word, line)?),
+        });
+    }
+    let bins = Bins::new(frequencies, None).map_err(|error| error.at_line(line))?;
+    Ok(bins.state(&densities, Some(time_s), Some(line)))
+}

@@ -1,0 +1,156 @@
+//! From a time series as it was logged to an even signal at prototype scale.
+
+mod plausible;
+mod timing;
+
+use std::ops::Range;
+
+use super::{Samples, counted, outliers, resample, tide};
+use crate::error::{Error, Result};
+use crate::sea::fourier::{estimate_spectrum, mean_and_deviation};
+use crate::sea::settings::{FileSettings, Quantity};
+use crate::sea::spectrum::Spectrum;
+use crate::series::Series;
+use timing::Timing;
+
+/// A mean pressure within this range is the atmosphere's.
+const ATMOSPHERE_PA: Range<f64> = 80e3..115e3;
+
+/// A time series that is fit to play, in SI units.
+#[derive(Debug)]
+pub struct Signal {
+    pub quantity: Quantity,
+    pub series: Series,
+    /// When it starts, in seconds since 1970, if the file says.
+    pub start_time_s: Option<f64>,
+    /// Root mean square of the measured samples, without what bridges the gaps.
+    pub rms: f64,
+    /// The spectrum of an elevation; empty for the others.
+    pub spectrum: Spectrum,
+    /// The length of each gap that was bridged.
+    pub gaps_s: Vec<f64>,
+    pub initial_speed_rad_s: Option<f64>,
+    pub valve_shut_share: Option<f64>,
+    pub notes: Vec<String>,
+}
+
+/// The samples that have a time and a value, at prototype scale, with time from 0.
+struct Kept {
+    /// Their places in the file.
+    rows: Vec<usize>,
+    times_s: Vec<f64>,
+    values: Vec<f64>,
+}
+
+impl Samples {
+    /// Cleans the part that the settings choose.
+    pub fn cleaned(&self, settings: &FileSettings) -> Result<Signal> {
+        self.clean(self.window(settings)?, settings)
+    }
+
+    /// Cleans some of the rows.
+    pub fn clean(&self, rows: Range<usize>, settings: &FileSettings) -> Result<Signal> {
+        let mut notes = Vec::new();
+        let scale = settings.froude_scale.unwrap_or(1.0);
+        let mut kept = self.keep(rows, scale, &mut notes)?;
+        let timing = Timing::of(self, &kept, settings, &mut notes)?;
+        self.remove_offset(&mut kept, scale, &mut notes);
+        let (mean, deviation) = mean_and_deviation(&kept.values);
+        let monotone = self.quantity == Quantity::Torque;
+        let series = resample::evenly(&kept.times_s, &kept.values, timing.steps, monotone);
+        let at_kept = |channel: &[f64]| {
+            let values = kept
+                .rows
+                .iter()
+                .filter_map(|&row| channel.get(row).copied());
+            values.filter(|x| x.is_finite()).collect::<Vec<_>>()
+        };
+        let valve = at_kept(&self.valve);
+        let shut = valve.iter().filter(|&&opening| opening < 0.5).count();
+        let mut signal = Signal {
+            quantity: self.quantity,
+            start_time_s: self.dated.then(|| self.times_s[kept.rows[0]]),
+            rms: mean.hypot(deviation),
+            spectrum: match self.quantity {
+                Quantity::Elevation => estimate_spectrum(&series.values, series.step_s),
+                _ => Spectrum::default(),
+            },
+            series,
+            gaps_s: timing.gaps_s,
+            initial_speed_rad_s: at_kept(&self.speeds_rad_s)
+                .first()
+                .map(|w| w / scale.sqrt()),
+            valve_shut_share: (!valve.is_empty()).then(|| shut as f64 / valve.len() as f64),
+            notes,
+        };
+        plausible::check(self, &kept, &mut signal, settings)?;
+        Ok(signal)
+    }
+
+    fn keep(&self, rows: Range<usize>, scale: f64, notes: &mut Vec<String>) -> Result<Kept> {
+        let mut values = self.values[rows.clone()].to_vec();
+        let missing = values.iter().filter(|value| value.is_nan()).count();
+        if missing > 0 {
+            notes.push(format!(
+                "left out {}",
+                counted(missing, "missing or flagged sample")
+            ));
+        }
+        outliers::remove(&mut values, notes);
+        // Froude's law: lengths and pressures grow as the scale, torques as its fourth power.
+        let exponent = if self.quantity == Quantity::Torque {
+            4
+        } else {
+            1
+        };
+        let factor = self.factor * scale.powi(exponent);
+        let present = rows
+            .clone()
+            .filter(|&row| !values[row - rows.start].is_nan());
+        let kept = self.in_order(present, notes)?;
+        let least = if self.quantity == Quantity::Torque {
+            2
+        } else {
+            8
+        };
+        if kept.len() < least {
+            let cause = format!("has only {} to play", counted(kept.len(), "usable sample"));
+            return Err(Error::input(cause).remedy("Check the column, the window and the file."));
+        }
+        let time_s = |&row: &usize| (self.times_s[row] - self.times_s[kept[0]]) * scale.sqrt();
+        Ok(Kept {
+            times_s: kept.iter().map(time_s).collect(),
+            values: kept
+                .iter()
+                .map(|row| values[row - rows.start] * factor)
+                .collect(),
+            rows: kept,
+        })
+    }
+
+    fn remove_offset(&self, kept: &mut Kept, scale: f64, notes: &mut Vec<String>) {
+        if self.quantity == Quantity::Elevation {
+            let (lowest_m, highest_m) = tide::remove_level(&kept.times_s, &mut kept.values);
+            let (_, waves_m) = mean_and_deviation(&kept.values);
+            if lowest_m.abs().max(highest_m.abs()) > 0.1 * waves_m {
+                notes.push(format!(
+                    "removed the tide and offset, a level between {lowest_m:.2} and {highest_m:.2} m"
+                ));
+            }
+        } else if self.quantity == Quantity::Pressure {
+            let (mean_pa, deviation_pa) = mean_and_deviation(&kept.values);
+            if ATMOSPHERE_PA.contains(&(mean_pa / scale)) {
+                kept.values.iter_mut().for_each(|value| *value -= mean_pa);
+                notes.push(format!(
+                    "took the pressure as absolute, and removed its mean of {:.0} Pa",
+                    mean_pa / scale
+                ));
+            } else if mean_pa.abs() > 0.5 * deviation_pa {
+                // A chamber's mean pressure is not zero, so it cannot be told from an offset.
+                notes.push(format!(
+                    "the mean pressure of {mean_pa:.0} Pa is large and was kept; check the sensor's zero"
+                ));
+            }
+        }
+    }
+}

@@ -1,0 +1,64 @@
+//! From uneven samples with gaps to even ones, without a step in value or slope.
+
+use crate::sea::fourier::mean_and_deviation;
+use crate::series::Series;
+
+/// Cubic pieces through the samples, read at `steps` even steps from the first to the last.
+/// `monotone` pieces never overshoot, which suits a profile of a few corner points.
+pub fn evenly(times_s: &[f64], values: &[f64], steps: usize, monotone: bool) -> Series {
+    let last = times_s.len() - 1;
+    let step_s = (times_s[last] - times_s[0]) / steps as f64;
+    // However steeply the signal runs into a gap, the bridge stays within its usual range.
+    let most_bulge = 10.0 * mean_and_deviation(values).1;
+    let chord = |a: usize, b: usize| (values[b] - values[a]) / (times_s[b] - times_s[a]);
+    // The slopes at both ends of the piece that starts at sample `i`.
+    let slopes = |i: usize| {
+        let (width_s, own) = (times_s[i + 1] - times_s[i], chord(i, i + 1));
+        // Beside a gap, the slope between two close samples would be mostly noise.
+        let reach_s = width_s / 4.0;
+        let before = (0..i).rev().find(|&j| times_s[i] - times_s[j] >= reach_s);
+        let after = (i + 2..=last).find(|&j| times_s[j] - times_s[i + 1] >= reach_s);
+        [before.map(|j| (j, i)), after.map(|j| (i + 1, j))].map(|side| {
+            let Some((a, b)) = side else { return own };
+            let (side_s, outer) = (times_s[b] - times_s[a], chord(a, b));
+            let parabola = (width_s * outer + side_s * own) / (width_s + side_s);
+            match monotone {
+                false => {
+                    own + (parabola - own)
+                        .max(-most_bulge / width_s)
+                        .min(most_bulge / width_s)
+                }
+                true if outer * own <= 0.0 => 0.0,
+                true => own.signum() * parabola.abs().min(3.0 * own.abs().min(outer.abs())),
+            }
+        })
+    };
+    let (mut i, mut ends) = (0, slopes(0));
+    let value = |k: usize| {
+        let time_s = times_s[0] + k as f64 * step_s;
+        while i + 1 < last && times_s[i + 1] <= time_s {
+            i += 1;
+            ends = slopes(i);
+        }
+        let width_s = times_s[i + 1] - times_s[i];
+        let (u, own) = ((time_s - times_s[i]) / width_s, chord(i, i + 1));
+        let bulge = (1.0 - u) * ((ends[0] - own) * (1.0 - u) - (ends[1] - own) * u);
+        values[i] + width_s * u * (own + bulge)
+    };
+    let values = (0..=steps).map(value).collect();
+    Series { step_s, values }
+}
+
+/// The means around every `factor`th sample.
+pub fn thinned(series: &Series, factor: usize) -> Series {
+    let last = series.values.len() - 1;
+    let mean = |centre: usize| {
+        let reach = (factor / 2).min(centre).min(last - centre);
+        let around = &series.values[centre - reach..=centre + reach];
+        around.iter().sum::<f64>() / around.len() as f64
+    };
+    Series {
+        step_s: series.step_s * factor as f64,
+        values: (0..=last).step_by(factor).map(mean).collect(),
+    }
+}
