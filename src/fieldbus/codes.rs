@@ -63,6 +63,23 @@ impl fmt::Display for DeviceState {
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
 pub struct AlCode(pub u16);
 
+impl AlCode {
+    /// What to do about a refusal with this code.
+    pub fn remedy(self) -> &'static str {
+        match self.0 {
+            0x001D | 0x001E | 0x0024 | 0x0025 => {
+                "Check the PDOs of its profile against its ESI file; some drives need an even \
+                 number of bytes, which an entry with index 0 pads out."
+            }
+            0x001B | 0x001F => "Check `bus.watchdog_s`, and the host with `swellbench latency`.",
+            0x001A | 0x0027..=0x0029 | 0x002C | 0x002D | 0x0030..=0x0037 => {
+                "Check `sync` in its profile against its ESI file, and that it supports `cycle_hz`."
+            }
+            _ => "Look the code up in the device's manual.",
+        }
+    }
+}
+
 impl fmt::Display for AlCode {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         match self.0 {

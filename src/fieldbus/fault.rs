@@ -9,11 +9,16 @@ use super::settings::MachineRole;
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub struct Fault {
     /// The gravest of the conditions that hold.
-    pub cause: Cause,
+    pub(super) cause: Cause,
     pub(super) speed_is_suspect: bool,
 }
 
 impl Fault {
+    pub(super) const NOT_STARTED: Self = Self {
+        cause: Cause::NotStarted,
+        speed_is_suspect: true,
+    };
+
     /// Whether the speed must not be used to brake: its sources disagree, or none is left.
     pub fn speed_is_suspect(&self) -> bool {
         self.speed_is_suspect
@@ -33,6 +38,7 @@ pub enum SpeedSource {
 /// The kinds of [`Fault`].
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub enum Cause {
+    NotStarted,
     EmergencyStop,
     Device {
         position: u16,
@@ -42,6 +48,7 @@ pub enum Cause {
     },
     Drive(MachineRole, ErrorCode),
     NotReady(MachineRole),
+    WatchdogPassed,
     Disabled(MachineRole, DriveState),
     DoesNotEnable(MachineRole, DriveState),
     WrongMode(MachineRole, i8),
@@ -71,6 +78,10 @@ impl fmt::Display for SpeedSource {
 impl fmt::Display for Fault {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         match self.cause {
+            Cause::NotStarted => f.write_str("the bus is not in operation"),
+            Cause::WatchdogPassed => {
+                f.write_str("no frame came back within the watchdog time, so the drives are off")
+            }
             Cause::EmergencyStop => f.write_str("the emergency stop is pressed"),
             Cause::Device {
                 position,

@@ -2,36 +2,70 @@
 
 use std::sync::atomic::AtomicBool;
 
+use super::blueprint::blueprint;
+use super::transport::Transport;
 use super::{BusStatus, Command, Fault, Feedback, MachineRole, Notice, RigSettings};
 use crate::error::{Error, Result};
+use crate::fieldbus::{Master, Plan};
 use crate::realtime::Clock;
+use crate::realtime::socket::{End, RawSocket};
+use crate::virtual_rig::blueprint::Blueprint;
+use crate::virtual_rig::{Cable, FrameFault, Segment};
 
+/// Real clocks learn their drift from this many frames. Virtual ones need none.
+const DRIFT_FRAMES: u32 = 5000;
+
+/// Where the rig is.
 #[derive(Debug, Clone, PartialEq, Eq)]
 pub enum Link {
+    /// The virtual rig, inside this process.
     InProcess,
+    /// Whatever answers on a network interface.
     Interface(String),
 }
 
+/// The outcome of one cycle.
 #[derive(Debug, Clone, Copy, Default, PartialEq)]
 pub struct Exchange {
+    /// Absent if the frame was lost, late or corrupt, or if no source of the speed is left.
     pub feedback: Option<Feedback>,
+    /// Present in every cycle while a reason to trip holds.
     pub fault: Option<Fault>,
+    /// From sending the frame to its return, or to giving up on it.
     pub round_trip_ns: u64,
+    /// The part of the cycle that the virtual rig took, which hardware would not.
     pub virtual_rig_ns: u64,
 }
 
+/// A fault of the virtual segment. Those of frames hit every frame while they are active.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum SegmentFault {
+    /// Frames reach no device.
     LostFrames,
+    /// The devices take each frame, but its reply misses the cycle.
     LateFrames,
     DuplicatedFrames,
+    /// The devices discard each frame, and a damaged one comes back.
     CorruptFrames,
-    MissingDevice { position: u16 },
-    DriveFault { machine: MachineRole, code: u16 },
-    CoeEmergency { machine: MachineRole, code: u16 },
+    /// The device stops and only passes frames on. It returns blank, in INIT.
+    MissingDevice {
+        position: u16,
+    },
+    /// The drive stays in fault until it is reset after this has ended.
+    DriveFault {
+        machine: MachineRole,
+        code: u16,
+    },
+    /// One message, when this becomes active.
+    CoeEmergency {
+        machine: MachineRole,
+        code: u16,
+    },
+    /// Cuts both drives' torque, and applies the brake if there is one.
     EmergencyStop,
 }
 
+/// What the virtual shaft really does.
 #[cfg(test)]
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub struct ShaftTruth {
@@ -40,30 +74,148 @@ pub struct ShaftTruth {
     pub generator_torque_nm: f64,
 }
 
-pub struct Connection;
+/// A bus in operation. Dropping it disables the drives and takes the devices to INIT.
+pub struct Connection(Master<Transport>);
 
 impl Connection {
-    pub fn open(_: &RigSettings, _: &Link, _: Clock, _: u64, _: &AtomicBool) -> Result<Self> {
-        Err(Error::host("the bus is not built yet"))
+    /// Takes the bus to OP with the drives off. Call it on the thread that will run the cycle,
+    /// since it cycles while it waits; it spins for the last `spin_ns` before each frame.
+    pub fn open(
+        settings: &RigSettings,
+        link: &Link,
+        clock: Clock,
+        spin_ns: u64,
+        cancel: &AtomicBool,
+    ) -> Result<Self> {
+        let transport = match link {
+            Link::InProcess => in_process(blueprint(settings), &clock),
+            Link::Interface(_) if clock.is_virtual() => {
+                let error = Error::input("a rig on an interface runs only in real time");
+                return Err(error.remedy("Leave out `--fast` or `--interface`."));
+            }
+            Link::Interface(name) => Transport::Socket {
+                socket: RawSocket::open(name, End::Master)?,
+                spin_ns,
+            },
+        };
+        Self::over(transport, settings, clock, spin_ns, cancel)
     }
-    pub fn reinitialise(&mut self, _: &AtomicBool) -> Result<()> {
-        Ok(())
+
+    pub(super) fn over(
+        transport: Transport,
+        settings: &RigSettings,
+        clock: Clock,
+        spin_ns: u64,
+        cancel: &AtomicBool,
+    ) -> Result<Self> {
+        let is_socket = matches!(transport, Transport::Socket { .. });
+        let plan = plan(settings, spin_ns, if is_socket { DRIFT_FRAMES } else { 0 });
+        let mut master = Master::new(plan, transport, clock)?;
+        master.start(cancel)?;
+        Ok(Self(master))
     }
+
+    /// Starts the whole bus afresh, which is the only way to bring a device back to OP. The
+    /// drives end up off, and the shaft is left to itself meanwhile. Not real-time safe.
+    pub fn reinitialise(&mut self, cancel: &AtomicBool) -> Result<()> {
+        self.0.start(cancel)
+    }
+
+    /// The absolute time of the first cycle that is still ahead, in phase with the bus's clock.
+    /// Real-time safe.
     pub fn next_deadline_ns(&mut self) -> u64 {
-        0
+        self.0.next_deadline_ns()
     }
-    pub fn exchange(&mut self, _: &Command) -> Exchange {
-        Exchange::default()
+
+    /// Sends one command and reads the rig, within 70 % of a cycle. Real-time safe.
+    pub fn exchange(&mut self, command: &Command) -> Exchange {
+        self.take_virtual_rig_ns();
+        let (feedback, fault) = self.0.exchange(command);
+        Exchange {
+            feedback,
+            fault,
+            round_trip_ns: self.0.round_trip_ns(),
+            virtual_rig_ns: self.take_virtual_rig_ns(),
+        }
     }
+
+    fn take_virtual_rig_ns(&mut self) -> u64 {
+        match self.0.wire_mut() {
+            Transport::InProcess { spent_ns, .. } => std::mem::take(spent_ns),
+            Transport::Socket { .. } => 0,
+        }
+    }
+
+    /// The oldest event that has not been taken yet. Real-time safe.
     pub fn take_notice(&mut self) -> Option<Notice> {
-        None
+        self.0.take_notice()
     }
+
+    /// Real-time safe.
     pub fn status(&self) -> BusStatus {
-        BusStatus::default()
+        self.0.status()
     }
-    pub fn inject(&mut self, _: SegmentFault, _: bool) {}
+
+    /// Starts or ends a fault of the virtual segment, and does nothing on an interface.
+    /// Real-time safe.
+    pub fn inject(&mut self, fault: SegmentFault, active: bool) {
+        let Transport::InProcess { cable, clock, .. } = self.0.wire_mut() else {
+            return;
+        };
+        let segment = &mut cable.segment;
+        segment.advance(clock.now_ns());
+        match fault {
+            SegmentFault::LostFrames => cable.set_fault(FrameFault::Lost, active),
+            SegmentFault::LateFrames => cable.set_fault(FrameFault::Late, active),
+            SegmentFault::DuplicatedFrames => cable.set_fault(FrameFault::Duplicated, active),
+            SegmentFault::CorruptFrames => cable.set_fault(FrameFault::Corrupt, active),
+            SegmentFault::MissingDevice { position } => {
+                segment.set_missing(position.into(), active)
+            }
+            SegmentFault::DriveFault { machine, code } => {
+                segment.set_failure(machine as usize, active.then_some(code));
+            }
+            SegmentFault::CoeEmergency { machine, code } if active => {
+                segment.send_emergency(machine as usize, code);
+            }
+            SegmentFault::CoeEmergency { .. } => {}
+            SegmentFault::EmergencyStop => segment.set_emergency_stop(active),
+        }
+    }
+
+    /// The virtual shaft as of the last frame.
     #[cfg(test)]
     pub fn truth(&self) -> Option<ShaftTruth> {
-        None
+        let Transport::InProcess { cable, .. } = self.0.wire() else {
+            return None;
+        };
+        let seen = cable.segment.observe();
+        Some(ShaftTruth {
+            speed_rad_s: seen.speed_rad_s,
+            motor_torque_nm: seen.motor_torque_nm,
+            generator_torque_nm: seen.generator_torque_nm,
+        })
+    }
+}
+
+/// A wire to a virtual rig that powers up now.
+pub(super) fn in_process(blueprint: Blueprint, clock: &Clock) -> Transport {
+    Transport::InProcess {
+        cable: Box::new(Cable::new(Segment::new(blueprint, clock.now_ns()))),
+        clock: clock.clone(),
+        spent_ns: 0,
+    }
+}
+
+pub(super) fn plan(settings: &RigSettings, spin_ns: u64, drift_frames: u32) -> Plan {
+    Plan {
+        bus: settings.bus.clone(),
+        period_ns: settings.period_ns(),
+        spin_ns,
+        drift_frames,
+        shaft: settings.shaft,
+        machines: [settings.motor, settings.generator],
+        torque_tolerance: settings.safety.torque_tolerance,
+        speed_tolerance: settings.safety.speed_tolerance,
     }
 }

@@ -1,9 +1,13 @@
 //! The rig as the bench sees it: one connection, to hardware or to the virtual rig.
 
+mod blueprint;
 mod connection;
 mod direction;
 mod report;
 mod settings;
+#[cfg(test)]
+mod tests;
+mod transport;
 
 #[cfg(test)]
 pub use connection::ShaftTruth;

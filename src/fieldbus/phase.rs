@@ -1,0 +1,119 @@
+//! Locks the host's cycle to the bus's clock, so that every frame passes half-way between two
+//! SYNC0 pulses however the two clocks drift.
+
+use super::signals::ClockStatus;
+
+/// The share of each error that corrects the offset, and that corrects the drift. Together they
+/// make a critically damped loop with a time constant of 40 cycles.
+const OFFSET_GAIN: f64 = 0.05;
+const DRIFT_GAIN: f64 = OFFSET_GAIN * OFFSET_GAIN / 4.0;
+/// A frame that the host delayed counts as no worse than this.
+const LARGEST_ERROR_NS: f64 = 5000.0;
+const LARGEST_DRIFT: f64 = 1e-3;
+/// After this many large errors in a row on one side, the offset is simply wrong.
+const ERRORS_BEFORE_STEP: i32 = 32;
+/// It is locked once good frames lead bad ones by this many.
+const LOCKED_SCORE: u32 = 64;
+
+/// An estimate of the bus's time from the host's.
+#[derive(Debug, Clone)]
+pub struct PhaseLock {
+    period_ns: i64,
+    /// Bus time minus host time at `measured_ns`.
+    offset_ns: f64,
+    measured_ns: Option<u64>,
+    drift: f64,
+    large_errors: i32,
+    score: u32,
+    phase_error_ns: i64,
+    /// Cycles of the bus's clock: the last that was announced, and the last that was used.
+    announced: i64,
+    served: i64,
+}
+
+impl PhaseLock {
+    pub fn new(period_ns: u64) -> Self {
+        Self {
+            period_ns: period_ns as i64,
+            offset_ns: 0.0,
+            measured_ns: None,
+            drift: 0.0,
+            large_errors: 0,
+            score: 0,
+            phase_error_ns: 0,
+            announced: i64::MIN,
+            served: i64::MIN,
+        }
+    }
+
+    fn offset_at(&self, host_ns: u64) -> f64 {
+        let since_ns = host_ns.saturating_sub(self.measured_ns.unwrap_or(host_ns));
+        self.offset_ns + self.drift * since_ns as f64
+    }
+
+    /// The bus's time at a host time.
+    pub fn bus_ns(&self, host_ns: u64) -> i64 {
+        (host_ns as i64).wrapping_add(self.offset_at(host_ns) as i64)
+    }
+
+    /// The host time of the first cycle that is still ahead and has not been used.
+    pub fn next_deadline_ns(&mut self, now_ns: u64) -> u64 {
+        let since_frame_ns = self.bus_ns(now_ns).wrapping_sub(self.period_ns / 2);
+        let ahead = since_frame_ns.div_euclid(self.period_ns) + 1;
+        // A correction can move the cycle that was just used a little way into the future.
+        self.announced = ahead + i64::from(ahead == self.served);
+        let whole_ns = (self.announced - ahead + 1) * self.period_ns;
+        now_ns + (whole_ns - since_frame_ns.rem_euclid(self.period_ns)) as u64
+    }
+
+    /// Notes that the announced cycle's frame is being sent.
+    pub fn serve(&mut self) {
+        self.served = self.announced;
+    }
+
+    /// Takes the reference clock's reading of a frame sent at `sent_ns`, and gives it in full.
+    pub fn observe(&mut self, sent_ns: u64, reading_ns: u64) -> i64 {
+        if self.measured_ns.is_none() {
+            self.offset_ns = reading_ns.wrapping_sub(sent_ns) as i64 as f64;
+        }
+        // Many devices have only the lower 32 bits, which wrap every 4.3 s.
+        let expected_ns = self.bus_ns(sent_ns);
+        let error_ns = (reading_ns as u32).wrapping_sub(expected_ns as u32) as i32;
+        let bus_ns = expected_ns.wrapping_add(error_ns.into());
+        self.phase_error_ns = bus_ns.rem_euclid(self.period_ns) - self.period_ns / 2;
+        self.offset_ns = self.offset_at(sent_ns);
+        self.measured_ns = Some(sent_ns);
+        self.correct(error_ns);
+        bus_ns
+    }
+
+    fn correct(&mut self, error_ns: i32) {
+        if i64::from(error_ns).abs() < self.period_ns / 4 {
+            (self.score, self.large_errors) = ((self.score + 1).min(2 * LOCKED_SCORE), 0);
+        } else {
+            let same_side = self.large_errors.signum() == error_ns.signum();
+            self.large_errors = error_ns.signum() + if same_side { self.large_errors } else { 0 };
+            self.score = self.score.saturating_sub(1);
+        }
+        if self.large_errors.abs() >= ERRORS_BEFORE_STEP {
+            self.offset_ns += f64::from(error_ns);
+            (self.drift, self.large_errors) = (0.0, 0);
+            return;
+        }
+        let bounded_ns = f64::from(error_ns).clamp(-LARGEST_ERROR_NS, LARGEST_ERROR_NS);
+        self.offset_ns += OFFSET_GAIN * bounded_ns;
+        let drift = self.drift + DRIFT_GAIN * bounded_ns / self.period_ns as f64;
+        self.drift = drift.clamp(-LARGEST_DRIFT, LARGEST_DRIFT);
+    }
+
+    pub fn is_locked(&self) -> bool {
+        self.score >= LOCKED_SCORE
+    }
+
+    pub fn status(&self) -> Option<ClockStatus> {
+        self.measured_ns.map(|_| ClockStatus {
+            phase_error_ns: self.phase_error_ns,
+            drift_ppm: self.drift * 1e6,
+        })
+    }
+}

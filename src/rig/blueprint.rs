@@ -1,0 +1,215 @@
+//! Builds the virtual rig that a rig file describes, so that any rig file can be rehearsed.
+
+use std::f64::consts::TAU;
+
+use super::{MachineRole, RigSettings};
+use crate::fieldbus::settings::{
+    AnalogChannel, Claim, DigitalInput, DigitalOutput, DriveProfile, MachineWiring, Pdo, Use,
+};
+use crate::virtual_rig::blueprint::*;
+
+/// A drive's own speed limit is this many times the rig's overspeed.
+const DRIVE_SPEED_LIMIT: f64 = 1.25;
+/// Oscillators are off by up to this much. The reference is exact, so that on the virtual clock
+/// every cycle has exactly its length.
+const DRIFT_PPM: f64 = 25.0;
+
+pub fn blueprint(settings: &RigSettings) -> Blueprint {
+    let (bus, shaft, truth) = (&settings.bus, &settings.shaft, &settings.virtual_rig);
+    let claims = bus.claims();
+    // `encoder_reversed` hits the first source of the speed, in the order that the master uses.
+    let mut first_sign = Some(sign(truth.encoder_reversed));
+    let mut speed_gain = || truth.speed_gain * first_sign.take().unwrap_or(1.0);
+    let encoder = bus.encoder.map(|encoder| {
+        let counts_per_rad = sign(encoder.reversed) * speed_gain() * encoder.counts_per_rev / TAU;
+        (encoder.position.into(), counts_per_rad)
+    });
+    let machines = MachineRole::BOTH.map(|role| machine(settings, role, &mut speed_gain));
+    let tachometer = bus.tachometer.map(|channel| Analog {
+        gain_per_v: channel.gain_per_v / speed_gain(),
+        ..analog(&channel)
+    });
+    Blueprint {
+        devices: (0..bus.devices.len())
+            .map(|at| device(settings, &claims, at))
+            .collect(),
+        mechanics: Mechanics {
+            inertia_kg_m2: truth.inertia_kg_m2.unwrap_or(shaft.inertia_kg_m2),
+            coulomb_friction_nm: truth
+                .coulomb_friction_nm
+                .unwrap_or(shaft.coulomb_friction_nm),
+            viscous_friction_nm_s: truth
+                .viscous_friction_nm_s
+                .unwrap_or(shaft.viscous_friction_nm_s),
+            windage_nm_s2: truth.windage_nm_s2.unwrap_or(shaft.windage_nm_s2),
+            torque_lag_s: truth.torque_delay_s.unwrap_or(shaft.torque_delay_s),
+            brake_nm: settings.generator.peak_torque_nm(),
+        },
+        machines,
+        encoder,
+        tachometer,
+        brake_release: bus.brake_release.as_ref().map(output),
+        emergency_stop_clear: bus.emergency_stop_clear.as_ref().map(input),
+        fault_reset: bus.fault_reset.as_ref().map(output),
+        speed_noise_rad_s: truth.speed_noise_rad_s,
+        torque_noise_nm: truth.torque_noise_nm,
+        seed: truth.seed.into(),
+    }
+}
+
+fn machine(
+    settings: &RigSettings,
+    role: MachineRole,
+    speed_gain: &mut impl FnMut() -> f64,
+) -> MachinePlan {
+    let truth = &settings.virtual_rig;
+    let miswiring = sign([truth.motor_reversed, truth.generator_reversed][role as usize]);
+    let amplifier =
+        |enable, torque: Option<&AnalogChannel>, ready: &Option<DigitalInput>| Amplifier {
+            peak_nm: settings.machine(role).peak_torque_nm(),
+            enable: output(enable),
+            torque: torque.map(analog),
+            ready: ready.as_ref().map(input),
+        };
+    let link = match settings.bus.wiring(role) {
+        MachineWiring::Cia402 {
+            position,
+            reversed,
+            drive,
+        } => {
+            let sign = miswiring * sign(*reversed);
+            let gain = sign * speed_gain();
+            let link = MachineLink::Drive(DriveLink {
+                position: usize::from(*position),
+                rated_torque_nm: rated_torque_nm(settings, role, drive),
+                velocity_per_rad_s: gain / drive.unit_rad_s(drive.velocity_unit),
+                counts_per_rad: gain * drive.counts_per_rev.unwrap_or(65_536.0) / TAU,
+                max_speed_unit_rad_s: drive.unit_rad_s(drive.max_speed_unit),
+                emergency_stop_bit: drive.emergency_stop_bit,
+            });
+            return MachinePlan { sign, link };
+        }
+        MachineWiring::Analog {
+            reference,
+            enable,
+            torque,
+            ready,
+        } => MachineLink::Analog {
+            reference: analog(reference),
+            amplifier: amplifier(enable, torque.as_ref(), ready),
+        },
+        MachineWiring::Plc {
+            speed,
+            torque,
+            valve_open,
+            enable,
+            ready,
+            ..
+        } => MachineLink::Plc {
+            settings: truth.plc,
+            speed: analog(speed),
+            valve_open: input(valve_open),
+            amplifier: amplifier(enable, Some(torque), ready),
+        },
+    };
+    let sign = miswiring * role.forward_sign();
+    MachinePlan { sign, link }
+}
+
+fn device(settings: &RigSettings, claims: &[Claim], position: usize) -> DevicePlan {
+    let (listed, drive) = (
+        &settings.bus.devices[position],
+        settings.bus.drive_at(position),
+    );
+    let known = Model::of_product(listed.vendor_id, listed.product_id);
+    let model = match drive {
+        Some((role, profile)) => drive_model(settings, role, profile),
+        None => known.unwrap_or_else(|| terminal_model(claims, position)),
+    };
+    let profiles = drive.iter().map(|(_, profile)| profile);
+    let written = profiles
+        .clone()
+        .flat_map(|p| &p.startup)
+        .chain(&listed.startup);
+    let mapped = profiles.flat_map(|p| p.inputs.iter().chain(&p.outputs));
+    let mapped = mapped.flat_map(|pdo| pdo.entries.iter().flatten());
+    let mapped = mapped
+        .filter(|entry| entry.index != 0)
+        .map(|e| (e.index, e.subindex, e.bits));
+    DevicePlan {
+        name: listed.name.clone(),
+        vendor_id: listed.vendor_id,
+        product_id: listed.product_id,
+        model,
+        extra_objects: written
+            .map(|w| (w.index, w.subindex, w.bits))
+            .chain(mapped)
+            .collect(),
+        quirks: Quirks {
+            drift_ppm: DRIFT_PPM * [0.0, 1.0, -1.0][position % 3],
+            ..Quirks::default()
+        },
+    }
+}
+
+fn drive_model(settings: &RigSettings, role: MachineRole, profile: &DriveProfile) -> Model {
+    let limit_rad_s = DRIVE_SPEED_LIMIT * settings.shaft.overspeed_rad_s;
+    let indexes = |pdos: &[Pdo]| pdos.iter().map(|pdo| pdo.pdo).collect();
+    Model::Drive {
+        rated_torque_nm: rated_torque_nm(settings, role, profile),
+        max_speed: (limit_rad_s / profile.unit_rad_s(profile.max_speed_unit)).ceil() as u32,
+        output_pdos: indexes(&profile.outputs),
+        input_pdos: indexes(&profile.inputs),
+    }
+}
+
+/// An unknown terminal is taken to be what the first signal on it needs.
+fn terminal_model(claims: &[Claim], position: usize) -> Model {
+    let mut claims = claims
+        .iter()
+        .filter(|c| usize::from(c.position) == position);
+    let channels = claims.clone().map(|claim| claim.channel).max().unwrap_or(0);
+    match claims.next().map(|claim| claim.used_as) {
+        Some(Use::AnalogInput) => Model::AnalogInput(channels),
+        Some(Use::AnalogOutput) => Model::AnalogOutput(channels),
+        Some(Use::DigitalInput) => Model::DigitalInput(channels.next_multiple_of(8)),
+        Some(Use::DigitalOutput) => Model::DigitalOutput(channels.next_multiple_of(8)),
+        Some(Use::Counter) => Model::Counter,
+        Some(Use::Drive) | None => Model::Coupler,
+    }
+}
+
+/// Drives hold it in whole thousandths of a newton metre.
+fn rated_torque_nm(settings: &RigSettings, role: MachineRole, profile: &DriveProfile) -> f64 {
+    let nameplate_nm = (settings.machine(role).rated_torque_nm() * 1e3).round() / 1e3;
+    profile.rated_torque_nm.unwrap_or(nameplate_nm)
+}
+
+fn sign(reversed: bool) -> f64 {
+    if reversed { -1.0 } else { 1.0 }
+}
+
+fn analog(channel: &AnalogChannel) -> Analog {
+    Analog {
+        position: channel.position.into(),
+        channel: usize::from(channel.channel) - 1,
+        gain_per_v: channel.gain_per_v,
+        offset_v: channel.offset_v,
+    }
+}
+
+fn input(channel: &DigitalInput) -> Digital {
+    Digital {
+        position: channel.position.into(),
+        channel: usize::from(channel.channel) - 1,
+        inverted: channel.inverted,
+    }
+}
+
+fn output(channel: &DigitalOutput) -> Digital {
+    Digital {
+        position: channel.position.into(),
+        channel: usize::from(channel.channel) - 1,
+        inverted: false,
+    }
+}

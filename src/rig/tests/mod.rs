@@ -1,0 +1,143 @@
+//! The master against the virtual rig, on the virtual clock.
+
+mod cycle;
+
+use std::sync::atomic::AtomicBool;
+
+use super::blueprint::blueprint;
+use super::connection::in_process;
+use super::*;
+use crate::config;
+use crate::error::Result;
+use crate::realtime::Clock;
+use crate::units::RigTorque;
+use crate::virtual_rig::blueprint::Blueprint;
+
+const KINDS: [&str; 2] = ["virtual", "virtual-analog"];
+static NEVER: AtomicBool = AtomicBool::new(false);
+
+fn load(preset: &str, overrides: &[&str]) -> RigSettings {
+    config::load("rig", preset, overrides).unwrap()
+}
+
+/// Both drives enabled, with these torques.
+fn torques(motor_nm: f64, generator_nm: f64) -> Command {
+    Command {
+        motor: RigTorque { nm: motor_nm },
+        generator: RigTorque { nm: generator_nm },
+        enable: true,
+        ..Command::default()
+    }
+}
+
+#[track_caller]
+fn assert_says(text: impl std::fmt::Display, expected: &str) {
+    let text = text.to_string();
+    assert!(text.contains(expected), "no {expected:?} in {text:?}");
+}
+
+/// A connection with its clock.
+struct Rig {
+    settings: RigSettings,
+    clock: Clock,
+    bus: Connection,
+}
+
+impl Rig {
+    fn open(preset: &str, overrides: &[&str]) -> Self {
+        Self::altered(load(preset, overrides), |_| {}).unwrap()
+    }
+
+    /// A rig whose devices differ from what the settings say.
+    fn altered(settings: RigSettings, alter: impl FnOnce(&mut Blueprint)) -> Result<Self> {
+        let (clock, mut blueprint) = (Clock::new_virtual(), blueprint(&settings));
+        alter(&mut blueprint);
+        let transport = in_process(blueprint, &clock);
+        let bus = Connection::over(transport, &settings, clock.clone(), 0, &NEVER)?;
+        Ok(Self {
+            settings,
+            clock,
+            bus,
+        })
+    }
+
+    /// Why start-up refuses such a rig.
+    #[track_caller]
+    fn refusal(settings: RigSettings, alter: impl FnOnce(&mut Blueprint)) -> String {
+        let error = Self::altered(settings, alter).err().expect("it started");
+        assert_eq!(error.exit_status(), 3);
+        error.to_string()
+    }
+
+    fn cycle(&mut self, command: &Command) -> Exchange {
+        self.clock.wait_until(self.bus.next_deadline_ns(), 0);
+        self.bus.exchange(command)
+    }
+
+    /// Gives the last exchange.
+    fn run(&mut self, seconds: f64, command: &Command) -> Exchange {
+        let cycles = (seconds * self.settings.cycle_hz).round() as usize;
+        (0..cycles)
+            .map(|_| self.cycle(command))
+            .fold(Exchange::default(), |_, last| last)
+    }
+
+    /// Gives the first fault.
+    fn fault_within(&mut self, seconds: f64, command: &Command) -> Option<Fault> {
+        let cycles = (seconds * self.settings.cycle_hz).round() as usize;
+        (0..cycles).find_map(|_| self.cycle(command).fault)
+    }
+
+    fn enabled(mut self) -> Self {
+        let exchange = self.run(0.04, &torques(0.0, 0.0));
+        let feedback = exchange.feedback.unwrap();
+        assert!(
+            feedback.motor_enabled && feedback.generator_enabled,
+            "{exchange:?}"
+        );
+        self
+    }
+
+    /// Enabled, at about 50 rad/s, with the machines pushing against each other.
+    fn loaded(self) -> Self {
+        let mut rig = self.enabled();
+        rig.run(1.0, &torques(61.0, 0.0));
+        assert_eq!(rig.run(0.1, &LOAD).fault, None);
+        rig
+    }
+
+    fn stall(&mut self, seconds: f64) {
+        self.clock
+            .wait_until(self.clock.now_ns() + (seconds * 1e9) as u64, 0);
+    }
+
+    fn truth(&self) -> ShaftTruth {
+        self.bus.truth().unwrap()
+    }
+
+    fn true_torques(&self) -> (f64, f64) {
+        (
+            self.truth().motor_torque_nm,
+            self.truth().generator_torque_nm,
+        )
+    }
+
+    fn report(&self) -> BusReport {
+        self.bus.status().describe(&self.settings)
+    }
+
+    fn notices(&mut self) -> String {
+        let notices = std::iter::from_fn(|| self.bus.take_notice());
+        notices.map(|notice| format!("{notice}\n")).collect()
+    }
+}
+
+const LOAD: Command = Command {
+    motor: RigTorque { nm: 41.3 },
+    generator: RigTorque { nm: 40.0 },
+    enable: true,
+    brake: false,
+    reset_faults: false,
+    plc_pressure_pa: 0.0,
+    plc_speed_rad_s: 0.0,
+};

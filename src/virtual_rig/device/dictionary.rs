@@ -1,0 +1,155 @@
+//! A device's object dictionary, and the rules for changing it.
+
+use std::ops::RangeInclusive;
+
+/// The reason for which an SDO transfer is refused.
+pub type Abort = u32;
+pub const UNSUPPORTED_ACCESS: Abort = 0x0601_0000;
+const READ_ONLY: Abort = 0x0601_0002;
+const COUNT_NOT_ZERO: Abort = 0x0601_0003;
+const NO_OBJECT: Abort = 0x0602_0000;
+const NOT_MAPPABLE: Abort = 0x0604_0041;
+const WRONG_LENGTH: Abort = 0x0607_0010;
+const NO_SUBINDEX: Abort = 0x0609_0011;
+const OUT_OF_RANGE: Abort = 0x0609_0030;
+const WRONG_STATE: Abort = 0x0800_0022;
+
+pub const OUTPUT_ASSIGNMENT: u16 = 0x1C12;
+pub const INPUT_ASSIGNMENT: u16 = 0x1C13;
+const ASSIGNMENTS: RangeInclusive<u16> = OUTPUT_ASSIGNMENT..=INPUT_ASSIGNMENT;
+const MAPPINGS: RangeInclusive<u16> = 0x1600..=0x1BFF;
+
+/// One subindex of an object.
+#[derive(Debug, Clone, Copy)]
+pub struct Object {
+    pub index: u16,
+    pub subindex: u8,
+    pub bits: u8,
+    pub value: u32,
+    pub at_power_up: u32,
+    pub writable: bool,
+    /// A device that lacks an object keeps its place, since signals are found by place.
+    pub exists: bool,
+}
+
+/// All objects. The device's signals come first, in a fixed order.
+#[derive(Debug, Default)]
+pub struct Dictionary {
+    pub objects: Vec<Object>,
+}
+
+/// The entry of a PDO mapping that stands for an object.
+pub fn entry(index: u16, subindex: u8, bits: u8) -> u32 {
+    u32::from(index) << 16 | u32::from(subindex) << 8 | u32::from(bits)
+}
+
+impl Dictionary {
+    /// Adds the object that a mapping entry stands for, unless it is there.
+    pub fn add(&mut self, entry: u32, value: u32, writable: bool) {
+        let (index, subindex) = ((entry >> 16) as u16, (entry >> 8) as u8);
+        if self.find(index, subindex).is_err() {
+            self.objects.push(Object {
+                index,
+                subindex,
+                bits: entry as u8,
+                value,
+                at_power_up: value,
+                writable,
+                exists: true,
+            });
+        }
+    }
+
+    /// Adds an array with room for `capacity` items, whose length is its subindex 0.
+    pub fn add_list(&mut self, index: u16, bits: u8, items: &[u32], capacity: u8, writable: bool) {
+        let items = &items[..items.len().min(capacity.into())];
+        self.add(entry(index, 0, 8), items.len() as u32, writable);
+        let values = items.iter().copied().chain(std::iter::repeat(0));
+        for (subindex, value) in (1..=capacity).zip(values) {
+            self.add(entry(index, subindex, bits), value, writable);
+        }
+    }
+
+    pub fn reset(&mut self) {
+        for object in &mut self.objects {
+            object.value = object.at_power_up;
+        }
+    }
+
+    /// An object's place.
+    pub fn find(&self, index: u16, subindex: u8) -> Result<usize, Abort> {
+        let mut abort = NO_OBJECT;
+        for (place, object) in self.objects.iter().enumerate() {
+            if object.index == index && object.exists {
+                if object.subindex == subindex {
+                    return Ok(place);
+                }
+                abort = NO_SUBINDEX;
+            }
+        }
+        Err(abort)
+    }
+
+    /// The items of an array.
+    pub fn list(&self, index: u16) -> impl Iterator<Item = u32> {
+        let value = move |subindex| Some(self.objects[self.find(index, subindex).ok()?].value);
+        (1..=value(0).unwrap_or(0) as u8).filter_map(value)
+    }
+
+    /// The entries of all PDOs of an assignment, in order.
+    pub fn entries(&self, assignment: u16) -> impl Iterator<Item = u32> {
+        self.list(assignment).flat_map(|pdo| self.list(pdo as u16))
+    }
+
+    /// The length of the process data of an assignment.
+    pub fn mapped_bytes(&self, assignment: u16) -> u16 {
+        let bits: u32 = self.entries(assignment).map(|entry| entry & 0xFF).sum();
+        bits.div_ceil(8) as u16
+    }
+
+    /// Takes a value that the master wrote as `bytes` bytes.
+    pub fn download(
+        &mut self,
+        (index, subindex): (u16, u8),
+        value: u32,
+        bytes: u8,
+        may_remap: bool,
+    ) -> Result<(), Abort> {
+        let place = self.find(index, subindex)?;
+        let object = self.objects[place];
+        if !object.writable {
+            return Err(READ_ONLY);
+        }
+        if object.bits.div_ceil(8) != bytes {
+            return Err(WRONG_LENGTH);
+        }
+        if MAPPINGS.contains(&index) || ASSIGNMENTS.contains(&index) {
+            if !may_remap {
+                return Err(WRONG_STATE);
+            }
+            self.check_mapping(index, subindex, value)?;
+        }
+        self.objects[place].value = value;
+        Ok(())
+    }
+
+    fn check_mapping(&self, index: u16, subindex: u8, value: u32) -> Result<(), Abort> {
+        if subindex == 0 {
+            return self
+                .find(index, value as u8)
+                .map(drop)
+                .or(Err(OUT_OF_RANGE));
+        }
+        if self.list(index).next().is_some() {
+            return Err(COUNT_NOT_ZERO);
+        }
+        if ASSIGNMENTS.contains(&index) {
+            return self.find(value as u16, 0).map(drop).or(Err(OUT_OF_RANGE));
+        }
+        // Like some real drives, it does not compare an entry's width with the object's.
+        let is_padding = value >> 16 == 0;
+        let exists = self.find((value >> 16) as u16, (value >> 8) as u8).is_ok();
+        let mappable = value & 0xFF <= 32 && (is_padding || exists);
+        mappable.then_some(()).ok_or(NOT_MAPPABLE)
+    }
+}

@@ -1,0 +1,147 @@
+//! The EtherCAT state machine, with the checks that a device makes before each step up.
+
+use super::Device;
+use super::catalogue::Purpose;
+use super::dictionary::{INPUT_ASSIGNMENT, OUTPUT_ASSIGNMENT};
+use super::registers::{AL_STATUS, AL_STATUS_CODE};
+
+const INVALID_CHANGE: u16 = 0x0011;
+const UNKNOWN_STATE: u16 = 0x0012;
+const INVALID_MAILBOX: u16 = 0x0016;
+const WATCHDOG: u16 = 0x001B;
+const INVALID_OUTPUTS: u16 = 0x001D;
+const INVALID_INPUTS: u16 = 0x001E;
+/// In the status it flags an error, and in a request it acknowledges one.
+const ERROR_BIT: u8 = 0x10;
+
+#[derive(Debug, Clone, Copy, PartialEq, PartialOrd)]
+pub enum State {
+    Init = 1,
+    PreOp = 2,
+    SafeOp = 4,
+    Op = 8,
+}
+
+impl Device {
+    pub(super) fn request_state(&mut self, request: u8) {
+        let wanted = match request & 0x0F {
+            1 => State::Init,
+            2 => State::PreOp,
+            4 => State::SafeOp,
+            8 => State::Op,
+            _ => return self.enter(self.state, Some(UNKNOWN_STATE)),
+        };
+        if self.has_error && request & ERROR_BIT == 0 && wanted != State::Init {
+            return;
+        }
+        let refusal = match (self.state, wanted) {
+            (from, to) if to <= from => None,
+            (State::Init, State::PreOp) => self.mailbox_error(),
+            (State::PreOp, State::SafeOp) => self.process_data_error(),
+            (State::SafeOp, State::Op) => return self.await_outputs(),
+            _ => Some(INVALID_CHANGE),
+        };
+        self.enter(refusal.map_or(wanted, |_| self.state), refusal);
+    }
+
+    pub(super) fn enter(&mut self, state: State, error: Option<u16>) {
+        if state == State::Init {
+            self.empty_mailboxes();
+        }
+        if state != State::Op {
+            self.watchdog_expiry_ns = u64::MAX;
+            self.last_outputs_ns = None;
+            self.clear_output_channels();
+        }
+        if (self.state, state) == (State::PreOp, State::SafeOp) {
+            self.load_fields();
+        }
+        (self.state, self.has_error) = (state, error.is_some());
+        self.frames_before_op = None;
+        self.memory[AL_STATUS] = state as u8 | error.map_or(0, |_| ERROR_BIT);
+        self.store(AL_STATUS_CODE, &error.unwrap_or(0).to_le_bytes());
+    }
+
+    /// Firmware enters OP only once it has valid outputs.
+    fn await_outputs(&mut self) {
+        let watchdog_ns = self.watchdog_ns().unwrap_or(u64::MAX);
+        let fresh = (self.last_outputs_ns).is_some_and(|ns| self.now_ns - ns < watchdog_ns);
+        let needs_outputs = self.design.has_firmware() && !self.outputs.is_empty();
+        let frames = match needs_outputs {
+            true => self.quirks.frames_before_op + u32::from(!fresh),
+            false => 0,
+        };
+        self.enter(State::SafeOp, None);
+        self.frames_before_op = Some(frames);
+        self.try_op();
+    }
+
+    fn try_op(&mut self) {
+        if self.frames_before_op == Some(0) {
+            match self.sync_error() {
+                Some(code) => self.enter(State::SafeOp, Some(code)),
+                None => self.enter(State::Op, None),
+            }
+            self.feed_watchdog();
+        }
+    }
+
+    /// The master has written the outputs.
+    pub(super) fn outputs_arrived(&mut self) {
+        self.last_outputs_ns = Some(self.now_ns);
+        if let Some(frames) = &mut self.frames_before_op {
+            *frames = frames.saturating_sub(1);
+            self.try_op();
+        }
+        if self.state == State::Op {
+            self.feed_watchdog();
+            self.take_outputs();
+        }
+    }
+
+    fn feed_watchdog(&mut self) {
+        let runs = self.state == State::Op && !self.outputs.is_empty();
+        let watchdog_ns = self.watchdog_ns().filter(|_| runs);
+        self.watchdog_expiry_ns = watchdog_ns.map_or(u64::MAX, |ns| self.now_ns + ns);
+    }
+
+    /// When the watchdog will expire if no outputs come.
+    pub fn watchdog_expiry_ns(&self) -> u64 {
+        self.watchdog_expiry_ns
+    }
+
+    /// Firmware leaves OP. A plain terminal only drops its outputs, until the next frame.
+    pub(super) fn watchdog_expired(&mut self) {
+        if self.design.has_firmware() {
+            return self.enter(State::SafeOp, Some(WATCHDOG));
+        }
+        self.watchdog_expiry_ns = u64::MAX;
+        self.clear_output_channels();
+    }
+
+    fn is_set_up(&self, purpose: Purpose, length: Option<u16>) -> bool {
+        let Some((number, wanted)) = self.design.sync_manager(purpose) else {
+            return true;
+        };
+        let (start, length) = (usize::from(wanted.start), length.unwrap_or(wanted.length));
+        self.guarded(number) == (length > 0).then(|| start..start + usize::from(length))
+    }
+
+    fn mailbox_error(&self) -> Option<u16> {
+        let both = [Purpose::MailboxFromMaster, Purpose::MailboxToMaster];
+        let sound = both.iter().all(|mailbox| self.is_set_up(*mailbox, None));
+        (!sound).then_some(INVALID_MAILBOX)
+    }
+
+    fn process_data_error(&self) -> Option<u16> {
+        let directions = [
+            (Purpose::Outputs, OUTPUT_ASSIGNMENT, INVALID_OUTPUTS),
+            (Purpose::Inputs, INPUT_ASSIGNMENT, INVALID_INPUTS),
+        ];
+        let wrong = directions.into_iter().find(|(purpose, assignment, _)| {
+            let length = self.design.dictionary.mapped_bytes(*assignment);
+            length > super::process_data::MOST_BYTES || !self.is_set_up(*purpose, Some(length))
+        });
+        self.quirks.refuses_safe_op.or(wrong.map(|(.., code)| code))
+    }
+}

@@ -1,0 +1,192 @@
+//! Everything behind the devices: drives, sensors, brake and emergency stop around the shaft.
+
+use rand::SeedableRng;
+use rand_chacha::ChaCha8Rng;
+use rand_distr::{Distribution, StandardNormal};
+
+use super::blueprint::{Amplifier, Analog, Blueprint, Digital, MachineLink};
+use super::cia402::Firmware;
+use super::device::Device;
+use super::plc::Plc;
+use super::shaft::Shaft;
+
+/// The count of an analogue terminal at 1 V.
+const COUNTS_PER_V: f64 = 3276.7;
+
+/// What someone who stood beside the rig would see.
+#[derive(Debug, Clone, Copy, Default, PartialEq)]
+pub struct Observation {
+    pub speed_rad_s: f64,
+    /// Positive when it drives the shaft forwards.
+    pub motor_torque_nm: f64,
+    /// Positive when it brakes a shaft that turns forwards.
+    pub generator_torque_nm: f64,
+    /// Whether the motor's and the generator's power stages are on.
+    pub powered: [bool; 2],
+}
+
+/// The machines and their wiring.
+#[derive(Debug)]
+pub struct Machines {
+    plan: Blueprint,
+    pub shaft: Shaft,
+    /// The code of a failure that each drive suffers at present.
+    pub failures: [Option<u16>; 2],
+    pub emergency_stop: bool,
+    firmware: [Firmware; 2],
+    amplifier_faulted: [bool; 2],
+    plc: Plc,
+    noise: ChaCha8Rng,
+}
+
+impl Machines {
+    pub fn new(plan: Blueprint) -> Self {
+        Self {
+            shaft: Shaft::new(plan.mechanics),
+            noise: ChaCha8Rng::seed_from_u64(plan.seed),
+            failures: [None; 2],
+            emergency_stop: false,
+            firmware: Default::default(),
+            amplifier_faulted: [false; 2],
+            plc: Plc::default(),
+            plan,
+        }
+    }
+
+    pub fn observe(&self) -> Observation {
+        Observation {
+            speed_rad_s: self.shaft.speed_rad_s,
+            motor_torque_nm: self.shaft.torques_nm[0],
+            generator_torque_nm: 0.0 - self.shaft.torques_nm[1],
+            powered: self.shaft.powered(),
+        }
+    }
+
+    /// The bus position of a machine's drive, if it has one.
+    pub fn drive_position(&self, machine: usize) -> Option<usize> {
+        match self.plan.machines[machine].link {
+            MachineLink::Drive(link) => Some(link.position),
+            _ => None,
+        }
+    }
+
+    /// Carries the devices' outputs to the shaft.
+    pub fn act(&mut self, devices: &mut [Device], now_ns: u64) {
+        for machine in 0..2 {
+            let plan = self.plan.machines[machine];
+            let torque_nm = match &plan.link {
+                MachineLink::Drive(link) => self.firmware[machine].act(
+                    &mut devices[link.position],
+                    link,
+                    plan.sign * self.shaft.speed_rad_s,
+                    self.failures[machine],
+                    self.emergency_stop,
+                ),
+                MachineLink::Analog {
+                    reference,
+                    amplifier,
+                } => self.amplify(machine, amplifier, devices, reference.read(devices)),
+                MachineLink::Plc {
+                    settings,
+                    speed,
+                    amplifier,
+                    ..
+                } => {
+                    self.plc.scan(settings, now_ns, speed.read(devices));
+                    self.amplify(machine, amplifier, devices, self.plc.torque_nm)
+                }
+            };
+            let forwards_nm = torque_nm.map(|nm| plan.sign * nm);
+            self.shaft.demand(machine, forwards_nm);
+        }
+        let held = |release: Digital| self.emergency_stop || !release.read(devices);
+        self.shaft.braked = self.plan.brake_release.is_some_and(held);
+    }
+
+    fn amplify(
+        &mut self,
+        machine: usize,
+        amplifier: &Amplifier,
+        devices: &[Device],
+        reference_nm: f64,
+    ) -> Option<f64> {
+        let enabled = amplifier.enable.read(devices);
+        let reset = self.plan.fault_reset.map_or(!enabled, |w| w.read(devices));
+        let faulted = &mut self.amplifier_faulted[machine];
+        *faulted = self.failures[machine].is_some() || (*faulted && !reset);
+        let runs = enabled && !*faulted && !self.emergency_stop;
+        runs.then(|| reference_nm.clamp(-amplifier.peak_nm, amplifier.peak_nm))
+    }
+
+    /// Carries the sensors' readings to the devices.
+    pub fn sense(&mut self, devices: &mut [Device]) {
+        for machine in 0..2 {
+            let plan = self.plan.machines[machine];
+            let noise_nm = self.plan.torque_noise_nm * self.draw();
+            let torque_nm = plan.sign * self.shaft.torques_nm[machine] + noise_nm;
+            let amplifier = match &plan.link {
+                MachineLink::Drive(link) => {
+                    let motion = (self.shaft.angle_rad, self.noisy_speed_rad_s());
+                    let device = &mut devices[link.position];
+                    self.firmware[machine].report(device, link, motion, torque_nm);
+                    continue;
+                }
+                MachineLink::Analog { amplifier, .. } => amplifier,
+                MachineLink::Plc {
+                    valve_open,
+                    amplifier,
+                    ..
+                } => {
+                    valve_open.write(devices, !self.plc.valve_shut);
+                    amplifier
+                }
+            };
+            if let Some(wire) = amplifier.torque {
+                wire.write(devices, torque_nm);
+            }
+            if let Some(wire) = amplifier.ready {
+                wire.write(devices, !self.amplifier_faulted[machine]);
+            }
+        }
+        if let Some((position, counts_per_rad)) = self.plan.encoder {
+            let count = (self.shaft.angle_rad * counts_per_rad).floor() as i64;
+            devices[position].set_channel(0, count as u32);
+        }
+        if let Some(wire) = self.plan.tachometer {
+            wire.write(devices, self.noisy_speed_rad_s());
+        }
+        if let Some(wire) = self.plan.emergency_stop_clear {
+            wire.write(devices, !self.emergency_stop);
+        }
+    }
+
+    fn noisy_speed_rad_s(&mut self) -> f64 {
+        self.shaft.speed_rad_s + self.plan.speed_noise_rad_s * self.draw()
+    }
+
+    fn draw(&mut self) -> f64 {
+        StandardNormal.sample(&mut self.noise)
+    }
+}
+
+impl Analog {
+    fn read(&self, devices: &[Device]) -> f64 {
+        let count = devices[self.position].channel(self.channel) as i16;
+        self.gain_per_v * (f64::from(count) / COUNTS_PER_V - self.offset_v)
+    }
+
+    fn write(&self, devices: &mut [Device], value: f64) {
+        let count = ((value / self.gain_per_v + self.offset_v) * COUNTS_PER_V).round() as i16;
+        devices[self.position].set_channel(self.channel, count as u32);
+    }
+}
+
+impl Digital {
+    fn read(&self, devices: &[Device]) -> bool {
+        (devices[self.position].channel(self.channel) != 0) != self.inverted
+    }
+
+    fn write(&self, devices: &mut [Device], value: bool) {
+        devices[self.position].set_channel(self.channel, (value != self.inverted).into());
+    }
+}
