@@ -84,7 +84,8 @@ impl Waves {
     /// a cos(w t + phi) becomes a |H| cos(w t + phi + arg H). The result is ramped in, and runs
     /// from time 0 to 60 s past the end of the test. `transfer` may lead or lag by up to 60 s.
     pub fn response(&self, transfer: impl Fn(f64) -> Complex64) -> Series {
-        let samples = |step_s: f64| ((self.duration_s + PREVIEW_S) / step_s).ceil() as usize + 1;
+        // The spline needs one sample beyond the last time at which it is read.
+        let samples = |step_s: f64| ((self.duration_s + PREVIEW_S) / step_s).ceil() as usize + 2;
         let mut series = match self.source {
             Source::Sine {
                 amplitude_m,

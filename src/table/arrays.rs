@@ -60,10 +60,7 @@ impl Arrays {
     pub fn has(&self, path: &str) -> bool {
         match self {
             // A variable that is there but damaged must be reported, not passed over.
-            Self::Hdf5(file) => !matches!(
-                file.dataset(path),
-                Err(Hdf5Error::DatasetNotFound(_) | Hdf5Error::GroupNotFound(_))
-            ),
+            Self::Hdf5(file) => !file.dataset(path).is_err_and(|error| is_absence(&error)),
             Self::Classic(file) => file.variable(path).is_ok(),
         }
     }
@@ -124,6 +121,16 @@ impl Array {
             values,
             units,
         }
+    }
+}
+
+fn is_absence(error: &Hdf5Error) -> bool {
+    match error {
+        Hdf5Error::Context { source, .. } => is_absence(source),
+        _ => matches!(
+            error,
+            Hdf5Error::DatasetNotFound(_) | Hdf5Error::GroupNotFound(_)
+        ),
     }
 }
 
