@@ -14,9 +14,9 @@ impl Table {
             .skip_while(|(line, _)| *line < layout.first_line)
             .filter(|(_, row)| comment(row).is_none());
         check_size(text, layout.width)?;
-        let mark = match options.decimal_mark {
-            Some(mark) => mark,
-            None => decimal_mark(rows.clone(), layout.delimiter)?,
+        let marks = match options.decimal_mark {
+            Some(mark) => vec![mark; layout.width],
+            None => decimal_marks(rows.clone(), &layout)?,
         };
         let mut table = Self::headed(&layout);
         let mut rows = rows.peekable();
@@ -24,7 +24,7 @@ impl Table {
         let mut footer = Vec::new();
         while let Some((line, row)) = rows.next() {
             layout.delimiter.split_into(row, &mut cells);
-            if table.is_remark(&cells, mark) {
+            if table.is_remark(&cells) {
                 // Joined files repeat their header.
                 if !layout.preamble.contains(&row) {
                     footer.push(line);
@@ -41,7 +41,7 @@ impl Table {
                 table.notes.push(note);
                 break;
             }
-            table.push_row(&layout, &cells, mark, line)?;
+            table.push_row(&layout, &cells, &marks, line)?;
         }
         if let Some(line) = footer.first() {
             let note = format!("left out the text below the table, from line {line}");
@@ -71,26 +71,26 @@ impl Table {
     }
 
     /// Whether a row starts with a word where a value belongs, as `Total` or `End of data` do.
-    fn is_remark(&self, cells: &[&str], mark: DecimalMark) -> bool {
+    fn is_remark(&self, cells: &[&str]) -> bool {
         let mut filled = cells.iter().zip(&self.columns);
         let Some((cell, column)) = filled.find(|(cell, _)| !cell.is_empty()) else {
             return false;
         };
-        let wordy = !cell.starts_with(|c: char| c.is_ascii_digit());
-        let no_values = || cells.iter().all(|cell| !Cell::read(cell, mark).is_value());
-        wordy && Cell::read(cell, mark) == Cell::Text && (column.content.is_some() || no_values())
+        let wordy = !cell.starts_with(|c: char| c.is_numeric() || c == '-');
+        let no_values = || cells.iter().all(|cell| !Cell::guess(cell).is_value());
+        wordy && Cell::guess(cell) == Cell::Text && (column.content.is_some() || no_values())
     }
 
     fn push_row(
         &mut self,
         layout: &Layout,
         cells: &[&str],
-        mark: DecimalMark,
+        marks: &[DecimalMark],
         line: usize,
     ) -> Result<()> {
         let expected = layout.numeric_width.max(layout.titles.len());
         let mut surplus = cells.iter().skip(expected);
-        let too_many = surplus.any(|cell| Cell::read(cell, mark).is_value());
+        let too_many = surplus.any(|cell| Cell::guess(cell).is_value());
         // Without delimiters, nothing says which of the cells is the missing one.
         let too_few = layout.delimiter == Delimiter::Spaces
             && (2..layout.numeric_width).contains(&cells.len());
@@ -103,7 +103,7 @@ impl Table {
         }
         for (index, column) in self.columns.iter_mut().enumerate() {
             let text = cells.get(index).copied().unwrap_or_default();
-            column.push(Cell::read(text, mark), line, text);
+            column.push(Cell::read(text, marks[index]), line, text);
         }
         self.lines.push(line as u32);
         Ok(())
@@ -118,6 +118,21 @@ fn check_size(text: &str, width: usize) -> Result<()> {
     }
     let cause = format!("has more than the limit of {MOST_CELLS} cells or {MOST_COLUMNS} columns");
     Err(Error::input(cause).remedy("Keep only the rows and columns that you need."))
+}
+
+/// The mark of each column. A program that reformats only some columns leaves a mixture.
+fn decimal_marks<'a>(
+    rows: impl Iterator<Item = (usize, &'a str)> + Clone,
+    layout: &Layout,
+) -> Result<Vec<DecimalMark>> {
+    let usual = decimal_mark(rows.clone(), layout.delimiter)?;
+    let mut own = vec![None; layout.width];
+    for (_, row) in rows.take(200) {
+        for (mark, cell) in own.iter_mut().zip(layout.delimiter.split(row)) {
+            *mark = mark.or_else(|| proven_mark(cell));
+        }
+    }
+    Ok(own.into_iter().map(|mark| mark.unwrap_or(usual)).collect())
 }
 
 /// The mark that the first number which can be read in only one way has.

@@ -2,18 +2,23 @@
 
 use super::DecimalMark;
 use super::stamp::{self, Stamp};
+use super::units::is_unit;
 
-const MISSING: [&str; 17] = [
-    "nan", "-nan", "na", "n/a", "#n/a", "#nv", "null", "none", "nat", "missing", "mm", "-", "--",
-    "---", "–", "inf", "-inf",
+/// What a spreadsheet shows where a formula has no value.
+pub(super) const FORMULA_ERRORS: [&str; 6] =
+    ["#n/a", "#nv", "#div/0!", "#value!", "#num!", "#ref!"];
+
+const MISSING: [&str; 15] = [
+    "nan", "-nan", "na", "n/a", "null", "none", "nat", "missing", "mm", "-", "--", "---", "–",
+    "inf", "-inf",
 ];
 
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub(super) enum Cell {
     Missing,
     Number(f64),
-    /// `85 %`
-    Percent(f64),
+    /// `85 %` or `1.5 m`: the number, and the place at which its unit starts.
+    WithUnit(f64, usize),
     /// The middle of a class such as `0.5-1.0`.
     Range(f64),
     Stamp(Stamp),
@@ -30,13 +35,18 @@ impl Cell {
         if let Some(value) = plain_number(text, mark) {
             return Self::Number(value);
         }
-        let percent = || number(text.strip_suffix('%')?.trim_end(), mark);
-        let missing = || MISSING.iter().any(|word| word.eq_ignore_ascii_case(text));
+
+        let missing = || {
+            MISSING
+                .iter()
+                .chain(&FORMULA_ERRORS)
+                .any(|word| word.eq_ignore_ascii_case(text))
+        };
         (stamp::stamp(text).map(Self::Stamp))
             .or_else(|| stamp::clock(text).map(Self::Clock))
             .or_else(|| missing().then_some(Self::Missing))
             .or_else(|| number(text, mark).map(Self::Number))
-            .or_else(|| percent().map(Self::Percent))
+            .or_else(|| with_unit(text, mark))
             .or_else(|| range(text, mark).map(Self::Range))
             .unwrap_or(Self::Text)
     }
@@ -106,6 +116,13 @@ fn is_grouped(text: &str, separators: &[char]) -> bool {
     leads && groups.all(|group| group.len() == 3 && digits(group))
 }
 
+fn with_unit(text: &str, mark: DecimalMark) -> Option<Cell> {
+    let start = text.find(|c: char| c.is_alphabetic() || c == '%')?;
+    let value = number(text[..start].trim_end(), mark)?;
+    let unit = &text[start..];
+    (!unit.contains(' ') && is_unit(unit)).then_some(Cell::WithUnit(value, start))
+}
+
 fn range(text: &str, mark: DecimalMark) -> Option<f64> {
     let (low, high) = text.split_once(['-', '–']).or(text.split_once(" to "))?;
     let (low, high) = (number(low.trim(), mark)?, number(high.trim(), mark)?);
@@ -115,8 +132,8 @@ fn range(text: &str, mark: DecimalMark) -> Option<f64> {
 /// The decimal mark that a cell proves, if it can be read in only one way.
 pub(super) fn proven_mark(text: &str) -> Option<DecimalMark> {
     let reads = |mark| {
-        use Cell::{Number, Percent, Range};
-        matches!(Cell::read(text, mark), Number(_) | Percent(_) | Range(_))
+        use Cell::{Number, Range, WithUnit};
+        matches!(Cell::read(text, mark), Number(_) | WithUnit(..) | Range(_))
     };
     match (reads(DecimalMark::Point), reads(DecimalMark::Comma)) {
         (true, false) => Some(DecimalMark::Point),

@@ -2,6 +2,7 @@
 
 use super::cell::Cell;
 use super::title::{bracketed, folded, name_and_unit};
+use super::units::same_unit;
 use super::{DateOrder, Dimension};
 use crate::error::{Error, Result};
 
@@ -38,6 +39,7 @@ pub struct Column {
     pub title: String,
     /// The title without its unit, in lower case and with only its letters and digits.
     pub name: String,
+    folded_title: String,
     pub unit: Option<String>,
     /// `None` if no cell holds a value.
     pub content: Option<Content>,
@@ -53,15 +55,19 @@ pub struct Column {
 
 impl Column {
     pub(super) fn new(number: usize, title: &str, unit_row: Option<&str>) -> Self {
-        let (name, unit) = name_and_unit(title);
-        let below = unit_row.filter(|unit| !unit.is_empty()).map(|unit| {
-            let enclosed = bracketed(unit).filter(|(before, _)| before.is_empty());
-            enclosed.map_or(unit, |(_, inner)| inner)
-        });
+        let plain = title.replace('（', "(").replace('）', ")");
+        let (name, unit) = name_and_unit(&plain);
+        let below = unit_row
+            .filter(|cell| !(cell.is_empty() || *cell == "-" && unit.is_some()))
+            .map(|unit| {
+                let enclosed = bracketed(unit).filter(|(before, _)| before.is_empty());
+                enclosed.map_or(unit, |(_, inner)| inner)
+            });
         Self {
             number,
             title: title.chars().take(80).collect(),
             name: folded(name),
+            folded_title: folded(title),
             unit: below.or(unit).map(|unit| unit.chars().take(80).collect()),
             content: None,
             values: Vec::new(),
@@ -76,7 +82,7 @@ impl Column {
         let fault = || Fault::new(line, text);
         let (content, mut value) = match cell {
             Cell::Missing | Cell::Text => (None, f64::NAN),
-            Cell::Number(x) | Cell::Percent(x) | Cell::Range(x) => (Some(Content::Numbers), x),
+            Cell::Number(x) | Cell::WithUnit(x, _) | Cell::Range(x) => (Some(Content::Numbers), x),
             Cell::Stamp(stamp) => (Some(Content::Stamps), stamp.day_first_s),
             Cell::Clock(seconds) => (Some(Content::Clock), seconds),
         };
@@ -90,7 +96,12 @@ impl Column {
                 self.marks.push((self.values.len() as u32, mark));
                 (value, other_reading) = (f64::NAN, f64::NAN);
             }
-            Cell::Percent(_) => self.unit = Some("%".to_owned()),
+            Cell::WithUnit(_, start) => {
+                let unit = self.unit.get_or_insert_with(|| text[start..].to_owned());
+                if !same_unit(unit, &text[start..]) {
+                    self.text.get_or_insert_with(fault);
+                }
+            }
             Cell::Range(_) => drop(self.class.get_or_insert_with(fault)),
             Cell::Stamp(stamp) if stamp.month_first_s != value => {
                 other_reading = stamp.month_first_s;
@@ -131,8 +142,11 @@ impl Column {
 
     /// Whether it goes by `name`, in any letter case, with or without its unit.
     pub fn is_called(&self, name: &str) -> bool {
-        let name = folded(name);
-        !name.is_empty() && (self.name == name || folded(&self.title) == name)
+        self.has_folded_name(&folded(name))
+    }
+
+    pub(super) fn has_folded_name(&self, name: &str) -> bool {
+        !name.is_empty() && (self.name == name || self.folded_title == name)
     }
 
     /// How a message names it.

@@ -38,10 +38,14 @@ impl Table {
         while headed.last().is_some_and(|(head, _)| head.is_none()) {
             headed.pop();
         }
-        let columns: Option<Vec<f64>> = headed.iter().map(|(head, _)| *head).collect();
-        let Some(columns) = columns.filter(|heads| heads.len() >= 2) else {
+        let columns: Vec<f64> = headed.iter().filter_map(|(head, _)| *head).collect();
+        if columns.len() < 2 || 2 * columns.len() <= headed.len() {
             return Ok(None);
-        };
+        }
+        if let Some((_, column)) = headed.iter().find(|(head, _)| head.is_none()) {
+            let error = Error::input(format!("{} is not headed by a number", column.label()));
+            return Err(error.remedy("Head each column of a matrix with its value."));
+        }
         let mut rows = side.class_centres()?[first_row..].to_vec();
         rows.pop_if(|last| last.is_nan());
         if let Some(index) = rows.iter().position(|label| label.is_nan()) {

@@ -108,8 +108,11 @@ impl Table {
     /// The column with the first of `names` that there is. Case, punctuation and a unit in the
     /// title do not matter: `speed` finds `Speed [rpm]` and `speed_rad_s`.
     pub fn find(&self, names: &[&str]) -> Option<&Column> {
-        let called = |name: &&str| self.columns.iter().find(|column| column.is_called(name));
-        names.iter().find_map(called)
+        let called = |name: String| self.columns.iter().find(|c| c.has_folded_name(&name));
+        names
+            .iter()
+            .map(|name| title::folded(name))
+            .find_map(called)
     }
 
     /// The same, for a column that must be there, and only once.

@@ -1,6 +1,7 @@
-//! Text into lines, and lines into cells. The `csv` crate cannot split at runs of spaces or look
-//! at title rows under several delimiters, and a table of numbers has no line breaks in its cells.
+//! Text into lines, and lines into cells. The `csv` crate cannot split at runs of spaces, and the
+//! top of a file has to be tried under several delimiters.
 
+use super::cell::FORMULA_ERRORS;
 use super::stamp;
 
 /// The lines that hold something, with their numbers from 1. Any of LF, CR LF and CR ends a line.
@@ -11,17 +12,50 @@ pub fn lines(text: &str) -> impl Iterator<Item = (usize, &str)> + Clone {
         '\r'
     };
     let filler = |c: char| c.is_whitespace() || matches!(c, ',' | ';' | '"' | '\0' | '\x1a');
-    let numbered = (1..).zip(text.split(ending));
-    numbered
+    let (mut rest, mut number) = (text, 1);
+    let records = std::iter::from_fn(move || {
+        let (length, lines) = (!rest.is_empty()).then(|| record_extent(rest, ending))?;
+        let record = (number, &rest[..length]);
+        (rest, number) = (rest.get(length + 1..).unwrap_or_default(), number + lines);
+        Some(record)
+    });
+    records
         .filter(move |(_, line)| !line.chars().all(filler))
         .map(|(number, line)| (number, line.trim_end_matches(['\r', '\n', '\0', '\x1a'])))
         .map(|(number, line)| (number, line.trim_start_matches('\u{feff}')))
 }
 
+/// The bytes and the lines of the first row. A cell in quotes may run over a few lines.
+fn record_extent(text: &str, ending: char) -> (usize, usize) {
+    let end_from = |from: usize| text[from..].find(ending).map_or(text.len(), |n| from + n);
+    let end = end_from(0);
+    let line = &text[..end];
+    let unclosed = line.contains('"') && line.matches('"').count() % 2 == 1;
+    let opens = |(before, _): (&str, &str)| before.is_empty() || before.ends_with([',', ';', '\t']);
+    if !unclosed || !line.rsplit_once('"').is_some_and(opens) {
+        return (end, 1);
+    }
+    let mut later_end = end;
+    for lines in 2..=5 {
+        let start = (later_end + 1).min(text.len());
+        later_end = end_from(start);
+        if text[start..later_end].matches('"').count() % 2 == 1 {
+            return (later_end, lines);
+        }
+    }
+    (end, 1)
+}
+
 /// What follows the comment sign, if the line is a comment.
 pub(super) fn comment(line: &str) -> Option<&str> {
     let line = line.trim_start_matches(' ');
-    let rest = line.strip_prefix(['#', '%', '!']);
+    let starts = |word: &&str| {
+        line.get(..word.len())
+            .is_some_and(|s| s.eq_ignore_ascii_case(word))
+    };
+    let rest = line
+        .strip_prefix(['#', '%', '!'])
+        .filter(|_| !FORMULA_ERRORS.iter().any(starts));
     rest.or_else(|| line.strip_prefix("//"))
 }
 

@@ -30,6 +30,9 @@ fn every_way_of_saving_a_table_gives_the_same_numbers() {
         "t,p\ns,kPa\n0,1.5\nt,p\n1,-0.0025\n",
         "t | p / bar\n0 | 0.015\n1 | -0.000025\n",
         "t,p\n0,1500\n1,-2.5\n2",
+        "t;p\n0.5;1500,0\n1.5;-2,5\n",
+        "t,p\n0 s,1.5 kPa\n1 s,-0.0025 kPa\n",
+        "t,remark,p\n0,\"two\nlines\",1500\n1,,-2.5\n",
     ] {
         let values =
             column(text, "p", Dimension::Pressure).unwrap_or_else(|e| panic!("{text:?}: {e}"));
@@ -116,6 +119,7 @@ fn each_fault_is_named_with_its_line() {
             "t,p [stone]\n0,1\n",
             "`stone` of column `p [stone]` is no known unit",
         ),
+        ("t,p\n0,1 kPa\n1,2 Pa\n", "line 3: `2 Pa`"),
         ("t,p,p\n0,1,2\n", "more than one column `p`"),
         ("t,q\n0,1\n", "has no column `p`. Its columns are: t, q."),
     ] {

@@ -56,7 +56,9 @@ fn suffixed(title: &str) -> Option<(&str, &str)> {
     }
     let compound = COMPOUND_SUFFIXES.iter().find_map(|&(suffix, unit)| {
         let (name, end) = title.split_at_checked(title.len().checked_sub(suffix.len())?)?;
-        end.eq_ignore_ascii_case(suffix).then_some((name, unit))
+        end.replace(' ', "_")
+            .eq_ignore_ascii_case(suffix)
+            .then_some((name, unit))
     });
     let mut cuts = title.match_indices(['_', ' ', '/', ',']).take(20);
     let simple = || {

@@ -119,6 +119,14 @@ pub(super) fn is_unit(text: &str) -> bool {
         || Dimension::ALL.iter().any(|d| d.factor(text).is_some())
 }
 
+/// Whether two spellings mean one unit.
+pub(super) fn same_unit(a: &str, b: &str) -> bool {
+    a == b
+        || Dimension::ALL
+            .iter()
+            .any(|d| d.factor(a).is_some() && d.factor(a) == d.factor(b))
+}
+
 fn simplified(unit: &str) -> String {
     let spelt = unit.chars().filter_map(|c| match c {
         '²' => Some('2'),

@@ -39,6 +39,9 @@ const CALENDAR: [(&[&str], f64); 6] = [
 /// Counted from 1970, this many seconds reach 1973; no record is that long.
 const EARLIEST_EPOCH_S: f64 = 1e8;
 
+/// From 1970 to 2064, as a spreadsheet counts.
+const SPREADSHEET_DAYS: std::ops::Range<f64> = 25_569.0..60_000.0;
+
 /// The column that the user chose, or else the one with the first of `names`.
 pub fn choose<'a>(
     table: &'a Table,
@@ -64,7 +67,12 @@ pub fn numeric(table: &Table) -> impl Iterator<Item = &Column> {
     let headed = table.has_header();
     let named = move |column: &&Column| !(headed && column.title.is_empty());
     let columns = table.columns.iter().filter(named);
-    columns.filter(|column| column.content == Some(Content::Numbers))
+    // Numbers in a form that cannot be read must be reported, not passed over for another column.
+    let garbled = |column: &Column| column.marks.first().is_some_and(|(_, c)| c.is_numeric());
+    columns.filter(move |c| {
+        c.content
+            .map_or(garbled(c), |content| content == Content::Numbers)
+    })
 }
 
 /// The error for a table in which the column for `key` cannot be told.
@@ -135,9 +143,19 @@ impl Times {
     fn scale(&mut self, column: &Column, settings: &FileSettings) -> Result<()> {
         let first = self.seconds.iter().find(|s| s.is_finite());
         let first = first.copied().unwrap_or(0.0);
+        let mut later = self.seconds.iter().filter(|s| s.is_finite());
+        let step = later.nth(7).map_or(1.0, |eighth| (eighth - first) / 7.0);
+        let bare = settings.time_unit.is_none() && column.unit.is_none();
+        if bare && SPREADSHEET_DAYS.contains(&first) && step.abs() < 4e-5 {
+            let seconds = self.seconds.iter_mut();
+            seconds.for_each(|days| *days = (*days - SPREADSHEET_DAYS.start) * 86_400.0);
+            self.note = Some("took the time as a spreadsheet's days since 1900".to_owned());
+            self.dated = true;
+            return Ok(());
+        }
         let unit = match (settings.time_unit.as_deref(), column.unit.as_deref()) {
             (None, None) if column.name == "millis" => Some("ms"),
-            (None, None) if (1e11..1e13).contains(&first) => {
+            (None, None | Some("s")) if (1e11..1e13).contains(&first) => {
                 self.note = Some("took the time as milliseconds since 1970".to_owned());
                 Some("ms")
             }
@@ -146,7 +164,7 @@ impl Times {
         };
         let factor = column.factor(Dimension::Time, unit)?;
         self.seconds.iter_mut().for_each(|s| *s *= factor);
-        // A spreadsheet counts days from 1900, which would pass for a date of the next century.
+
         self.dated = (EARLIEST_EPOCH_S..3e9).contains(&(first * factor));
         Ok(())
     }

@@ -54,19 +54,21 @@ pub fn read_displacements(table: &Table, settings: &FileSettings) -> Result<Opti
 /// spread, skewness and kurtosis.
 pub fn read_spectrum(text: &str, settings: &FileSettings) -> Result<Option<Recorded>> {
     let alone = |line: &str| lone_number(line.trim_end_matches([',', ';', '\t', ' ', '"']));
-    let titles = table::lines(text)
-        .take(10)
-        .take_while(|(_, l)| alone(l).is_none());
-    let mut lines = table::lines(text).skip(titles.count()).peekable();
-    let header = lines.by_ref().take(HEADER_LINES);
-    let header: Vec<f64> = header.map_while(|(_, line)| alone(line)).collect();
-    let spectral = lines.peek().is_some_and(|(_, line)| cells(line).len() >= 6);
-    if header.len() < HEADER_LINES || !spectral {
+    let top: Vec<&str> = table::lines(text).take(30).map(|(_, line)| line).collect();
+    let header_at = |titles: usize| {
+        let (first_row, header) = top.get(titles..=titles + HEADER_LINES)?.split_last()?;
+        let header: Vec<f64> = header
+            .iter()
+            .map(|line| alone(line))
+            .collect::<Option<_>>()?;
+        (cells(first_row).len() >= 5).then_some((titles, header))
+    };
+    let Some((titles, header)) = (0..top.len()).find_map(header_at) else {
         return Ok(None);
-    }
+    };
     let (own_hs_m, peak_m2_hz) = (header[1] / 100.0, header[3]);
     let (mut frequencies, mut densities) = (Vec::new(), Vec::new());
-    for (line, row) in lines {
+    for (line, row) in table::lines(text).skip(titles + HEADER_LINES) {
         let [frequency, relative, _, ..] = cells(row)[..] else {
             return Err(malformed("the row of the spectrum is incomplete").at_line(line));
         };

@@ -54,18 +54,20 @@ fn collect(value: &Value, records: &mut Vec<Option<State>>) -> Result<()> {
 
 /// The frequencies, the widths and the densities, if `object` is a spectrum.
 fn spectrum(object: &Map<String, Value>) -> Option<(Vec<f64>, Option<Vec<f64>>, Vec<f64>)> {
-    let numbers = |key: &str| {
-        let number = |value: &Value| value.as_f64().unwrap_or(f64::NAN);
-        match object.get(key)? {
-            Value::Array(items) => Some(items.iter().map(number).collect()),
-            Value::Object(entries) => Some(entries.values().map(number).collect()),
-            _ => None,
-        }
-    };
-    if let Some(densities) = numbers("varianceDensity") {
-        return Some((numbers("frequency")?, None, densities));
+    let number = |value: &Value| value.as_f64().unwrap_or(f64::NAN);
+    let list = |key: &str| Some(object.get(key)?.as_array()?.iter().map(number).collect());
+    if let Some(densities) = list("varianceDensity") {
+        return Some((list("frequency")?, None, densities));
     }
-    let keys = object.get("S")?.as_object()?.keys();
-    let frequencies = keys.map(|key| lone_number(key)).collect::<Option<_>>()?;
-    Some((frequencies, numbers("freqBinWidth"), numbers("S")?))
+    let by_frequency = |key: &str| {
+        let entries = object.get(key)?.as_object()?.iter();
+        let pairs =
+            entries.map(|(frequency, value)| Some((lone_number(frequency)?, number(value))));
+        let mut pairs: Vec<(f64, f64)> = pairs.collect::<Option<_>>()?;
+        pairs.sort_by(|a, b| a.0.total_cmp(&b.0));
+        Some(pairs.into_iter().unzip())
+    };
+    let (frequencies, densities) = by_frequency("S")?;
+    let widths = by_frequency("freqBinWidth").map(|(_, widths)| widths);
+    Some((frequencies, widths, densities))
 }

@@ -133,7 +133,7 @@ pub fn read_list(table: &Table, settings: &FileSettings) -> Result<Option<Record
     };
     let (height, period) = match (height.or(bare(0)), period.or(bare(1))) {
         (Some(height), Some(period)) => (height, period),
-        _ if table.matrix()?.is_some() => return Ok(None),
+        _ if table.matrix().is_ok_and(|matrix| matrix.is_some()) => return Ok(None),
         (Some(height), None) if asked || HEIGHT.iter().any(|name| height.is_called(name)) => {
             return Err(unclear(table, "the wave period", "period_column"));
         }
@@ -165,6 +165,15 @@ pub fn read_list(table: &Table, settings: &FileSettings) -> Result<Option<Record
             .values()?
             .iter()
             .map(|weight| if weight.is_nan() { 0.0 } else { *weight });
+        let lost = written
+            .clone()
+            .zip(&records)
+            .position(|(weight, state)| weight > 0.0 && state.is_none());
+        if let Some(row) = lost.filter(|_| times.is_none()) {
+            let error =
+                Error::input("the state has no height or no period").at_line(table.line(row));
+            return Err(error.remedy("Fill them in, or remove the row."));
+        }
         let described = format!(
             "{} {}",
             column.title,

@@ -39,6 +39,12 @@ pub fn read(table: &Table, settings: &FileSettings) -> Result<Recorded> {
     let mut notes = Vec::new();
     let times = times(table, settings)?;
     let others: Vec<&Column> = columns::numeric(table)
+        .chain(
+            table
+                .columns
+                .iter()
+                .filter(|c| c.content.is_none() && c.marks.is_empty() && by_name(c).is_some()),
+        )
         .filter(|column| !times.columns.contains(&column.number) && !is_flag(column))
         .collect();
     let column = match choose(table, &settings.column, &[])? {

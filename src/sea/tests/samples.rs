@@ -203,6 +203,9 @@ pub fn elevations() -> Vec<String> {
         table("Zeit [ms];Auslenkung [cm]", 100, |t| {
             format!("{};{}", 1e3 * t, 100.0 * sine(t)).replace('.', ",")
         }),
+        table("timestamp,eta", 100, |t| {
+            format!("{},{}", 45_000.0 + t / 86_400.0, sine(t))
+        }),
         table(",time_s,WG1", 100, |t| {
             format!("{},{t},{}", 2.0 * t, sine(t))
         }),

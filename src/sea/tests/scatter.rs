@@ -35,6 +35,7 @@ fn every_form_of_one_climate_gives_the_same_cells() {
 fn percentages_need_not_cover_the_year_but_cannot_pass_it() {
     assert_eq!(cells("Hs,Tp,occurrence [%]\n1,6,0.5\n"), [[1.0, 6.0, 0.5]]);
     SeaFile::new("Hs,Tp,occurrence [%]\n1,6,80\n2,7,80\n").refused("", &["add up to 160"]);
+    SeaFile::new("Hs,Tp,occurrence\n1,6,80\n,7,8\n").refused("", &["line 3", "no height"]);
     SeaFile::new("Hs,Tp,occurrence\n1,6,80\n2,7,-8\n").refused("", &["line 3", "negative"]);
 }
 

@@ -126,7 +126,9 @@ impl Timing {
         let span_s = kept.times_s[kept.times_s.len() - 1];
         let usual_s = quantile(intervals().collect(), 0.5);
         let torque = samples.quantity == Quantity::Torque;
-        if torque && kept.rows.len() < 100 && usual_s >= PROFILE_STEP_S {
+        // Corner points that someone typed have no sampling rate, and so no gaps.
+        let typed = kept.rows.len() < 100 && usual_s >= PROFILE_STEP_S || usual_s >= STEPS_S.end;
+        if torque && typed {
             check_length(span_s, PROFILE_STEP_S)?;
             return Ok(Self {
                 steps: (span_s / PROFILE_STEP_S).ceil() as usize,
