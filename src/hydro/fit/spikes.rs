@@ -59,8 +59,8 @@ pub fn drop_spikes(found: &mut Coefficients) {
     found.samples.retain(|sample| sound(&sample.omega_rad_s));
     if let Some((first, last)) = spikes.first().zip(spikes.last()) {
         found.notes.push(format!(
-            "{} frequencies between {first:.2} and {last:.2} rad/s are narrow spikes, as irregular \
-             frequencies are, and are left out. If they are a real resonance, solve more \
+            "Narrow spikes, as irregular frequencies make, are left out at {} of the frequencies \
+             from {first:.2} to {last:.2} rad/s. If they are a real resonance, solve more \
              frequencies there or give --keep-spikes.",
             spikes.len()
         ));

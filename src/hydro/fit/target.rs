@@ -22,7 +22,7 @@ const STATIC_WEIGHT: f64 = 1.0;
 
 /// An error is relative to at least this share of the added mass's own force, and a coupling's to
 /// at least this share of the bodies' own kernels. A smaller kernel moves nothing.
-const NEGLIGIBLE: f64 = 1e-3;
+const NEGLIGIBLE: f64 = 5e-3;
 const WEAK_COUPLING: f64 = 0.1;
 
 /// Keeps least squares solvable when poles coincide.
@@ -70,6 +70,8 @@ fn rms(values: impl Iterator<Item = f64>) -> f64 {
     (sum / f64::max(count, 1.0)).sqrt()
 }
 
+fn least_size(i: usize, j: usize) -> f64 { if i == j { 1.0 } else { WEAK_COUPLING } }
+
 fn band_rad_s(samples: &[Sample], body: usize) -> f64 {
     let energy = |pair: &[Sample]| {
         pair[1].damping[(body, body)].max(0.0).powi(2) * (pair[1].omega_rad_s - pair[0].omega_rad_s)
@@ -115,7 +117,7 @@ impl Target {
             };
             let values: Vec<_> = samples.iter().map(value).collect();
             let band = (bands[i] * bands[j]).sqrt() / unit_rad_s;
-            let rows = rows(&omega, &values, band);
+            let rows = rows(&omega, &values, band, least_size(i, j));
             Entry {
                 bodies: (i, j),
                 band,
@@ -206,8 +208,8 @@ impl Target {
                 let inside = points.filter(|(omega, _)| **omega <= entry.band);
                 inside.map(|(&omega, value)| (omega, value - Complex64::new(0.0, omega * mass)))
             };
-            let least = if i == j { 1.0 } else { WEAK_COUPLING };
-            let size = rms(points().map(|(_, value)| value.norm())).max(least);
+            
+            let size = rms(points().map(|(_, value)| value.norm())).max(least_size(i, j));
             fit.errors.push(KernelFit {
                 force_on: i,
                 motion_of: j,
@@ -237,9 +239,9 @@ impl Target {
 }
 
 /// A kernel is zero at zero frequency. The rest is thinned out and weighted.
-fn rows(omega: &[f64], values: &[Complex64], band: f64) -> Vec<(f64, Complex64, f64)> {
+fn rows(omega: &[f64], values: &[Complex64], band: f64, least: f64) -> Vec<(f64, Complex64, f64)> {
     let inside = omega.partition_point(|&omega| omega <= band).max(1);
-    let size = rms(values[..inside].iter().map(|value| value.re)).max(WEAK_COUPLING);
+    let size = rms(values[..inside].iter().map(|value| value.re)).max(least);
     let inner = (0..inside).step_by(inside.div_ceil(MOST_ROWS));
     let outer = (inside..omega.len()).step_by(omega.len().div_ceil(MOST_ROWS / 3));
     let weight = |k: usize| {
