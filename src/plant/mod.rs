@@ -8,24 +8,26 @@ mod curve_table;
 mod efficiency_map;
 mod forcing;
 mod generator;
+mod response;
 mod settings;
 mod signals;
 mod stepping;
 mod stiffness;
 #[cfg(test)]
-mod tests;
+pub mod tests;
 mod turbine;
 mod valve;
 
-pub use chamber::AIR_DENSITY_KG_M3;
+pub use chamber::{AIR_DENSITY_KG_M3, AirTurbine};
 pub use coupling::GRAVITY_M_S2;
 pub use forcing::Forcing;
-pub use turbine::Turbine;
 pub use generator::Generator;
+pub use response::Response;
 pub use settings::{PlantSettings, TakeOff};
 pub use signals::{Actuation, Breakdown, Observed, Output};
 use signals::{Motion, Spindle};
 pub use stepping::Plant;
+pub use turbine::Turbine;
 
 /// Rounds a decaying state to zero before it becomes denormal, which would slow every step.
 #[inline]

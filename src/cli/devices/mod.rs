@@ -1,6 +1,7 @@
 //! Subcommands for the user's own device.
 
 mod hydro;
+mod size;
 
 use super::Status;
 use crate::error::Result;
@@ -10,12 +11,16 @@ pub enum Command {
     /// Prepare a device's hydrodynamics
     #[command(subcommand)]
     Hydro(hydro::Command),
+    /// Estimate a point absorber's generator rating, or sweep a turbine's diameter and speed
+    #[command(after_help = size::EXAMPLES)]
+    Size(size::Arguments),
 }
 
 impl Command {
     pub fn execute(self) -> Result<Status> {
         match self {
             Self::Hydro(command) => command.execute(),
+            Self::Size(arguments) => arguments.execute(),
         }
     }
 }

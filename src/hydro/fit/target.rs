@@ -70,7 +70,9 @@ fn rms(values: impl Iterator<Item = f64>) -> f64 {
     (sum / f64::max(count, 1.0)).sqrt()
 }
 
-fn least_size(i: usize, j: usize) -> f64 { if i == j { 1.0 } else { WEAK_COUPLING } }
+fn least_size(i: usize, j: usize) -> f64 {
+    if i == j { 1.0 } else { WEAK_COUPLING }
+}
 
 fn band_rad_s(samples: &[Sample], body: usize) -> f64 {
     let energy = |pair: &[Sample]| {
@@ -208,7 +210,7 @@ impl Target {
                 let inside = points.filter(|(omega, _)| **omega <= entry.band);
                 inside.map(|(&omega, value)| (omega, value - Complex64::new(0.0, omega * mass)))
             };
-            
+
             let size = rms(points().map(|(_, value)| value.norm())).max(least_size(i, j));
             fit.errors.push(KernelFit {
                 force_on: i,

@@ -72,11 +72,7 @@ fn a_free_chamber_follows_its_frequency_domain_response() {
             720.0,
         );
         let run = under_law(&mut plant, (0.0, 0.0), 0.02, 720.0);
-        let phasor = |value: fn(&Output) -> f64| {
-            let part =
-                |f: fn(f64) -> f64| mean_after(&run, 600.0, |o| value(o) * f(omega * o.time_s));
-            Complex64::new(part(f64::cos), -part(f64::sin))
-        };
+        let phasor = |value| phasor(&run, 600.0, omega, value);
         let response = phasor(|o| o.position_m) / phasor(|o| o.elevation_m);
         let off = (response / expected - 1.0).norm();
         assert!(off < 0.01, "{period} s: {response} against {expected}");
@@ -91,10 +87,7 @@ fn the_waves_work_is_radiated_or_reaches_the_air_and_the_shaft_keeps_its_share()
         let mut plant = afloat(&settings, "regular:height=1,period=10", 900.0);
         let run = under_law(&mut plant, CL2_1, 0.02, 900.0);
         let mean = |value: &dyn Fn(&Output) -> f64| mean_after(&run, 600.0, value);
-        let phasor = |harmonic: f64, value: fn(&Output) -> f64| {
-            let part = |f: fn(f64) -> f64| mean(&|o| value(o) * f(harmonic * omega * o.time_s));
-            2.0 * Complex64::new(part(f64::cos), -part(f64::sin))
-        };
+        let phasor = |harmonic: f64, value| phasor(&run, 600.0, harmonic * omega, value);
         let force = settings.excitation(0, omega) * phasor(1.0, |o| o.elevation_m);
         let work = 0.5 * (force * phasor(1.0, |o| o.velocity_m_s).conj()).re;
         let radiated = (1..6).map(f64::from).map(|harmonic| {

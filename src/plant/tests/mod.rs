@@ -1,10 +1,14 @@
 //! The plant against physics and against an independent implementation of its equations.
 
 mod chamber;
+mod devices;
 mod generator;
 mod interface;
+mod tables;
 
 use std::sync::Arc;
+
+use num_complex::Complex64;
 
 use super::{Actuation, Forcing, Output, Plant, PlantSettings};
 use crate::config;
@@ -52,3 +56,15 @@ pub fn turbine_power_w(output: &Output) -> f64 {
 }
 
 pub const CL2_1: (f64, f64) = (1.1e-3, 2.0);
+
+/// The complex amplitude of a signal at one frequency, over whole periods after `settle_s`.
+pub fn phasor(
+    outputs: &[Output],
+    settle_s: f64,
+    omega: f64,
+    value: fn(&Output) -> f64,
+) -> Complex64 {
+    let part =
+        |f: fn(f64) -> f64| mean_after(outputs, settle_s, |o| value(o) * f(omega * o.time_s));
+    2.0 * Complex64::new(part(f64::cos), -part(f64::sin))
+}

@@ -1,1 +1,4 @@
-//! Imported hydrodynamics and the plants built on them.
+//! `hydro import` and `size`, and the plants that they prepare.
+
+mod import;
+mod size;

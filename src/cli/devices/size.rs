@@ -1,0 +1,82 @@
+//! `size`.
+
+use std::path::PathBuf;
+
+use crate::cli::{Status, output};
+use crate::config::Node;
+use crate::error::{Error, Result};
+use crate::files;
+use crate::plant::PlantSettings;
+use crate::sea::SeaSettings;
+use crate::sizing::{self, Sizing, SizingOptions};
+
+pub const EXAMPLES: &str = "\
+Examples:
+  swellbench size --plant two-body-absorber --sea jonswap:hs=2.5,tp=9 --nominal-velocity 5
+  swellbench size --plant my-buoy.toml --scatter site.csv --out sizing
+  swellbench size --plant mutriku --sea mutriku-ss7 --diameters 0.4,0.5,0.6,0.8";
+
+#[derive(clap::Args)]
+pub struct Arguments {
+    /// A preset or a file
+    #[arg(long, default_value = "mutriku")]
+    plant: String,
+    /// A preset, a file or an inline form [default: the plant's own]
+    #[arg(long)]
+    sea: Option<String>,
+    /// Change one setting of the plant or the sea, such as plant.take_off.air_height_m=5.2
+    #[arg(long, value_name = "KEY=VALUE")]
+    set: Vec<String>,
+    /// A folder for size.csv and size.svg
+    #[arg(long, value_name = "DIR")]
+    out: Option<PathBuf>,
+    /// Print the tables as JSON
+    #[arg(long)]
+    json: bool,
+    #[command(flatten)]
+    options: SizingOptions,
+}
+
+impl Arguments {
+    pub fn execute(self) -> Result<Status> {
+        for folder in self.out.iter() {
+            let mut names = Sizing::FILES.iter();
+            names.try_for_each(|name| files::ensure_absent(&folder.join(name)))?;
+        }
+        let (plant, sea) = self.settings()?;
+        let sizing = sizing::size(&plant, &sea, &self.options)?;
+        self.out
+            .as_deref()
+            .map_or(Ok(()), |folder| sizing.save(folder))?;
+        match self.json {
+            true => output::print_json(&sizing)?,
+            false => output::print(&sizing),
+        }
+        sizing.notes().iter().for_each(output::note);
+        Ok(Status::Passed)
+    }
+
+    fn settings(&self) -> Result<(PlantSettings, SeaSettings)> {
+        let plant = Node::from_reference("plant", &self.plant)?;
+        let sea = match (&self.sea, plant.get("defaults.sea")) {
+            (Some(reference), _) => Node::from_reference("sea", reference)?,
+            (None, Some(default)) => default.clone().expanded("sea")?,
+            // A turbine's sweep takes its seas from the scatter table.
+            (None, None) if self.options.scatter.is_some() => Node::from_reference("sea", "calm")?,
+            (None, None) => {
+                return Err(Error::input("the plant names no default sea").remedy("Give --sea."));
+            }
+        };
+        let mut root = Node::empty();
+        root.set("plant", plant)?;
+        root.set("sea", sea)?;
+        self.set
+            .iter()
+            .try_for_each(|assignment| root.assign(assignment))?;
+        match (root.take("plant"), root.take("sea"), root.entries()) {
+            (Some(plant), Some(sea), Some([])) => Ok((plant.parse()?, sea.parse()?)),
+            _ => Err(Error::input("--set names a key that `size` does not use")
+                .remedy("Start the key with `plant.` or `sea.`.")),
+        }
+    }
+}
