@@ -3,6 +3,13 @@
 #![allow(unsafe_code)]
 
 mod clock;
+mod histogram;
+mod scheduling;
 pub mod socket;
 
 pub use clock::{Clock, NS_PER_S};
+pub use histogram::{Latencies, Percentiles};
+pub use scheduling::{
+    Lack, LatencyRequest, RealtimeSettings, demote, isolated_cpus, lock_memory, promote,
+    promote_and_pin,
+};

@@ -1,0 +1,192 @@
+//! What the bench asks of the kernel in order to keep time. Each request can be refused, and the
+//! refusal says how to grant it.
+
+use std::fmt;
+use std::fs::File;
+use std::io::Write;
+use std::os::unix::thread::JoinHandleExt;
+use std::thread::JoinHandle;
+
+use schemars::JsonSchema;
+use serde::{Deserialize, Serialize};
+
+use crate::bounds::{Checked, Validate, within};
+
+/// How the plant thread is scheduled.
+#[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize, JsonSchema)]
+#[serde(deny_unknown_fields, default)]
+pub struct RealtimeSettings {
+    /// SCHED_FIFO priority. The controller's thread gets ten less.
+    pub priority: u8,
+    /// The core. By default the last isolated one, or else the last one.
+    pub cpu: Option<u16>,
+    /// The thread wakes this early and spins to its deadline; at most 40 % of a cycle is used.
+    pub spin_us: f64,
+}
+
+impl Default for RealtimeSettings {
+    fn default() -> Self {
+        Self {
+            priority: 80,
+            cpu: None,
+            spin_us: 100.0,
+        }
+    }
+}
+
+impl RealtimeSettings {
+    /// The final spin at a cycle rate. The cap keeps the thread clear of the kernel's throttling.
+    pub fn spin_ns(&self, cycle_hz: f64) -> u64 {
+        (self.spin_us * 1e3).min(0.4e9 / cycle_hz) as u64
+    }
+}
+
+impl Validate for RealtimeSettings {
+    fn validate(&self) -> Checked {
+        within("priority", self.priority.into(), 11.0..=99.0)?;
+        within("cpu", self.cpu.unwrap_or(0).into(), 0.0..=1023.0)?;
+        within("spin_us", self.spin_us, 0.0..=1000.0)
+    }
+}
+
+/// Something that the host did not grant.
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+pub struct Lack {
+    pub missing: String,
+    pub remedy: String,
+}
+
+impl Lack {
+    fn new(missing: impl Into<String>, remedy: &str) -> Self {
+        Self {
+            missing: missing.into(),
+            remedy: remedy.into(),
+        }
+    }
+}
+
+impl fmt::Display for Lack {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "no {}: {}", self.missing, self.remedy)
+    }
+}
+
+/// Gives the calling thread a real-time priority, which the threads it starts do not inherit.
+pub fn promote(priority: u8) -> Result<(), Lack> {
+    let parameters = libc::sched_param {
+        sched_priority: priority.into(),
+    };
+    let policy = libc::SCHED_FIFO | libc::SCHED_RESET_ON_FORK;
+    // SAFETY: the parameters are valid for the call, and 0 means the calling thread.
+    match unsafe { libc::sched_setscheduler(0, policy, &parameters) } {
+        0 => Ok(()),
+        _ => Err(Lack::new(
+            "real-time priority (SCHED_FIFO)",
+            "add `YOUR_USER - rtprio 99` to /etc/security/limits.conf and log in again",
+        )),
+    }
+}
+
+/// Takes the real-time priority from a thread that no longer answers, in case it spins.
+pub fn demote<T>(thread: &JoinHandle<T>) {
+    let parameters = libc::sched_param { sched_priority: 0 };
+    let policy = libc::SCHED_OTHER | libc::SCHED_RESET_ON_FORK;
+    // SAFETY: the handle keeps the thread's id valid.
+    unsafe { libc::pthread_setschedparam(thread.as_pthread_t(), policy, &parameters) };
+}
+
+/// Makes the calling thread the real-time one, as far as the host allows.
+pub fn promote_and_pin(settings: &RealtimeSettings) -> Vec<Lack> {
+    // Without a real-time priority the kernel would add 50 µs to each sleep.
+    // SAFETY: this option takes a number and no pointer.
+    unsafe { libc::prctl(libc::PR_SET_TIMERSLACK, 1 as libc::c_ulong) };
+    let promoted = promote(settings.priority);
+    // An ordinary thread is better off where the kernel can move it to a free core.
+    let pinned = match promoted.is_ok() || settings.cpu.is_some() {
+        true => pin(settings.cpu),
+        false => Ok(()),
+    };
+    [promoted.err(), pinned.err()]
+        .into_iter()
+        .flatten()
+        .collect()
+}
+
+fn pin(wanted: Option<u16>) -> Result<(), Lack> {
+    let size = size_of::<libc::cpu_set_t>();
+    // SAFETY: the set is plain data, `size` is its size, and every index is below CPU_SETSIZE.
+    let (cpu, status) = unsafe {
+        let mut set: libc::cpu_set_t = std::mem::zeroed();
+        libc::sched_getaffinity(0, size, &mut set);
+        let cpus = 0..libc::CPU_SETSIZE as usize;
+        let last = cpus.clone().rfind(|&cpu| libc::CPU_ISSET(cpu, &set));
+        let cpu = wanted.map(usize::from).or(isolated_cpus().pop()).or(last);
+        let cpu = cpu.filter(|cpu| cpus.contains(cpu)).unwrap_or(0);
+        libc::CPU_ZERO(&mut set);
+        libc::CPU_SET(cpu, &mut set);
+        (cpu, libc::sched_setaffinity(0, size, &set))
+    };
+    match status {
+        0 => Ok(()),
+        _ => Err(Lack::new(
+            format!("affinity to core {cpu}"),
+            "set `realtime.cpu` to a core that this process may use",
+        )),
+    }
+}
+
+/// The cores that the kernel keeps free of ordinary work.
+pub fn isolated_cpus() -> Vec<usize> {
+    let list = std::fs::read_to_string("/sys/devices/system/cpu/isolated");
+    cpu_list(&list.unwrap_or_default())
+}
+
+/// Reads a list such as `1,4-6`.
+fn cpu_list(text: &str) -> Vec<usize> {
+    let range = |part: &str| {
+        let (first, last) = part.split_once('-').unwrap_or((part, part));
+        Some(first.parse::<usize>().ok()?..=last.parse().ok()?)
+    };
+    text.trim().split(',').filter_map(range).flatten().collect()
+}
+
+/// Pages in and locks all that is mapped now; call it once a test's memory is allocated. Later
+/// allocations are left unlocked, so that they cannot fail on the lock limit.
+pub fn lock_memory() -> Result<(), Lack> {
+    // SAFETY: the call takes flags only.
+    match unsafe { libc::mlockall(libc::MCL_CURRENT) } {
+        0 => Ok(()),
+        _ => Err(Lack::new(
+            "locked memory",
+            "add `YOUR_USER - memlock unlimited` to /etc/security/limits.conf and log in again",
+        )),
+    }
+}
+
+/// Keeps the processor out of its deep sleep states for as long as it is held.
+#[derive(Debug)]
+pub struct LatencyRequest {
+    _held: File,
+}
+
+impl LatencyRequest {
+    pub fn new() -> Result<Self, Lack> {
+        let opened = File::options().write(true).open("/dev/cpu_dma_latency");
+        let held = opened.and_then(|mut file| file.write_all(&0_i32.to_ne_bytes()).map(|()| file));
+        held.map(|_held| Self { _held }).map_err(|_| {
+            Lack::new(
+                "CPU latency request",
+                "run `sudo setfacl -m u:$USER:rw /dev/cpu_dma_latency`, or add a udev rule for it",
+            )
+        })
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    #[test]
+    fn a_kernel_cpu_list_is_read() {
+        assert_eq!(super::cpu_list("1,4-6\n"), [1, 4, 5, 6]);
+        assert!(super::cpu_list("\n").is_empty());
+    }
+}
