@@ -27,14 +27,14 @@ struct Details {
 
 impl Error {
     /// The user's input is wrong, and nothing was started.
-    pub(crate) fn input(cause: impl fmt::Display) -> Self {
+    pub fn input(cause: impl fmt::Display) -> Self {
         let mut error = Self::host(cause);
         error.0.bad_input = true;
         error
     }
 
     /// The bus or the host failed.
-    pub(crate) fn host(cause: impl fmt::Display) -> Self {
+    pub fn host(cause: impl fmt::Display) -> Self {
         Self(Box::new(Details {
             cause: cause.to_string(),
             ..Details::default()
@@ -42,34 +42,34 @@ impl Error {
     }
 
     /// A file that the user named cannot be read.
-    pub(crate) fn unreadable(path: &Path, cause: impl fmt::Display) -> Self {
+    pub fn unreadable(path: &Path, cause: impl fmt::Display) -> Self {
         Self::input(format!("cannot be read: {cause}"))
             .in_file(path)
             .remedy("Check the path and its permissions.")
     }
 
     /// A file cannot be written.
-    pub(crate) fn unwritable(path: &Path, cause: impl fmt::Display) -> Self {
+    pub fn unwritable(path: &Path, cause: impl fmt::Display) -> Self {
         Self::host(format!("cannot be written: {cause}"))
             .in_file(path)
             .remedy("Check the free disk space and the folder's permissions.")
     }
 
     /// Names the file, unless one is named already.
-    pub(crate) fn in_file(mut self, path: impl AsRef<Path>) -> Self {
+    pub fn in_file(mut self, path: impl AsRef<Path>) -> Self {
         let name = || path.as_ref().display().to_string();
         self.0.file.get_or_insert_with(name);
         self
     }
 
     /// Names the line, counted from 1.
-    pub(crate) fn at_line(mut self, line: usize) -> Self {
+    pub fn at_line(mut self, line: usize) -> Self {
         self.0.line = Some(line);
         self
     }
 
     /// Points at the bytes `span` of `text`, which is the content of the file.
-    pub(crate) fn at_span(mut self, text: &str, span: Range<usize>) -> Self {
+    pub fn at_span(mut self, text: &str, span: Range<usize>) -> Self {
         let Some(before) = text.get(..span.start) else {
             return self;
         };
@@ -85,13 +85,13 @@ impl Error {
     }
 
     /// Says what to do about it, in whole sentences.
-    pub(crate) fn remedy(mut self, remedy: impl fmt::Display) -> Self {
+    pub fn remedy(mut self, remedy: impl fmt::Display) -> Self {
         self.0.remedy = Some(remedy.to_string());
         self
     }
 
     /// Says what was being done, ahead of the cause.
-    pub(crate) fn context(mut self, context: impl fmt::Display) -> Self {
+    pub fn context(mut self, context: impl fmt::Display) -> Self {
         self.0.cause = format!("{context}: {}", self.0.cause);
         self
     }
@@ -102,7 +102,7 @@ impl Error {
     }
 
     /// The place and the cause, without the remedy.
-    pub(crate) fn headline(&self) -> String {
+    pub fn headline(&self) -> String {
         let place = match (&self.0.file, self.0.line) {
             (Some(file), Some(line)) => format!("{file}, line {line}: "),
             (Some(file), None) => format!("{file}: "),
@@ -128,7 +128,7 @@ impl std::error::Error for Error {}
 /// An error laid out for the terminal, with the offending line underlined.
 #[derive(Debug, thiserror::Error)]
 #[error("{}", .0.headline())]
-pub(crate) struct Annotated(pub Error);
+pub struct Annotated(pub Error);
 
 impl Diagnostic for Annotated {
     fn help<'a>(&'a self) -> Option<Box<dyn fmt::Display + 'a>> {

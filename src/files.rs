@@ -69,6 +69,11 @@ pub fn ensure_absent(path: &Path) -> Result<()> {
     }
 }
 
+/// Makes a folder for results, with the folders that lead to it, unless it exists.
+pub fn create_folder(path: &Path) -> Result<()> {
+    std::fs::create_dir_all(path).map_err(|e| uncreatable(path, &e))
+}
+
 /// Writes a new file. It appears whole or not at all, and never replaces another.
 pub fn write_new(path: &Path, bytes: &[u8]) -> Result<()> {
     create_with(path, |out| write_all(out, path, bytes))
@@ -101,10 +106,7 @@ fn staged(path: &Path, fill: impl FnOnce(&mut dyn Write) -> Result<()>) -> Resul
     let file = tempfile::Builder::new()
         .permissions(PermissionsExt::from_mode(0o666))
         .tempfile_in(folder_of(path))
-        .map_err(|e| {
-            let error = Error::input(format!("cannot be created: {}", e.kind())).in_file(path);
-            error.remedy("Choose a place in a folder that exists and that you may write to.")
-        })?;
+        .map_err(|e| uncreatable(path, &e))?;
     let mut out = BufWriter::with_capacity(1 << 16, file.as_file());
     fill(&mut out)?;
     let stored = out.flush().and_then(|()| file.as_file().sync_all());
@@ -123,6 +125,17 @@ pub fn sync_folder(path: &Path) -> Result<()> {
 pub fn folder_of(path: &Path) -> &Path {
     let parent = path.parent().filter(|p| !p.as_os_str().is_empty());
     parent.unwrap_or(Path::new("."))
+}
+
+fn uncreatable(path: &Path, cause: &std::io::Error) -> Error {
+    if matches!(
+        cause.kind(),
+        ErrorKind::StorageFull | ErrorKind::QuotaExceeded
+    ) {
+        return Error::unwritable(path, cause.kind());
+    }
+    let error = Error::input(format!("cannot be created: {}", cause.kind())).in_file(path);
+    error.remedy("Choose a place in a folder that exists and that you may write to.")
 }
 
 fn exists(path: &Path) -> Error {

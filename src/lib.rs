@@ -1,14 +1,42 @@
 //! A hardware-in-the-loop test-bench controller for wave-energy power take-offs.
+//!
+//! The library is the `swellbench` command line with room for your own controllers. Implement
+//! [`Controller`], hand it to an [`App`], and every command can use it:
+//!
+//! ```no_run
+//! use swellbench::{App, Controller, ControllerError, Demand, Measurement};
+//!
+//! struct Damper(f64);
+//!
+//! impl Controller for Damper {
+//!     fn step(&mut self, m: &Measurement) -> Result<Demand, ControllerError> {
+//!         Ok(Demand::torque(self.0 * m.speed_rad_s))
+//!     }
+//! }
+//!
+//! // my-bench run --controller damper:gain=0.4
+//! fn main() -> std::process::ExitCode {
+//!     App::new()
+//!         .controller("damper", |given| Ok(Damper(given.get("gain").unwrap_or(0.3))))
+//!         .main()
+//! }
+//! ```
 
+mod app;
+mod bench;
 mod bounds;
+mod campaign;
 mod cli;
 mod config;
+mod control;
+mod dashboard;
 mod error;
 mod fieldbus;
 mod files;
 mod hydro;
 mod plant;
 mod realtime;
+mod record;
 mod rig;
 mod scaling;
 mod sea;
@@ -21,5 +49,6 @@ mod text;
 mod units;
 mod virtual_rig;
 
-pub use cli::main;
-pub use error::Error;
+pub use app::App;
+pub use control::{Controller, ControllerError, Demand, Measurement, Parameter, Parameters};
+use error::Error;

@@ -1,5 +1,5 @@
 //! The `swellbench` binary.
 
 fn main() -> std::process::ExitCode {
-    swellbench::main()
+    swellbench::App::new().main()
 }

@@ -43,6 +43,16 @@ pub fn closest<'a>(word: &str, candidates: impl IntoIterator<Item = &'a str>) ->
     (score > 0.8).then_some(best)
 }
 
+/// The remedy for a `word` that is none of the `choices`.
+pub fn choose_from(word: &str, choices: &[&str]) -> String {
+    let guess = closest(word, choices.iter().copied());
+    let guess = guess.map_or(String::new(), |guess| format!("Did you mean `{guess}`? "));
+    match choices {
+        [] => "Remove it.".to_owned(),
+        _ => format!("{guess}The choices are: {}.", choices.join(", ")),
+    }
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;

@@ -23,8 +23,12 @@ pub fn note(text: impl Display) {
 /// Prints the result of a command as one JSON object.
 pub fn print_json(value: &impl Serialize) -> Result<()> {
     let json = serde_json::to_string_pretty(value).map_err(Error::host)?;
-    let written = writeln!(std::io::stdout().lock(), "{json}");
-    match written {
+    print_verbatim(format!("{json}\n").as_bytes())
+}
+
+/// Prints text that is for another program.
+pub fn print_verbatim(bytes: &[u8]) -> Result<()> {
+    match std::io::stdout().lock().write_all(bytes) {
         Err(e) if e.kind() != std::io::ErrorKind::BrokenPipe => {
             Err(Error::unwritable("standard output".as_ref(), e))
         }

@@ -7,7 +7,7 @@ use super::node::{Content, Node};
 use super::presets;
 use crate::bounds::{Invalid, Validate};
 use crate::error::{Error, Result};
-use crate::text::closest;
+use crate::text::choose_from;
 
 impl Node {
     /// Reads and checks the settings.
@@ -92,16 +92,8 @@ fn reword(message: &str, path: &[String]) -> (String, String) {
     let mut quoted = message.split('`').skip(1).step_by(2);
     let word = quoted.next().unwrap_or_default();
     let mut choices: Vec<&str> = quoted.collect();
-    let choose = |choices: &[&str]| {
-        let guess = closest(word, choices.iter().copied());
-        let guess = guess.map_or(String::new(), |guess| format!("Did you mean `{guess}`? "));
-        match choices {
-            [] => "Remove it.".to_owned(),
-            _ => format!("{guess}The choices are: {}.", choices.join(", ")),
-        }
-    };
     if message.starts_with("unknown field") {
-        (format!("unknown key `{key}`"), choose(&choices))
+        (format!("unknown key `{key}`"), choose_from(word, &choices))
     } else if message.starts_with("unknown variant") {
         if let [.., section, last] = path
             && last == "kind"
@@ -110,7 +102,10 @@ fn reword(message: &str, path: &[String]) -> (String, String) {
             let new: Vec<_> = names.into_iter().filter(|n| !choices.contains(n)).collect();
             choices.extend(new);
         }
-        (format!("`{key}` cannot be `{word}`"), choose(&choices))
+        (
+            format!("`{key}` cannot be `{word}`"),
+            choose_from(word, &choices),
+        )
     } else if message.starts_with("missing field") {
         let key = [path, &[word.to_owned()]].concat().join(".");
         let remedy = format!("Give `{word}` a value, or start from a `preset`.");

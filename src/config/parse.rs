@@ -82,7 +82,7 @@ fn convert(
     Ok(Node::new(content, origin))
 }
 
-fn syntax_error(source: &Arc<Source>, error: &toml::de::Error) -> crate::Error {
+fn syntax_error(source: &Arc<Source>, error: &toml::de::Error) -> crate::error::Error {
     let origin = Origin::Text(source.clone(), error.span().unwrap_or(0..0));
     origin
         .error(format!("not valid TOML: {}", error.message()))

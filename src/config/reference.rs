@@ -5,7 +5,7 @@ use std::path::Path;
 use super::node::{Content, Node, Origin, Source};
 use super::{parse, presets};
 use crate::error::{Error, Result};
-use crate::text::closest;
+use crate::text::choose_from;
 
 /// More references in a row than this can only be a circle.
 const MOST_NESTED: usize = 12;
@@ -157,8 +157,5 @@ fn from_file_or_kind(
 fn unknown(section: &str, name: &str, origin: &Origin) -> Error {
     let names = presets::names(section);
     let error = origin.error(format!("`{name}` is neither a {section} preset nor a file"));
-    let guess = closest(name, names.iter().copied());
-    let guess = guess.map_or(String::new(), |guess| format!("Did you mean `{guess}`? "));
-    let names = names.join(", ");
-    error.remedy(format!("{guess}Check the path, or use one of: {names}."))
+    error.remedy(choose_from(name, &names))
 }

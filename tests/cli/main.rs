@@ -2,7 +2,10 @@
 //! most of them.
 #![allow(clippy::unwrap_used, reason = "a failed step fails the test")]
 
+mod bench;
+mod campaigns;
 mod commissioning;
 mod devices;
 mod seas;
 mod support;
+mod watching;

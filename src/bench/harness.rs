@@ -1,0 +1,148 @@
+//! What lies between the plant and its controller, the same on the rig and in the twin: the
+//! controller's timing, the injected faults, and the distrust of its demand. Real-time safe.
+
+use super::Test;
+use super::alarm::Alarm;
+use super::faults::FaultKind;
+use super::injector::{INSTANT_S, Injector};
+use crate::control::{Demand, Measurement};
+use crate::plant::{Actuation, Generator, Output};
+use crate::record::{Sample, State};
+
+/// A generator's torque fades near standstill, so that the shaft comes to rest in about this
+/// time instead of turning backwards.
+const FADE_S: f64 = 0.04;
+
+pub struct Harness {
+    pub faults: Injector,
+    period_s: f64,
+    timeout_s: f64,
+    next_step_s: f64,
+    /// When the controller was asked for the answer that is still due.
+    asked_at_s: Option<f64>,
+    offered: Option<Demand>,
+    demand: Demand,
+    generator: Generator,
+    top_speed_rad_s: f64,
+    /// Absent if the shaft turns both ways.
+    fade_rad_s: Option<f64>,
+}
+
+impl Harness {
+    pub fn new(test: &Test, period_s: f64) -> Self {
+        let (settings, plant) = (&test.settings, &test.settings.plant);
+        let gap_s = settings.rig.safety.max_gap_s * test.similitude.factors.time;
+        let fade_rad_s = FADE_S * test.generator.limit_nm(0.0) / plant.inertia_kg_m2();
+        Self {
+            faults: Injector::new(&settings.faults, settings.run.seed, period_s),
+            period_s,
+            timeout_s: (settings.run.controller_timeout_s).unwrap_or(gap_s.max(3.0 * period_s)),
+            next_step_s: 0.0,
+            asked_at_s: None,
+            offered: None,
+            demand: Demand::torque(0.0),
+            generator: test.generator.clone(),
+            top_speed_rad_s: plant.top_speed_rad_s(),
+            fade_rad_s: (!plant.reverses()).then_some(fade_rad_s),
+        }
+    }
+
+    pub fn period_s(&self) -> f64 {
+        self.period_s
+    }
+
+    /// When the controller will next be asked.
+    pub fn next_step_s(&self) -> f64 {
+        self.next_step_s
+    }
+
+    /// The controller's measurement, if a step is due and the last one was answered.
+    #[inline]
+    pub fn measure(&mut self, plant: &Output, generator_torque_nm: f64) -> Option<Measurement> {
+        let time_s = plant.time_s;
+        // The margin is for the rounding of a long sum of steps.
+        let now_s = time_s + 1e-3 * self.period_s;
+        if now_s < self.next_step_s || self.asked_at_s.is_some() {
+            return None;
+        }
+        self.next_step_s = ((now_s / self.period_s + INSTANT_S).floor() + 1.0) * self.period_s;
+        self.asked_at_s = Some(time_s);
+        let mut measurement = Measurement {
+            time_s,
+            speed_rad_s: plant.speed_rad_s,
+            pressure_pa: plant.pressure_pa,
+            generator_torque_nm,
+            valve_opening: plant.valve_opening,
+            position_m: plant.position_m,
+            velocity_m_s: plant.velocity_m_s,
+        };
+        self.faults.distort(&mut measurement);
+        Some(measurement)
+    }
+
+    /// Hands in the controller's answer.
+    pub fn offer(&mut self, demand: Demand) {
+        self.offered = Some(demand);
+    }
+
+    /// Puts an offered demand in force if it is finite, and sees that the one in force is fresh.
+    #[inline]
+    pub fn review(&mut self, plant: &Output) -> Result<(), Alarm> {
+        let frozen = |_: &mut Demand| self.faults.holds(FaultKind::ControllerFreeze);
+        if let Some(demand) = self.offered.take_if(|demand| !frozen(demand)) {
+            if !demand.generator_torque_nm.is_finite() {
+                return Err(Alarm::ControllerNotFinite(demand.generator_torque_nm));
+            }
+            (self.demand, self.asked_at_s) = (demand, None);
+        }
+        if plant.speed_rad_s.abs() > self.top_speed_rad_s {
+            return Err(Alarm::PrototypeOverspeed(
+                plant.speed_rad_s,
+                self.top_speed_rad_s,
+            ));
+        }
+        match self.asked_at_s.map(|asked_s| plant.time_s - asked_s) {
+            Some(waited_s) if waited_s > self.timeout_s => Err(Alarm::ControllerLate(waited_s)),
+            _ => Ok(()),
+        }
+    }
+
+    /// What the prototype's generator and valve make of the demand.
+    #[inline]
+    pub fn actuation(&self, speed_rad_s: f64) -> Actuation {
+        let limited_nm = (self.generator).limited_nm(speed_rad_s, self.demand.generator_torque_nm);
+        let share = match self.fade_rad_s {
+            _ if self.faults.holds(FaultKind::GeneratorDropOut) => 0.0,
+            Some(fade_rad_s) if limited_nm > 0.0 => (speed_rad_s / fade_rad_s).clamp(0.0, 1.0),
+            _ => 1.0,
+        };
+        Actuation {
+            generator_torque_nm: share * limited_nm,
+            valve_open: self.demand.valve_open,
+            valve_stuck: self.faults.holds(FaultKind::StuckValve),
+        }
+    }
+
+    /// The prototype's part of a sample.
+    #[inline]
+    pub fn sample(&self, plant: &Output, generator_torque_nm: f64) -> Sample {
+        let speed_rad_s = plant.speed_rad_s;
+        Sample {
+            state: State::Active,
+            time_s: plant.time_s,
+            speed_rad_s,
+            turbine_torque_nm: plant.turbine_torque_nm,
+            generator_torque_nm,
+            pressure_pa: plant.pressure_pa,
+            pneumatic_power_w: plant.pneumatic_power_w,
+            electrical_power_w: (self.generator)
+                .electrical_power_w(speed_rad_s, generator_torque_nm),
+            elevation_m: plant.elevation_m,
+            position_m: plant.position_m,
+            generator_demand_nm: self.demand.generator_torque_nm,
+            valve_opening: plant.valve_opening,
+            safe_mode: self.demand.safe_mode,
+            ..Sample::default()
+        }
+    }
+}

@@ -1,0 +1,169 @@
+//! Plays the schedule of injected faults. Everything but `new` is real-time safe.
+
+use std::collections::VecDeque;
+
+use rand::SeedableRng;
+use rand_chacha::ChaCha8Rng;
+use rand_distr::{Distribution, StandardNormal};
+
+use super::faults::{FaultKind, FaultSettings};
+use crate::control::Measurement;
+
+/// Times that differ by less are the same instant.
+pub const INSTANT_S: f64 = 1e-9;
+
+struct Scheduled {
+    settings: FaultSettings,
+    active: bool,
+    /// Cycles in which it has been active.
+    cycles: u32,
+    /// A spike has been measured, however short it was.
+    delivered: bool,
+    /// The latest true values, oldest first, for a delay or a freeze.
+    memory: VecDeque<f64>,
+    delay_steps: usize,
+}
+
+pub struct Injector {
+    faults: Vec<Scheduled>,
+    noise: ChaCha8Rng,
+}
+
+impl Injector {
+    pub fn new(faults: &[FaultSettings], seed: u64, controller_period_s: f64) -> Self {
+        let schedule = |&settings: &FaultSettings| {
+            let delay_s = settings
+                .size
+                .filter(|_| settings.kind == FaultKind::SensorDelay);
+            let delay_steps =
+                (delay_s.unwrap_or(0.0) / controller_period_s - INSTANT_S).ceil() as usize;
+            Scheduled {
+                settings,
+                active: false,
+                cycles: 0,
+                delivered: false,
+                memory: VecDeque::with_capacity(delay_steps + 2),
+                delay_steps,
+            }
+        };
+        Self {
+            faults: faults.iter().map(schedule).collect(),
+            noise: ChaCha8Rng::seed_from_u64(seed),
+        }
+    }
+
+    /// Moves on by one cycle, and reports each fault that begins (`true`) or ends.
+    #[inline]
+    pub fn advance(&mut self, time_s: f64, mut report: impl FnMut(&FaultSettings, bool)) {
+        for fault in &mut self.faults {
+            let s = &fault.settings;
+            let since_s = time_s + INSTANT_S - s.at_s;
+            // However short it is, a fault acts once.
+            let unfelt =
+                fault.cycles == 0 || (s.kind == FaultKind::SensorSpike && !fault.delivered);
+            let lasting = match (s.duration_s, s.cycles) {
+                (Some(duration_s), _) => since_s < duration_s,
+                (_, Some(cycles)) => fault.cycles < cycles,
+                _ => s.kind != FaultKind::SensorSpike,
+            };
+            let active = since_s >= 0.0 && (lasting || unfelt);
+            fault.cycles = fault.cycles.saturating_add(active.into());
+            if std::mem::replace(&mut fault.active, active) != active {
+                report(s, active);
+            }
+        }
+    }
+
+    /// The faults that act now.
+    #[inline]
+    pub fn active(&self) -> impl Iterator<Item = &FaultSettings> {
+        let active = self.faults.iter().filter(|fault| fault.active);
+        active.map(|fault| &fault.settings)
+    }
+
+    #[inline]
+    pub fn holds(&self, kind: FaultKind) -> bool {
+        self.active().any(|fault| fault.kind == kind)
+    }
+
+    /// Applies the sensor faults to one of the controller's measurements.
+    pub fn distort(&mut self, measurement: &mut Measurement) {
+        for fault in &mut self.faults {
+            let Some(signal) = fault.settings.signal else {
+                continue;
+            };
+            let (value, kind) = (signal.within(measurement), fault.settings.kind);
+            let frozen = fault.active && kind == FaultKind::SensorFreeze;
+            if !frozen || fault.memory.is_empty() {
+                fault.memory.push_back(*value);
+            }
+            if fault.memory.len() > fault.delay_steps + 1 {
+                fault.memory.pop_front();
+            }
+            if !fault.active {
+                continue;
+            }
+            fault.delivered = true;
+            let size = fault.settings.size.unwrap_or(0.0);
+            *value = match kind {
+                FaultKind::SensorFreeze | FaultKind::SensorDelay => fault.memory[0],
+                FaultKind::SensorNoise => {
+                    let unit: f64 = StandardNormal.sample(&mut self.noise);
+                    *value + size * unit
+                }
+                _ => *value + size,
+            };
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::test_support::assert_within_percent;
+
+    /// What a controller with a period of 1 s measures of a speed that equals the time.
+    fn measured(fault: &str, steps: u32) -> Vec<f64> {
+        let fault = format!(
+            "signal = 'speed'\nat_s = 2.5\n{}",
+            fault.replace(", ", "\n")
+        );
+        let mut injector = Injector::new(&[toml::from_str(&fault).unwrap()], 1, 1.0);
+        let step = |time_s| {
+            let mut measurement = Measurement {
+                speed_rad_s: time_s,
+                ..Default::default()
+            };
+            injector.advance(time_s - 0.5, |_, _| {});
+            injector.advance(time_s, |_, _| {});
+            injector.distort(&mut measurement);
+            measurement.speed_rad_s
+        };
+        (0..steps).map(f64::from).map(step).collect()
+    }
+
+    #[test]
+    fn each_sensor_fault_distorts_its_signal_for_its_time() {
+        for (fault, expected) in [
+            ("kind = 'sensor-freeze', duration_s = 2", [0, 1, 2, 2, 2, 5]),
+            ("kind = 'sensor-spike', size = 10", [0, 1, 2, 13, 4, 5]),
+            ("kind = 'sensor-offset', size = -1", [0, 1, 2, 2, 3, 4]),
+            (
+                "kind = 'sensor-delay', size = 2, duration_s = 2",
+                [0, 1, 2, 1, 2, 5],
+            ),
+        ] {
+            assert_eq!(measured(fault, 6), expected.map(f64::from), "{fault}");
+        }
+    }
+
+    #[test]
+    fn noise_has_the_standard_deviation_that_was_asked_for() {
+        let speeds = measured("kind = 'sensor-noise', size = 3", 10_000);
+        let squares: f64 = (0..)
+            .zip(speeds)
+            .map(|(t, w)| (w - f64::from(t)).powi(2))
+            .sum();
+        assert_within_percent((squares / 1e4).sqrt(), 3.0, 3.0);
+    }
+}

@@ -1,0 +1,66 @@
+//! Puts a test's settings together from a bench file, flags and defaults.
+
+use std::path::PathBuf;
+
+use crate::config::Node;
+use crate::error::Result;
+
+/// What the command line says about a test. Later fields override earlier ones.
+#[derive(Debug, Clone, Default)]
+pub struct Selection {
+    pub file: Option<PathBuf>,
+    /// Each a section's key and a reference.
+    pub sections: Vec<(&'static str, String)>,
+    /// Each `KEY=VALUE`.
+    pub assignments: Vec<String>,
+    /// Each a key and the value of a flag that stands for it.
+    pub values: Vec<(&'static str, Node)>,
+}
+
+impl Selection {
+    /// The whole settings, not yet checked.
+    pub fn compose(&self) -> Result<Node> {
+        let mut bench = match &self.file {
+            Some(file) => Node::from_file(file)?,
+            None => Node::empty(),
+        };
+        for (section, reference) in &self.sections {
+            bench.set(section, Node::from_reference(section, reference)?)?;
+        }
+        // A whole section must be known before the defaults, and a key within one after them.
+        let is_whole = |text: &&String| text.split('=').next().is_some_and(|k| !k.contains('.'));
+        let (whole, partial): (Vec<_>, Vec<_>) = self.assignments.iter().partition(is_whole);
+        whole.iter().try_for_each(|text| bench.assign(text))?;
+        fill_defaults(&mut bench)?;
+        partial.iter().try_for_each(|text| bench.assign(text))?;
+        for (key, value) in &self.values {
+            bench.set(key, value.clone())?;
+        }
+        Ok(bench)
+    }
+}
+
+/// Gives a bench the sections that it lacks: Mutriku, the virtual rig, and what the plant names.
+pub fn fill_defaults(bench: &mut Node) -> Result<()> {
+    for (section, preset) in [("plant", "mutriku"), ("rig", "virtual")] {
+        if bench.child(section).is_none() {
+            bench.set(section, Node::from_reference(section, preset)?)?;
+        }
+    }
+    let wired = bench.get("rig.bus.generator.kind").and_then(Node::as_str) == Some("plc");
+    for section in ["sea", "controller", "scaling"] {
+        if bench.child(section).is_some() {
+            continue;
+        }
+        let default = match section {
+            "controller" if wired => Some(Node::from_reference(section, "plc")?),
+            _ => bench.get(&format!("plant.defaults.{section}")).cloned(),
+        };
+        let Some(default) = default else { continue };
+        bench.set(section, default)?;
+        if wired && section == "scaling" {
+            bench.assign("scaling.clock=prototype")?;
+        }
+    }
+    Ok(())
+}

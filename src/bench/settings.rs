@@ -1,0 +1,108 @@
+//! A bench file: everything that makes one test.
+
+use schemars::JsonSchema;
+use serde::{Deserialize, Serialize};
+
+use super::faults::FaultSettings;
+use crate::bounds::{Checked, Validate, non_negative, positive, require, within};
+use crate::control::ControllerSettings;
+use crate::plant::PlantSettings;
+use crate::realtime::RealtimeSettings;
+use crate::rig::RigSettings;
+use crate::scaling::{PlantClock, ScalingSettings};
+use crate::sea::SeaSettings;
+
+const MOST_FAULTS: usize = 100;
+
+/// One test.
+#[derive(Debug, Clone, Serialize, Deserialize, JsonSchema)]
+#[serde(deny_unknown_fields)]
+pub struct BenchSettings {
+    #[serde(default)]
+    pub run: RunSettings,
+    pub sea: SeaSettings,
+    pub controller: ControllerSettings,
+    pub scaling: ScalingSettings,
+    #[serde(default)]
+    pub realtime: RealtimeSettings,
+    /// Faults to inject.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub faults: Vec<FaultSettings>,
+    pub rig: RigSettings,
+    pub plant: PlantSettings,
+}
+
+/// How long a test lasts, and what it tolerates.
+#[derive(Debug, Clone, Serialize, Deserialize, JsonSchema)]
+#[serde(deny_unknown_fields, default)]
+pub struct RunSettings {
+    /// Chooses the phases of a synthesised sea, and injected noise.
+    pub seed: u64,
+    /// In prototype seconds. By default 1800, or the whole record.
+    pub duration_s: Option<f64>,
+    /// The time at the start that is left out of the means.
+    pub settle_s: f64,
+    /// The longest step of a simulation. By default one that suits the plant.
+    pub step_s: Option<f64>,
+    /// The bench trips when an answer of the controller takes longer, in prototype seconds. By
+    /// default three periods, or the rig's `safety.max_gap_s` if that is longer.
+    pub controller_timeout_s: Option<f64>,
+    /// Runs a test whose peak torque or power would pass the rig's limits, and clips the torque.
+    pub allow_saturation: bool,
+}
+
+impl Default for RunSettings {
+    fn default() -> Self {
+        Self {
+            seed: 1,
+            duration_s: None,
+            settle_s: 0.0,
+            step_s: None,
+            controller_timeout_s: None,
+            allow_saturation: false,
+        }
+    }
+}
+
+impl Validate for RunSettings {
+    fn validate(&self) -> Checked {
+        let duration_s = self.duration_s.unwrap_or(1.0);
+        positive("duration_s", duration_s)?;
+        within("duration_s", duration_s, 0.01..=172_800.0)?;
+        non_negative("settle_s", self.settle_s)?;
+        within("step_s", self.step_s.unwrap_or(0.1), 1e-4..=0.1)?;
+        let timeout_s = self.controller_timeout_s.unwrap_or(1.0);
+        within("controller_timeout_s", timeout_s, 0.001..=600.0)
+    }
+}
+
+impl Validate for BenchSettings {
+    fn validate(&self) -> Checked {
+        self.run.validate_as("run")?;
+        self.sea.validate_as("sea")?;
+        self.controller.validate_as("controller")?;
+        self.scaling.validate_as("scaling")?;
+        self.realtime.validate_as("realtime")?;
+        self.rig.validate_as("rig")?;
+        self.plant.validate_as("plant")?;
+        let few = self.faults.len() <= MOST_FAULTS;
+        require(few, "faults", format!("may list {MOST_FAULTS} at most"))?;
+        self.faults.validate_as("faults")?;
+        for (index, fault) in self.faults.iter().enumerate() {
+            let present = usize::from(fault.position.unwrap_or(0)) < self.rig.bus.devices.len();
+            let key = format!("faults.{index}.position");
+            require(present, &key, "is past the rig's last device")?;
+        }
+        let wired = self.controller.is_wired();
+        require(
+            wired == self.rig.generator_is_external(),
+            "controller",
+            "must be `plc` on a rig whose generator is wired to a PLC, and only there",
+        )?;
+        require(
+            !wired || self.scaling.clock == PlantClock::Prototype,
+            "scaling.clock",
+            "must be \"prototype\" with a wired PLC, which keeps its own time",
+        )
+    }
+}

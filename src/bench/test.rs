@@ -1,0 +1,159 @@
+//! A test that is ready to start: its settings checked, its sea made, its scale worked out.
+
+use std::sync::Arc;
+use std::sync::atomic::AtomicBool;
+
+use super::BenchSettings;
+use crate::bounds::require;
+use crate::config::{self, InputHash, Node};
+use crate::control::{self, Context, Controller};
+use crate::error::{Error, Result};
+use crate::plant::{Forcing, Generator, Plant};
+use crate::record::{Description, Limits, Names, RigKind};
+use crate::scaling::Similitude;
+use crate::sea::{Input, Sea};
+
+static NEVER: AtomicBool = AtomicBool::new(false);
+
+pub struct Test {
+    pub settings: BenchSettings,
+    pub names: Names,
+    pub inputs: Vec<InputHash>,
+    pub sea: Sea,
+    pub similitude: Similitude,
+    pub(super) generator: Generator,
+    forcing: Arc<Forcing>,
+}
+
+impl Test {
+    /// Prepares the test that a whole bench, as from [`super::Selection::compose`], describes.
+    pub fn prepare(bench: &Node) -> Result<Self> {
+        let names = names(bench);
+        let mut bench = bench.clone();
+        control::adopt_registered(&mut bench)?;
+        let mut settings: BenchSettings = bench.parse()?;
+        let sea = Sea::load(&settings.sea, settings.run.seed, settings.run.duration_s)?;
+        settings.run.duration_s = Some(sea.duration_s);
+        let problem = format!("must be less than the test's {} s", sea.duration_s);
+        require(
+            settings.run.settle_s < sea.duration_s,
+            "run.settle_s",
+            problem,
+        )
+        .map_err(|invalid| bench.refuse(invalid))?;
+        let inertia_kg_m2 = settings.plant.inertia_kg_m2();
+        Ok(Self {
+            names,
+            inputs: bench.input_hashes()?,
+            similitude: Similitude::new(&settings.scaling, inertia_kg_m2, &settings.rig.shaft),
+            generator: Generator::new(&settings.plant)?,
+            forcing: Arc::new(Forcing::new(&settings.plant, &sea)?),
+            settings,
+            sea,
+        })
+    }
+
+    /// What was done to the sea, and warnings about it.
+    pub fn notes(&self) -> Vec<String> {
+        [&self.sea.notes, self.forcing.notes()].concat()
+    }
+
+    /// Refuses the faults that only the virtual rig inside this process can show.
+    pub fn require_no_segment_faults(&self) -> Result<()> {
+        let mut faults = self.settings.faults.iter();
+        faults
+            .find(|f| f.of_segment().is_some())
+            .map_or(Ok(()), |fault| {
+                let error = Error::input(format!("{fault} cannot be injected on an interface"));
+                Err(error.remedy("Remove that fault, or run without --interface."))
+            })
+    }
+
+    /// The shaft's speed when the sea starts.
+    pub(super) fn start_speed_rad_s(&self) -> f64 {
+        let recorded = match &self.sea.input {
+            Input::Pressure(record) | Input::Torque(record) => record.initial_speed_rad_s,
+            Input::Waves(_) => None,
+        };
+        recorded.unwrap_or(self.settings.plant.start_speed_rad_s())
+    }
+
+    pub(super) fn simulation_step_s(&self) -> f64 {
+        let given = self.settings.run.step_s;
+        given.unwrap_or_else(|| self.settings.plant.simulation_step_s())
+    }
+
+    pub(super) fn plant(&self) -> Result<Plant> {
+        let forcing = self.forcing.clone();
+        Plant::new(&self.settings.plant, forcing, self.start_speed_rad_s())
+    }
+
+    /// What a controller may know in a simulation that nobody watches.
+    pub(super) fn context(&self) -> Context<'_> {
+        Context {
+            plant: &self.settings.plant,
+            sea: &self.sea,
+            forcing: &self.forcing,
+            real_time: false,
+            own_thread: false,
+            cancel: &NEVER,
+            announce: &drop,
+        }
+    }
+
+    /// An instance of the controller, unless the only one there can be is for the rig.
+    pub(super) fn spare_controller(&self) -> Result<Option<Box<dyn Controller>>> {
+        let settings = &self.settings.controller;
+        let spare = (!settings.is_singular()).then(|| settings.build(&self.context()));
+        spare.transpose()
+    }
+
+    pub(super) fn describe(&self, rig: RigKind, real_time: bool) -> Result<Description> {
+        let settings = &self.settings;
+        let text = toml::to_string(settings).map_err(Error::host)?;
+        let top_speed_rad_s = settings.plant.top_speed_rad_s();
+        let speeds = (0..=40).map(|point| top_speed_rad_s * f64::from(point) / 40.0);
+        Ok(Description {
+            version: env!("CARGO_PKG_VERSION").into(),
+            names: self.names.clone(),
+            rig,
+            real_time,
+            cycle_hz: settings.rig.cycle_hz,
+            seed: settings.run.seed,
+            duration_s: self.sea.duration_s,
+            settle_s: settings.run.settle_s,
+            factors: self.similitude.factors,
+            limits: Limits {
+                rig_motor: settings.rig.motor,
+                rig_generator: settings.rig.generator,
+                rig_overspeed_rad_s: settings.rig.shaft.overspeed_rad_s,
+                top_speed_rad_s,
+                rated_power_w: self.generator.rated_power_w(),
+                generator_limit: speeds.map(|w| (w, self.generator.limit_nm(w))).collect(),
+                reverses: settings.plant.reverses(),
+            },
+            inputs: self.inputs.clone(),
+            configuration: format!("format_version = {}\n\n{text}", config::FORMAT_VERSION),
+        })
+    }
+}
+
+fn names(bench: &Node) -> Names {
+    let name = |key: &str| {
+        let section = bench.child(key);
+        let inner = |key| section?.child(key)?.as_str();
+        let label = section.and_then(Node::label);
+        label
+            .or(inner("law"))
+            .or(inner("kind"))
+            .unwrap_or("custom")
+            .to_owned()
+    };
+    Names {
+        plant: name("plant"),
+        sea: name("sea"),
+        controller: name("controller"),
+        rig: name("rig"),
+        scaling: name("scaling"),
+    }
+}

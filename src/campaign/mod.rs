@@ -1,0 +1,1 @@
+//! Campaigns: plans, verdicts and reports.

@@ -1,0 +1,89 @@
+//! The arguments that choose a test.
+
+use std::path::PathBuf;
+
+use crate::bench::{Selection, Test};
+use crate::config::Node;
+use crate::error::Result;
+
+#[derive(Debug, Clone, clap::Args)]
+#[command(next_help_heading = "Test")]
+pub struct TestArgs {
+    /// A bench file; the flags override it
+    #[arg(value_name = "BENCH.toml")]
+    bench: Option<PathBuf>,
+    /// A preset or a file [default: mutriku]
+    #[arg(long)]
+    plant: Option<String>,
+    /// A preset, a recorded sea, a file, or a form such as jonswap:hs=2,tp=14,gamma=2.8 or
+    /// regular:height=1,period=10 [default: the plant's]
+    #[arg(long)]
+    sea: Option<String>,
+    /// A preset, a file, an FMU, or a form such as torque-law:a=1.1e-3,b=2 [default: the plant's]
+    #[arg(long)]
+    controller: Option<String>,
+    /// A preset or a file [default: virtual]
+    #[arg(long)]
+    rig: Option<String>,
+    /// A preset or a file [default: the plant's]
+    #[arg(long)]
+    scaling: Option<String>,
+    /// Overrides one setting, such as rig.cycle_hz=2000; may be repeated
+    #[arg(long, value_name = "KEY=VALUE")]
+    set: Vec<String>,
+    /// Chooses the phases of a synthesised sea [default: 1]
+    #[arg(long, value_name = "N", value_parser = clap::value_parser!(i64).range(0..))]
+    seed: Option<i64>,
+    /// Which record of a sea file, counted from 0, oldest first
+    #[arg(long, value_name = "N")]
+    record: Option<u32>,
+    /// Prototype seconds [default: 1800, or the whole record]
+    #[arg(long, value_name = "S", allow_negative_numbers = true)]
+    duration: Option<f64>,
+    /// Prototype seconds at the start that are left out of the means [default: 0]
+    #[arg(long, value_name = "S", allow_negative_numbers = true)]
+    settle: Option<f64>,
+}
+
+impl TestArgs {
+    pub fn selection(&self) -> Selection {
+        let sections = [
+            ("plant", &self.plant),
+            ("sea", &self.sea),
+            ("controller", &self.controller),
+            ("rig", &self.rig),
+            ("scaling", &self.scaling),
+        ];
+        let values = [
+            ("run.seed", self.seed.map(|n| Node::from_flag("--seed", n))),
+            (
+                "sea.record",
+                self.record.map(|n| Node::from_flag("--record", n)),
+            ),
+            (
+                "run.duration_s",
+                self.duration.map(|s| Node::from_flag("--duration", s)),
+            ),
+            (
+                "run.settle_s",
+                self.settle.map(|s| Node::from_flag("--settle", s)),
+            ),
+        ];
+        Selection {
+            file: self.bench.clone(),
+            sections: sections
+                .into_iter()
+                .filter_map(|(k, v)| Some((k, v.clone()?)))
+                .collect(),
+            assignments: self.set.clone(),
+            values: values
+                .into_iter()
+                .filter_map(|(k, v)| Some((k, v?)))
+                .collect(),
+        }
+    }
+
+    pub fn prepare(&self) -> Result<Test> {
+        Test::prepare(&self.selection().compose()?)
+    }
+}

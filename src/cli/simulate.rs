@@ -1,0 +1,44 @@
+//! `simulate`: a test on an ideal shaft.
+
+use std::path::PathBuf;
+
+use super::selection::TestArgs;
+use super::{Status, output, signals, summary};
+use crate::bench::{self, Observer};
+use crate::error::Result;
+use crate::record::{Event, EventKind};
+
+#[derive(clap::Args)]
+#[command(after_help = "Examples:
+  swellbench simulate --sea mutriku-ss10 --controller cl2.3
+  swellbench simulate --sea regular:height=1,period=10 --settle 300 --json")]
+pub struct Args {
+    /// Records run.mcap and summary.json in this folder
+    #[arg(long, value_name = "DIR")]
+    out: Option<PathBuf>,
+    /// Prints the summary as one JSON object
+    #[arg(long)]
+    json: bool,
+    #[command(flatten)]
+    test: TestArgs,
+}
+
+pub struct Warnings;
+
+impl Observer for Warnings {
+    fn announce(&mut self, text: &str) {
+        output::note(text);
+    }
+
+    fn event(&mut self, event: &Event) {
+        if event.kind == EventKind::Warning {
+            output::note(format!("note: {}", event.text));
+        }
+    }
+}
+
+pub fn execute(args: Args) -> Result<Status> {
+    let (test, folder) = (args.test.prepare()?, args.out.as_deref());
+    let result = bench::simulate(&test, folder, &signals::operator(false)?, &mut Warnings)?;
+    summary::print(&result, folder, args.json)
+}

@@ -1,0 +1,165 @@
+//! What a controller is to the bench.
+
+use std::panic::{AssertUnwindSafe, catch_unwind};
+
+use serde::{Deserialize, Serialize};
+
+/// The period of the published controllers.
+pub(super) fn default_period_s() -> f64 {
+    0.1
+}
+
+/// Why a controller cannot go on. Any error, or a string, converts into it.
+pub type ControllerError = Box<dyn std::error::Error + Send + Sync>;
+
+/// A control law for the generator and the valve, at prototype scale and in prototype time.
+///
+/// It runs on a thread of its own, so it may allocate, lock and log. Its demand is not trusted:
+/// the bench limits it, and stops the rig if it is late or not finite, or if `step` fails or
+/// panics. Each test makes several instances: for the prediction, the rig and the twin.
+pub trait Controller: Send {
+    /// Answers one measurement. The demand holds until the next answer.
+    fn step(&mut self, measurement: &Measurement) -> Result<Demand, ControllerError>;
+
+    /// The time between two steps, from 0.001 to 10 s. It is asked once.
+    fn period_s(&self) -> f64 {
+        default_period_s()
+    }
+
+    /// What the operator may change while a test runs. It is asked once.
+    fn parameters(&self) -> Vec<Parameter> {
+        Vec::new()
+    }
+
+    /// Takes a new value, within its bounds, for one of the [`parameters`](Self::parameters).
+    fn set_parameter(&mut self, name: &str, value: f64) {
+        let _ = (name, value);
+    }
+
+    /// Figures for `controller_figures` in the summary. It is asked after the last step.
+    fn figures(&self) -> Vec<(String, f64)> {
+        Vec::new()
+    }
+}
+
+/// What a PLC on the prototype could measure.
+#[derive(Debug, Clone, Copy, Default, PartialEq)]
+#[non_exhaustive]
+pub struct Measurement {
+    /// Time since the start of the sea.
+    pub time_s: f64,
+    /// Speed of the shaft.
+    pub speed_rad_s: f64,
+    /// Pressure in the air chamber above the atmosphere's; 0 without a chamber.
+    pub pressure_pa: f64,
+    /// The generator's torque, positive when it brakes a shaft that turns forwards.
+    pub generator_torque_nm: f64,
+    /// 1 when the valve is open or absent, 0 when it is shut.
+    pub valve_opening: f64,
+    /// Height of the water column or buoy, relative to what the take-off reacts against.
+    pub position_m: f64,
+    /// The rate of change of `position_m`.
+    pub velocity_m_s: f64,
+}
+
+impl Measurement {
+    /// The fields with their names, in the order of the Modbus register map.
+    pub(super) fn signals(&self) -> [(&'static str, f64); 7] {
+        [
+            ("time_s", self.time_s),
+            ("speed_rad_s", self.speed_rad_s),
+            ("pressure_pa", self.pressure_pa),
+            ("generator_torque_nm", self.generator_torque_nm),
+            ("valve_opening", self.valve_opening),
+            ("position_m", self.position_m),
+            ("velocity_m_s", self.velocity_m_s),
+        ]
+    }
+}
+
+/// What a controller asks for.
+#[derive(Debug, Clone, Copy, PartialEq)]
+#[non_exhaustive]
+pub struct Demand {
+    /// The generator's torque, positive when it brakes a shaft that turns forwards.
+    pub generator_torque_nm: f64,
+    /// Whether the valve is to be open. Overspeed shuts it all the same.
+    pub valve_open: bool,
+    /// Whether the law is in a protective mode of its own. The summary adds up that time.
+    pub safe_mode: bool,
+}
+
+impl Demand {
+    /// A generator torque, with the valve open.
+    pub fn torque(generator_torque_nm: f64) -> Self {
+        Self {
+            generator_torque_nm,
+            valve_open: true,
+            safe_mode: false,
+        }
+    }
+
+    /// The same demand with the valve open or shut.
+    #[must_use]
+    pub fn with_valve_open(self, valve_open: bool) -> Self {
+        Self { valve_open, ..self }
+    }
+
+    /// The same demand, marked as made in a protective mode or not.
+    #[must_use]
+    pub fn with_safe_mode(self, safe_mode: bool) -> Self {
+        Self { safe_mode, ..self }
+    }
+}
+
+/// A number that the operator may change while a test runs.
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+pub struct Parameter {
+    pub(crate) name: String,
+    pub(crate) value: f64,
+    pub(crate) min: f64,
+    pub(crate) max: f64,
+}
+
+impl Parameter {
+    /// A parameter with its present value and the bounds that the bench keeps it within.
+    pub fn new(name: &str, value: f64, bounds: std::ops::RangeInclusive<f64>) -> Self {
+        Self {
+            name: name.to_owned(),
+            value,
+            min: *bounds.start(),
+            max: *bounds.end(),
+        }
+    }
+}
+
+/// How a step went wrong.
+#[derive(Debug, Clone, PartialEq, thiserror::Error)]
+pub enum Failure {
+    #[error("{0}")]
+    Failed(String),
+    #[error("{0}")]
+    Panicked(String),
+}
+
+impl Failure {
+    /// Runs a controller's code, and turns a panic in it into a failure.
+    pub fn catch<T>(code: impl FnOnce() -> Result<T, ControllerError>) -> Result<T, Self> {
+        match catch_unwind(AssertUnwindSafe(code)) {
+            Ok(result) => result.map_err(|error| match error.downcast::<Self>() {
+                Ok(failure) => *failure,
+                Err(error) => Self::Failed(error.to_string()),
+            }),
+            Err(panic) => {
+                let text = panic.downcast_ref::<String>().map(String::as_str);
+                let text = text.or(panic.downcast_ref::<&str>().copied());
+                Err(Self::Panicked(text.unwrap_or("no message").to_owned()))
+            }
+        }
+    }
+}
+
+/// One step of a controller, which cannot unwind into the caller.
+pub fn guarded_step(controller: &mut dyn Controller, m: &Measurement) -> Result<Demand, Failure> {
+    Failure::catch(|| controller.step(m))
+}

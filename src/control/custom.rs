@@ -1,0 +1,187 @@
+//! Controllers that a Rust program hands to the library.
+
+use std::collections::BTreeMap;
+use std::sync::{Arc, Mutex, PoisonError};
+use std::time::Duration;
+
+use crossbeam_channel::{Sender, bounded};
+use schemars::JsonSchema;
+use serde::{Deserialize, Serialize};
+
+use super::settings::{Context, Law};
+use super::{Controller, ControllerError, Demand, Failure, Measurement, Parameter};
+use crate::bounds::{Checked, Validate, within};
+use crate::config::Node;
+use crate::error::{Error, Result};
+
+type Factory =
+    dyn Fn(&mut Parameters) -> Result<Box<dyn Controller>, ControllerError> + Send + Sync;
+
+static REGISTERED: Mutex<BTreeMap<String, Arc<Factory>>> = Mutex::new(BTreeMap::new());
+
+/// Makes `name` a kind of controller for the rest of the process.
+pub fn register<C: Controller + 'static>(
+    name: &str,
+    make: impl Fn(&mut Parameters) -> Result<C, ControllerError> + Send + Sync + 'static,
+) {
+    let factory: Arc<Factory> = Arc::new(move |parameters| Ok(Box::new(make(parameters)?)));
+    let mut registered = REGISTERED.lock().unwrap_or_else(PoisonError::into_inner);
+    registered.insert(name.to_owned(), factory);
+}
+
+fn factory(name: &str) -> Option<Arc<Factory>> {
+    let registered = REGISTERED.lock().unwrap_or_else(PoisonError::into_inner);
+    registered.get(name).cloned()
+}
+
+/// Rewrites a bench's `controller = { kind = "my-law", gain = 2 }` in the long form, with
+/// `kind = "rust"`, if that name is registered.
+pub fn adopt_registered(bench: &mut Node) -> Result<()> {
+    let kind = bench.get("controller.kind").and_then(Node::as_str);
+    let registered = kind.and_then(factory).is_some();
+    let Some(mut short) = registered.then(|| bench.take("controller")).flatten() else {
+        return Ok(());
+    };
+    bench.set("controller.kind", Node::from_flag("--controller", "rust"))?;
+    for (from, to) in [
+        ("kind", "controller.law"),
+        ("timeout_s", "controller.timeout_s"),
+    ] {
+        if let Some(value) = short.take(from) {
+            bench.set(to, value)?;
+        }
+    }
+    bench.set("controller.parameters", short)
+}
+
+/// The numbers that a test gives a Rust controller, as in `--controller my-law:gain=2`.
+#[derive(Debug)]
+pub struct Parameters {
+    given: BTreeMap<String, f64>,
+    asked: Vec<String>,
+}
+
+impl Parameters {
+    /// The value of `name`, if the test gives one. A test that gives a name which the controller
+    /// never asks for is refused.
+    pub fn get(&mut self, name: &str) -> Option<f64> {
+        self.asked.push(name.to_owned());
+        self.given.get(name).copied()
+    }
+}
+
+#[derive(Debug, Clone, Serialize, Deserialize, JsonSchema)]
+#[serde(deny_unknown_fields)]
+#[schemars(rename = "RustController")]
+pub struct Settings {
+    /// The name under which the program registered it.
+    law: String,
+    /// Numbers for the controller.
+    #[serde(default)]
+    parameters: BTreeMap<String, f64>,
+    /// How long a simulation or the twin waits for one step, on the wall clock.
+    #[serde(default = "default_timeout_s")]
+    timeout_s: f64,
+}
+
+fn default_timeout_s() -> f64 {
+    5.0
+}
+
+impl Validate for Settings {
+    fn validate(&self) -> Checked {
+        within("timeout_s", self.timeout_s, 0.01..=3600.0)
+    }
+}
+
+impl Law for Settings {
+    fn build(&self, context: &Context) -> Result<Box<dyn Controller>> {
+        let law = &self.law;
+        let factory = factory(law).ok_or_else(|| {
+            let error = Error::input(format!("this program has no Rust controller `{law}`"));
+            error.remedy("Run the program that registers it.")
+        })?;
+        let mut parameters = Parameters {
+            given: self.parameters.clone(),
+            asked: Vec::new(),
+        };
+        let controller = Failure::catch(|| factory(&mut parameters))
+            .map_err(|e| Error::input(format!("the controller `{law}` cannot start: {e}")))?;
+        let mut given = self.parameters.keys();
+        if let Some(unknown) = given.find(|name| !parameters.asked.contains(name)) {
+            let error = Error::input(format!(
+                "the controller `{law}` has no parameter `{unknown}`"
+            ));
+            return Err(error.remedy(format!("It asks for: {}.", parameters.asked.join(", "))));
+        }
+        match context.own_thread {
+            true => Ok(controller),
+            false => Ok(Box::new(Isolated::new(controller, self.timeout_s)?)),
+        }
+    }
+}
+
+type Call = Box<dyn FnOnce(&mut dyn Controller) + Send>;
+
+/// A controller on a thread of its own, so that the caller outlives its hanging.
+struct Isolated {
+    calls: Sender<Call>,
+    timeout: Duration,
+    period_s: f64,
+    parameters: Vec<Parameter>,
+}
+
+impl Isolated {
+    fn new(mut controller: Box<dyn Controller>, timeout_s: f64) -> Result<Self> {
+        let (calls, received) = crossbeam_channel::unbounded::<Call>();
+        let (period_s, parameters) = (controller.period_s(), controller.parameters());
+        let serve = move || received.iter().for_each(|call| call(&mut *controller));
+        let thread = std::thread::Builder::new().name("controller-twin".into());
+        thread.spawn(serve).map_err(Error::host)?;
+        Ok(Self {
+            calls,
+            timeout: Duration::from_secs_f64(timeout_s),
+            period_s,
+            parameters,
+        })
+    }
+
+    fn call<T: Send + 'static>(
+        &self,
+        code: impl FnOnce(&mut dyn Controller) -> Result<T, ControllerError> + Send + 'static,
+    ) -> Result<T, ControllerError> {
+        let (reply, answer) = bounded(1);
+        let call: Call = Box::new(move |c| drop(reply.send(Failure::catch(|| code(c)))));
+        self.calls.send(call).map_err(|_| "its thread has ended")?;
+        let silent = || format!("no answer within {:?}", self.timeout);
+        Ok(answer.recv_timeout(self.timeout).map_err(|_| silent())??)
+    }
+}
+
+impl Controller for Isolated {
+    fn step(&mut self, &measurement: &Measurement) -> Result<Demand, ControllerError> {
+        self.call(move |controller| controller.step(&measurement))
+    }
+
+    fn period_s(&self) -> f64 {
+        self.period_s
+    }
+
+    fn parameters(&self) -> Vec<Parameter> {
+        self.parameters.clone()
+    }
+
+    fn set_parameter(&mut self, name: &str, value: f64) {
+        let name = name.to_owned();
+        // The rig's own instance gets the same change, and reports a failure.
+        let _ = self.call(move |controller| {
+            controller.set_parameter(&name, value);
+            Ok(())
+        });
+    }
+
+    fn figures(&self) -> Vec<(String, f64)> {
+        let figures = self.call(|controller| Ok(controller.figures()));
+        figures.unwrap_or_default()
+    }
+}

@@ -1,0 +1,175 @@
+//! A controller that is an FMI 2 co-simulation unit. Its code runs in a child process, so that
+//! its crashing or hanging is a failure of the controller and not of the bench.
+
+mod archive;
+mod binding;
+mod host;
+mod protocol;
+mod wiring;
+
+use std::collections::BTreeMap;
+use std::os::fd::OwnedFd;
+use std::os::unix::net::UnixStream;
+use std::os::unix::process::CommandExt;
+use std::path::PathBuf;
+use std::process::{Child, Command, Stdio};
+use std::time::Duration;
+
+use schemars::JsonSchema;
+use serde::{Deserialize, Serialize};
+
+pub use host::{HOST_COMMAND, serve};
+
+use super::controller::default_period_s;
+use super::settings::{Context, Law, check_period};
+use super::{Controller, ControllerError, Demand, Measurement, Parameter};
+use crate::bounds::{Checked, Validate, within};
+use crate::error::{Error, Result};
+use archive::Unpacked;
+use protocol::{Channel, Order, Reply, Setting};
+use wiring::Wiring;
+
+/// Loading and initialising may take much longer than a step.
+const START_TIMEOUT: Duration = Duration::from_secs(30);
+
+#[derive(Debug, Clone, Serialize, Deserialize, JsonSchema)]
+#[serde(deny_unknown_fields)]
+#[schemars(rename = "Fmu")]
+pub struct Settings {
+    /// The .fmu file.
+    file: PathBuf,
+    /// The unit's input for each measurement, as in `speed_rad_s = "omega"`. An input that has a
+    /// measurement's name needs no entry.
+    #[serde(default)]
+    inputs: BTreeMap<String, String>,
+    /// The unit's output for `generator_torque_nm`, and optionally for `valve_open` and
+    /// `safe_mode`. An output of that name needs no entry.
+    #[serde(default)]
+    outputs: BTreeMap<String, String>,
+    /// Values for the unit's parameters, and for inputs that no measurement feeds.
+    #[serde(default)]
+    parameters: BTreeMap<String, f64>,
+    /// How long a step may take, on the wall clock.
+    #[serde(default = "default_timeout_s")]
+    timeout_s: f64,
+    /// The communication step.
+    #[serde(default = "default_period_s")]
+    period_s: f64,
+}
+
+fn default_timeout_s() -> f64 {
+    2.0
+}
+
+impl Validate for Settings {
+    fn validate(&self) -> Checked {
+        within("timeout_s", self.timeout_s, 0.01..=3600.0)?;
+        check_period(self.period_s)
+    }
+}
+
+impl Law for Settings {
+    fn build(&self, _: &Context) -> Result<Box<dyn Controller>> {
+        let unpacked = Unpacked::new(&self.file).map_err(|e| e.in_file(&self.file))?;
+        let wiring = Wiring::new(self, &unpacked.variables).map_err(|e| e.in_file(&self.file))?;
+        let start = Order::Start {
+            library: unpacked.library.clone(),
+            resources: unpacked.folder.path().join("resources"),
+            guid: unpacked.guid.clone(),
+            set: wiring.start_values.clone(),
+        };
+        let (child, channel) = spawn().map_err(|e| Error::host(format!("no FMU process: {e}")))?;
+        let mut fmu = Fmu {
+            child,
+            channel,
+            wiring,
+            changes: Vec::new(),
+            settings: self.clone(),
+            _unpacked: unpacked,
+        };
+        fmu.call(&start, START_TIMEOUT).map_err(|e| {
+            let error = Error::input(format!("cannot start: {e}")).in_file(&self.file);
+            error.remedy("Check the unit with `fmpy simulate`, on this host.")
+        })?;
+        Ok(Box::new(fmu))
+    }
+}
+
+fn spawn() -> std::io::Result<(Child, Channel)> {
+    let (ours, theirs) = UnixStream::pair()?;
+    let child = Command::new("/proc/self/exe")
+        .arg0("swellbench")
+        .arg(HOST_COMMAND)
+        .stdin(OwnedFd::from(theirs))
+        // What the unit prints would spoil the dashboard and `--json`.
+        .stdout(Stdio::null())
+        .stderr(Stdio::null())
+        // Ctrl-C is for the bench, which then stops under control.
+        .process_group(0)
+        .spawn()?;
+    Ok((child, Channel::new(ours)))
+}
+
+struct Fmu {
+    child: Child,
+    channel: Channel,
+    wiring: Wiring,
+    /// Parameters to set with the next step.
+    changes: Vec<Setting>,
+    settings: Settings,
+    _unpacked: Unpacked,
+}
+
+impl Fmu {
+    fn call(&mut self, order: &Order, timeout: Duration) -> Result<Vec<f64>, String> {
+        let sent = self.channel.send(order);
+        match sent.and_then(|()| self.channel.receive::<Reply>(Some(timeout))) {
+            Ok(reply) => reply.map(|bits| bits.into_iter().map(f64::from_bits).collect()),
+            Err(e) if e.kind() == std::io::ErrorKind::WouldBlock => {
+                self.end();
+                Err(format!("the FMU gave no answer within {timeout:?}"))
+            }
+            Err(_) => Err(format!("the FMU's process ended ({})", self.end())),
+        }
+    }
+
+    fn end(&mut self) -> String {
+        let ended = self.child.kill().and_then(|()| self.child.wait());
+        ended.map_or_else(|e| e.to_string(), |status| status.to_string())
+    }
+}
+
+impl Controller for Fmu {
+    fn step(&mut self, measurement: &Measurement) -> Result<Demand, ControllerError> {
+        let mut set = std::mem::take(&mut self.changes);
+        set.extend(self.wiring.inputs(measurement));
+        let order = Order::Step {
+            step_s: self.settings.period_s,
+            set,
+            get: self.wiring.outputs(),
+        };
+        let values = self.call(&order, Duration::from_secs_f64(self.settings.timeout_s))?;
+        Ok(self.wiring.demand(&values))
+    }
+
+    fn period_s(&self) -> f64 {
+        self.settings.period_s
+    }
+
+    fn parameters(&self) -> Vec<Parameter> {
+        self.wiring.tunable.iter().map(|(p, _)| p.clone()).collect()
+    }
+
+    fn set_parameter(&mut self, name: &str, value: f64) {
+        let named = self.wiring.tunable.iter().filter(|(p, _)| p.name == name);
+        self.changes.extend(named.map(|&(_, port)| (port, value)));
+    }
+}
+
+impl Drop for Fmu {
+    fn drop(&mut self) {
+        // The unit gets a moment to close its own files.
+        let _ = self.call(&Order::Terminate, Duration::from_secs(1));
+        self.end();
+    }
+}

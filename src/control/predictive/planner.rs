@@ -1,0 +1,184 @@
+//! The optimiser's thread, and the run of the model that it scores a policy with.
+
+use std::time::{Duration, Instant};
+
+use crossbeam_channel::{Receiver, Sender, TryRecvError, bounded};
+
+use super::super::ControllerError;
+use super::policy::{Policy, Prediction};
+use super::settings::Settings;
+use crate::error::{Error, Result};
+use crate::plant::{Actuation, Plant};
+use crate::realtime::Latencies;
+
+/// A watt above the peak limit costs as much as this many watts of mean power.
+const PEAK_PENALTY: f64 = 10.0;
+
+/// The merit of a policy under which the model breaks down, in rated powers.
+const BREAKDOWN_MERIT: f64 = -1e3;
+
+pub struct Request {
+    pub model: Plant,
+    pub policy: Policy,
+}
+
+pub struct Planner {
+    requests: Sender<Request>,
+    answers: Receiver<(Policy, Duration)>,
+    /// Whether an answer that is not ready is given up, or waited for.
+    real_time: bool,
+    /// A request is with the thread, and whether its answer is still wanted.
+    pending: Option<bool>,
+    replans: u32,
+    late: u32,
+    durations: Latencies,
+}
+
+impl Planner {
+    pub fn start(settings: Settings, inertia_kg_m2: f64, real_time: bool) -> Result<Self> {
+        let optimise = move |request| plan(&settings, inertia_kg_m2, request);
+        Self::with(optimise, real_time)
+    }
+
+    pub(super) fn with(
+        optimise: impl Fn(Request) -> Policy + Send + 'static,
+        real_time: bool,
+    ) -> Result<Self> {
+        let ((requests, asked), (answer, answers)) = (bounded(1), bounded(1));
+        let serve = move || {
+            asked.iter().try_for_each(|request| {
+                let start = Instant::now();
+                answer.send((optimise(request), start.elapsed())).ok()
+            })
+        };
+        let thread = std::thread::Builder::new().name("controller-plan".into());
+        thread.spawn(serve).map_err(Error::host)?;
+        Ok(Self {
+            requests,
+            answers,
+            real_time,
+            pending: None,
+            replans: 0,
+            late: 0,
+            durations: Latencies::default(),
+        })
+    }
+
+    /// Asks for a plan, unless the optimiser is still busy with one that came too late.
+    pub fn request(&mut self, request: Request) {
+        if self.pending.is_some() && self.answers.try_recv().is_ok() {
+            self.pending = None;
+        }
+        if self.pending.is_none() && self.requests.try_send(request).is_ok() {
+            self.pending = Some(true);
+        }
+    }
+
+    /// The plan that is due now, or nothing if it is late.
+    pub fn collect(&mut self) -> Result<Option<Policy>, ControllerError> {
+        self.replans += 1;
+        let answer = match (self.pending, self.real_time) {
+            (Some(false), _) => Err(TryRecvError::Empty),
+            (_, true) => self.answers.try_recv(),
+            (_, false) => self.answers.recv().map_err(|_| TryRecvError::Disconnected),
+        };
+        match answer {
+            Ok((policy, duration)) => {
+                self.pending = None;
+                self.durations.record_us(duration.as_secs_f64() * 1e6);
+                Ok(Some(policy))
+            }
+            Err(TryRecvError::Empty) => {
+                self.pending = Some(false);
+                self.late += 1;
+                Ok(None)
+            }
+            Err(TryRecvError::Disconnected) => Err("its optimiser has stopped".into()),
+        }
+    }
+
+    pub fn figures(&self) -> Vec<(String, f64)> {
+        let mut figures = vec![
+            ("replans".into(), self.replans.into()),
+            ("late_replans".into(), self.late.into()),
+        ];
+        // Off the real clock a summary holds nothing that depends on the host.
+        if self.real_time {
+            let us = self.durations.percentiles();
+            figures.push(("replan_median_ms".into(), us.p50 / 1e3));
+            figures.push(("replan_max_ms".into(), us.max / 1e3));
+        }
+        figures
+    }
+}
+
+fn plan(settings: &Settings, inertia_kg_m2: f64, request: Request) -> Policy {
+    let Request {
+        mut model,
+        mut policy,
+    } = request;
+    // The old policy rules until the deadline.
+    run(
+        settings,
+        inertia_kg_m2,
+        &mut model,
+        &mut policy,
+        settings.deadline_s,
+    );
+    policy.improved(settings.plans, |mut candidate| {
+        let mut model = model.clone();
+        run(
+            settings,
+            inertia_kg_m2,
+            &mut model,
+            &mut candidate,
+            settings.horizon_s,
+        )
+    })
+}
+
+/// The merit is mean(α P_turbine + β P_electrical), in rated powers.
+fn run(
+    s: &Settings,
+    inertia: f64,
+    model: &mut Plant,
+    policy: &mut Policy,
+    time_s: f64,
+) -> Prediction {
+    let steps = (time_s / s.period_s).round().max(1.0);
+    let mut now = model.output();
+    let start_rad_s = now.speed_rad_s;
+    let (mut turbine_w, mut electrical_w, mut peak_w, mut peak_pressure_pa) = (0.0, 0.0, 0.0, 0.0);
+    for _ in 0..steps as usize {
+        let demand = policy.demand(now.speed_rad_s, now.pressure_pa);
+        let actuation = Actuation {
+            valve_open: demand.valve_open,
+            ..Actuation::torque(demand.generator_torque_nm)
+        };
+        if model.step(s.period_s, actuation).is_err() {
+            return Prediction {
+                merit: BREAKDOWN_MERIT,
+                peak_pressure_pa,
+            };
+        }
+        let (before_rad_s, generator) = (now.speed_rad_s, model.generator());
+        now = model.output();
+        let mean_rad_s = 0.5 * (before_rad_s + now.speed_rad_s);
+        let torque_nm = generator.limited_nm(mean_rad_s, demand.generator_torque_nm);
+        let power_w = generator.electrical_power_w(mean_rad_s, torque_nm);
+        turbine_w += now.turbine_torque_nm * now.speed_rad_s / steps;
+        electrical_w += power_w / steps;
+        peak_w = power_w.max(peak_w);
+        peak_pressure_pa = now.pressure_pa.abs().max(peak_pressure_pa);
+    }
+    // Energy that is left in the rotor is not lost. Without this term each plan would empty it.
+    let stored_w = 0.5 * inertia * (now.speed_rad_s.powi(2) - start_rad_s.powi(2)) / time_s;
+    let rated_w = model.generator().rated_power_w();
+    let limit_w = s.peak_over_rated.map_or(f64::MAX, |ratio| ratio * rated_w);
+    let weighted_w = s.turbine_weight * turbine_w + s.electrical_weight * (electrical_w + stored_w);
+    let mean_w = weighted_w / (s.turbine_weight + s.electrical_weight);
+    Prediction {
+        merit: (mean_w - PEAK_PENALTY * (peak_w - limit_w).max(0.0)) / rated_w,
+        peak_pressure_pa,
+    }
+}

@@ -1,0 +1,126 @@
+//! The settings of a predictive law.
+
+use schemars::JsonSchema;
+use serde::{Deserialize, Serialize};
+
+use super::super::controller::default_period_s;
+use super::super::settings::check_period;
+use super::super::torque_law::PowerLaw;
+use crate::bounds::{Checked, Validate, non_negative, positive, require, within};
+use crate::plant::PlantSettings;
+
+#[derive(Debug, Clone, Serialize, Deserialize, JsonSchema)]
+#[serde(deny_unknown_fields)]
+#[schemars(rename = "Predictive")]
+pub struct Settings {
+    /// What each plan chooses.
+    pub(super) plans: Plans,
+    /// The torque law at the start.
+    pub(super) law: PowerLaw,
+    /// The weight of the mean turbine power in what a plan maximises.
+    pub(super) turbine_weight: f64,
+    /// The weight of the mean electrical power.
+    pub(super) electrical_weight: f64,
+    /// The predicted electrical power must stay below this many times the rated power.
+    pub(super) peak_over_rated: Option<f64>,
+    /// The time between two plans.
+    pub(super) replan_s: f64,
+    /// How far a plan looks ahead.
+    pub(super) horizon_s: f64,
+    /// A plan takes effect this long after it was asked for. If it is not ready, it is dropped.
+    pub(super) deadline_s: f64,
+    /// How the coming waves are known.
+    pub(super) preview: Preview,
+    /// The controller's own model of the plant. By default it is the bench's.
+    pub(super) plant: Option<PlantSettings>,
+    /// The time between two steps.
+    #[serde(default = "default_period_s")]
+    pub(super) period_s: f64,
+}
+
+/// What each plan chooses.
+#[derive(Debug, Clone, Copy, Serialize, Deserialize, JsonSchema)]
+#[serde(tag = "kind", rename_all = "kebab-case", deny_unknown_fields)]
+pub(super) enum Plans {
+    /// a and b of the torque law.
+    TorqueLaw {
+        /// a changes by at most this share in one plan.
+        a_step: f64,
+        /// b changes by at most this share in one plan.
+        b_step: f64,
+    },
+    /// The four pressures at which the valve shuts and opens.
+    Latching {},
+}
+
+/// How the coming waves are known.
+#[derive(Debug, Clone, Serialize, Deserialize, JsonSchema)]
+#[serde(tag = "kind", rename_all = "kebab-case", deny_unknown_fields)]
+pub(super) enum Preview {
+    /// Exactly, as no controller at sea could know them.
+    Exact {},
+    /// From a wave sensor.
+    UpWave(Sensor),
+}
+
+/// A sensor of the surface's height, some way towards the waves.
+#[derive(Debug, Clone, Serialize, Deserialize, JsonSchema)]
+#[serde(deny_unknown_fields, default)]
+pub(super) struct Sensor {
+    /// From the plant.
+    pub distance_m: f64,
+    /// Of the water between sensor and plant.
+    pub depth_m: f64,
+    /// Samples in a second.
+    pub sample_hz: f64,
+    /// The amplitude of a semi-diurnal tide in what the sensor reads. The plant does not feel it.
+    pub tide_m: f64,
+}
+
+impl Default for Sensor {
+    fn default() -> Self {
+        Self {
+            distance_m: 200.0,
+            depth_m: 10.0,
+            sample_hz: 2.0,
+            tide_m: 2.0,
+        }
+    }
+}
+
+impl Validate for Sensor {
+    fn validate(&self) -> Checked {
+        within("distance_m", self.distance_m, 1.0..=250.0)?;
+        within("depth_m", self.depth_m, 5.0..=5000.0)?;
+        within("sample_hz", self.sample_hz, 1.0..=10.0)?;
+        within("tide_m", self.tide_m, 0.0..=10.0)
+    }
+}
+
+impl Validate for Settings {
+    fn validate(&self) -> Checked {
+        check_period(self.period_s)?;
+        self.law.validate_as("law")?;
+        if let Plans::TorqueLaw { a_step, b_step } = self.plans {
+            positive("law.a", self.law.a)?;
+            within("plans.a_step", a_step, 0.0..=0.9)?;
+            within("plans.b_step", b_step, 0.0..=0.5)?;
+        }
+        non_negative("turbine_weight", self.turbine_weight)?;
+        non_negative("electrical_weight", self.electrical_weight)?;
+        let weighted = self.turbine_weight + self.electrical_weight > 0.0;
+        require(
+            weighted,
+            "electrical_weight",
+            "and `turbine_weight` cannot both be 0",
+        )?;
+        positive("peak_over_rated", self.peak_over_rated.unwrap_or(1.0))?;
+        within("horizon_s", self.horizon_s, self.period_s..=55.0)?;
+        within("deadline_s", self.deadline_s, self.period_s..=5.0)?;
+        within("replan_s", self.replan_s, self.deadline_s..=55.0)?;
+        if let Preview::UpWave(sensor) = &self.preview {
+            sensor.validate_as("preview")?;
+        }
+        self.plant.validate_as("plant")
+    }
+}

@@ -1,0 +1,148 @@
+//! The kinds of controller, and what each may know when it is made.
+
+use std::sync::Arc;
+use std::sync::atomic::AtomicBool;
+
+use schemars::JsonSchema;
+use serde::{Deserialize, Serialize};
+
+use super::{
+    Controller, bca, custom, fixed_speed, fmu, hybrid, modbus, predictive, pressure_speed,
+    psi_speed, torque_law,
+};
+use crate::bounds::{Checked, Validate, within};
+use crate::error::{Error, Result};
+use crate::plant::{Forcing, PlantSettings};
+use crate::sea::Sea;
+
+/// The controller under test.
+#[derive(Debug, Clone, Serialize, Deserialize, JsonSchema)]
+#[serde(tag = "kind", rename_all = "kebab-case")]
+pub enum ControllerSettings {
+    /// T = a W^b.
+    TorqueLaw(torque_law::Settings),
+    /// A speed loop to a fixed speed, or to one chosen by the sea state.
+    FixedSpeed(fixed_speed::Settings),
+    /// A speed loop to a gain times the spread of the turbine's pressure coefficient.
+    PsiSpeed(psi_speed::Settings),
+    /// A speed loop to a speed that rises in proportion to the pressure.
+    PressureSpeed(pressure_speed::Proportional),
+    /// A speed loop that holds the turbine at one pressure coefficient.
+    BestEfficiency(pressure_speed::BestEfficiency),
+    /// `psi-speed` in small seas and a torque law in large ones.
+    Hybrid(hybrid::Settings),
+    /// Carrelhas's adaptive torque law with a safe mode.
+    Bca(bca::Settings),
+    /// A torque law, or a latching valve on top of one, that is planned on a model.
+    Predictive(Box<predictive::Settings>),
+    /// An FMI 2 co-simulation unit.
+    Fmu(fmu::Settings),
+    /// A PLC or program that connects over Modbus TCP.
+    Modbus(modbus::Settings),
+    /// A PLC that is wired to the rig and commands the generator itself.
+    Plc(WiredPlc),
+    /// A controller that a Rust program handed to the library.
+    Rust(custom::Settings),
+}
+
+/// What a controller may know when it is made.
+#[derive(Clone, Copy)]
+pub struct Context<'a> {
+    pub plant: &'a PlantSettings,
+    pub sea: &'a Sea,
+    pub forcing: &'a Arc<Forcing>,
+    /// Whether the plant keeps to the wall clock. If not, it waits for the controller.
+    pub real_time: bool,
+    /// Whether the controller has a thread of its own, so that its hanging harms nothing else.
+    pub own_thread: bool,
+    /// Ends a wait for an outside controller.
+    pub cancel: &'a AtomicBool,
+    /// Tells the user what is being waited for.
+    pub announce: &'a dyn Fn(String),
+}
+
+impl Context<'_> {
+    /// For the laws that only make sense on an air turbine.
+    pub(super) fn turbine_diameter_m(&self, law: &str) -> Result<f64> {
+        self.plant
+            .turbine_diameter_m()
+            .ok_or_else(|| no_turbine(law))
+    }
+}
+
+pub(super) fn no_turbine(law: &str) -> Error {
+    let error = Error::input(format!("the controller `{law}` needs an air turbine"));
+    error.remedy("Choose a plant with one, or another controller.")
+}
+
+/// Settings that make a controller.
+pub(super) trait Law: Validate {
+    fn build(&self, context: &Context) -> Result<Box<dyn Controller>>;
+}
+
+/// Refuses a period that the bench cannot serve.
+pub(super) fn check_period(period_s: f64) -> Checked {
+    within("period_s", period_s, 0.001..=10.0)
+}
+
+impl ControllerSettings {
+    fn law(&self) -> &dyn Law {
+        match self {
+            Self::TorqueLaw(law) => law,
+            Self::FixedSpeed(law) => law,
+            Self::PsiSpeed(law) => law,
+            Self::PressureSpeed(law) => law,
+            Self::BestEfficiency(law) => law,
+            Self::Hybrid(law) => law,
+            Self::Bca(law) => law,
+            Self::Predictive(law) => &**law,
+            Self::Fmu(law) => law,
+            Self::Modbus(law) => law,
+            Self::Plc(law) => law,
+            Self::Rust(law) => law,
+        }
+    }
+
+    /// Makes one instance. A Modbus controller waits here for its client.
+    pub fn build(&self, context: &Context) -> Result<Box<dyn Controller>> {
+        let controller = self.law().build(context)?;
+        check_period(controller.period_s()).map_err(|invalid| {
+            Error::input(format!("the controller's period {}", invalid.problem))
+        })?;
+        Ok(controller)
+    }
+
+    /// Whether only one instance can exist, so that neither the prediction nor the twin has one.
+    pub fn is_singular(&self) -> bool {
+        matches!(self, Self::Modbus(_) | Self::Plc(_))
+    }
+
+    /// Whether the controller commands the generator without the bench.
+    pub fn is_wired(&self) -> bool {
+        matches!(self, Self::Plc(_))
+    }
+}
+
+impl Validate for ControllerSettings {
+    fn validate(&self) -> Checked {
+        self.law().validate()
+    }
+}
+
+/// It has no settings: the rig file says how it is wired.
+#[derive(Debug, Clone, Serialize, Deserialize, JsonSchema)]
+#[serde(deny_unknown_fields)]
+pub struct WiredPlc {}
+
+impl Validate for WiredPlc {
+    fn validate(&self) -> Checked {
+        Ok(())
+    }
+}
+
+impl Law for WiredPlc {
+    fn build(&self, _: &Context) -> Result<Box<dyn Controller>> {
+        let error = Error::input("a PLC that is wired to the rig cannot be simulated");
+        Err(error.remedy("Use `run`, or simulate the same law as a built-in controller."))
+    }
+}

@@ -1,0 +1,1 @@
+//! The dashboard, the monitor and the replay.

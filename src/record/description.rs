@@ -1,0 +1,101 @@
+//! What a recording says about its test, apart from the samples.
+
+use serde::{Deserialize, Serialize};
+
+use crate::config::InputHash;
+use crate::scaling::{Factors, Machine};
+
+/// What turned the shaft.
+#[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
+#[serde(rename_all = "kebab-case")]
+pub enum RigKind {
+    /// The software segment inside the process.
+    Virtual,
+    /// Whatever answered on a network interface.
+    Ethercat,
+    /// An ideal shaft, in a simulation.
+    None,
+}
+
+impl RigKind {
+    /// For people.
+    pub fn describe(self) -> &'static str {
+        match self {
+            Self::Virtual => "virtual rig (no hardware)",
+            Self::Ethercat => "EtherCAT rig on a network interface",
+            Self::None => "simulation on an ideal shaft (no rig)",
+        }
+    }
+}
+
+/// What the parts of a test are called. This is the user's text.
+#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+pub struct Names {
+    pub plant: String,
+    pub sea: String,
+    pub controller: String,
+    pub rig: String,
+    pub scaling: String,
+}
+
+/// The limits that a test ran within.
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+pub struct Limits {
+    pub rig_motor: Machine,
+    pub rig_generator: Machine,
+    pub rig_overspeed_rad_s: f64,
+    pub top_speed_rad_s: f64,
+    /// Of the prototype's generator.
+    pub rated_power_w: f64,
+    /// The prototype generator's torque limit: pairs of rad/s and N m, up to the top speed.
+    pub generator_limit: Vec<(f64, f64)>,
+    /// Whether the shaft turns both ways.
+    pub reverses: bool,
+}
+
+/// All that is known of a test before its first cycle.
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+pub struct Description {
+    /// Of swellbench.
+    pub version: String,
+    pub names: Names,
+    pub rig: RigKind,
+    /// Whether the cycles kept to the wall clock.
+    pub real_time: bool,
+    pub cycle_hz: f64,
+    pub seed: u64,
+    /// As planned, in prototype seconds.
+    pub duration_s: f64,
+    pub settle_s: f64,
+    pub factors: Factors,
+    pub limits: Limits,
+    pub inputs: Vec<InputHash>,
+    /// A bench file with every setting spelled out.
+    pub configuration: String,
+}
+
+/// The sort of an event.
+#[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize, schemars::JsonSchema)]
+#[serde(rename_all = "kebab-case")]
+pub enum EventKind {
+    /// The supervisor changed state.
+    State,
+    /// A trip or another reason to stop.
+    Alarm,
+    Warning,
+    /// The operator did something.
+    Action,
+    /// An injected fault began or ended.
+    Injection,
+}
+
+/// Something that happened during a test.
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize, schemars::JsonSchema)]
+pub struct Event {
+    /// As in the samples.
+    pub elapsed_ns: u64,
+    /// Prototype seconds since the start of the sea; 0 before it.
+    pub time_s: f64,
+    pub kind: EventKind,
+    pub text: String,
+}

@@ -1,0 +1,1 @@
+//! One test, simulated or on the virtual rig.
