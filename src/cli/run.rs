@@ -93,15 +93,9 @@ pub fn execute(args: Args) -> Result<Status> {
     prediction.require_fit()?;
     (prediction.warnings.iter()).for_each(|warning| output::note(format!("note: {warning}")));
     let operator = args.rig.operator()?;
-    let mut observer = super::simulate::Warnings;
-    let (result, folder) = conduct(
-        &test,
-        &args.rig,
-        attended,
-        &operator,
-        &folder,
-        &mut observer,
-    )?;
+    let (result, folder) = super::watching::attend(attended, &operator, &folder, |observer| {
+        conduct(&test, &args.rig, attended, &operator, &folder, observer)
+    })?;
     summary::print(&result, Some(&folder), args.json)
 }
 
