@@ -87,7 +87,13 @@ def two_body_absorber() -> Hull:
 def sparbuoy() -> Hull:
     # The water in the straight tube moves as one plug, whose face is where the tube flares.
     bore, plug = 2.945, 36.0
-    outline: list[Point] = [(0, -plug), (bore, -plug), (5.0, -48), (6.5, -48), (6.5, -40)]
+    outline: list[Point] = [
+        (0, -plug),
+        (bore, -plug),
+        (5.0, -48),
+        (6.5, -48),
+        (6.5, -40),
+    ]
     outline += [(3.5, -34), (3.5, -10), (8, -6), (8, 0)]
     plug_m3 = disc(bore) * plug
 
@@ -146,7 +152,10 @@ def solve(hull: Hull) -> xr.Dataset:
     lid = revolved([(0, depth), (0.98 * hull.outline[-1][0], depth)], 2 * hull.panel_m)
     dofs = {
         f"{body.name}__Heave": np.array(
-            [(0, 0, float(body.owns(math.hypot(x, y), z))) for x, y, z in mesh.faces_centers]
+            [
+                (0, 0, float(body.owns(math.hypot(x, y), z)))
+                for x, y, z in mesh.faces_centers
+            ]
         )
         for body in hull.bodies
     }
@@ -182,7 +191,9 @@ def main() -> None:
         weight = DENSITY_KG_M3 * GRAVITY_M_S2
         stiffness = ",".join(str(weight * body.waterplane_m2) for body in hull.bodies)
         command = [arguments.swellbench, "hydro", "import", solved, "--out", out]
-        subprocess.run([*command, "--mass", masses, "--stiffness", stiffness], check=True)
+        subprocess.run(
+            [*command, "--mass", masses, "--stiffness", stiffness], check=True
+        )
         head = f"{hull.description}\nRepresentative: made by scripts/{Path(__file__).name}."
         comment = "".join(f"# {line}\n" for line in head.splitlines())
         out.write_text(comment + out.read_text().split("\n", 1)[1])

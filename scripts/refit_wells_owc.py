@@ -16,7 +16,16 @@ from scipy.optimize import brentq, least_squares  # type: ignore[import-untyped]
 Reals = NDArray[np.float64]
 Complexes = NDArray[np.complex128]
 
-NUMERATOR = [1.822e-4, 7.587e-5, 7.244e-4, 2.273e-4, 8.901e-4, 1.603e-4, 3.348e-4, 1.749e-5]
+NUMERATOR = [
+    1.822e-4,
+    7.587e-5,
+    7.244e-4,
+    2.273e-4,
+    8.901e-4,
+    1.603e-4,
+    3.348e-4,
+    1.749e-5,
+]
 DENOMINATOR = [1, 135.5, 86.99, 498.2, 270.3, 535.8, 227.9, 173.8, 48.01]
 AREA_M2, DEPTH_M, LIP_M = 105.0, 7.5, 2.5
 DENSITY_KG_M3, GRAVITY_M_S2 = 1025.0, 9.81
@@ -27,7 +36,9 @@ OMEGA_RAD_S = np.linspace(0.31, 1.57, 127)
 def force_n_per_m(omega: float) -> float:
     """Freeman's Eq. 4.4 and 4.5: the wave's pressure at the depth of the lip."""
     k = brentq(lambda k: GRAVITY_M_S2 * k * np.tanh(k * DEPTH_M) - omega**2, 1e-6, 10)
-    return float(BUOYANCY_N_PER_M * np.cosh(k * (DEPTH_M - LIP_M)) / np.cosh(k * DEPTH_M))
+    return float(
+        BUOYANCY_N_PER_M * np.cosh(k * (DEPTH_M - LIP_M)) / np.cosh(k * DEPTH_M)
+    )
 
 
 def published(omega: Reals) -> Complexes:
@@ -59,7 +70,10 @@ def fit() -> tuple[Reals, float]:
 
     # No lighter than the water above the lip. The zeros of his function start the dampers.
     start = [1.0, 0.5, 0.2, 0.85, 0.05, 0.2, 1.2, 0.05]
-    bounds = ([LIP_M / GRAVITY_M_S2, 0.1] + [0, 0.2, 0.03] * 2, [10, 2] + [10, 3, 0.95] * 2)
+    bounds = (
+        [LIP_M / GRAVITY_M_S2, 0.1] + [0, 0.2, 0.03] * 2,
+        [10, 2] + [10, 3, 0.95] * 2,
+    )
     found = least_squares(misfit, start, bounds=bounds)
     return found.x, float(np.linalg.norm(found.fun) / np.linalg.norm(weight * target))
 
@@ -78,7 +92,11 @@ def term(gain: float, omega: float, ratio: float) -> str:
 def main() -> None:
     values, error = fit()
     omega = OMEGA_RAD_S
-    forces = np.array([force_n_per_m(w) for w in omega]) * published(omega) / passive(values, omega)
+    forces = (
+        np.array([force_n_per_m(w) for w in omega])
+        * published(omega)
+        / passive(values, omega)
+    )
     sys.stdout.write(f"""\
 # The middle column of Freeman's (2014) breakwater, made passive by scripts/refit_wells_owc.py.
 # The open chamber moves as his does. Its response to pressure is {100 * error:.0f} % rms from his, which is not

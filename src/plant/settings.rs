@@ -208,7 +208,9 @@ impl PlantSettings {
         let key = "hydrodynamics.added_mass_inf_kg";
         require(least(self.mass_matrix()) > 1e-9, key, problem)?;
         let stiffness = self.stiffness_matrix();
-        let floats = least(stiffness.clone()) >= -1e-6 * stiffness.amax();
+        // A solver gives a submerged body a rounding error of either sign.
+        let rounding = 1e-9 * (stiffness.amax() + self.mass_matrix().amax());
+        let floats = least(stiffness) >= -rounding;
         let problem = "must not be negative: such a body sinks or rises for ever";
         require(floats, "hydrodynamics.stiffness_n_per_m", problem)?;
 

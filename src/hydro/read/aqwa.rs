@@ -11,15 +11,18 @@ use crate::error::Result;
 use crate::hydro::ImportOptions;
 use crate::hydro::survey::Survey;
 
+/// A field that overflows starts with asterisks too, but with more than one.
+fn is_comment(line: &str) -> bool {
+    line.starts_with('*') && !line.starts_with("**")
+}
+
 /// The numbers under each keyword. Those before the first are under "".
 struct Sections<'a>(BTreeMap<&'a str, Vec<f64>>);
 
 impl<'a> Sections<'a> {
     fn new(text: &'a str) -> Result<Self> {
         let (mut sections, mut keyword) = (BTreeMap::<_, Vec<_>>::new(), "");
-        for (number, line) in
-            fortran::lines(text).filter(|(_, line)| !line.starts_with("* ") && *line != "*")
-        {
+        for (number, line) in fortran::lines(text).filter(|(_, line)| !is_comment(line)) {
             match is_data(line) || line.starts_with(['*']) || line.starts_with("NaN") {
                 true => sections
                     .entry(keyword)
@@ -73,9 +76,9 @@ impl<'a> Sections<'a> {
     /// Depth, density and gravity. Newer versions put a structure's number first.
     fn water(&self) -> Result<[f64; 3]> {
         match *self.numbers("GENERAL") {
-            [depth, density, gravity, _] | [_, depth, density, gravity, _, ..] => {
-                Ok([depth, density, metric(gravity)?])
-            }
+            [depth, density, gravity]
+            | [depth, density, gravity, _]
+            | [_, depth, density, gravity, _, ..] => Ok([depth, density, metric(gravity)?]),
             _ => Err(malformed(
                 "lacks the depth, density and gravity under GENERAL",
             )),
@@ -113,7 +116,8 @@ pub fn read(text: &str, options: &ImportOptions) -> Result<Survey> {
     for ([body], block) in sections.records("HYDSTIFFNESS", 36)? {
         survey.stiffness.extend(entries(body, body, block));
     }
-    for ([on, of], block) in sections.records("ADDEDMASS_HF", 36)? {
+    // It is optional, and is fitted if it cannot be read.
+    for ([on, of], block) in sections.records("ADDEDMASS_HF", 36).unwrap_or_default() {
         entries(on, of, block)
             .for_each(|(pair, mass)| survey.radiation(f64::INFINITY, pair, mass, 0.0));
     }

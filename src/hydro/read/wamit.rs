@@ -38,7 +38,9 @@ impl Run {
             .lines()
             .take_while(|line| !line.contains("Wave period"))
         {
-            run.gravity = metric(number_after(line, "Gravity:").unwrap_or(run.gravity))?;
+            if line.trim_start().starts_with("Gravity") {
+                run.gravity = metric(number_after(line, "Gravity").unwrap_or(f64::NAN))?;
+            }
             run.length_m = number_after(line, "Length scale").or(run.length_m);
             // RHO is often left at 1, which only normalises the user's own matrices.
             run.density = number_after(line, "Water density")
