@@ -1,0 +1,253 @@
+//! A campaign's plan, as it is written.
+
+use schemars::JsonSchema;
+use serde::{Deserialize, Serialize};
+use serde_json::{Map, Value};
+
+use super::figures;
+use crate::bounds::{Checked, Validate, non_negative, require, within};
+use crate::text::choose_from;
+
+/// The codes with which the supervisor trips.
+const TRIPS: [&str; 14] = [
+    "controller-late",
+    "controller-failed",
+    "controller-panicked",
+    "controller-not-finite",
+    "overspeed",
+    "backwards",
+    "over-torque",
+    "plant",
+    "frames-lost",
+    "stalled",
+    "rig-fault",
+    "start-failed",
+    "not-slowing",
+    "direction",
+];
+
+/// Many tests: every combination of its seas, controllers, seeds, swept values and scenarios.
+#[derive(Debug, Clone, Default, Serialize, Deserialize, JsonSchema)]
+#[serde(deny_unknown_fields, default)]
+pub struct PlanSettings {
+    /// The report's title. By default the name of the file.
+    pub name: Option<String>,
+    /// Another plan, whose keys this one overrides.
+    pub preset: Option<String>,
+    /// What the campaign is for; the report repeats it.
+    pub description: Option<String>,
+    /// A bench file that every test starts from.
+    pub bench_file: Option<String>,
+    /// What the tests share, with the keys of a bench file. It overrides `bench_file`.
+    pub bench: Map<String, Value>,
+    /// Each is what `--sea` takes, or a table. By default the bench's sea.
+    #[schemars(with = "Vec<SeaEntry>")]
+    pub seas: Vec<Value>,
+    /// Each is what `--controller` takes, or a controller's table. By default the bench's.
+    pub controllers: Vec<Value>,
+    /// Each test runs once with each seed. By default the bench's.
+    pub seeds: Vec<u32>,
+    /// Settings that take several values.
+    pub sweeps: Vec<Sweep>,
+    /// Sets of faults to inject.
+    pub scenarios: Vec<Scenario>,
+    /// What a test must meet to pass.
+    pub limits: Vec<Limit>,
+    /// What the bench must meet for a test to count.
+    pub validity: Validity,
+    /// What follows a test that failed, tripped or was invalid.
+    pub on_failure: OnFailure,
+    /// With `on_failure = "retry"`, how often a test is run again; 1 by default.
+    pub retries: Option<u32>,
+}
+
+#[derive(JsonSchema)]
+#[serde(untagged)]
+#[expect(dead_code, reason = "it only gives the schema of an item of `seas`")]
+enum SeaEntry {
+    Reference(String),
+    Table(SeaSource),
+}
+
+/// One or more seas. It has one of `sea`, `scatter_file` and `files`.
+#[derive(Debug, Clone, Serialize, Deserialize, JsonSchema)]
+#[serde(deny_unknown_fields)]
+pub struct SeaSource {
+    /// What `--sea` takes, or a sea's table.
+    pub sea: Option<Value>,
+    /// A scatter table; each of its cells is a JONSWAP sea with an occurrence.
+    pub scatter_file: Option<String>,
+    /// A folder, or a pattern such as `records/*.csv`; each file is a sea.
+    pub files: Option<String>,
+    /// The share of the year. Several `files` share it equally.
+    pub occurrence_percent: Option<f64>,
+    /// Keys of a sea that apply to each file or to the scatter table, such as `unit` or `gamma`.
+    pub settings: Option<Map<String, Value>>,
+}
+
+/// A setting that takes several values.
+#[derive(Debug, Clone, Serialize, Deserialize, JsonSchema)]
+#[serde(deny_unknown_fields)]
+pub struct Sweep {
+    /// As for `--set`, such as `controller.a`.
+    pub key: String,
+    /// One test for each.
+    pub values: Vec<Value>,
+}
+
+/// Faults that are injected together, and what must come of them.
+#[derive(Debug, Clone, Serialize, Deserialize, JsonSchema)]
+#[serde(deny_unknown_fields)]
+pub struct Scenario {
+    /// What the report calls it.
+    pub name: String,
+    /// As in a bench file, whose own they replace.
+    #[serde(default)]
+    pub faults: Vec<Map<String, Value>>,
+    /// The test passes only if it trips with this code. Without it, it must run to its end.
+    pub expect_alarm: Option<String>,
+}
+
+/// Bounds on one figure of a test's summary.
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize, JsonSchema)]
+#[serde(deny_unknown_fields)]
+pub struct Limit {
+    /// Its key, such as `max_speed_rad_s` or `timing.wakeup_us.p99`.
+    pub figure: String,
+    /// The least value that passes.
+    pub min: Option<f64>,
+    /// The greatest value that passes.
+    pub max: Option<f64>,
+    /// The names of the seas that it applies to; all by default.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub seas: Vec<String>,
+    /// The names of the controllers that it applies to; all by default.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub controllers: Vec<String>,
+    /// The names of the scenarios that it applies to; all by default.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub scenarios: Vec<String>,
+}
+
+/// Past any of these the bench itself fell short, and the test is invalid.
+#[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize, JsonSchema)]
+#[serde(deny_unknown_fields, default)]
+pub struct Validity {
+    /// The rms difference between the rig's speed and the twin's; 2 by default.
+    pub max_twin_speed_error_percent: f64,
+    /// Of all cycles; 1 by default.
+    pub max_missed_cycles_percent: f64,
+    /// Of all cycles; 1 by default.
+    pub max_lost_frames_percent: f64,
+    /// Cycles with a torque clipped to the rig's limit; 0 by default.
+    pub max_saturated_cycles: u64,
+    /// Cycles that are missing from the recording; 0 by default.
+    pub max_dropped_samples: u64,
+}
+
+impl Default for Validity {
+    fn default() -> Self {
+        Self {
+            max_twin_speed_error_percent: 2.0,
+            max_missed_cycles_percent: 1.0,
+            max_lost_frames_percent: 1.0,
+            max_saturated_cycles: 0,
+            max_dropped_samples: 0,
+        }
+    }
+}
+
+/// What follows a test that failed, tripped or was invalid.
+#[derive(Debug, Clone, Copy, Default, PartialEq, Serialize, Deserialize, JsonSchema)]
+#[serde(rename_all = "kebab-case")]
+pub enum OnFailure {
+    /// The next test.
+    #[default]
+    Continue,
+    /// The end of the campaign.
+    Stop,
+    /// The same test again on a rig, up to `retries` times, and then the next.
+    Retry,
+}
+
+impl Validate for PlanSettings {
+    fn validate(&self) -> Checked {
+        self.sweeps.validate_as("sweeps")?;
+        self.scenarios.validate_as("scenarios")?;
+        self.limits.validate_as("limits")?;
+        self.validity.validate_as("validity")?;
+        distinct("seeds", &self.seeds)?;
+        distinct("sweeps", self.sweeps.iter().map(|sweep| &sweep.key))?;
+        distinct("scenarios", self.scenarios.iter().map(|s| &s.name))?;
+        let meant = self.retries.is_none() || self.on_failure == OnFailure::Retry;
+        require(meant, "retries", "needs `on_failure = \"retry\"`")?;
+        within("retries", self.retries.unwrap_or(1).into(), 1.0..=10.0)
+    }
+}
+
+fn distinct(key: &str, items: impl IntoIterator<Item = impl ToString>) -> Checked {
+    let mut seen = std::collections::HashSet::new();
+    items.into_iter().enumerate().try_for_each(|(index, item)| {
+        let text = item.to_string();
+        let problem = format!("repeats {text:.80}");
+        require(seen.insert(text), &format!("{key}.{index}"), problem)
+    })
+}
+
+impl Validate for SeaSource {
+    fn validate(&self) -> Checked {
+        let scatter = self.scatter_file.is_some();
+        let sources = [self.sea.is_some(), scatter, self.files.is_some()];
+        let one = sources.iter().filter(|given| **given).count() == 1;
+        let problem = "or `scatter_file` or `files` is needed, and only one of them";
+        require(one, "sea", problem)?;
+        let key = "occurrence_percent";
+        let twice = scatter && self.occurrence_percent.is_some();
+        require(!twice, key, "is given by the scatter table")?;
+        within(key, self.occurrence_percent.unwrap_or(0.0), 0.0..=100.0)
+    }
+}
+
+impl Validate for Sweep {
+    fn validate(&self) -> Checked {
+        let parts: Vec<_> = self.key.split('.').collect();
+        let plausible = parts.len() <= 16 && !parts.contains(&"");
+        require(plausible, "key", "must be a key such as `controller.a`")?;
+        let listed = ["sea", "controller", "run.seed"].contains(&self.key.as_str());
+        let problem = "cannot be swept; list them under `seas`, `controllers` or `seeds`";
+        require(!listed, "key", problem)?;
+        require(!self.values.is_empty(), "values", "is empty")?;
+        distinct("values", &self.values)
+    }
+}
+
+impl Validate for Scenario {
+    fn validate(&self) -> Checked {
+        let Some(code) = &self.expect_alarm else {
+            return Ok(());
+        };
+        let problem = format!("is no trip's code. {}", choose_from(code, &TRIPS));
+        require(TRIPS.contains(&code.as_str()), "expect_alarm", problem)
+    }
+}
+
+impl Validate for Limit {
+    fn validate(&self) -> Checked {
+        let unknown = figures::refusal(&self.figure);
+        require(unknown.is_none(), "figure", unknown.unwrap_or_default())?;
+        let bounded = self.min.or(self.max).is_some();
+        require(bounded, "figure", "needs a `min` or a `max`")?;
+        let ordered = self.min.zip(self.max).is_none_or(|(min, max)| min <= max);
+        require(ordered, "max", "must not be below `min`")
+    }
+}
+
+impl Validate for Validity {
+    fn validate(&self) -> Checked {
+        let twin = self.max_twin_speed_error_percent;
+        non_negative("max_twin_speed_error_percent", twin)?;
+        let (missed, lost) = (self.max_missed_cycles_percent, self.max_lost_frames_percent);
+        within("max_missed_cycles_percent", missed, 0.0..=100.0)?;
+        within("max_lost_frames_percent", lost, 0.0..=100.0)
+    }
+}
