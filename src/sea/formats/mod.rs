@@ -7,6 +7,7 @@ mod ndbc;
 mod netcdf;
 mod opera;
 mod parameters;
+mod recording;
 mod spectra;
 mod spotter;
 mod swan;
@@ -21,7 +22,10 @@ use crate::text::decode;
 
 /// Reads the file that the settings name.
 pub fn read(settings: &FileSettings) -> Result<Recorded> {
-    let mut recorded = read_bytes(table::read_bytes(&settings.file)?, settings)?;
+    let mut recorded = match recording::recognises(&settings.file)? {
+        true => recording::read(&settings.file, settings)?,
+        false => read_bytes(table::read_bytes(&settings.file)?, settings)?,
+    };
     recorded.check_settings(settings)?;
     if let Some(scale) = settings.froude_scale {
         let note = format!("scaled lengths by {scale} and times by {:.3}", scale.sqrt());
@@ -31,6 +35,9 @@ pub fn read(settings: &FileSettings) -> Result<Recorded> {
 }
 
 fn read_bytes(bytes: Vec<u8>, settings: &FileSettings) -> Result<Recorded> {
+    if bytes.starts_with(mcap::MAGIC) {
+        return recording::read_unpacked(&bytes, settings);
+    }
     if Arrays::recognises(&bytes) {
         let settings = settings.clone();
         return table::guarded(move || {

@@ -1,5 +1,6 @@
 //! `swellbench sea`, and recorded seas on the rig.
 
+mod replay;
 mod survey;
 
 use std::f64::consts::TAU;

@@ -1,0 +1,88 @@
+//! A channel of one of this program's own recordings.
+
+use std::io::{Read, Write};
+use std::path::Path;
+
+use super::time_series::{by_unit, dimension};
+use crate::error::{Error, Result};
+use crate::files;
+use crate::record::read_channel;
+use crate::sea::recorded::{Recorded, Samples, even_times};
+use crate::sea::settings::{ColumnChoice, FileSettings, Quantity};
+
+/// The channels at which a sea enters the plant, in the order in which they follow from it.
+const CHANNELS: [(Quantity, &str); 3] = [
+    (Quantity::Elevation, "elevation_m"),
+    (Quantity::Pressure, "pressure_pa"),
+    (Quantity::Torque, "turbine_torque_nm"),
+];
+
+/// Whether a file is a recording. It may be far larger than other seas, so it is not read whole.
+pub fn recognises(path: &Path) -> Result<bool> {
+    let mut start = [0; mcap::MAGIC.len()];
+    Ok(files::open(path)?.read_exact(&mut start).is_ok() && start == mcap::MAGIC)
+}
+
+/// Reads a recording that had been gzipped.
+pub fn read_unpacked(bytes: &[u8], settings: &FileSettings) -> Result<Recorded> {
+    let unwritable = |cause| Error::unwritable(&std::env::temp_dir(), cause);
+    let mut file = tempfile::NamedTempFile::new().map_err(unwritable)?;
+    file.write_all(bytes).map_err(unwritable)?;
+    read(file.path(), settings)
+}
+
+pub fn read(path: &Path, settings: &FileSettings) -> Result<Recorded> {
+    let name = channel(path, settings)?;
+    let named = name.rsplit('_').next().and_then(by_unit);
+    let Some(quantity) = settings.quantity.or(named) else {
+        read_channel(path, &name)?;
+        let error = Error::input(format!("`{name}` is no elevation, pressure or torque"));
+        return Err(error.remedy("Set `quantity` to what it is to be played as."));
+    };
+    if !CHANNELS.iter().any(|(signal, _)| *signal == quantity) {
+        let error = Error::input(format!("is a recording, and holds no {quantity}"));
+        return Err(error.remedy("Set `quantity` to elevation, pressure or torque."));
+    }
+    let series = read_channel(path, &name)?;
+    let times_s = even_times(series.values.len(), 1.0 / series.step_s);
+    let mut samples = Samples::new(quantity, times_s, series.values);
+    if let Some(unit) = &settings.unit {
+        samples.factor = dimension(quantity).factor(unit).ok_or_else(|| {
+            let error = Error::input(format!("`{unit}` is no known unit of {quantity}"));
+            error.remedy(format!("Use one of: {}.", dimension(quantity).choices()))
+        })?;
+    }
+    if quantity != Quantity::Elevation {
+        samples.speeds_rad_s = read_channel(path, "speed_rad_s")?.values;
+        samples.valve = read_channel(path, "valve_opening")?.values;
+    }
+    let mut recorded = Recorded::of_samples("swellbench recording", samples);
+    if settings.column.is_none() {
+        recorded
+            .notes
+            .push(format!("took `{name}`; `channel` chooses another"));
+    }
+    Ok(recorded)
+}
+
+/// The channel that the user names, or else the one that drove the recorded test.
+fn channel(path: &Path, settings: &FileSettings) -> Result<String> {
+    match &settings.column {
+        Some(ColumnChoice::Name(name)) => return Ok(name.to_lowercase()),
+        Some(ColumnChoice::Number(number)) => return Ok(number.to_string()),
+        None => {}
+    }
+    for (quantity, name) in CHANNELS {
+        let chosen = match settings.quantity {
+            Some(asked) => asked == quantity,
+            None => read_channel(path, name)?
+                .values
+                .iter()
+                .any(|&value| value != 0.0),
+        };
+        if chosen {
+            return Ok(name.to_owned());
+        }
+    }
+    Ok(CHANNELS[0].1.to_owned())
+}
