@@ -28,6 +28,7 @@ mod tests;
 mod twin;
 
 pub use conductor::Bench;
+pub use faults::FaultSettings;
 pub use journal::{SUMMARY_FILE, ensure_unused};
 pub use merit::Merit;
 pub use observer::{Agenda, AgendaItem, Observer, Status};

@@ -9,6 +9,8 @@ use crate::bounds::{Invalid, Validate};
 use crate::error::{Error, Result};
 use crate::text::choose_from;
 
+type Mistake = serde_path_to_error::Error<toml::de::Error>;
+
 impl Node {
     /// Reads and checks the settings.
     pub fn parse<T: DeserializeOwned + Validate>(&self) -> Result<T> {
@@ -16,7 +18,8 @@ impl Node {
             let problem = "must be a finite number".to_owned();
             return Err(self.refuse(Invalid { key, problem }));
         }
-        let settings: T = serde_path_to_error::deserialize(self.to_value())
+        let settings: T = self
+            .deserialize()
             .map_err(|error| self.explain::<T>(&error))?;
         settings.validate().map_err(|e| self.refuse(e))?;
         Ok(settings)
@@ -27,6 +30,10 @@ impl Node {
         let Invalid { key, problem } = invalid;
         let error = self.nearest(&key).error(format!("`{key}` {problem}"));
         error.remedy("Correct the value. Units are SI, and most keys end in theirs.")
+    }
+
+    fn deserialize<T: DeserializeOwned>(&self) -> Result<T, Mistake> {
+        serde_path_to_error::deserialize(self.to_value())
     }
 
     fn first_non_finite(&self) -> Option<String> {
@@ -44,10 +51,7 @@ impl Node {
         }
     }
 
-    fn explain<T: DeserializeOwned>(
-        &self,
-        error: &serde_path_to_error::Error<toml::de::Error>,
-    ) -> Error {
+    fn explain<T: DeserializeOwned>(&self, error: &Mistake) -> Error {
         let message = error.inner().message();
         let segments = error.path().iter().filter_map(|segment| match segment {
             Segment::Seq { index } => Some(index.to_string()),
@@ -80,7 +84,7 @@ impl Node {
             let mut reduced = self.clone();
             let table = path.iter().try_fold(&mut reduced, |n, k| n.child_mut(k));
             table.and_then(|table| table.take(key));
-            !T::deserialize(reduced.to_value()).is_err_and(|e| e.message() == message)
+            !(reduced.deserialize::<T>()).is_err_and(|e| e.inner().message() == message)
         });
         found.cloned()
     }

@@ -3,11 +3,13 @@
 #![allow(unsafe_code)]
 
 mod clock;
+mod disk;
 mod histogram;
 mod scheduling;
 pub mod socket;
 
 pub use clock::{Clock, NS_PER_S};
+pub use disk::free_bytes;
 pub use histogram::{Latencies, Percentiles};
 pub use scheduling::{
     Lack, LatencyRequest, RealtimeSettings, demote, isolated_cpus, lock_memory, promote,

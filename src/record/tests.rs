@@ -1,1 +1,120 @@
+use std::path::PathBuf;
 
+use proptest::prelude::*;
+
+use super::*;
+use crate::scaling::{Factors, Machine};
+use crate::test_support::{assert_within_percent, seeded};
+
+fn description() -> Description {
+    let machine = Machine {
+        rated_power_w: 1.0,
+        rated_speed_rad_s: 1.0,
+        overload: 1.0,
+    };
+    Description {
+        version: "0".into(),
+        names: Names::default(),
+        rig: RigKind::Virtual,
+        real_time: true,
+        cycle_hz: 10.0,
+        seed: 1,
+        duration_s: 6.0,
+        settle_s: 0.0,
+        factors: Factors {
+            time: 2.0,
+            ..Factors::default()
+        },
+        limits: Limits {
+            rig_motor: machine,
+            rig_generator: machine,
+            rig_overspeed_rad_s: 1.0,
+            top_speed_rad_s: 1.0,
+            rated_power_w: 1.0,
+            generator_limit: Vec::new(),
+            reverses: false,
+        },
+        inputs: Vec::new(),
+        configuration: String::new(),
+    }
+}
+
+/// Four seconds at 10 Hz, of which the first is the run-up. The pressure is 1000.1 Pa/s × time.
+fn recording(folder: &tempfile::TempDir) -> PathBuf {
+    let path = folder.path().join(FILE_NAME);
+    let mut recorder = Recorder::create(&path, &description()).unwrap();
+    for cycle in 0..=40 {
+        let time_s = (0.2 * (cycle as f64 - 10.0)).max(0.0);
+        let sample = Sample {
+            elapsed_ns: cycle * 100_000_000,
+            time_s,
+            pressure_pa: 1000.1 * time_s,
+            state: if cycle < 10 {
+                State::RunUp
+            } else {
+                State::Active
+            },
+            ..Sample::default()
+        };
+        recorder.sample(&sample).unwrap();
+    }
+    recorder.finish(&"done").unwrap();
+    path
+}
+
+#[test]
+fn samples_come_back_within_their_precision_with_negative_times_before_the_sea() {
+    let folder = tempfile::tempdir().unwrap();
+    let mut reader = Reader::open(&recording(&folder)).unwrap();
+    let samples: Vec<_> = reader.samples().collect();
+    assert_eq!((samples.len(), reader.damage()), (41, None));
+    assert_eq!((samples[0].time_s, samples[40].time_s), (-2.0, 6.0));
+    assert_eq!(samples[40].elapsed_ns, 4_000_000_000);
+    assert_within_percent(samples[40].pressure_pa, 6000.6, 0.0016);
+    assert_eq!(reader.description, description());
+}
+
+#[test]
+fn a_channel_is_resampled_over_the_sea_alone() {
+    let folder = tempfile::tempdir().unwrap();
+    let series = read_channel(&recording(&folder), "pressure_pa").unwrap();
+    assert_eq!((series.duration_s(), series.at(0.0)), (6.0, 0.0));
+    assert_within_percent(series.at(2.5), 2500.25, 0.002);
+}
+
+#[test]
+fn a_recording_is_never_overwritten() {
+    let folder = tempfile::tempdir().unwrap();
+    let refused = Recorder::create(&recording(&folder), &description());
+    assert_eq!(refused.err().unwrap().exit_status(), 2);
+}
+
+proptest! {
+    #![proptest_config(seeded(200))]
+
+    #[test]
+    fn a_cut_or_corrupt_recording_gives_its_true_first_samples_or_a_refusal(
+        at in any::<proptest::sample::Index>(),
+        flip in proptest::option::of(1..=255_u8),
+    ) {
+        let folder = tempfile::tempdir().unwrap();
+        let path = recording(&folder);
+        let pressures = |reader: &mut Reader| reader.samples().map(|s| s.pressure_pa).collect::<Vec<_>>();
+        let whole = pressures(&mut Reader::open(&path).unwrap());
+        let mut bytes = std::fs::read(&path).unwrap();
+        let at = at.index(bytes.len());
+        match flip {
+            Some(bits) => bytes[at] ^= bits,
+            None => bytes.truncate(at),
+        }
+        std::fs::write(&path, bytes).unwrap();
+        match Reader::open(&path) {
+            Ok(mut reader) => {
+                let read = pressures(&mut reader);
+                prop_assert!(whole.starts_with(&read));
+                prop_assert!(read == whole || reader.damage().is_some());
+            }
+            Err(error) => prop_assert_eq!(error.exit_status(), 2),
+        }
+    }
+}

@@ -1,0 +1,100 @@
+//! Every law in the closed loop.
+
+use super::*;
+use crate::test_support::assert_within_percent;
+
+#[test]
+fn every_published_law_gives_the_same_power_on_the_rig_as_in_simulation() {
+    let up_wave = "cl4.1:preview.kind=up-wave";
+    for law in [
+        "cl1", "cl2.1", "cl2.2", "cl2.3", "cl3", "cl4.1", "cl4.2", up_wave, "hybrid", "bca",
+    ] {
+        let test = prepare(&[&format!("controller={law}"), "run.duration_s=120"]);
+        let (on_rig, ideal) = (run(&test, &mut ()), simulated(&test));
+        let error = twin_error_percent(&on_rig);
+        assert!(error < 1.0, "{law}: {error} %");
+        let powers = [on_rig, ideal].map(|summary| summary.merit.mean_electrical_power_w);
+        assert_within_percent(powers[0], powers[1], 1.0);
+    }
+}
+
+fn merit(controller: &str, sea: &str) -> Merit {
+    let summary = simulated(&prepare(&[
+        format!("controller={controller}"),
+        format!("sea={sea}"),
+    ]));
+    assert_eq!(summary.outcome, Outcome::Completed, "{:?}", summary.reason);
+    summary.merit
+}
+
+#[test]
+fn cl4_1_beats_every_cl2_with_either_preview_and_with_a_wrong_model() {
+    let power_w = |controller| merit(controller, "mutriku-ss8").mean_electrical_power_w;
+    let best_fixed_w = ["cl2.1", "cl2.2", "cl2.3"]
+        .map(power_w)
+        .into_iter()
+        .fold(0.0, f64::max);
+    let exact_w = power_w("cl4.1");
+    assert!(exact_w > best_fixed_w);
+    for other in [
+        "cl4.1:preview.kind=up-wave",
+        "cl4.1:plant=mutriku,plant.take_off.air_height_m=5.2",
+    ] {
+        let other_w = power_w(other);
+        assert!(
+            other_w > best_fixed_w && other_w != exact_w,
+            "{other}: {other_w} W"
+        );
+    }
+}
+
+#[test]
+fn cl4_2_holds_twice_the_rated_power_where_cl4_1_does_not() {
+    assert!(merit("cl4.1", "mutriku-ss13").peak_over_rated_power > 2.0);
+    let peak = merit("cl4.2", "mutriku-ss13").peak_over_rated_power;
+    assert!(peak <= 2.0, "{peak}");
+}
+
+#[test]
+fn a_rust_controller_that_hangs_trips_a_simulation_instead_of_hanging_it() {
+    let summary = simulated(&prepare(&[
+        "controller=unreliable:at_s=0,way=4,timeout_s=0.05",
+    ]));
+    assert_eq!(summary.outcome, Outcome::Tripped);
+    assert!(summary.reason.unwrap().contains("no answer within 50ms"));
+}
+
+#[test]
+fn a_panic_is_reported_with_its_message_on_the_rig_and_in_simulation() {
+    let test = prepare(&["controller=unreliable:at_s=1,way=0", "run.duration_s=5"]);
+    for summary in [run(&test, &mut ()), simulated(&test)] {
+        assert_eq!(
+            summary.reason.unwrap(),
+            "the controller panicked: on purpose"
+        );
+    }
+}
+
+#[test]
+fn a_wired_plc_loads_the_shaft_while_the_bench_commands_only_the_motor() {
+    let mut witness = Witness::default();
+    let summary = run(
+        &prepare(&["rig=virtual-plc", "run.duration_s=120"]),
+        &mut witness,
+    );
+    assert!(twin_error_percent(&summary) < 1.0);
+    assert!(
+        witness
+            .samples
+            .iter()
+            .all(|s| s.rig_generator_command_nm == 0.0)
+    );
+    // The virtual PLC runs cl2.1.
+    let ideal = simulated(&prepare(&["controller=cl2.1", "run.duration_s=120"]));
+    assert_within_percent(
+        summary.merit.mean_electrical_power_w,
+        ideal.merit.mean_electrical_power_w,
+        2.0,
+    );
+    assert!(summary.run.unwrap().shaft_stopped);
+}
