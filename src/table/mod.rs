@@ -31,7 +31,7 @@ pub use arrays::{Array, Arrays};
 pub use cell::lone_number;
 pub use column::{Column, Content};
 pub use guard::guarded;
-pub use matrix::Matrix;
+
 pub use source::read_bytes;
 pub use split::lines;
 pub use stamp::{format_time, midnight, parse_time};

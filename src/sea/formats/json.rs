@@ -52,8 +52,10 @@ fn collect(value: &Value, records: &mut Vec<Option<State>>) -> Result<()> {
     }
 }
 
-/// The frequencies, the widths and the densities, if `object` is a spectrum.
-fn spectrum(object: &Map<String, Value>) -> Option<(Vec<f64>, Option<Vec<f64>>, Vec<f64>)> {
+/// The frequencies, the widths if they are given, and the densities.
+type Lists = (Vec<f64>, Option<Vec<f64>>, Vec<f64>);
+
+fn spectrum(object: &Map<String, Value>) -> Option<Lists> {
     let number = |value: &Value| value.as_f64().unwrap_or(f64::NAN);
     let list = |key: &str| Some(object.get(key)?.as_array()?.iter().map(number).collect());
     if let Some(densities) = list("varianceDensity") {

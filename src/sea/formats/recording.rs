@@ -6,9 +6,10 @@ use std::path::Path;
 use super::time_series::{by_unit, dimension};
 use crate::error::{Error, Result};
 use crate::files;
-use crate::record::read_channel;
+use crate::record::{State, read_channel};
 use crate::sea::recorded::{Recorded, Samples, even_times};
 use crate::sea::settings::{ColumnChoice, FileSettings, Quantity};
+use crate::table::Table;
 
 /// The channels at which a sea enters the plant, in the order in which they follow from it.
 const CHANNELS: [(Quantity, &str); 3] = [
@@ -85,4 +86,24 @@ fn channel(path: &Path, settings: &FileSettings) -> Result<String> {
         }
     }
     Ok(CHANNELS[0].1.to_owned())
+}
+
+/// Leaves out the run-up and the slow-down, if `samples` are a column of a recording's CSV export.
+pub fn trim_export(table: &Table, samples: &mut Samples) -> Result<()> {
+    let exported = table.find(&["twin_speed_rad_s"]).is_some();
+    let Some(states) = table.find(&["state"]).filter(|_| exported) else {
+        return Ok(());
+    };
+    let (states, active) = (states.values()?, f64::from(State::Active as u8));
+    let start = states
+        .iter()
+        .position(|&state| state == active)
+        .unwrap_or(0);
+    let end = start
+        + states[start..]
+            .iter()
+            .take_while(|&&state| state == active)
+            .count();
+    samples.keep_only(start..end);
+    Ok(())
 }

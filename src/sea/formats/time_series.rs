@@ -1,7 +1,7 @@
 //! Tables of elevation, pressure or torque against time.
 
 use super::columns::{self, Times, choose, unclear};
-use super::spotter;
+use super::{recording, spotter};
 use crate::error::{Error, Result};
 use crate::sea::recorded::{Recorded, Samples, even_times, quantile};
 use crate::sea::settings::{FileSettings, Quantity};
@@ -92,6 +92,8 @@ pub fn read(table: &Table, settings: &FileSettings) -> Result<Recorded> {
         true => spotter::apply_flags(table, &mut samples, &mut notes),
         false => "table",
     };
+
+    recording::trim_export(table, &mut samples)?;
     Ok(Recorded {
         notes,
         ..Recorded::of_samples(format, samples)

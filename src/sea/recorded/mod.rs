@@ -8,6 +8,8 @@ mod resample;
 mod states;
 mod tide;
 
+use std::ops::Range;
+
 pub use clean::Signal;
 pub use play::play;
 pub use states::{Bins, State, States};
@@ -63,6 +65,25 @@ impl Samples {
             lines: Vec::new(),
             speeds_rad_s: Vec::new(),
             valve: Vec::new(),
+        }
+    }
+
+    /// Drops every sample outside `rows`.
+    pub fn keep_only(&mut self, rows: Range<usize>) {
+        fn cut<T>(values: &mut Vec<T>, rows: &Range<usize>) {
+            values.truncate(rows.end);
+            values.drain(..rows.start.min(values.len()));
+        }
+        cut(&mut self.lines, &rows);
+        let Self {
+            times_s,
+            values,
+            speeds_rad_s,
+            valve,
+            ..
+        } = self;
+        for channel in [times_s, values, speeds_rad_s, valve] {
+            cut(channel, &rows);
         }
     }
 

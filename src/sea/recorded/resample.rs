@@ -1,7 +1,10 @@
 //! From uneven samples with gaps to even ones, without a step in value or slope.
 
-use crate::sea::fourier::mean_and_deviation;
+use crate::sea::fourier::{mean_and_deviation, raised_cosine};
 use crate::series::Series;
+
+/// About half a wave: a curve cannot follow the waves across more.
+const LONG_BRIDGE_S: f64 = 5.0;
 
 /// Cubic pieces through the samples, read at `steps` even steps from the first to the last.
 /// `monotone` pieces never overshoot, which suits a profile of a few corner points.
@@ -43,7 +46,13 @@ pub fn evenly(times_s: &[f64], values: &[f64], steps: usize, monotone: bool) -> 
         let width_s = times_s[i + 1] - times_s[i];
         let (u, own) = ((time_s - times_s[i]) / width_s, chord(i, i + 1));
         let bulge = (1.0 - u) * ((ends[0] - own) * (1.0 - u) - (ends[1] - own) * u);
-        values[i] + width_s * u * (own + bulge)
+        let bridge = values[i] + width_s * u * (own + bulge);
+        if monotone || width_s < LONG_BRIDGE_S {
+            return bridge;
+        }
+        // Nothing is known of the waves within a long gap, so the signal eases to rest and back.
+        let from_edge_s = width_s * u.min(1.0 - u);
+        bridge * (1.0 - raised_cosine(from_edge_s / (LONG_BRIDGE_S / 2.0)))
     };
     let values = (0..=steps).map(value).collect();
     Series { step_s, values }

@@ -100,7 +100,7 @@ fn a_long_gap_is_refused_with_its_line_and_ways_around_it() {
     assert_eq!(file.load("start_s=460.00", None).unwrap().duration_s, 139.5);
     assert!(file.load("", Some(100.0)).is_ok());
     let bridged = waves(&file.load("max_gap_s=100", None).unwrap()).elevation();
-    assert!(bridged.values.iter().all(|x| x.abs() < 2.0));
+    assert!(worst_error(&bridged, 404..456, |_| 0.0) < 0.01);
     assert!(bridged.values.windows(2).all(|x| (x[1] - x[0]).abs() < 0.1));
 }
 

@@ -25,6 +25,13 @@ fn a_record_of_each_kind_runs_on_the_virtual_rig() {
     for kind in ["elevation", "pressure", "torque", "spectrum", "parameters"] {
         assert_runs(&lab, kind, &format!("{kind}.out"));
     }
+    // The export of a run also holds its run-up and slow-down, which are no part of the sea.
+    lab.run("export pressure.out --out run.csv").exits(0);
+    let json = lab
+        .run("sea run.csv:column=pressure_pa --json")
+        .exits(0)
+        .json();
+    assert_within_percent(number(&json, "/duration_s"), 30.0, 0.1);
 }
 
 #[test]

@@ -79,6 +79,10 @@ pub(super) fn check(
             peak / rms
         ));
     }
+    // At rest, a sensor's noise is of either sign.
+    signal.initial_speed_rad_s = signal
+        .initial_speed_rad_s
+        .map(|w| if w > -1.0 { w.max(0.0) } else { w });
     let absurd = |speed: &mut f64| !(0.0..HIGHEST_SPEED_RAD_S).contains(speed);
     if let Some(speed) = signal.initial_speed_rad_s.take_if(absurd) {
         signal
