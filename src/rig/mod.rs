@@ -3,7 +3,12 @@
 mod blueprint;
 mod connection;
 mod direction;
+mod draft;
+mod identify;
 mod report;
+mod round_trips;
+mod scan;
+mod serve;
 mod settings;
 #[cfg(test)]
 mod tests;
@@ -13,8 +18,12 @@ mod transport;
 pub use connection::ShaftTruth;
 pub use connection::{Connection, Exchange, Link, SegmentFault};
 pub use direction::{DirectionCheck, DirectionFault, Progress};
-pub use report::{BusReport, DeviceReport, DriveReport};
-pub use settings::{RigSettings, Safety};
+pub use identify::{Identified, Procedure};
+pub use report::BusReport;
+pub use round_trips::round_trips;
+pub use scan::{Scan, scan};
+pub use serve::Server;
+pub use settings::RigSettings;
 
 pub use crate::fieldbus::settings::MachineRole;
 pub use crate::fieldbus::{BusStatus, Command, Fault, Feedback, Notice};

@@ -51,6 +51,9 @@ pub enum VelocityUnit {
     MillirevPerS,
     /// Position counts per second.
     CountsPerS,
+    /// Any other unit, as so many turns per minute.
+    #[serde(rename = "rpm_per_count")]
+    RpmPerCount(f64),
 }
 
 /// The `Dc` section of the drive's ESI file.
@@ -112,6 +115,7 @@ impl DriveProfile {
             VelocityUnit::Rpm => 60.0,
             VelocityUnit::TenthRpm => 600.0,
             VelocityUnit::MillirevPerS => 1000.0,
+            VelocityUnit::RpmPerCount(rpm) => 60.0 / rpm,
             VelocityUnit::CountsPerS => self.counts_per_rev.unwrap_or(1.0),
         }
     }
@@ -121,6 +125,14 @@ impl Validate for DriveProfile {
     fn validate(&self) -> Checked {
         if let Some(torque) = self.rated_torque_nm {
             positive("rated_torque_nm", torque)?;
+        }
+        for (key, unit) in [
+            ("velocity_unit", self.velocity_unit),
+            ("max_speed_unit", self.max_speed_unit),
+        ] {
+            if let VelocityUnit::RpmPerCount(rpm) = unit {
+                within(&format!("{key}.rpm_per_count"), rpm, 1e-9..=1e3)?;
+            }
         }
         let counted = [self.velocity_unit, self.max_speed_unit].contains(&VelocityUnit::CountsPerS);
         match self.counts_per_rev {

@@ -1,0 +1,48 @@
+//! `swellbench virtual-rig`
+
+use super::{RigChoice, cancel_on_signals};
+use crate::cli::{Status, output};
+use crate::error::{Error, Result};
+use crate::realtime::{self, RealtimeSettings};
+use crate::rig::Server;
+
+#[derive(clap::Args)]
+#[command(after_help = "\
+It prints a line whenever a drive is enabled or disabled, or a watchdog removes the torque.
+
+Example, as root:
+  ip link add ecm type veth peer name ecs && ip link set ecm up && ip link set ecs up
+  swellbench virtual-rig --interface ecs &
+  swellbench run --interface ecm --arm")]
+pub struct Arguments {
+    /// The network interface on which to answer frames
+    #[arg(long, value_name = "IF")]
+    interface: String,
+    #[command(flatten)]
+    rig: RigChoice,
+    /// Stop after this many seconds, in place of at Ctrl-C
+    #[arg(long, value_name = "S")]
+    duration: Option<f64>,
+}
+
+impl Arguments {
+    pub fn execute(self) -> Result<Status> {
+        if self.duration.is_some_and(|s| !(s.is_finite() && s > 0.0)) {
+            return Err(Error::input(
+                "`--duration` must be a number of seconds above 0",
+            ));
+        }
+        let (settings, cancel) = (self.rig.load()?, cancel_on_signals()?);
+        let server = Server::open(&settings, &self.interface)?;
+        // Above the bench's own priority, since hardware would not wait for the bench either.
+        if let Err(lack) = realtime::promote(RealtimeSettings::default().priority + 1) {
+            output::note(format!("Replies may be late, with {lack}."));
+        }
+        let (devices, interface) = (settings.bus.devices.len(), &self.interface);
+        output::print(format!(
+            "Serving a virtual rig of {devices} devices on {interface}."
+        ));
+        server.run(self.duration, &cancel, output::print);
+        Ok(Status::Passed)
+    }
+}

@@ -1,0 +1,89 @@
+//! Lists what is on a bus.
+
+use std::fmt;
+use std::sync::atomic::AtomicBool;
+
+use serde::Serialize;
+
+use super::draft::draft;
+use super::transport::Transport;
+use crate::error::Result;
+use crate::fieldbus::survey;
+use crate::realtime::Clock;
+use crate::realtime::socket::{End, RawSocket};
+
+/// What a bus holds.
+#[derive(Debug, Clone, Serialize)]
+pub struct Scan {
+    pub devices: Vec<ScannedDevice>,
+    /// A rig file for these devices, with gaps for what the bus cannot tell.
+    pub rig_file: String,
+}
+
+/// A device as it describes itself.
+#[derive(Debug, Clone, Serialize)]
+pub struct ScannedDevice {
+    pub position: usize,
+    pub name: String,
+    pub vendor_id: u32,
+    pub product_id: u32,
+    pub revision: u32,
+    pub serial: u32,
+    pub cia402_drive: bool,
+    pub distributed_clock: bool,
+    /// The bench cannot use a device that does not take LRW datagrams.
+    pub takes_lrw: bool,
+}
+
+/// Resets the devices on an interface to INIT, and lists them.
+pub fn scan(interface: &str, cancel: &AtomicBool) -> Result<Scan> {
+    let socket = RawSocket::open(interface, End::Master)?;
+    scan_over(
+        Transport::Socket { socket, spin_ns: 0 },
+        Clock::Real,
+        cancel,
+    )
+}
+
+pub(super) fn scan_over(transport: Transport, clock: Clock, cancel: &AtomicBool) -> Result<Scan> {
+    let found = survey(transport, clock, cancel)?.into_iter().enumerate();
+    let devices = found.map(|(position, found)| ScannedDevice {
+        position,
+        name: found.name,
+        vendor_id: found.vendor_id,
+        product_id: found.product_id,
+        revision: found.revision,
+        serial: found.serial,
+        cia402_drive: found.is_cia402_drive,
+        distributed_clock: found.has_clock,
+        takes_lrw: found.takes_lrw,
+    });
+    let devices: Vec<_> = devices.collect();
+    let rig_file = draft(&devices);
+    Ok(Scan { devices, rig_file })
+}
+
+impl fmt::Display for Scan {
+    /// The devices as a table.
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        writeln!(f, "position  vendor      product     revision    name")?;
+        for device in &self.devices {
+            let remarks = [
+                (device.cia402_drive, ", CiA 402 drive"),
+                (!device.distributed_clock, ", no distributed clock"),
+                (!device.takes_lrw, ", UNUSABLE: it takes no LRW datagrams"),
+            ];
+            let remarks: String = remarks.iter().filter(|r| r.0).map(|r| r.1).collect();
+            writeln!(
+                f,
+                "{:>8}  {:#010X}  {:#010X}  {:#010X}  {}{remarks}",
+                device.position,
+                device.vendor_id,
+                device.product_id,
+                device.revision,
+                crate::text::printable(&device.name)
+            )?;
+        }
+        Ok(())
+    }
+}
