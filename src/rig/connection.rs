@@ -183,6 +183,11 @@ impl Connection {
         }
     }
 
+    #[cfg(test)]
+    pub(super) fn transport(&mut self) -> &mut Transport {
+        self.0.wire_mut()
+    }
+
     /// The virtual shaft as of the last frame.
     #[cfg(test)]
     pub fn truth(&self) -> Option<ShaftTruth> {

@@ -1,11 +1,18 @@
 //! The master against the virtual rig, on the virtual clock.
 
+mod clocks;
+mod commissioning;
 mod cycle;
+mod faults;
+mod profiles;
+mod startup;
+mod wire;
 
 use std::sync::atomic::AtomicBool;
 
 use super::blueprint::blueprint;
 use super::connection::in_process;
+use super::transport::Transport;
 use super::*;
 use crate::config;
 use crate::error::Result;
@@ -109,6 +116,13 @@ impl Rig {
     fn stall(&mut self, seconds: f64) {
         self.clock
             .wait_until(self.clock.now_ns() + (seconds * 1e9) as u64, 0);
+    }
+
+    fn segment(&mut self) -> &mut crate::virtual_rig::Segment {
+        match self.bus.transport() {
+            Transport::InProcess { cable, .. } => &mut cable.segment,
+            Transport::Socket { .. } => unreachable!(),
+        }
     }
 
     fn truth(&self) -> ShaftTruth {

@@ -1,1 +1,5 @@
-//! Commissioning, and the bus on a wire.
+//! `identify`, `scan` and `virtual-rig`, and runs over a real socket.
+
+mod identify;
+mod namespace;
+mod wire;

@@ -1,0 +1,217 @@
+//! The check of the signs, identification, and the draft that a scan makes.
+
+use super::*;
+use crate::rig::scan::scan_over;
+use crate::test_support::assert_within_percent;
+
+/// The check's verdict, with how long it took and the highest true speed.
+fn check_direction(preset: &str, overrides: &[&str]) -> (Progress, f64, f64) {
+    let mut rig = Rig::open(preset, overrides).enabled();
+    let (mut check, mut command) = (DirectionCheck::new(&rig.settings), torques(0.0, 0.0));
+    let (dt_s, mut fastest_rad_s) = (1.0 / rig.settings.cycle_hz, 0.0f64);
+    for cycle in 0.. {
+        let exchange = rig.cycle(&command);
+        fastest_rad_s = fastest_rad_s.max(rig.truth().speed_rad_s.abs());
+        match check.step(dt_s, &exchange.feedback.unwrap()) {
+            Progress::Running { motor, generator } => command = torques(motor.nm, generator.nm),
+            verdict => return (verdict, f64::from(cycle) * dt_s, fastest_rad_s),
+        }
+    }
+    unreachable!()
+}
+
+#[test]
+fn the_nudge_is_short_and_gentle_and_passes_a_shaft_that_is_half_off() {
+    for preset in ["virtual", "virtual-analog", "virtual-plc"] {
+        for overrides in [
+            &["cycle_hz=250"][..],
+            &[
+                "virtual.inertia_kg_m2=0.6",
+                "virtual.coulomb_friction_nm=0.4",
+            ],
+            &[
+                "virtual.inertia_kg_m2=2.4",
+                "virtual.coulomb_friction_nm=1.6",
+            ],
+            &["shaft.inertia_kg_m2=20", "virtual.coulomb_friction_nm=1.2"],
+            &[
+                "shaft.coulomb_friction_nm=6",
+                "virtual.coulomb_friction_nm=9",
+            ],
+            &["shaft.torque_delay_s=0.04", "virtual.speed_noise_rad_s=0.5"],
+        ] {
+            let (verdict, seconds, fastest_rad_s) = check_direction(preset, overrides);
+            assert_eq!(verdict, Progress::Passed, "{preset} {overrides:?}");
+            assert!(
+                seconds < 1.0 && fastest_rad_s < 7.0,
+                "{seconds} s, {fastest_rad_s} rad/s"
+            );
+        }
+    }
+}
+
+#[test]
+fn every_reversed_sign_and_gross_unit_fails_the_nudge_and_is_named() {
+    for (preset, fault, words) in [
+        (
+            "virtual",
+            "motor_reversed=true",
+            "the generator is reversed against the motor",
+        ),
+        (
+            "virtual",
+            "generator_reversed=true",
+            "the generator is reversed",
+        ),
+        (
+            "virtual",
+            "encoder_reversed=true",
+            "the speed signal is reversed",
+        ),
+        ("virtual", "speed_gain=0.1047", "by 0.10 times the expected"),
+        (
+            "virtual",
+            "speed_gain=9.55",
+            "check the brake, the speed unit",
+        ),
+        ("virtual", "speed_gain=0", "check the brake, the speed unit"),
+        (
+            "virtual-analog",
+            "motor_reversed=true",
+            "the motor is reversed",
+        ),
+        (
+            "virtual-analog",
+            "generator_reversed=true",
+            "the generator is reversed",
+        ),
+        (
+            "virtual-analog",
+            "encoder_reversed=true",
+            "the speed signal is reversed",
+        ),
+        (
+            "virtual-plc",
+            "motor_reversed=true",
+            "the motor or the speed signal",
+        ),
+        (
+            "virtual-plc",
+            "encoder_reversed=true",
+            "the motor or the speed signal",
+        ),
+    ] {
+        let (verdict, _, fastest_rad_s) = check_direction(preset, &[&format!("virtual.{fault}")]);
+        let Progress::Failed(reason) = verdict else {
+            panic!("{preset} passed with {fault}")
+        };
+        assert_says(reason, words);
+        assert!(fastest_rad_s < 7.0);
+    }
+}
+
+fn identify(rig: Rig) -> Result<Identified, String> {
+    let procedure = Procedure::new(&rig.settings, None).unwrap();
+    procedure.run_on(rig.bus, rig.clock, 0, &NEVER)
+}
+
+#[test]
+fn identification_recovers_a_shaft_that_the_rig_file_has_wrong() {
+    let truth = [
+        "virtual.inertia_kg_m2=1.7",
+        "virtual.coulomb_friction_nm=1.1",
+        "virtual.viscous_friction_nm_s=0.006",
+        "virtual.torque_delay_s=0.008",
+    ];
+    for preset in ["virtual", "virtual-analog", "virtual-plc"] {
+        let shaft = identify(Rig::open(preset, &truth)).unwrap().shaft;
+        assert_within_percent(shaft.inertia_kg_m2, 1.7, 0.5);
+        assert_within_percent(shaft.coulomb_friction_nm, 1.1, 2.0);
+        assert_within_percent(shaft.viscous_friction_nm_s, 0.006, 2.0);
+        assert_within_percent(shaft.torque_delay_s, 0.008, 5.0);
+        assert_eq!(shaft.windage_nm_s2, 0.0);
+    }
+}
+
+#[test]
+fn identification_finds_windage_and_a_weak_generator() {
+    let weak = load("virtual-analog", &["virtual.windage_nm_s2=2e-4"]);
+    let settings = load("virtual-analog", &["bus.generator.reference.gain_per_v=23"]);
+    let found = identify(Rig::altered(settings, |plan| *plan = blueprint(&weak)).unwrap()).unwrap();
+    assert_within_percent(found.shaft.windage_nm_s2, 2e-4, 2.0);
+    assert_within_percent(found.shaft.viscous_friction_nm_s, 0.01, 2.0);
+    assert_within_percent(found.generator_torque_ratio.unwrap(), 21.0 / 23.0, 0.5);
+}
+
+#[test]
+fn identification_stops_for_a_fault_or_a_turning_shaft() {
+    let mut pressed = Rig::open("virtual", &[]);
+    pressed.bus.inject(SegmentFault::EmergencyStop, true);
+    assert_says(identify(pressed).unwrap_err(), "emergency stop");
+    assert_says(
+        identify(Rig::open("virtual", &[]).loaded()).unwrap_err(),
+        "let it stop first",
+    );
+    let sticky = Rig::open("virtual", &["virtual.viscous_friction_nm_s=0.4"]);
+    assert_says(identify(sticky).unwrap_err(), "does not reach 83.8 rad/s");
+}
+
+fn scanned(preset: &str) -> Scan {
+    let clock = Clock::new_virtual();
+    scan_over(
+        in_process(blueprint(&load(preset, &[])), &clock),
+        clock,
+        &NEVER,
+    )
+    .unwrap()
+}
+
+fn load_text(text: &str) -> Result<RigSettings> {
+    let file = tempfile::Builder::new().suffix(".toml").tempfile().unwrap();
+    std::fs::write(&file, text).unwrap();
+    config::load("rig", file.path().to_str().unwrap(), &[])
+}
+
+#[test]
+fn the_draft_for_the_virtual_drives_is_their_rig() {
+    assert_eq!(
+        load_text(&scanned("virtual").rig_file).unwrap(),
+        load("virtual", &[])
+    );
+}
+
+#[test]
+fn a_draft_for_hardware_loads_only_once_its_gaps_are_filled_and_then_starts() {
+    for (preset, part) in [
+        ("virtual-analog", "[bus.encoder]"),
+        ("example-drives", "ingenia-evs-net"),
+    ] {
+        let mut draft = scanned(preset).rig_file;
+        assert_says(&draft, part);
+        assert_says(load_text(&draft).unwrap_err(), "missing");
+        for (key, value) in [
+            ("inertia_kg_m2", 1.2),
+            ("overspeed_rad_s", 200.0),
+            ("rated_power_w", 15e3),
+            ("rated_speed_rad_s", 150.0),
+            ("gain_per_v", 15.0),
+            ("counts_per_rev", 2e4),
+        ] {
+            draft = draft.replace(&format!("# {key} = ?"), &format!("{key} = {value}"));
+        }
+        let settings = load_text(&draft).unwrap();
+        assert_eq!(settings.bus.devices, load(preset, &[]).bus.devices);
+        Rig::altered(settings, |_| {}).unwrap().loaded();
+    }
+}
+
+#[test]
+fn every_preset_is_the_same_after_it_is_written_out_and_read_again() {
+    for preset in config::presets::names("rig") {
+        let settings = load(preset, &[]);
+        assert_eq!(
+            load_text(&toml::to_string(&settings).unwrap()).unwrap(),
+            settings
+        );
+    }
+}
