@@ -49,6 +49,8 @@ pub enum Cause {
     Drive(MachineRole, ErrorCode),
     NotReady(MachineRole),
     WatchdogPassed,
+    StopReleased,
+    Restarted,
     Disabled(MachineRole, DriveState),
     DoesNotEnable(MachineRole, DriveState),
     WrongMode(MachineRole, i8),
@@ -82,6 +84,8 @@ impl fmt::Display for Fault {
             Cause::WatchdogPassed => {
                 f.write_str("no frame came back within the watchdog time, so the drives are off")
             }
+            Cause::StopReleased => f.write_str("the drives stay off after an emergency stop"),
+            Cause::Restarted => f.write_str("the drives stay off after a restart of the bus"),
             Cause::EmergencyStop => f.write_str("the emergency stop is pressed"),
             Cause::Device {
                 position,

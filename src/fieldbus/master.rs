@@ -39,6 +39,8 @@ pub struct Master<W: Wire> {
     /// Absent until a start succeeds.
     running: Option<(Cycle, Machines)>,
     round_trip_ns: u64,
+    /// Whether the bench last asked for the drives to be enabled.
+    wants_enable: bool,
 }
 
 impl<W: Wire> Master<W> {
@@ -48,6 +50,7 @@ impl<W: Wire> Master<W> {
             plan,
             running: None,
             round_trip_ns: 0,
+            wants_enable: false,
         })
     }
 
@@ -57,7 +60,10 @@ impl<W: Wire> Master<W> {
         let counts = self.port.counts;
         let started = startup::start(&mut self.port, &self.plan, cancel);
         self.port.counts = counts;
-        self.running = Some(started?);
+        let (_, machines) = self.running.insert(started?);
+        if self.wants_enable {
+            machines.hold_off();
+        }
         Ok(())
     }
 
@@ -71,7 +77,7 @@ impl<W: Wire> Master<W> {
         };
         // A drive that leaves OP while it is enabled takes that for a fault.
         for _ in 0..STOP_CYCLES {
-            let (feedback, _) = self.exchange(&off);
+            let (feedback, _) = self.cycle(&off);
             if feedback.is_some_and(|f| !f.motor_enabled && !f.generator_enabled) {
                 break;
             }
@@ -93,6 +99,11 @@ impl<W: Wire> Master<W> {
 
     /// One cycle. Real-time safe.
     pub fn exchange(&mut self, command: &Command) -> (Option<Feedback>, Option<Fault>) {
+        self.wants_enable = command.enable;
+        self.cycle(command)
+    }
+
+    fn cycle(&mut self, command: &Command) -> (Option<Feedback>, Option<Fault>) {
         let Some((cycle, machines)) = &mut self.running else {
             return (None, Some(Fault::NOT_STARTED));
         };

@@ -63,7 +63,8 @@ impl PhaseLock {
         // A correction can move the cycle that was just used a little way into the future.
         self.announced = ahead + i64::from(ahead == self.served);
         let whole_ns = (self.announced - ahead + 1) * self.period_ns;
-        now_ns + (whole_ns - since_frame_ns.rem_euclid(self.period_ns)) as u64
+        let wait_ns = whole_ns - since_frame_ns.rem_euclid(self.period_ns);
+        now_ns + (wait_ns - (wait_ns as f64 * self.drift) as i64) as u64
     }
 
     /// Notes that the announced cycle's frame is being sent.

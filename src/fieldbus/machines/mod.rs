@@ -12,6 +12,7 @@ mod plausibility;
 use self::amplifier::PlcWires;
 use self::channels::{Analog, Layout, Switch};
 use self::encoder::Counter;
+use self::gate::Gate;
 use self::machine::{Machine, Order, Reading};
 use self::plausibility::{SpeedTolerance, SpeedVote};
 use super::codes::{DeviceState, DriveState, ErrorCode};
@@ -107,16 +108,21 @@ impl Machines {
     /// Fills the outputs of the next frame.
     pub fn command(&mut self, command: &Command, outputs: &mut Image, now_ns: u64) {
         let reset = self.reset_pulse(command.reset_faults, now_ns);
+        for machine in &mut self.machines {
+            machine.gate.request(command.enable, now_ns);
+        }
         // A plain terminal's outputs fall with its watchdog, but return with the next frame.
         if now_ns - self.observed_ns >= self.watchdog_ns {
             self.bar_both(Cause::WatchdogPassed);
         }
-        for (machine, torque) in self
-            .machines
-            .iter_mut()
-            .zip([command.motor, command.generator])
+        if self
+            .fault
+            .is_some_and(|fault| fault.cause == Cause::EmergencyStop)
         {
-            machine.gate.request(command.enable, now_ns);
+            self.bar_both(Cause::StopReleased);
+        }
+        let torques = [command.motor, command.generator];
+        for (machine, torque) in self.machines.iter_mut().zip(torques) {
             machine.command(torque, self.speed, reset, outputs);
         }
         for (switch, on) in [
@@ -140,6 +146,13 @@ impl Machines {
             (self.reset_since_ns).filter(|since_ns| now_ns - since_ns < 2 * RESET_PULSE_NS);
         self.reset_since_ns = running.or(requested.then_some(now_ns));
         (self.reset_since_ns).is_some_and(|since_ns| now_ns - since_ns < RESET_PULSE_NS)
+    }
+
+    /// Keeps the drives off until the request to enable them has been withdrawn.
+    pub fn hold_off(&mut self) {
+        for machine in &mut self.machines {
+            machine.gate = Gate::Barred(Cause::Restarted);
+        }
     }
 
     fn bar_both(&mut self, cause: Cause) {
@@ -171,9 +184,7 @@ impl Machines {
         let resetting = self.reset_since_ns.is_some();
         for (machine, role) in self.machines.iter_mut().zip(MachineRole::BOTH) {
             if stopped {
-                machine
-                    .gate
-                    .bar(Cause::Disabled(role, DriveState::SwitchOnDisabled));
+                machine.gate.bar(Cause::StopReleased);
             }
             machine
                 .gate

@@ -155,7 +155,7 @@ impl<'a, W: Wire> Session<'a, W> {
         match interruption {
             Interruption::Cancelled => Error::host("the start of the bus was cancelled"),
             Interruption::MailboxSilent => {
-                Error::host("a device sends nothing but emergency messages")
+                Error::host("a device sends emergency messages in place of replies")
                     .remedy("Clear its error with the maker's tool, and try again.")
             }
             Interruption::FrameLost => Error::host("no frame comes back from the bus").remedy(

@@ -11,6 +11,9 @@ const DATAGRAM_HEADER: usize = 10;
 const LENGTH: u16 = 0x07FF;
 const MORE_FOLLOWS: u16 = 0x8000;
 const FPRD: u8 = 4;
+const FPWR: u8 = 5;
+/// Mailboxes are the only memory from here on that is reached by station address.
+const PROCESS_MEMORY: u16 = 0x1000;
 
 /// A read of one device's memory.
 #[derive(Debug, Clone, Copy, PartialEq)]
@@ -117,11 +120,19 @@ pub fn answered_data(frame: &[u8], start: usize) -> Option<Range<usize>> {
     (word(frame, end - 2)? == 1).then_some(start + DATAGRAM_HEADER..end - 2)
 }
 
+fn is_mailbox_access(frame: &[u8], command: u8) -> bool {
+    frame.get(FIRST) == Some(&command) && word(frame, FIRST + 4) >= Some(PROCESS_MEMORY)
+}
+
+/// Whether the frame is one write to a mailbox.
+pub fn is_mailbox_write(frame: &[u8]) -> bool {
+    is_mailbox_access(frame, FPWR)
+}
+
 /// If the frame is one read of a mailbox: the station, and the message if there was one.
 pub fn mailbox_read(frame: &[u8]) -> Option<(u16, Option<Range<usize>>)> {
-    const PROCESS_MEMORY: u16 = 0x1000;
-    let is_read = *frame.get(FIRST)? == FPRD && word(frame, FIRST + 4)? >= PROCESS_MEMORY;
-    is_read.then_some((word(frame, FIRST + 2)?, answered_data(frame, FIRST)))
+    let station = word(frame, FIRST + 2).filter(|_| is_mailbox_access(frame, FPRD))?;
+    Some((station, answered_data(frame, FIRST)))
 }
 
 /// The service and the bytes of a CANopen message in a mailbox.

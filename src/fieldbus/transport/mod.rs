@@ -128,7 +128,7 @@ impl<W: Wire> Port<W> {
         future: F,
         cancel: &AtomicBool,
     ) -> Result<F::Output, Interruption> {
-        let mut future = Box::pin(future);
+        let (mut future, mut reply_is_due) = (Box::pin(future), false);
         while !cancel.load(Ordering::Relaxed) {
             stack::set_time(self.clock.now_ns());
             if let Poll::Ready(output) = poll(future.as_mut()) {
@@ -138,7 +138,8 @@ impl<W: Wire> Port<W> {
                 self.pause();
                 continue;
             };
-            self.filtered_round_trip(length)?;
+            reply_is_due |= frame::is_mailbox_write(&self.request[..length]);
+            self.filtered_round_trip(length, &mut reply_is_due)?;
             let delivered = self.stack.deliver(&mut self.reply[..length]);
             delivered.ok_or(Interruption::FrameLost)?;
         }
@@ -151,31 +152,34 @@ impl<W: Wire> Port<W> {
 
     /// An emergency message in place of an SDO reply makes the library panic. This takes each
     /// one out, and reads the mailbox again until the reply is there.
-    fn filtered_round_trip(&mut self, length: usize) -> Result<(), Interruption> {
+    fn filtered_round_trip(
+        &mut self,
+        length: usize,
+        reply_is_due: &mut bool,
+    ) -> Result<(), Interruption> {
         let give_up_ns = self.clock.now_ns() + MAILBOX_TIMEOUT_NS;
-        let mut displaced = false;
         while self.clock.now_ns() < give_up_ns {
             let deadline_ns = self.clock.now_ns() + REPLY_TIMEOUT_NS;
             (self.round_trip(length, deadline_ns)).ok_or(Interruption::FrameLost)?;
-            match frame::mailbox_read(&self.reply[..length]) {
-                Some((station, Some(message))) => {
-                    let Some(code) = frame::emergency_code(&self.reply[message.clone()]) else {
+            let Some((station, message)) = frame::mailbox_read(&self.reply[..length]) else {
+                return Ok(());
+            };
+            if let Some(message) = message {
+                match frame::emergency_code(&self.reply[message.clone()]) {
+                    Some(code) => self.note_emergency(station, code),
+                    None => {
                         self.blank_assignment(station, message);
-                        return Ok(());
-                    };
-                    self.note_emergency(station, code);
-                    displaced = true;
+                        *reply_is_due = false;
+                    }
                 }
-                _ if displaced => {}
-                _ => return Ok(()),
+            }
+            // With no reply due, the library is only emptying the mailbox.
+            if !*reply_is_due {
+                return Ok(());
             }
             self.pause();
         }
-        // The library may only have been emptying the mailbox, and then no reply is due.
-        match frame::mailbox_read(&self.reply[..length]) {
-            Some((_, None)) => Ok(()),
-            _ => Err(Interruption::MailboxSilent),
-        }
+        Err(Interruption::MailboxSilent)
     }
 
     /// Some output terminals claim an input PDO that they lack, which fails the library's mapping.

@@ -83,8 +83,12 @@ fn after_the_watchdog_torque_returns_only_with_a_new_start_and_a_new_enable() {
         assert_says(rig.run(0.2, &LOAD).fault.unwrap(), "watchdog");
         assert_eq!(rig.true_torques(), (0.0, 0.0));
         rig.bus.reinitialise(&NEVER).unwrap();
-        assert_eq!(rig.run(0.1, &Command::default()).fault, None);
+        assert_says(
+            rig.run(0.1, &LOAD).fault.unwrap(),
+            "stay off after a restart",
+        );
         assert_eq!(rig.true_torques(), (0.0, 0.0));
+        assert_eq!(rig.cycle(&Command::default()).fault, None);
         rig.enabled().loaded();
     }
 }
@@ -198,6 +202,7 @@ fn a_missing_drive_is_noticed_and_the_other_gives_speed_and_torque() {
         rig.bus
             .inject(SegmentFault::MissingDevice { position }, false);
         rig.bus.reinitialise(&NEVER).unwrap();
+        rig.cycle(&Command::default());
         assert!(rig.enabled().truth().speed_rad_s > 20.0);
     }
 }

@@ -183,14 +183,14 @@ fn the_makers_profiles_agree_with_their_esi_files() {
         );
         let object = |index: u16| {
             all(root, "Object")
-                .find(|o| number(text(*o, "Index")) == index.into())
+                .find(|o| number(text(*o, "Index")) == u32::from(index))
                 .unwrap()
         };
         for (pdos, direction) in [(&profile.outputs, "r"), (&profile.inputs, "t")] {
             for entry in pdos.iter().flat_map(|pdo| pdo.entries.iter().flatten()) {
                 assert_eq!(
                     number(text(object(entry.index), "BitSize")),
-                    entry.bits.into()
+                    u32::from(entry.bits)
                 );
                 assert_says(
                     text(object(entry.index), "PdoMapping").to_lowercase(),
@@ -201,7 +201,7 @@ fn the_makers_profiles_agree_with_their_esi_files() {
         for write in &profile.startup {
             assert_eq!(
                 number(text(object(write.index), "BitSize")),
-                write.bits.into()
+                u32::from(write.bits)
             );
             assert_eq!(text(object(write.index), "Access"), "rw");
         }

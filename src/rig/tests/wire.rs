@@ -125,6 +125,8 @@ fn inputs_with_a_wrong_working_counter_are_not_used() {
     });
     assert_eq!(cycle(&mut master).0, None);
     assert_eq!(master.status().frames.wrong_counter, 1);
+    master.wire_mut().tamper = Box::new(Some);
+    assert!(cycle(&mut master).0.is_some());
 }
 
 #[test]
