@@ -16,5 +16,5 @@ mod transport;
 pub use fault::{Fault, Notice};
 pub use master::{Master, Plan};
 pub use signals::{BusStatus, Command, Feedback};
-pub use startup::{Found, survey};
+pub use startup::survey;
 pub use transport::Wire;

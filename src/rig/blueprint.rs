@@ -64,6 +64,7 @@ fn machine(
 ) -> MachinePlan {
     let truth = &settings.virtual_rig;
     let miswiring = sign([truth.motor_reversed, truth.generator_reversed][role as usize]);
+    let gain = [truth.motor_torque_gain, truth.generator_torque_gain][role as usize];
     let amplifier =
         |enable, torque: Option<&AnalogChannel>, ready: &Option<DigitalInput>| Amplifier {
             peak_nm: settings.machine(role).peak_torque_nm(),
@@ -78,16 +79,16 @@ fn machine(
             drive,
         } => {
             let sign = miswiring * sign(*reversed);
-            let gain = sign * speed_gain();
+            let sensed = sign * speed_gain();
             let link = MachineLink::Drive(DriveLink {
                 position: usize::from(*position),
                 rated_torque_nm: rated_torque_nm(settings, role, drive),
-                velocity_per_rad_s: gain / drive.unit_rad_s(drive.velocity_unit),
-                counts_per_rad: gain * drive.counts_per_rev.unwrap_or(65_536.0) / TAU,
+                velocity_per_rad_s: sensed / drive.unit_rad_s(drive.velocity_unit),
+                counts_per_rad: sensed * drive.counts_per_rev.unwrap_or(65_536.0) / TAU,
                 max_speed_unit_rad_s: drive.unit_rad_s(drive.max_speed_unit),
                 emergency_stop_bit: drive.emergency_stop_bit,
             });
-            return MachinePlan { sign, link };
+            return MachinePlan { sign, gain, link };
         }
         MachineWiring::Analog {
             reference,
@@ -113,7 +114,7 @@ fn machine(
         },
     };
     let sign = miswiring * role.forward_sign();
-    MachinePlan { sign, link }
+    MachinePlan { sign, gain, link }
 }
 
 fn device(settings: &RigSettings, claims: &[Claim], position: usize) -> DevicePlan {

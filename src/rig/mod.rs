@@ -21,9 +21,9 @@ pub use direction::{DirectionCheck, DirectionFault, Progress};
 pub use identify::{Identified, Procedure};
 pub use report::BusReport;
 pub use round_trips::round_trips;
-pub use scan::{Scan, scan};
+pub use scan::scan;
 pub use serve::Server;
-pub use settings::RigSettings;
+pub use settings::{RigSettings, Safety};
 
 pub use crate::fieldbus::settings::MachineRole;
 pub use crate::fieldbus::{BusStatus, Command, Fault, Feedback, Notice};

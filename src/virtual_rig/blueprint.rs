@@ -110,6 +110,8 @@ pub struct Quirks {
 pub struct MachinePlan {
     /// +1 if a positive reference drives the shaft forwards, and otherwise -1.
     pub sign: f64,
+    /// Its torque over its reference.
+    pub gain: f64,
     pub link: MachineLink,
 }
 

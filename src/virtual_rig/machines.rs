@@ -96,7 +96,7 @@ impl Machines {
                     self.amplify(machine, amplifier, devices, self.plc.torque_nm)
                 }
             };
-            let forwards_nm = torque_nm.map(|nm| plan.sign * nm);
+            let forwards_nm = torque_nm.map(|nm| plan.sign * plan.gain * nm);
             self.shaft.demand(machine, forwards_nm);
         }
         let held = |release: Digital| self.emergency_stop || !release.read(devices);

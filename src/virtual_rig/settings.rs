@@ -33,6 +33,10 @@ pub struct VirtualSettings {
     pub encoder_reversed: bool,
     /// Every speed signal reads this many times the true speed, as a wrong unit would make it.
     pub speed_gain: f64,
+    /// The motor gives, and measures, this many times the torque that it is asked for.
+    pub motor_torque_gain: f64,
+    /// The same for the generator.
+    pub generator_torque_gain: f64,
     /// The PLC that commands a generator of kind `plc`.
     pub plc: PlcSettings,
 }
@@ -68,6 +72,8 @@ impl Default for VirtualSettings {
             generator_reversed: false,
             encoder_reversed: false,
             speed_gain: 1.0,
+            motor_torque_gain: 1.0,
+            generator_torque_gain: 1.0,
             plc: PlcSettings::default(),
         }
     }
@@ -101,6 +107,12 @@ impl Validate for VirtualSettings {
         let delay_s = self.torque_delay_s.unwrap_or(0.0);
         within("torque_delay_s", delay_s, 0.0..=0.5)?;
         within("speed_gain", self.speed_gain, 0.0..=1000.0)?;
+        within("motor_torque_gain", self.motor_torque_gain, 0.0..=100.0)?;
+        within(
+            "generator_torque_gain",
+            self.generator_torque_gain,
+            0.0..=100.0,
+        )?;
         self.plc.validate_as("plc")
     }
 }

@@ -4,8 +4,8 @@ use std::path::PathBuf;
 
 use serde::Serialize;
 
-use super::{RigChoice, cancel_on_signals};
-use crate::cli::{Status, output};
+use super::RigChoice;
+use crate::cli::{Status, output, signals};
 use crate::config::FORMAT_VERSION;
 use crate::error::{Error, Result};
 use crate::files;
@@ -105,13 +105,14 @@ impl Arguments {
         settings: &RigSettings,
         procedure: &Procedure<'_>,
     ) -> Result<Result<Identified, String>> {
-        let cancel = cancel_on_signals()?;
+        let operator = signals::operator(false)?;
+        let cancel = operator.quit_flag();
         let link = self
             .interface
             .clone()
             .map_or(Link::InProcess, Link::Interface);
         if self.fast {
-            return procedure.run(&link, Clock::new_virtual(), 0, &cancel);
+            return procedure.run(&link, Clock::new_virtual(), 0, cancel);
         }
         let (scheduling, latency) = (RealtimeSettings::default(), LatencyRequest::new());
         let lacks = realtime::promote_and_pin(&scheduling);
@@ -130,7 +131,7 @@ impl Arguments {
             &link,
             Clock::Real,
             scheduling.spin_ns(settings.cycle_hz),
-            &cancel,
+            cancel,
         )
     }
 

@@ -4,14 +4,9 @@ mod identify;
 mod scan;
 mod virtual_rig;
 
-use std::sync::Arc;
-use std::sync::atomic::AtomicBool;
-
-use signal_hook::consts::{SIGHUP, SIGINT, SIGTERM};
-
 use super::Status;
 use crate::config;
-use crate::error::{Error, Result};
+use crate::error::Result;
 use crate::rig::RigSettings;
 
 #[derive(clap::Subcommand)]
@@ -53,13 +48,4 @@ impl RigChoice {
             .collect();
         config::load("rig", &self.rig, &overrides)
     }
-}
-
-/// A flag that Ctrl-C, SIGTERM and a closed terminal raise, in place of ending the process.
-fn cancel_on_signals() -> Result<Arc<AtomicBool>> {
-    let cancel = Arc::new(AtomicBool::new(false));
-    for signal in [SIGINT, SIGTERM, SIGHUP] {
-        signal_hook::flag::register(signal, Arc::clone(&cancel)).map_err(Error::host)?;
-    }
-    Ok(cancel)
 }

@@ -2,8 +2,7 @@
 
 use std::path::PathBuf;
 
-use super::cancel_on_signals;
-use crate::cli::{Status, output};
+use crate::cli::{Status, output, signals};
 use crate::error::Result;
 use crate::{files, rig};
 
@@ -29,7 +28,7 @@ pub struct Arguments {
 impl Arguments {
     pub fn execute(self) -> Result<Status> {
         self.out.as_deref().map(files::ensure_absent).transpose()?;
-        let scan = rig::scan(&self.interface, &*cancel_on_signals()?)?;
+        let scan = rig::scan(&self.interface, signals::operator(false)?.quit_flag())?;
         match (self.json, &self.out) {
             (true, _) => output::print_json(&scan)?,
             (false, Some(_)) => output::print(&scan),

@@ -1,7 +1,7 @@
 //! `swellbench virtual-rig`
 
-use super::{RigChoice, cancel_on_signals};
-use crate::cli::{Status, output};
+use super::RigChoice;
+use crate::cli::{Status, output, signals};
 use crate::error::{Error, Result};
 use crate::realtime::{self, RealtimeSettings};
 use crate::rig::Server;
@@ -32,7 +32,7 @@ impl Arguments {
                 "`--duration` must be a number of seconds above 0",
             ));
         }
-        let (settings, cancel) = (self.rig.load()?, cancel_on_signals()?);
+        let (settings, operator) = (self.rig.load()?, signals::operator(false)?);
         let server = Server::open(&settings, &self.interface)?;
         // Above the bench's own priority, since hardware would not wait for the bench either.
         if let Err(lack) = realtime::promote(RealtimeSettings::default().priority + 1) {
@@ -42,7 +42,7 @@ impl Arguments {
         output::print(format!(
             "Serving a virtual rig of {devices} devices on {interface}."
         ));
-        server.run(self.duration, &cancel, output::print);
+        server.run(self.duration, operator.quit_flag(), output::print);
         Ok(Status::Passed)
     }
 }

@@ -50,7 +50,6 @@ pub struct Machine {
     pub gate: Gate,
     pub reading: Reading,
     pub position_check: PositionCheck,
-    pub not_following: Option<Cause>,
     role: MachineRole,
     nameplate: scaling::Machine,
     link: Link,
@@ -95,7 +94,6 @@ impl Machine {
             gate: Gate::Off,
             reading: Reading::default(),
             position_check: PositionCheck::default(),
-            not_following: None,
             role,
             nameplate: plan.machines[role as usize],
             link,
@@ -138,10 +136,15 @@ impl Machine {
         self.position_check
             .observe(self.role, motion, tolerance, dt_s);
         let torques_nm = self.demand_nm.zip(self.reading.torque_nm);
-        self.not_following = self
+        let not_following = self
             .following
             .observe(torques_nm.filter(|_| self.is_enabled()), dt_s);
-        if let Some(cause @ Cause::WrongMode(..)) = self.reading.cause {
+        let wrong_mode = self
+            .reading
+            .cause
+            .filter(|cause| matches!(cause, Cause::WrongMode(..)));
+        // A machine that does not do as it is told is no use for braking either.
+        if let Some(cause) = wrong_mode.or(not_following) {
             self.gate.bar(cause);
         }
     }

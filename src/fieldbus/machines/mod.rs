@@ -196,8 +196,7 @@ impl Machines {
             .or_else(|| self.first(|machine| machine.reading.cause))
             .or_else(|| self.tachometer?.saturation(cycle))
             .or(disagreement)
-            .or_else(|| self.first(|machine| machine.gate.cause()))
-            .or_else(|| self.first(|machine| machine.not_following));
+            .or_else(|| self.first(|machine| machine.gate.cause()));
         self.fault = cause.map(|cause| Fault {
             cause,
             speed_is_suspect: speed_rad_s.is_none() || disagreement.is_some(),

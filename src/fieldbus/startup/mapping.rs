@@ -1,7 +1,7 @@
 //! Writes a drive's PDO mapping, and reads back what any device really has mapped.
 
 use super::sdo::Dictionary;
-use crate::error::Result;
+use crate::error::{Error, Result};
 use crate::fieldbus::image::Place;
 use crate::fieldbus::objects;
 use crate::fieldbus::settings::{Pdo, PdoEntry};
@@ -54,7 +54,7 @@ pub fn write<W: Wire>(
     if changes.is_empty() && read_list(device, assignment)? == wanted {
         return Ok(());
     }
-    let advise = |error: crate::Error| {
+    let advise = |error: Error| {
         error.remedy(
             "If the drive's PDOs are fixed, leave out `entries` in its profile. If it takes only \
              a few objects in each PDO, spread them over several.",

@@ -1,7 +1,7 @@
 //! The check of the signs, identification, and the draft that a scan makes.
 
 use super::*;
-use crate::rig::scan::scan_over;
+use crate::rig::scan::{Scan, scan_over};
 use crate::test_support::assert_within_percent;
 
 /// The check's verdict, with how long it took and the highest true speed.

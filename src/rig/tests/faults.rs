@@ -267,6 +267,20 @@ fn a_drive_that_gives_no_torque_is_a_fault() {
 }
 
 #[test]
+fn a_machine_that_gives_too_much_torque_is_switched_off_and_the_other_is_not() {
+    for preset in KINDS {
+        let mut rig = Rig::open(preset, &["virtual.generator_torque_gain=2"]).enabled();
+        assert_says(
+            rig.fault_within(0.3, &LOAD).unwrap(),
+            "generator's torque does not follow",
+        );
+        let exchange = rig.run(0.1, &LOAD);
+        assert!(exchange.fault.is_some() && !exchange.feedback.unwrap().generator_enabled);
+        assert!(rig.true_torques().0 > 41.0 && rig.true_torques().1 == 0.0);
+    }
+}
+
+#[test]
 fn steps_of_full_torque_raise_no_false_alarm() {
     for preset in KINDS {
         let mut rig = Rig::open(preset, &["virtual.torque_delay_s=0.02"]).enabled();

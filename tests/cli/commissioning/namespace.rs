@@ -9,7 +9,7 @@ use std::time::Duration;
 use crate::support::{Finished, Lab, finish};
 
 /// Only a hang takes this long, however busy the machine.
-const PATIENCE: Duration = Duration::from_secs(120);
+const PATIENCE: Duration = Duration::from_secs(60);
 
 /// Real-time processes of several tests would starve one another on a small machine.
 static ONE_AT_A_TIME: Mutex<()> = Mutex::new(());
