@@ -1,23 +1,25 @@
 //! Subcommands for watching.
 
+mod monitor;
+mod replay;
+
 use super::Status;
+pub use crate::dashboard::attend;
 use crate::error::Result;
 
 #[derive(clap::Subcommand)]
-pub enum Command {}
+pub enum Command {
+    /// Shows the dashboard of a run or campaign that is under way
+    Monitor(monitor::Args),
+    /// Shows a recording on the dashboard
+    Replay(replay::Args),
+}
 
 impl Command {
     pub fn execute(self) -> Result<Status> {
-        match self {}
+        match self {
+            Self::Monitor(args) => monitor::execute(args),
+            Self::Replay(args) => replay::execute(args),
+        }
     }
-}
-
-/// Runs `work` with whatever shows it.
-pub fn attend<T: Send>(
-    _attended: bool,
-    _operator: &crate::bench::Operator,
-    _folder: &std::path::Path,
-    work: impl FnOnce(&mut dyn crate::bench::Observer) -> Result<T> + Send,
-) -> Result<T> {
-    work(&mut super::simulate::Warnings)
 }

@@ -1,0 +1,142 @@
+//! What the user has chosen to see, and what the keys do.
+
+mod dialog;
+mod keys;
+
+use std::time::{Duration, Instant};
+
+pub use self::dialog::{Dialog, Tuning};
+use super::model::{Scene, Window};
+use crate::bench::Action;
+
+/// The spans of the charts, in seconds of the scale that is shown.
+const SPANS_S: [f64; 13] = [
+    2.0, 5.0, 10.0, 30.0, 60.0, 120.0, 300.0, 600.0, 1800.0, 3600.0, 7200.0, 14_400.0, 43_200.0,
+];
+/// A longer trail in the torque-speed plane would cut its corners.
+const LONGEST_TRAIL_S: f64 = 120.0;
+const NOTICE_FOR: Duration = Duration::from_secs(4);
+
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub enum View {
+    Overview,
+    Timing,
+    Bus,
+    Envelope,
+    Campaign,
+    Events,
+    Help,
+}
+
+impl View {
+    /// Each with its key and its name.
+    pub const ALL: [(Self, char, &str); 7] = [
+        (Self::Overview, '1', "Overview"),
+        (Self::Timing, '2', "Timing"),
+        (Self::Bus, '3', "Bus"),
+        (Self::Envelope, '4', "Torque-speed"),
+        (Self::Campaign, '5', "Campaign"),
+        (Self::Events, '6', "Events"),
+        (Self::Help, '?', "Help"),
+    ];
+}
+
+/// A key of a replay.
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub enum Transport {
+    Toggle,
+    /// Multiplies the speed.
+    Speed(f64),
+    /// Moves by seconds of the recording.
+    Seek(f64),
+    NextEvent,
+    PreviousEvent,
+}
+
+/// What a key asks for beyond the dashboard itself.
+#[derive(Debug, Clone, PartialEq)]
+pub enum Order {
+    Act(Action),
+    Play(Transport),
+    Repaint,
+    /// Closes a monitor or a replay.
+    Leave,
+}
+
+/// What the user has chosen to see, and is in the middle of.
+#[derive(Debug, Clone)]
+pub struct Controls {
+    pub view: View,
+    pub rig_scale: bool,
+    /// Where the charts end while they are paused.
+    pub held_s: Option<f64>,
+    /// The place in the view's list, once the user has moved in it.
+    pub row: Option<usize>,
+    pub dialog: Option<Dialog>,
+    /// The answer to the last key.
+    pub notice: Option<(String, Instant)>,
+    zoom: usize,
+    marks: u32,
+    /// The test that all this is about, and whether it had tripped.
+    seen: (usize, bool),
+    interrupted: bool,
+}
+
+impl Default for Controls {
+    fn default() -> Self {
+        Self {
+            view: View::Overview,
+            rig_scale: false,
+            held_s: None,
+            row: None,
+            dialog: None,
+            notice: None,
+            zoom: 4,
+            marks: 0,
+            seen: (0, false),
+            interrupted: false,
+        }
+    }
+}
+
+impl Controls {
+    /// Drops what the bench has overtaken, so that an answer cannot reach another test than the
+    /// one that the question was about.
+    pub fn follow(&mut self, scene: &Scene) {
+        let now = (scene.story.tests, scene.moment.status.tripped);
+        let before = std::mem::replace(&mut self.seen, now);
+        if before.0 != now.0 {
+            self.held_s = None;
+        }
+        if before != now {
+            // A note stays, or else its next letters would be taken for keys.
+            self.dialog
+                .take_if(|d| !matches!(d, Dialog::Note(_) | Dialog::Quit));
+            self.notice = None;
+        }
+        self.notice
+            .take_if(|(_, since)| since.elapsed() > NOTICE_FOR);
+    }
+
+    /// What the charts span, in seconds of the scale that is shown.
+    pub fn span_s(&self) -> f64 {
+        match self.view {
+            View::Envelope => SPANS_S[self.zoom].min(LONGEST_TRAIL_S),
+            _ => SPANS_S[self.zoom],
+        }
+    }
+
+    /// The seconds that are shown for each second of the rig's clock.
+    pub fn pace(&self, scene: &Scene) -> f64 {
+        let about = scene.description().filter(|_| !self.rig_scale);
+        about.map_or(1.0, |about| about.factors.time)
+    }
+
+    pub fn window(&self, scene: &Scene, columns: u16) -> Window {
+        Window {
+            end_s: self.held_s,
+            span_s: self.span_s() / self.pace(scene),
+            columns,
+        }
+    }
+}

@@ -1,0 +1,100 @@
+//! The observer on the thread that records. It gathers and sends, and never waits.
+
+use crossbeam_channel::{Receiver, Sender};
+
+use super::{Slice, Slicer};
+use crate::bench::{Agenda, Merit, Observer, Outcome, Status, Summary};
+use crate::record::{Description, Event, Sample};
+
+/// Slices in a message, on the real clock and off it.
+const BATCH: (usize, usize) = (4, 256);
+/// With this many messages unread, only those that tell of something are still sent.
+const BACKLOG: usize = 1000;
+
+#[derive(Debug)]
+pub enum Update {
+    Announce(String),
+    Agenda(Agenda),
+    Begin(Box<Description>),
+    Slices(Vec<Slice>),
+    Event(Event),
+    Status(Box<Status>),
+    End(Outcome, Box<Merit>),
+}
+
+/// Dropping it tells the receiver that the work is done.
+pub struct Feed {
+    updates: Sender<Update>,
+    slicer: Slicer,
+    batch: usize,
+}
+
+impl Feed {
+    pub fn new() -> (Self, Receiver<Update>) {
+        let (updates, received) = crossbeam_channel::unbounded();
+        let feed = Self {
+            updates,
+            slicer: Slicer::default(),
+            batch: BATCH.0,
+        };
+        (feed, received)
+    }
+
+    fn flush(&mut self) {
+        let slices = self.slicer.take();
+        if !slices.is_empty() {
+            self.offer(Update::Slices(slices));
+        }
+    }
+
+    fn offer(&self, update: Update) {
+        let routine = matches!(update, Update::Slices(_) | Update::Status(_));
+        if !routine || self.updates.len() < BACKLOG {
+            // The test does not depend on being watched.
+            let _ = self.updates.send(update);
+        }
+    }
+
+    fn send(&mut self, update: Update) {
+        self.flush();
+        self.offer(update);
+    }
+}
+
+impl Observer for Feed {
+    fn announce(&mut self, text: &str) {
+        self.send(Update::Announce(text.to_owned()));
+    }
+
+    fn agenda(&mut self, agenda: &Agenda) {
+        self.send(Update::Agenda(agenda.clone()));
+    }
+
+    fn begin(&mut self, description: &Description) {
+        self.batch = if description.real_time {
+            BATCH.0
+        } else {
+            BATCH.1
+        };
+        self.send(Update::Begin(Box::new(description.clone())));
+    }
+
+    fn sample(&mut self, sample: &Sample) {
+        if self.slicer.add(sample) > self.batch {
+            self.flush();
+        }
+    }
+
+    fn event(&mut self, event: &Event) {
+        self.send(Update::Event(event.clone()));
+    }
+
+    fn status(&mut self, status: &Status) {
+        self.send(Update::Status(Box::new(status.clone())));
+    }
+
+    fn end(&mut self, summary: &Summary) {
+        let merit = Box::new(summary.merit.clone());
+        self.send(Update::End(summary.outcome, merit));
+    }
+}

@@ -1,0 +1,20 @@
+//! What there is to show. It knows nothing of the screen.
+
+mod board;
+mod feed;
+mod history;
+mod scene;
+mod slice;
+
+pub use board::{Board, SharedBoard};
+pub use feed::{Feed, Update};
+pub use history::{History, Window};
+pub use scene::{Entry, Link, Moment, Playback, Role, Scene, Story};
+pub use slice::{Slice, Slicer, Trace};
+
+use std::sync::{Mutex, MutexGuard, PoisonError};
+
+/// What is only shown stays worth showing after a panic on another thread.
+pub fn lock<T>(shared: &Mutex<T>) -> MutexGuard<'_, T> {
+    shared.lock().unwrap_or_else(PoisonError::into_inner)
+}

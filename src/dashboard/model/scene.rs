@@ -1,0 +1,211 @@
+//! All that one frame shows.
+
+use std::sync::Arc;
+
+use serde::{Deserialize, Serialize};
+
+use super::Slice;
+use crate::bench::{Agenda, Outcome, Status};
+use crate::realtime::NS_PER_S;
+use crate::record::{Description, Event, EventKind, RigKind, State};
+
+/// The log's length. Past it, the oldest entries make room: routine ones first.
+const LOG_ENTRIES: usize = 2000;
+/// A test reports five times a second, so this long a silence means that something is stuck.
+const STALE_AFTER_S: f64 = 2.0;
+
+/// One line of the log.
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+pub struct Entry {
+    /// The time of day, or in a replay the place in the recording.
+    pub clock: String,
+    /// Which test of this run it belongs to, from 1.
+    pub test: usize,
+    pub at_s: f64,
+    pub time_s: f64,
+    /// Absent for an announcement.
+    pub kind: Option<EventKind>,
+    pub text: String,
+}
+
+impl Entry {
+    pub fn of(event: Event, clock: String, test: usize) -> Self {
+        Self {
+            clock,
+            test,
+            at_s: event.elapsed_ns as f64 / NS_PER_S,
+            time_s: event.time_s,
+            kind: Some(event.kind),
+            text: event.text,
+        }
+    }
+}
+
+/// What seldom changes.
+#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+pub struct Story {
+    /// The folder of the results, or the recording.
+    pub place: String,
+    /// Of the latest test.
+    pub description: Option<Description>,
+    /// Whether its plant has an air chamber, and so a pressure and a valve.
+    pub chamber: bool,
+    /// How many tests have begun.
+    pub tests: usize,
+    /// How the latest one ended, once it has.
+    pub outcome: Option<Outcome>,
+    pub agenda: Option<Agenda>,
+    /// What the bench is busy with, outside a test.
+    pub announcement: Option<String>,
+    pub log: Vec<Entry>,
+}
+
+impl Story {
+    pub fn begin(&mut self, description: Description) {
+        let settings = description.configuration.parse::<toml::Table>().ok();
+        let take_off = || {
+            settings
+                .as_ref()?
+                .get("plant")?
+                .get("take_off")?
+                .get("kind")
+        };
+        self.chamber = take_off().is_none_or(|kind| kind.as_str() == Some("air-turbine"));
+        self.description = Some(description);
+        self.tests += 1;
+        (self.outcome, self.announcement) = (None, None);
+    }
+
+    pub fn record(&mut self, entry: Entry) {
+        if self.log.len() >= LOG_ENTRIES {
+            let notable = |e: &Entry| matches!(e.kind, Some(EventKind::Alarm | EventKind::Action));
+            let older = &self.log[..LOG_ENTRIES / 2];
+            let routine = older.iter().position(|entry| !notable(entry));
+            self.log.remove(routine.unwrap_or(0));
+        }
+        self.log.push(entry);
+    }
+
+    pub fn latest_alarm(&self) -> Option<&Entry> {
+        (self.log.iter()).rfind(|entry| entry.kind == Some(EventKind::Alarm))
+    }
+
+    /// Whether a test has begun and not ended.
+    pub fn testing(&self) -> bool {
+        self.description.is_some() && self.outcome.is_none()
+    }
+}
+
+/// What changes from one frame to the next.
+#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+pub struct Moment {
+    pub status: Status,
+    /// The latest cycles.
+    pub now: Option<Slice>,
+    /// The window's slices, and where it ends.
+    pub strip: Vec<Slice>,
+    pub end_s: f64,
+    /// The wall time that the rest of this test's sea will take.
+    pub left_s: Option<f64>,
+    /// How long a test that should be reporting has been silent.
+    pub age_s: f64,
+    /// The operator has quit, and the shaft is being stopped.
+    pub quitting: bool,
+}
+
+/// How a monitor stands with its run.
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub enum Link {
+    Open,
+    /// The run has said that it is over.
+    Ended,
+    /// It went away without a word.
+    Lost,
+}
+
+/// Where a replay is.
+#[derive(Debug, Clone, PartialEq)]
+pub struct Playback {
+    pub playing: bool,
+    pub speed: f64,
+    pub position_s: f64,
+    /// As far as the recording has been read.
+    pub length_s: f64,
+    pub reading: bool,
+    /// The recording stops short of its proper end.
+    pub cut_short: bool,
+}
+
+/// Whose screen this is.
+#[derive(Debug, Clone, PartialEq)]
+pub enum Role {
+    /// The run's own.
+    Owner,
+    Monitor(Link),
+    Replay(Playback),
+}
+
+#[derive(Debug, Clone, PartialEq)]
+pub struct Scene {
+    pub story: Arc<Story>,
+    pub moment: Moment,
+    pub role: Role,
+}
+
+impl Scene {
+    pub fn description(&self) -> Option<&Description> {
+        self.story.description.as_ref()
+    }
+
+    pub fn playback(&self) -> Option<&Playback> {
+        match &self.role {
+            Role::Replay(playback) => Some(playback),
+            _ => None,
+        }
+    }
+
+    /// Whether there is a rig, and so a bus and a cycle to time.
+    pub fn has_rig(&self) -> bool {
+        self.description().is_none_or(|d| d.rig != RigKind::None)
+    }
+
+    pub fn state(&self) -> State {
+        self.moment.now.map_or(State::Boot, |now| now.state)
+    }
+
+    /// Whether what is shown may no longer be true.
+    pub fn is_stale(&self) -> bool {
+        match self.role {
+            Role::Monitor(Link::Lost) => true,
+            Role::Monitor(Link::Ended) => false,
+            _ => self.moment.age_s > STALE_AFTER_S,
+        }
+    }
+
+    /// Whether the bench does nothing until the operator arms it.
+    pub fn awaits_arming(&self) -> bool {
+        let (status, story) = (&self.moment.status, &self.story);
+        let at_rest = !story.testing() || self.state() == State::Boot;
+        let live = matches!(self.role, Role::Owner | Role::Monitor(Link::Open));
+        live && at_rest && !(status.armed || status.tripped || self.moment.quitting)
+    }
+
+    /// The sea's time that has been played, and all of it.
+    pub fn progress_s(&self) -> Option<(f64, f64)> {
+        let whole_s = self.description()?.duration_s;
+        let played_s = match self.moment.now {
+            Some(now) if now.state == State::Active => now.time_s,
+            _ => self.moment.status.merit.duration_s,
+        };
+        Some((played_s.min(whole_s), whole_s))
+    }
+
+    /// The number of a campaign's present test, how many it has, and its wall time left.
+    pub fn campaign_progress(&self) -> Option<(usize, usize, f64)> {
+        let agenda = self.story.agenda.as_ref()?;
+        let judged = || agenda.tests.iter().filter(|t| t.verdict.is_some()).count();
+        let number = agenda.current.map_or_else(judged, |index| index + 1);
+        let left_s = agenda.later_s + self.moment.left_s.unwrap_or(0.0);
+        Some((number, agenda.tests.len(), left_s))
+    }
+}

@@ -1,0 +1,203 @@
+//! The operating point and its trail in the torque-speed plane, within the machines' limits.
+
+use ratatui::buffer::Buffer;
+use ratatui::layout::Constraint::{Fill, Length};
+use ratatui::layout::{Layout, Rect};
+use ratatui::text::Line;
+
+use super::chart::Series;
+use super::figures;
+use super::overview::{torques, trip_speed_rad_s};
+use super::plot::{Axis, GUTTER, Plot};
+use super::theme::{self, CAUTION, GREY, MUTED, STRONG, span};
+use crate::dashboard::controls::Controls;
+use crate::dashboard::format::{self, number, tick};
+use crate::dashboard::model::{Scene, Slice, Trace};
+use crate::record::Description;
+use crate::scaling::Machine;
+use crate::units::RigSpeed;
+
+/// Pairs of rad/s and N m.
+type Curve = Vec<(f64, f64)>;
+
+/// The limits of the generator and, on the rig, of the motor.
+fn limits(about: &Description, rig_scale: bool, trip_rad_s: f64) -> Vec<Curve> {
+    let of = |machine: &Machine| {
+        let speeds = (0..=60).map(|point| trip_rad_s * f64::from(point) / 60.0);
+        speeds
+            .map(|rad_s| (rad_s, machine.limit(RigSpeed { rad_s }).nm))
+            .collect()
+    };
+    let limits = &about.limits;
+    let within = limits
+        .generator_limit
+        .iter()
+        .filter(|point| point.0 <= 1.001 * trip_rad_s);
+    match rig_scale {
+        true => vec![of(&limits.rig_generator), of(&limits.rig_motor)],
+        false => vec![within.copied().collect()],
+    }
+}
+
+/// The middle of a slice's speeds, and the range of its torque.
+fn stroke(slice: &Slice, speed: Trace, series: &Series) -> Option<(f64, (f64, f64))> {
+    let (slowest, fastest) = slice.range(speed)?;
+    Some((slowest.midpoint(fastest), series.range(slice)?))
+}
+
+pub fn draw(scene: &Scene, controls: &Controls, area: Rect, buffer: &mut Buffer) {
+    let rig_scale = controls.rig_scale;
+    let (title, speed) = match rig_scale {
+        true => ("Rig torque, N m, against speed, rad/s", Trace::RigSpeed),
+        false => ("Torque, N m, against speed, rad/s", Trace::Speed),
+    };
+    let paused = if controls.held_s.is_some() {
+        "paused, "
+    } else {
+        ""
+    };
+    let trail = theme::caption(format!(
+        "{paused}trail of {}",
+        format::span(controls.span_s())
+    ));
+    let [top, bottom] = Layout::vertical([Fill(1), Length(5)]).areas(area);
+    let inner = theme::frame(theme::panel(title).title(trail), top, buffer);
+    let Some(about) = scene.description() else {
+        return theme::remark("No test has begun.", inner, buffer);
+    };
+    let (strip, series) = (&scene.moment.strip, torques(scene, rig_scale));
+    let point = controls
+        .held_s
+        .map_or(scene.moment.now.as_ref(), |_| strip.last());
+    let trip = trip_speed_rad_s(about, rig_scale);
+    let limits = limits(about, rig_scale, trip);
+    let signs: &[f64] = if about.limits.reverses {
+        &[1.0, -1.0]
+    } else {
+        &[1.0]
+    };
+    let strokes = || {
+        strip
+            .iter()
+            .flat_map(|slice| series.iter().flat_map(|s| stroke(slice, speed, s)))
+    };
+    // Noise at a standstill must not open a quadrant that the shaft never enters.
+    let speeds = strokes()
+        .map(|s| s.0)
+        .filter(|rad_s| rad_s.abs() > 0.01 * trip);
+    let x = Axis::around(speeds.chain(signs.iter().map(|sign| 1.02 * sign * trip)));
+    let bounds = limits
+        .iter()
+        .flatten()
+        .flat_map(|point| signs.iter().map(|sign| sign * point.1));
+    let y = Axis::around(strokes().flat_map(|s| <[f64; 2]>::from(s.1)).chain(bounds));
+    let cells = Rect {
+        x: inner.x + GUTTER - 1,
+        width: inner.width - GUTTER + 1,
+        ..inner
+    };
+    let mut plot = Plot::new(cells, x, y);
+    plot.label_y(buffer);
+    for rad_s in x.ticks(cells.width / 10) {
+        plot.label(
+            &format!(" {} ", tick(rad_s)),
+            rad_s,
+            cells.bottom(),
+            MUTED,
+            buffer,
+        );
+    }
+    for sign in signs {
+        let column = plot.column(sign * trip);
+        (cells.top()..cells.bottom()).for_each(|y| buffer.set_string(column, y, "┆", CAUTION));
+        for ends in limits.iter().flat_map(|limit| limit.windows(2)) {
+            for side in signs {
+                let [from, to] = [ends[0], ends[1]].map(|(x, y)| (sign * x, side * y));
+                plot.line(from, to, GREY);
+            }
+        }
+    }
+    series
+        .iter()
+        .rev()
+        .for_each(|series| add_trail(&mut plot, strip, speed, series));
+    plot.render(buffer);
+    for (limit, series) in limits.iter().zip(&series) {
+        if let Some(&(x, y)) = limit.get(limit.len() / 5) {
+            plot.label(
+                &format!(" {} limit ", series.name),
+                x,
+                plot.row(y),
+                MUTED,
+                buffer,
+            );
+        }
+    }
+    for sign in signs {
+        plot.label("trip", sign * trip, cells.y, CAUTION, buffer);
+    }
+    let rad_s = point.and_then(|point| point.last(speed));
+    for series in series.iter().rev() {
+        if let (Some(x), Some(y)) = (rad_s, series.last(point)) {
+            let style = series.style().bold().reversed();
+            plot.label(&series.letter.to_string(), x, plot.row(y), style, buffer);
+        }
+    }
+    draw_readings(
+        scene,
+        rad_s,
+        series.map(|s| (s, s.last(point))),
+        bottom,
+        buffer,
+    );
+}
+
+fn add_trail(plot: &mut Plot, strip: &[Slice], speed: Trace, series: &Series) {
+    let mut before = None;
+    for slice in strip {
+        let stroke = stroke(slice, speed, series);
+        if let Some((x, (low, high))) = stroke {
+            plot.line((x, low), (x, high), series.colour);
+            let middle = (x, low.midpoint(high));
+            plot.line(before.unwrap_or(middle), middle, series.colour);
+        }
+        before = stroke.map(|(x, (low, high))| (x, low.midpoint(high)));
+    }
+}
+
+fn draw_readings(
+    scene: &Scene,
+    rad_s: Option<f64>,
+    torques: [(Series, Option<f64>); 2],
+    area: Rect,
+    buffer: &mut Buffer,
+) {
+    let [left, right] = Layout::horizontal([Fill(1); 2]).areas(area);
+    let rad_s = rad_s.unwrap_or(f64::NAN);
+    let rpm = number(rad_s * 30.0 / std::f64::consts::PI);
+    let speed = format!("{:>6} rad/s {rpm:>6} rpm", number(rad_s));
+    let mut lines = vec![Line::from(vec![
+        span("  speed     ", MUTED),
+        span(speed, STRONG),
+    ])];
+    for (series, nm) in torques.into_iter().rev() {
+        let nm = nm.unwrap_or(f64::NAN);
+        lines.push(Line::from(vec![
+            span(
+                format!("{} {:<10}", series.letter, series.name),
+                series.style(),
+            ),
+            span(
+                format!("{:>6} N m   {:>6} kW", number(nm), number(nm * rad_s / 1e3)),
+                STRONG,
+            ),
+        ]));
+    }
+    theme::lines(
+        lines,
+        theme::frame(theme::panel("Operating point"), left, buffer),
+        buffer,
+    );
+    let inner = theme::frame(theme::panel("Share of the rig's limits"), right, buffer);
+    theme::lines(figures::loads(scene, inner.width), inner, buffer);
+}

@@ -1,0 +1,173 @@
+//! What is always in view: the state, the test, its progress, the latest alarm, and the tabs.
+
+use ratatui::buffer::Buffer;
+use ratatui::layout::Rect;
+use ratatui::text::{Line, Span};
+
+use super::theme::{self, ACCENT, BAD, CAUTION, GOOD, MUTED, PLAIN, STRONG, badge, span};
+use crate::bench::Outcome;
+use crate::dashboard::controls::{Controls, View};
+use crate::dashboard::format::{clock, count, tick};
+use crate::dashboard::model::{Link, Role, Scene};
+use crate::record::{RigKind, State};
+
+pub const ROWS: u16 = 4;
+
+pub fn draw(scene: &Scene, controls: &Controls, area: Rect, buffer: &mut Buffer) {
+    let rows = [
+        identity(scene, area.width),
+        progress(scene, area.width),
+        health(scene),
+        tabs(controls.view),
+    ];
+    theme::lines(rows, area, buffer);
+}
+
+fn state(scene: &Scene) -> Span<'static> {
+    let (name, style) = match (scene.story.outcome, scene.state()) {
+        _ if scene.description().is_none() => ("starting", MUTED),
+        (Some(Outcome::Completed), _) => ("completed", ACCENT),
+        (Some(_), _) => ("ended", CAUTION),
+        (None, state @ State::Active) => (state.name(), GOOD),
+        (None, state @ State::Brake) => (state.name(), BAD),
+        (None, state @ State::SlowDown) => (state.name(), CAUTION),
+        (None, state) => (state.name(), ACCENT),
+    };
+    match scene.is_stale() {
+        true => badge(format!("STALE: was {name}"), BAD),
+        false => badge(name.to_uppercase(), style),
+    }
+}
+
+fn identity(scene: &Scene, width: u16) -> Line<'static> {
+    let status = &scene.moment.status;
+    let arming = match &scene.role {
+        Role::Replay(_) => span("REPLAY", ACCENT.bold()),
+        _ if status.tripped => span("TRIPPED", BAD),
+        Role::Monitor(Link::Ended) => span("over", PLAIN),
+        _ if status.armed => span("ARMED", CAUTION.bold()),
+        _ => span("disarmed", PLAIN),
+    };
+    let mut line = Line::from(vec![state(scene), " ".into(), arming, "  ".into()]);
+    let Some(about) = scene.description() else {
+        return line;
+    };
+    line.push_span(match about.rig {
+        RigKind::Virtual if about.real_time => span("virtual rig", STRONG),
+        RigKind::Virtual => span("virtual rig, fast", STRONG),
+        RigKind::Ethercat => badge("REAL RIG", CAUTION),
+        RigKind::None => span("simulation", STRONG),
+    });
+    let names = &about.names;
+    let named = [
+        ("sea", &names.sea),
+        ("controller", &names.controller),
+        ("plant", &names.plant),
+    ];
+    let room = usize::from(width).saturating_sub(line.width());
+    let needs = |(label, name): &(&str, &String)| label.len() + 3 + span(name, PLAIN).width();
+    let shown = if named.iter().map(needs).sum::<usize>() <= room {
+        3
+    } else {
+        2
+    };
+    // A long name takes what the other leaves, and at least half.
+    let mut room = room.saturating_sub(needs(&named[1]).min(room / 2));
+    for part in &named[..shown] {
+        let text = vec![span(format!("  {} ", part.0), MUTED), span(part.1, PLAIN)];
+        line.extend(theme::fit(text.into(), room as u16).spans);
+        room = usize::from(width).saturating_sub(line.width());
+    }
+    line
+}
+
+fn progress(scene: &Scene, width: u16) -> Line<'static> {
+    let (played_s, whole_s) = scene.progress_s().unwrap_or((0.0, 0.0));
+    let mut share = if whole_s > 0.0 {
+        played_s / whole_s
+    } else {
+        0.0
+    };
+    let mut parts = vec![format!("{played_s:.0} of {whole_s:.0} s")];
+    if let Some(playback) = scene.playback() {
+        let (at_s, length_s) = (playback.position_s, playback.length_s);
+        share = if length_s > 0.0 { at_s / length_s } else { 0.0 };
+        let more = if playback.reading { ", reading on" } else { "" };
+        parts.push(format!("{} of {}{more}", clock(at_s), clock(length_s)));
+        let motion = if playback.playing {
+            "playing"
+        } else {
+            "paused"
+        };
+        parts.push(format!("{motion} {}×", tick(playback.speed)));
+    }
+    parts.extend(
+        scene
+            .moment
+            .left_s
+            .map(|left_s| format!("{} left", clock(left_s))),
+    );
+    if let Some((number, all, left_s)) = scene.campaign_progress() {
+        parts.push(format!("test {number} of {all}, {} in all", clock(left_s)));
+    }
+    let percent = span(format!(" {:>3.0} %  ", (100.0 * share).floor()), STRONG);
+    let text = span(parts.join(" · "), PLAIN);
+    // The bar's length moves in steps, so that it does not twitch with every digit.
+    let taken = (percent.width() + text.width() + 2).next_multiple_of(10);
+    let mut line = Line::from(" ");
+    line.extend(theme::bar(
+        share,
+        width.saturating_sub(taken as u16),
+        ACCENT,
+    ));
+    line.extend([percent, text]);
+    line
+}
+
+fn health(scene: &Scene) -> Line<'static> {
+    let (story, status) = (&scene.story, &scene.moment.status);
+    let standing = |test| status.tripped || (test == story.tests && story.testing());
+    let mut line = Line::from(" ");
+    let alarm = story.latest_alarm();
+    if let Some(alarm) = alarm.filter(|alarm| standing(alarm.test)) {
+        line.extend([
+            badge("ALARM", BAD),
+            span(format!(" {} {}", alarm.clock, alarm.text), BAD),
+        ]);
+        return line;
+    }
+    line.extend((alarm.is_none() && !scene.is_stale()).then(|| span("✓ no alarm  ", GOOD)));
+    let counts = [
+        (status.timing.missed_cycles, "missed cycle"),
+        (status.timing.lost_frames, "lost frame"),
+        (status.saturated_cycles, "saturated cycle"),
+        (status.dropped_samples, "dropped sample"),
+    ];
+    let safe_mode = scene.moment.now.is_some_and(|now| now.safe_mode);
+    let mut cautions: Vec<_> = safe_mode
+        .then(|| "safe mode".to_owned())
+        .into_iter()
+        .collect();
+    cautions.extend(counts.iter().filter(|c| c.0 > 0).map(|c| count(c.0, c.1)));
+    let lacking = !status.host_lacks.is_empty();
+    cautions.extend(lacking.then(|| "host not set up for real time (see 2)".to_owned()));
+    if let Some(alarm) = alarm {
+        let text = format!("! last alarm {}: {}  ", alarm.clock, alarm.text);
+        line.push_span(span(text, CAUTION));
+    }
+    if !cautions.is_empty() {
+        line.push_span(span(format!("! {}", cautions.join(", ")), CAUTION));
+    }
+    line
+}
+
+fn tabs(chosen: View) -> Line<'static> {
+    let tab = |(view, key, name): (View, char, &str)| match view == chosen {
+        true => vec![badge(format!("{key} {name}"), ACCENT)],
+        false => vec![
+            span(format!(" {key} "), ACCENT),
+            span(format!("{name} "), PLAIN),
+        ],
+    };
+    View::ALL.into_iter().flat_map(tab).collect()
+}

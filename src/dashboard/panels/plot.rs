@@ -1,0 +1,133 @@
+//! Axes and lines, in Braille dots.
+
+use ratatui::buffer::Buffer;
+use ratatui::layout::Rect;
+use ratatui::style::{Color, Style};
+use ratatui::text::Line;
+use ratatui::widgets::Widget;
+use ratatui::widgets::canvas::{self, Canvas};
+
+use super::theme::{MUTED, span};
+use crate::dashboard::format::tick;
+
+/// The cells that an axis's labels take, left of its plot.
+pub const GUTTER: u16 = 6;
+
+/// A range with round ends.
+#[derive(Debug, Clone, Copy)]
+pub struct Axis {
+    pub low: f64,
+    pub high: f64,
+}
+
+impl Axis {
+    /// The range that holds 0 and all the `values`.
+    pub fn around(values: impl IntoIterator<Item = f64>) -> Self {
+        let finite = values.into_iter().filter(|value| value.is_finite());
+        let (low, high) = finite.fold((0.0, 0.0), |(l, h): (f64, f64), v| (l.min(v), h.max(v)));
+        let step = round_step((high - low).max(0.01) / 10.0);
+        let low = (low / step).floor() * step;
+        let high = ((high / step).ceil() * step).max(low + step);
+        Self { low, high }
+    }
+
+    /// Which of so many places in a row a value is nearest to.
+    fn place(self, value: f64, places: u16) -> u16 {
+        let last = places.saturating_sub(1);
+        (((value - self.low) / (self.high - self.low) * f64::from(last)).round() as u16).min(last)
+    }
+
+    /// About `count` round values within it.
+    pub fn ticks(self, count: u16) -> impl Iterator<Item = f64> {
+        let step = round_step((self.high - self.low) / f64::from(count.max(1)));
+        let first = (self.low / step).ceil();
+        let ticks = (0..=count).map(move |i| (first + f64::from(i)) * step);
+        ticks.filter(move |tick| *tick <= self.high)
+    }
+}
+
+/// The least of 1, 2 and 5 times a power of ten that is at least `least`.
+fn round_step(least: f64) -> f64 {
+    let power = 10_f64.powf(least.log10().floor());
+    let mut steps = [1.0, 2.0, 5.0].into_iter().map(|step| step * power);
+    steps.find(|step| *step >= least).unwrap_or(10.0 * power)
+}
+
+/// An area of the screen with two axes, and the lines that are to be drawn in it.
+pub struct Plot {
+    pub area: Rect,
+    pub x: Axis,
+    pub y: Axis,
+    lines: Vec<canvas::Line>,
+}
+
+impl Plot {
+    pub fn new(area: Rect, x: Axis, y: Axis) -> Self {
+        let lines = Vec::new();
+        Self { area, x, y, lines }
+    }
+
+    pub fn row(&self, y: f64) -> u16 {
+        self.area
+            .bottom()
+            .saturating_sub(1 + self.y.place(y, 4 * self.area.height) / 4)
+    }
+
+    pub fn column(&self, x: f64) -> u16 {
+        self.area.x + self.x.place(x, 2 * self.area.width) / 2
+    }
+
+    /// Adds a line. What lies outside is drawn at the edge.
+    pub fn line(&mut self, from: (f64, f64), to: (f64, f64), colour: Color) {
+        let dot = |(x, y)| {
+            let (across, up) = (2 * self.area.width, 4 * self.area.height);
+            (self.x.place(x, across).into(), self.y.place(y, up).into())
+        };
+        let ((x1, y1), (x2, y2)) = (dot(from), dot(to));
+        self.lines.push(canvas::Line::new(x1, y1, x2, y2, colour));
+    }
+
+    /// Draws the lines, over whatever is there.
+    pub fn render(&self, buffer: &mut Buffer) {
+        let last = |dots: u16| [0.0, f64::from(dots.max(2) - 1)];
+        Canvas::default()
+            .x_bounds(last(2 * self.area.width))
+            .y_bounds(last(4 * self.area.height))
+            .paint(|context| self.lines.iter().for_each(|line| context.draw(line)))
+            .render(self.area, buffer);
+    }
+
+    /// A dashed line across, with a label at its left end.
+    pub fn rule(&self, y: f64, label: &str, style: Style, buffer: &mut Buffer) {
+        let text = format!("{label:┄<0$}", usize::from(self.area.width));
+        let row = Rect::new(self.area.x, self.row(y), self.area.width, 1);
+        span(text, style).render(row.intersection(self.area), buffer);
+    }
+
+    /// The ends of the vertical axis, 0, and round values between where there is room.
+    pub fn label_y(&self, buffer: &mut Buffer) {
+        let mut rows: Vec<u16> = Vec::new();
+        let main = [(self.y.high, 1), (self.y.low, 1), (0.0, 1)].into_iter();
+        let between = self.y.ticks(self.area.height / 2).map(|value| (value, 2));
+        for (value, clearance) in main.chain(between) {
+            let row = self.row(value);
+            if rows.iter().all(|taken| taken.abs_diff(row) >= clearance) {
+                rows.push(row);
+                let cells = Rect::new(self.area.x.saturating_sub(GUTTER), row, GUTTER - 1, 1);
+                let label = Line::from(span(tick(value), MUTED)).right_aligned();
+                label.render(cells, buffer);
+            }
+        }
+    }
+
+    /// Centres a text on `x` in a `row`, as far as the plot's width allows.
+    pub fn label(&self, text: &str, x: f64, row: u16, style: Style, buffer: &mut Buffer) {
+        let text = span(text, style);
+        let width = (text.width() as u16).min(self.area.width);
+        let left = self.column(x).saturating_sub(width / 2).max(self.area.x);
+        text.render(
+            Rect::new(left.min(self.area.right() - width), row, width, 1),
+            buffer,
+        );
+    }
+}
