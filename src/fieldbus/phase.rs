@@ -23,6 +23,8 @@ pub struct PhaseLock {
     offset_ns: f64,
     measured_ns: Option<u64>,
     drift: f64,
+    /// The same over about a thousand cycles, without the noise of single frames.
+    mean_drift: f64,
     large_errors: i32,
     score: u32,
     phase_error_ns: i64,
@@ -38,6 +40,7 @@ impl PhaseLock {
             offset_ns: 0.0,
             measured_ns: None,
             drift: 0.0,
+            mean_drift: 0.0,
             large_errors: 0,
             score: 0,
             phase_error_ns: 0,
@@ -105,6 +108,7 @@ impl PhaseLock {
         self.offset_ns += OFFSET_GAIN * bounded_ns;
         let drift = self.drift + DRIFT_GAIN * bounded_ns / self.period_ns as f64;
         self.drift = drift.clamp(-LARGEST_DRIFT, LARGEST_DRIFT);
+        self.mean_drift += 1e-3 * (self.drift - self.mean_drift);
     }
 
     pub fn is_locked(&self) -> bool {
@@ -114,7 +118,7 @@ impl PhaseLock {
     pub fn status(&self) -> Option<ClockStatus> {
         self.measured_ns.map(|_| ClockStatus {
             phase_error_ns: self.phase_error_ns,
-            drift_ppm: self.drift * 1e6,
+            drift_ppm: self.mean_drift * 1e6,
         })
     }
 }

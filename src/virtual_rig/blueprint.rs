@@ -82,6 +82,8 @@ impl Model {
 pub struct Quirks {
     /// How much faster its oscillator runs than the host's.
     pub drift_ppm: f64,
+    /// An EEPROM image in place of its own.
+    pub eeprom: Option<Vec<u8>>,
     pub has_no_clock: bool,
     pub clock_has_32_bits: bool,
     pub clock_never_settles: bool,

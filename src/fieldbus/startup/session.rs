@@ -154,6 +154,7 @@ impl<'a, W: Wire> Session<'a, W> {
         *self.lost_frame |= interruption == Interruption::FrameLost;
         match interruption {
             Interruption::Cancelled => Error::host("the start of the bus was cancelled"),
+            Interruption::Endless => failed("reading the devices", "bad EEPROM"),
             Interruption::MailboxSilent => {
                 Error::host("a device sends emergency messages in place of replies")
                     .remedy("Clear its error with the maker's tool, and try again.")

@@ -30,6 +30,8 @@ pub const REPLY_TIMEOUT_NS: u64 = 1_000_000_000;
 pub const MAILBOX_TIMEOUT_NS: u64 = 5_000_000_000;
 /// The pause between two looks at a busy device.
 pub const POLL_NS: u64 = 250_000;
+/// A corrupt EEPROM can send the library round in circles. A sound bus needs far fewer steps.
+const MOST_STEPS: u32 = 1_000_000;
 const MOST_NOTICES: usize = 16;
 
 /// Carries Ethernet frames to a segment and back. Both methods are real-time safe.
@@ -46,6 +48,7 @@ pub trait Wire {
 pub enum Interruption {
     FrameLost,
     MailboxSilent,
+    Endless,
     Cancelled,
 }
 
@@ -129,7 +132,10 @@ impl<W: Wire> Port<W> {
         cancel: &AtomicBool,
     ) -> Result<F::Output, Interruption> {
         let (mut future, mut reply_is_due) = (Box::pin(future), false);
-        while !cancel.load(Ordering::Relaxed) {
+        for _ in 0..MOST_STEPS {
+            if cancel.load(Ordering::Relaxed) {
+                return Err(Interruption::Cancelled);
+            }
             stack::set_time(self.clock.now_ns());
             if let Poll::Ready(output) = poll(future.as_mut()) {
                 return Ok(output);
@@ -143,7 +149,7 @@ impl<W: Wire> Port<W> {
             let delivered = self.stack.deliver(&mut self.reply[..length]);
             delivered.ok_or(Interruption::FrameLost)?;
         }
-        Err(Interruption::Cancelled)
+        Err(Interruption::Endless)
     }
 
     pub fn pause(&self) {

@@ -246,3 +246,20 @@ fn the_virtual_terminals_have_the_identity_and_the_process_data_of_beckhoffs() {
         }
     }
 }
+
+#[test]
+#[cfg_attr(not(public_data), ignore = "needs SWELLBENCH_PUBLIC_DATA")]
+fn the_eeprom_images_of_real_devices_are_read() {
+    let image = |name: &str| std::fs::read(public_data(&format!("esi/{name}_sii.bin"))).ok();
+    let coupler = |plan: &mut Blueprint| plan.devices[0].quirks.eeprom = image("Beckhoff_EK1100");
+    Rig::altered(load("virtual-analog", &[]), coupler)
+        .unwrap()
+        .loaded();
+    // The AKD has its mailboxes elsewhere than the virtual drive that is given its image.
+    let drive = |plan: &mut Blueprint| plan.devices[1].quirks.eeprom = image("Kollmorgen_AKD");
+    let refusal = Rig::refusal(load("virtual", &[]), drive);
+    assert_says(
+        refusal,
+        "PRE-OP of the device at position 1 failed: AL status 0x0016",
+    );
+}

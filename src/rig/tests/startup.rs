@@ -111,6 +111,13 @@ fn unusable_devices_are_refused_with_the_reason() {
 }
 
 #[test]
+fn a_corrupt_eeprom_is_an_error_and_no_panic_or_hang() {
+    // Its first category is so long that the next one lies beyond every address.
+    let image = [&[0; 0x80][..], &[1, 0, 0xFE, 0xFF]].concat();
+    assert_says(refusal(|q| q.eeprom = Some(image)), "bad EEPROM");
+}
+
+#[test]
 fn a_refused_state_is_explained_in_words() {
     assert_says(
         refusal(|q| q.refuses_safe_op = Some(0x001D)),

@@ -54,7 +54,7 @@ impl Device {
     pub fn new(plan: &DevicePlan, position: usize, count: usize, now_ns: u64) -> Self {
         let design = Design::of(plan);
         let mut device = Self {
-            eeprom: eeprom::image(plan, &design),
+            eeprom: (plan.quirks.eeprom.clone()).unwrap_or_else(|| eeprom::image(plan, &design)),
             design,
             quirks: plan.quirks.clone(),
             memory: vec![0; MEMORY],

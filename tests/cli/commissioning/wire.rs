@@ -185,6 +185,9 @@ fn after_sigstop_the_watchdog_removes_the_torque_and_it_does_not_return() {
         bench.signal("STOP");
         assert_watchdog_removes_the_torque(&server);
         bench.signal("CONT");
+        // The bench would go on watching the shaft for as long as it coasts.
+        std::thread::sleep(std::time::Duration::from_secs(1));
+        bench.signal("INT");
         let (status, output) = bench.wait();
         assert_eq!(status, Some(1), "{output}");
         assert!(!server.stop().contains(" enabled"));
