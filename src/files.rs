@@ -69,6 +69,12 @@ pub fn ensure_absent(path: &Path) -> Result<()> {
     }
 }
 
+/// Refuses a file that could not be written, before long work is spent on its content.
+pub fn ensure_creatable(path: &Path) -> Result<()> {
+    ensure_absent(path)?;
+    staged(path, |_| Ok(())).map(drop)
+}
+
 /// Makes a folder for results, with the folders that lead to it, unless it exists.
 pub fn create_folder(path: &Path) -> Result<()> {
     std::fs::create_dir_all(path).map_err(|e| uncreatable(path, &e))

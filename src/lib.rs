@@ -40,15 +40,16 @@ mod record;
 mod rig;
 mod scaling;
 mod sea;
+mod search;
 mod series;
 mod sizing;
 mod table;
 #[cfg(test)]
 mod test_support;
 mod text;
+mod tuning;
 mod units;
 mod virtual_rig;
 
 pub use app::App;
 pub use control::{Controller, ControllerError, Demand, Measurement, Parameter, Parameters};
-use error::Error;

@@ -4,7 +4,7 @@ use super::alarm::Alarm;
 use super::controller_link::ControllerLink;
 use super::harness::Harness;
 use super::outbox::{Note, Outbox};
-use super::supervisor::{Supervisor, Torques};
+use super::supervisor::{Supervisor, Torques, parked};
 use super::{Operator, Outcome, Test};
 use crate::control::Demand;
 use crate::error::Result;
@@ -60,7 +60,7 @@ impl Cycle {
         let start_speed = scale.speed_down(test.start_speed_rad_s());
         Ok(Self {
             supervisor: Supervisor::new(&settings.rig, start_speed, settings.plant.reverses()),
-            command: Command::default(),
+            command: parked(),
             plant: test.plant()?,
             harness: Harness::new(test, period_s.unwrap_or(1.0)),
             scale,

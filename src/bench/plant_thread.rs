@@ -9,9 +9,11 @@ use super::Operator;
 use super::alarm::Alarm;
 use super::cycle::{Beat, Cycle, STATUS_EVERY_NS};
 use super::outbox::{Note, Outbox};
+use super::supervisor::parked;
 use crate::error::{Error, Result};
 use crate::realtime::Clock;
-use crate::rig::{BusStatus, Command, Connection};
+use crate::record::State;
+use crate::rig::{BusStatus, Connection};
 
 /// How long the rig must be seen sound after a reset.
 const RESET_CYCLES: u32 = 50;
@@ -95,7 +97,7 @@ impl PlantThread {
                 }
                 Err(_) => {
                     let now_ns = self.metronome.wait(&mut self.bus).woke_ns;
-                    self.bus.exchange(&Command::default());
+                    self.bus.exchange(&parked());
                     if now_ns >= status_due_ns {
                         status_due_ns = now_ns + STATUS_EVERY_NS;
                         self.outbox.note(0, Note::Status(self.bus.status()));
@@ -123,7 +125,7 @@ impl PlantThread {
             if ended && (!unseen || abandoned) {
                 return cycle.set_segment_faults(&mut self.bus, false);
             }
-            let waits = ended || cycle.supervisor.state() == crate::record::State::Boot;
+            let waits = ended || cycle.supervisor.state() == State::Boot;
             if waits && self.metronome.clock.is_virtual() {
                 // Virtual time must not race while a person decides.
                 std::thread::sleep(Duration::from_nanos(self.metronome.period_ns));
@@ -146,7 +148,7 @@ impl PlantThread {
         let mut seen = Err(Error::host("no frame came back"));
         for _ in 0..RESET_CYCLES {
             self.metronome.wait(&mut self.bus);
-            let exchange = self.bus.exchange(&Command::default());
+            let exchange = self.bus.exchange(&parked());
             match (exchange.fault, exchange.feedback) {
                 (Some(fault), _) => seen = Err(Error::host(fault)),
                 (None, Some(_)) => seen = Ok(()),

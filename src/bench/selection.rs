@@ -20,10 +20,14 @@ pub struct Selection {
 impl Selection {
     /// The whole settings, not yet checked.
     pub fn compose(&self) -> Result<Node> {
-        let mut bench = match &self.file {
+        self.over(match &self.file {
             Some(file) => Node::from_file(file)?,
             None => Node::empty(),
-        };
+        })
+    }
+
+    /// The same, with `bench` in place of the file.
+    pub fn over(&self, mut bench: Node) -> Result<Node> {
         for (section, reference) in &self.sections {
             bench.set(section, Node::from_reference(section, reference)?)?;
         }

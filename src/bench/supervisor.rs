@@ -21,6 +21,14 @@ const ENABLE_TIMEOUT_S: f64 = 10.0;
 /// The run-up uses this share of the motor's rated torque.
 const RUN_UP_TORQUE: f64 = 0.6;
 
+/// The drives off, and the mechanical brake on where there is one.
+pub fn parked() -> Command {
+    Command {
+        brake: true,
+        ..Command::default()
+    }
+}
+
 /// The motor's torque and the generator's.
 pub type Torques = [RigTorque; 2];
 
@@ -194,7 +202,7 @@ impl Supervisor {
             motor: limited[0],
             generator: limited[1],
             enable: self.enable,
-            brake: self.state == State::Brake,
+            brake: self.state == State::Brake || !self.enable,
             ..Command::default()
         }
     }

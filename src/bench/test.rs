@@ -15,6 +15,7 @@ use crate::sea::{Input, Sea};
 
 static NEVER: AtomicBool = AtomicBool::new(false);
 
+#[derive(Clone)]
 pub struct Test {
     pub settings: BenchSettings,
     pub names: Names,

@@ -5,13 +5,18 @@ mod check;
 mod commissioning;
 mod devices;
 mod export;
+mod init;
+mod latency;
 mod output;
+mod presets;
 mod run;
+mod schema;
 mod sea;
 mod selection;
 mod signals;
 mod simulate;
 mod summary;
+mod tune;
 mod watching;
 
 use std::ffi::OsString;
@@ -68,6 +73,16 @@ enum Command {
     Commissioning(commissioning::Command),
     #[command(flatten)]
     Devices(devices::Command),
+    /// Judges whether this host can keep a cycle rate, and says how to improve it
+    Latency(latency::Args),
+    /// Finds a controller's parameters by simulation, and writes a controller file
+    Tune(tune::Args),
+    /// Writes a commented bench, rig, scaling profile and campaign to start from
+    Init(init::Args),
+    /// Lists the built-in presets, or prints one
+    Presets(presets::Args),
+    /// Prints the JSON Schema of a kind of TOML file
+    Schema(schema::Args),
     /// Prints a completion script for a shell
     #[command(after_help = "Examples:\n  source <(swellbench completions bash)")]
     Completions { shell: clap_complete::Shell },
@@ -87,6 +102,11 @@ impl Command {
             Self::Sea(command) => command.execute(),
             Self::Commissioning(command) => command.execute(),
             Self::Devices(command) => command.execute(),
+            Self::Latency(args) => latency::execute(args),
+            Self::Tune(args) => tune::execute(args),
+            Self::Init(args) => init::execute(args),
+            Self::Presets(args) => presets::execute(args),
+            Self::Schema(args) => schema::execute(args),
             Self::Completions { shell } => {
                 let mut script = Vec::new();
                 clap_complete::generate(shell, &mut Cli::command(), "swellbench", &mut script);

@@ -31,18 +31,45 @@ pub struct TestArgs {
     /// Overrides one setting, such as rig.cycle_hz=2000; may be repeated
     #[arg(long, value_name = "KEY=VALUE")]
     set: Vec<String>,
-    /// Chooses the phases of a synthesised sea [default: 1]
-    #[arg(long, value_name = "N", value_parser = clap::value_parser!(i64).range(0..))]
-    seed: Option<i64>,
     /// Which record of a sea file, counted from 0, oldest first
     #[arg(long, value_name = "N")]
     record: Option<u32>,
+    #[command(flatten)]
+    run: RunArgs,
+}
+
+/// The flags that stand for keys of `run`.
+#[derive(Debug, Clone, clap::Args)]
+pub struct RunArgs {
+    /// Chooses the phases of a synthesised sea [default: 1]
+    #[arg(long, value_name = "N", value_parser = clap::value_parser!(i64).range(0..))]
+    seed: Option<i64>,
     /// Prototype seconds [default: 1800, or the whole record]
     #[arg(long, value_name = "S", allow_negative_numbers = true)]
     duration: Option<f64>,
     /// Prototype seconds at the start that are left out of the means [default: 0]
     #[arg(long, value_name = "S", allow_negative_numbers = true)]
     settle: Option<f64>,
+}
+
+impl RunArgs {
+    pub fn values(&self) -> Vec<(&'static str, Node)> {
+        let values = [
+            ("run.seed", self.seed.map(|n| Node::from_flag("--seed", n))),
+            (
+                "run.duration_s",
+                self.duration.map(|s| Node::from_flag("--duration", s)),
+            ),
+            (
+                "run.settle_s",
+                self.settle.map(|s| Node::from_flag("--settle", s)),
+            ),
+        ];
+        values
+            .into_iter()
+            .filter_map(|(key, value)| Some((key, value?)))
+            .collect()
+    }
 }
 
 impl TestArgs {
@@ -54,21 +81,11 @@ impl TestArgs {
             ("rig", &self.rig),
             ("scaling", &self.scaling),
         ];
-        let values = [
-            ("run.seed", self.seed.map(|n| Node::from_flag("--seed", n))),
-            (
-                "sea.record",
-                self.record.map(|n| Node::from_flag("--record", n)),
-            ),
-            (
-                "run.duration_s",
-                self.duration.map(|s| Node::from_flag("--duration", s)),
-            ),
-            (
-                "run.settle_s",
-                self.settle.map(|s| Node::from_flag("--settle", s)),
-            ),
-        ];
+        let mut values = self.run.values();
+        values.extend(
+            self.record
+                .map(|n| ("sea.record", Node::from_flag("--record", n))),
+        );
         Selection {
             file: self.bench.clone(),
             sections: sections
@@ -76,10 +93,7 @@ impl TestArgs {
                 .filter_map(|(k, v)| Some((k, v.clone()?)))
                 .collect(),
             assignments: self.set.clone(),
-            values: values
-                .into_iter()
-                .filter_map(|(k, v)| Some((k, v?)))
-                .collect(),
+            values,
         }
     }
 

@@ -5,7 +5,6 @@ use std::path::Path;
 use super::{Status, output};
 use crate::bench::{Outcome, RunFigures, Summary};
 use crate::error::Result;
-use crate::realtime::Percentiles;
 use crate::text::printable;
 
 /// Prints a summary, and returns the exit status that it calls for.
@@ -88,15 +87,11 @@ fn rig_rows(run: &RunFigures) -> Vec<(&'static str, String)> {
         run.dropped_samples
     );
     rows.push(("Cycles", cycles));
-    let spread = |p: &Percentiles| {
-        let (p50, p99, p999, max) = (p.p50, p.p99, p.p999, p.max);
-        format!("median {p50:.1} µs, 99 % {p99:.1}, 99.9 % {p999:.1}, worst {max:.1}")
-    };
     match t.real_time {
         true => rows.extend([
-            ("Wake-up", spread(&t.wakeup_us)),
-            ("Compute", spread(&t.compute_us)),
-            ("Round trip", spread(&t.round_trip_us)),
+            ("Wake-up", t.wakeup_us.to_string()),
+            ("Compute", t.compute_us.to_string()),
+            ("Round trip", t.round_trip_us.to_string()),
         ]),
         false => rows.push(("Timing", "not measured on the virtual clock".into())),
     }

@@ -14,12 +14,14 @@ mod node;
 mod parse;
 pub mod presets;
 mod reference;
+mod schema;
 #[cfg(test)]
 mod tests;
 
 use serde::de::DeserializeOwned;
 
 pub use node::{InputHash, Node};
+pub use schema::schema;
 
 use crate::bounds::Validate;
 use crate::error::Result;

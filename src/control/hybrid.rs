@@ -119,10 +119,10 @@ mod tests {
         let cl2_2 = Desk::new("cl2.2").step(130.0, 0.0);
         let mut desk = Desk::in_sea("hybrid", "calm");
         for (pressure_pa, large) in [
-            (6000.0, false),
+            (7000.0, false),
+            (8000.0, true),
             (7000.0, true),
-            (6000.0, true),
-            (5000.0, false),
+            (6000.0, false),
         ] {
             let demand = desk.hold(400.0, 130.0, pressure_pa);
             assert_eq!(demand == cl2_2, large, "at {pressure_pa} Pa");

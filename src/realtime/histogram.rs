@@ -22,6 +22,16 @@ pub struct Percentiles {
     pub bins: Vec<(f64, u64)>,
 }
 
+impl std::fmt::Display for Percentiles {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        let (p50, p99, p999, max) = (self.p50, self.p99, self.p999, self.max);
+        write!(
+            f,
+            "median {p50:.1} µs, 99 % {p99:.1}, 99.9 % {p999:.1}, worst {max:.1}"
+        )
+    }
+}
+
 impl Default for Latencies {
     fn default() -> Self {
         // Fails only for bounds that are out of order.

@@ -5,13 +5,16 @@
 mod clock;
 mod disk;
 mod histogram;
+mod host;
+mod network_card;
+mod qualification;
 mod scheduling;
 pub mod socket;
 
 pub use clock::{Clock, NS_PER_S};
 pub use disk::free_bytes;
 pub use histogram::{Latencies, Percentiles};
+pub use qualification::{Qualification, Verdict};
 pub use scheduling::{
-    Lack, LatencyRequest, RealtimeSettings, demote, isolated_cpus, lock_memory, promote,
-    promote_and_pin,
+    Lack, LatencyRequest, RealtimeSettings, demote, lock_memory, promote, promote_and_pin,
 };

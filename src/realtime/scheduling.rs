@@ -57,7 +57,7 @@ pub struct Lack {
 }
 
 impl Lack {
-    fn new(missing: impl Into<String>, remedy: &str) -> Self {
+    pub(super) fn new(missing: impl Into<String>, remedy: &str) -> Self {
         Self {
             missing: missing.into(),
             remedy: remedy.into(),
@@ -136,13 +136,13 @@ fn pin(wanted: Option<u16>) -> Result<(), Lack> {
 }
 
 /// The cores that the kernel keeps free of ordinary work.
-pub fn isolated_cpus() -> Vec<usize> {
+fn isolated_cpus() -> Vec<usize> {
     let list = std::fs::read_to_string("/sys/devices/system/cpu/isolated");
     cpu_list(&list.unwrap_or_default())
 }
 
 /// Reads a list such as `1,4-6`.
-fn cpu_list(text: &str) -> Vec<usize> {
+pub(super) fn cpu_list(text: &str) -> Vec<usize> {
     let range = |part: &str| {
         let (first, last) = part.split_once('-').unwrap_or((part, part));
         Some(first.parse::<usize>().ok()?..=last.parse().ok()?)

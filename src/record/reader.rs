@@ -40,6 +40,8 @@ struct Entries {
     topics: HashMap<u16, String>,
     /// The log time of the first sample.
     epoch_ns: Option<u64>,
+    /// Samples since their last index.
+    unindexed: usize,
 }
 
 type Damage = Box<dyn std::error::Error>;
@@ -54,6 +56,7 @@ impl Entries {
             mcap: LinearReader::new_with_options(options),
             topics: HashMap::new(),
             epoch_ns: None,
+            unindexed: 0,
         })
     }
 
@@ -79,9 +82,19 @@ impl Entries {
                     let json = record.metadata.get("json").ok_or("an empty summary")?;
                     Item::Summary(serde_json::from_str(json)?)
                 }
+                // No checksum covers a chunk's own header, so a damaged one could pass unseen.
+                Record::MessageIndex(index) => {
+                    let topic = self.topics.get(&index.channel_id);
+                    let of_samples = topic.is_none_or(|topic| topic == super::SAMPLES_TOPIC);
+                    if of_samples && std::mem::take(&mut self.unindexed) != index.records.len() {
+                        return Err("samples are missing".into());
+                    }
+                    continue;
+                }
                 Record::Message { header, data } => {
                     match self.topics.get(&header.channel_id).map(String::as_str) {
                         Some(super::SAMPLES_TOPIC) => {
+                            self.unindexed += 1;
                             let epoch_ns = *self.epoch_ns.get_or_insert(header.log_time);
                             Item::Sample(Sample {
                                 elapsed_ns: header.log_time.saturating_sub(epoch_ns),

@@ -6,6 +6,7 @@ mod bench;
 mod campaigns;
 mod commissioning;
 mod devices;
+mod preparing;
 mod seas;
 mod support;
 mod watching;

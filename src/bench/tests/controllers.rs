@@ -89,8 +89,8 @@ fn a_wired_plc_loads_the_shaft_while_the_bench_commands_only_the_motor() {
             .iter()
             .all(|s| s.rig_generator_command_nm == 0.0)
     );
-    // The virtual PLC runs cl2.1.
-    let ideal = simulated(&prepare(&["controller=cl2.1", "run.duration_s=120"]));
+    // The virtual PLC runs cl2.2.
+    let ideal = simulated(&prepare(&["controller=cl2.2", "run.duration_s=120"]));
     assert_within_percent(
         summary.merit.mean_electrical_power_w,
         ideal.merit.mean_electrical_power_w,

@@ -5,10 +5,11 @@ use super::*;
 const DOCUMENT: &str = include_str!("../../../docs/safety.md");
 
 /// When each fault strikes: the motor then drives the shaft hard.
-const AT_S: f64 = 24.0;
+const AT_S: f64 = 25.0;
 
 /// The limits that the table states, which are those of a hardware preset.
-const BASE: [&str; 5] = [
+const BASE: [&str; 6] = [
+    "controller=cl2.2",
     "sea=regular:height=1.5,period=10",
     "run.duration_s=60",
     "rig.safety.max_lost_frames=3",

@@ -14,6 +14,9 @@ use crate::realtime::Latencies;
 /// A watt above the peak limit costs as much as this many watts of mean power.
 const PEAK_PENALTY: f64 = 10.0;
 
+/// A plan aims this far below the peak limit, because a penalty lets it pass its aim a little.
+const PEAK_MARGIN: f64 = 0.98;
+
 /// The merit of a policy under which the model breaks down, in rated powers.
 const BREAKDOWN_MERIT: f64 = -1e3;
 
@@ -168,13 +171,16 @@ fn run(
         let power_w = generator.electrical_power_w(mean_rad_s, torque_nm);
         turbine_w += now.turbine_torque_nm * now.speed_rad_s / steps;
         electrical_w += power_w / steps;
-        peak_w = power_w.max(peak_w);
+        let fastest_rad_s = before_rad_s.max(now.speed_rad_s);
+        peak_w = (generator.electrical_power_w(fastest_rad_s, torque_nm)).max(peak_w);
         peak_pressure_pa = now.pressure_pa.abs().max(peak_pressure_pa);
     }
     // Energy that is left in the rotor is not lost. Without this term each plan would empty it.
     let stored_w = 0.5 * inertia * (now.speed_rad_s.powi(2) - start_rad_s.powi(2)) / time_s;
     let rated_w = model.generator().rated_power_w();
-    let limit_w = s.peak_over_rated.map_or(f64::MAX, |ratio| ratio * rated_w);
+    let limit_w = s
+        .peak_over_rated
+        .map_or(f64::MAX, |ratio| PEAK_MARGIN * ratio * rated_w);
     let weighted_w = s.turbine_weight * turbine_w + s.electrical_weight * (electrical_w + stored_w);
     let mean_w = weighted_w / (s.turbine_weight + s.electrical_weight);
     Prediction {

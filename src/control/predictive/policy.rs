@@ -1,11 +1,10 @@
 //! The law that is in force between two plans, and the search for a better one.
 
-use std::cell::Cell;
-
 use super::super::Demand;
 use super::super::torque_law::PowerLaw;
 use super::latch::{Latch, Thresholds};
 use super::settings::{Plans, Settings};
+use crate::search::maximise;
 
 /// Plans that follow each other could walk along the valley of equal torques for ever.
 const EXPONENTS: [f64; 2] = [1.0, 4.0];
@@ -60,7 +59,12 @@ impl Policy {
                     ..self
                 };
                 let starts = [0.0, -1.0, 1.0].map(|x| vec![x, x]);
-                policy(&maximise(&starts, (-1.0, 1.0), |x| predict(policy(x)).merit).0)
+                policy(
+                    &maximise(&starts, (-1.0, 1.0), EVALUATIONS, |x| {
+                        predict(policy(x)).merit
+                    })
+                    .0,
+                )
             }
             Plans::Latching {} => {
                 let mut open = self;
@@ -78,7 +82,9 @@ impl Policy {
                 };
                 let rises = |shut| [0.3, 0.6, 1.0, 1.5].map(|rise| vec![shut, rise, shut, rise]);
                 let starts = [0.02, 0.3].map(rises).concat();
-                let (x, merit) = maximise(&starts, (0.01, 2.5), |x| predict(policy(x)).merit);
+                let (x, merit) = maximise(&starts, (0.01, 2.5), EVALUATIONS, |x| {
+                    predict(policy(x)).merit
+                });
                 if merit > unlatched.merit {
                     policy(&x)
                 } else {
@@ -87,44 +93,4 @@ impl Policy {
             }
         }
     }
-}
-
-/// COBYLA from the best of some starting points, and the best point that was seen on the way.
-/// The valve makes the merit jump, so a local search alone can miss a much better plan.
-fn maximise(
-    starts: &[Vec<f64>],
-    (low, high): (f64, f64),
-    merit: impl Fn(&[f64]) -> f64,
-) -> (Vec<f64>, f64) {
-    let best = Cell::new((starts[0].clone(), f64::MIN));
-    let cost = |x: &[f64], _: &mut ()| {
-        let x: Vec<f64> = x.iter().map(|x| x.clamp(low, high)).collect();
-        let (value, known) = (merit(&x), best.take());
-        best.set(if value > known.1 { (x, value) } else { known });
-        -value
-    };
-    for start in starts {
-        cost(start, &mut ());
-    }
-    let (from, merit_there) = best.take();
-    best.set((from.clone(), merit_there));
-    let bounds = vec![(low, high); from.len()];
-    let unconstrained: &[fn(&[f64], &mut ()) -> f64] = &[];
-    let first_step = cobyla::RhoBeg::All(0.2 * (high - low));
-    let tolerances = cobyla::StopTols {
-        xtol_abs: vec![0.01; from.len()],
-        ..Default::default()
-    };
-    // However the search ends, `best` holds its result.
-    let _ = cobyla::minimize(
-        cost,
-        &from,
-        &bounds,
-        unconstrained,
-        (),
-        EVALUATIONS,
-        first_step,
-        Some(tolerances),
-    );
-    best.take()
 }

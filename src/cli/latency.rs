@@ -1,0 +1,96 @@
+//! `latency`: whether this host can keep a cycle rate.
+
+use super::{Status, output, signals};
+use crate::bounds::within;
+use crate::config::Node;
+use crate::error::{Error, Result};
+use crate::realtime::{Qualification, RealtimeSettings, Verdict};
+use crate::rig::{self, RigSettings};
+
+#[derive(clap::Args)]
+#[command(after_help = "Examples:
+  swellbench latency
+  swellbench latency --rate 4000 --duration 600 --interface enp2s0 --rig rig.toml")]
+pub struct Args {
+    /// Cycles in a second [default: the rig's]
+    #[arg(long, value_name = "HZ")]
+    rate: Option<f64>,
+    /// Seconds to measure for. Rare stalls need hours, with the host under its usual load
+    #[arg(long, value_name = "S", default_value_t = 10.0)]
+    duration: f64,
+    /// Also measures the round trip of the rig on this interface, with its drives off
+    #[arg(long, value_name = "IF")]
+    interface: Option<String>,
+    /// A preset or a file
+    #[arg(long, default_value = "virtual")]
+    rig: String,
+    /// The core [default: the last isolated one, or else the last]
+    #[arg(long, value_name = "N", value_parser = clap::value_parser!(u16).range(..1024))]
+    cpu: Option<u16>,
+    /// Prints the result as one JSON object
+    #[arg(long)]
+    json: bool,
+}
+
+pub fn execute(args: Args) -> Result<Status> {
+    within("--duration", args.duration, 0.1..=604_800.0)
+        .map_err(|invalid| Error::input(format!("{} {}", invalid.key, invalid.problem)))?;
+    let mut node = Node::from_reference("rig", &args.rig)?;
+    if let Some(rate) = args.rate {
+        node.set("cycle_hz", Node::from_flag("--rate", rate))?;
+    }
+    let rig: RigSettings = node.parse()?;
+    let realtime = RealtimeSettings {
+        cpu: args.cpu,
+        ..Default::default()
+    };
+    let operator = signals::operator(false)?;
+    let (rig, cancel) = (&rig, operator.quit_flag());
+    let bus = (args.interface.as_deref()).map(|interface| {
+        (interface, move |cycles| {
+            rig::round_trips(rig, interface, cycles, cancel)
+        })
+    });
+    output::note(format!(
+        "measuring for {} s at {} Hz",
+        args.duration, rig.cycle_hz
+    ));
+    let result = Qualification::measure(&realtime, rig.cycle_hz, args.duration, bus, cancel)?;
+    match args.json {
+        true => output::print_json(&result)?,
+        false => print(&result),
+    }
+    Ok(if result.verdict == Verdict::Fit {
+        Status::Passed
+    } else {
+        Status::Failed
+    })
+}
+
+fn print(result: &Qualification) {
+    for finding in &result.findings {
+        let mark = if finding.fix.is_some() { "FIX" } else { "ok" };
+        output::print(format!("{mark:<5}{:<27}{}", finding.check, finding.found));
+        (finding.fix.iter()).for_each(|fix| output::print(format!("{:<32}{fix}", "")));
+    }
+    output::print(format!("\nWake-up     {}", result.wakeup_us));
+    (result.round_trip_us.iter()).for_each(|us| output::print(format!("Round trip  {us}")));
+    output::print(format!(
+        "Cycles      {}, and {} missed",
+        result.cycles, result.missed_cycles
+    ));
+    let (rate, budget) = (result.cycle_hz, result.budget_us);
+    output::print(match result.verdict {
+        Verdict::Fit => {
+            format!("\nFit for {rate} Hz: while measured, no cycle took more than {budget:.0} µs.")
+        }
+        Verdict::Marginal => format!(
+            "\nMarginal for {rate} Hz: 99.9 % of the cycles are within {budget:.0} µs, but the worst \
+             is not.\nThat will do for the virtual rig. Apply the fixes before you connect hardware."
+        ),
+        Verdict::Unfit => format!(
+            "\nUnfit for {rate} Hz: more than 0.1 % of the cycles take over {budget:.0} µs.\n\
+             Apply the fixes, or lower the rate."
+        ),
+    });
+}

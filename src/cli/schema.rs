@@ -1,0 +1,53 @@
+//! `schema`: the JSON Schema of a kind of TOML file.
+
+use super::{Status, output};
+use crate::bench::BenchSettings;
+use crate::campaign::PlanSettings;
+use crate::config::schema;
+use crate::control::ControllerSettings;
+use crate::error::Result;
+use crate::plant::PlantSettings;
+use crate::rig::RigSettings;
+use crate::scaling::ScalingSettings;
+use crate::sea::SeaSettings;
+
+#[derive(clap::Args)]
+#[command(after_help = "Examples:
+  swellbench schema > bench.schema.json
+  swellbench schema rig > rig.schema.json")]
+pub struct Args {
+    /// The kind of file
+    #[arg(value_enum, default_value_t = Kind::Bench)]
+    kind: Kind,
+}
+
+#[derive(Clone, Copy, clap::ValueEnum)]
+pub enum Kind {
+    Bench,
+    Campaign,
+    Rig,
+    Drive,
+    Scaling,
+    Plant,
+    Sea,
+    Controller,
+}
+
+impl Kind {
+    pub fn schema(self) -> serde_json::Value {
+        match self {
+            Self::Bench => schema::<BenchSettings>(),
+            Self::Campaign => schema::<PlanSettings>(),
+            Self::Rig => schema::<RigSettings>(),
+            Self::Drive => schema::<crate::fieldbus::settings::DriveProfile>(),
+            Self::Scaling => schema::<ScalingSettings>(),
+            Self::Plant => schema::<PlantSettings>(),
+            Self::Sea => schema::<SeaSettings>(),
+            Self::Controller => schema::<ControllerSettings>(),
+        }
+    }
+}
+
+pub fn execute(args: Args) -> Result<Status> {
+    output::print_json(&args.kind.schema()).map(|()| Status::Passed)
+}

@@ -1,0 +1,54 @@
+//! JSON Schemas for editors.
+
+use schemars::JsonSchema;
+use schemars::generate::SchemaSettings;
+use serde_json::{Value, json};
+
+use super::{FORMAT_VERSION, presets};
+
+/// The schema of a TOML file that holds a `T`.
+///
+/// A settings type describes a table once its presets are merged in. In a file any key may be
+/// left to a preset, and a section may be a reference, so the type's own schema is widened.
+pub fn schema<T: JsonSchema>() -> Value {
+    let generator = SchemaSettings::draft07().into_generator();
+    let mut schema = generator.into_root_schema_for::<T>().to_value();
+    widen(&mut schema);
+    schema
+}
+
+fn widen(schema: &mut Value) {
+    match schema {
+        Value::Array(items) => items.iter_mut().for_each(widen),
+        Value::Object(object) => {
+            object.values_mut().for_each(widen);
+            // Without its `kind` a table can fit several alternatives.
+            if let Some(alternatives) = object.remove("oneOf") {
+                object.insert("anyOf".into(), alternatives);
+            }
+            let Some(Value::Object(keys)) = object.get_mut("properties") else {
+                return;
+            };
+            for (_, table) in keys.iter_mut().filter(|(key, _)| presets::is_section(key)) {
+                let reference =
+                    json!({"type": "string", "description": "A preset, a file or an inline form."});
+                *table = json!({"anyOf": [reference, table.take()]});
+            }
+            for (key, definition) in [
+                (
+                    "preset",
+                    json!({"type": "string", "description": "What the other keys override."}),
+                ),
+                (
+                    "name",
+                    json!({"type": "string", "description": "What summaries call it."}),
+                ),
+                ("format_version", json!({"const": FORMAT_VERSION})),
+            ] {
+                keys.entry(key).or_insert(definition);
+            }
+            object.remove("required");
+        }
+        _ => {}
+    }
+}

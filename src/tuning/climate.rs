@@ -1,0 +1,170 @@
+//! The seas that a controller is tuned in, and its score there.
+
+use std::str::FromStr;
+use std::sync::atomic::{AtomicU64, Ordering};
+
+use rayon::prelude::*;
+
+use crate::bench::{Merit, Operator, Outcome, Test, simulate};
+use crate::config::Node;
+use crate::control::ControllerSettings;
+use crate::error::{Error, Result};
+use crate::text::choose_from;
+
+/// `FIGURE=MOST`: a figure that no sea may take above a value.
+#[derive(Debug, Clone)]
+pub struct Ceiling {
+    figure: String,
+    most: f64,
+}
+
+impl FromStr for Ceiling {
+    type Err = &'static str;
+
+    fn from_str(text: &str) -> Result<Self, Self::Err> {
+        let parts = text.split_once('=').and_then(|(figure, most)| {
+            let most = most
+                .trim()
+                .parse()
+                .ok()
+                .filter(|most: &f64| most.is_finite())?;
+            Some((figure.trim().to_owned(), most))
+        });
+        let (figure, most) = parts.ok_or("write FIGURE=MOST, such as valve_closed_s=60")?;
+        Ok(Self { figure, most })
+    }
+}
+
+/// What makes a controller good.
+pub struct Goal {
+    pub objective: String,
+    pub ceilings: Vec<Ceiling>,
+}
+
+/// How a controller did.
+pub struct Score {
+    /// Averaged over the seas by their occurrence.
+    pub objective: f64,
+    /// The first trip or broken limit.
+    pub problem: Option<String>,
+    /// How far from acceptable it is; 0 if it is acceptable.
+    excess: f64,
+    pub merits: Vec<Merit>,
+}
+
+impl Score {
+    /// One number to maximise. Any acceptable score is above any other.
+    pub fn merit(&self) -> f64 {
+        match self.problem {
+            None => self.objective.asinh(),
+            Some(_) => -100.0 - self.excess,
+        }
+    }
+}
+
+pub struct Climate<'a> {
+    pub goal: Goal,
+    /// Each with its weight.
+    pub seas: Vec<(Test, f64)>,
+    operator: &'a Operator,
+    /// Called after each simulation.
+    progress: &'a (dyn Fn() + Sync),
+    simulations: AtomicU64,
+}
+
+impl<'a> Climate<'a> {
+    /// Each of `benches` is a whole test, with its weight.
+    pub fn new(
+        benches: &[(Node, f64)],
+        goal: Goal,
+        operator: &'a Operator,
+        progress: &'a (dyn Fn() + Sync),
+    ) -> Result<Self> {
+        let known = serde_json::to_value(Merit::default()).map_err(Error::host)?;
+        let known: Vec<&str> = known
+            .as_object()
+            .into_iter()
+            .flatten()
+            .map(|(k, _)| &**k)
+            .collect();
+        let ceilings = goal.ceilings.iter().map(|ceiling| &ceiling.figure);
+        if let Some(unknown) = ceilings
+            .chain([&goal.objective])
+            .find(|name| !known.contains(&name.as_str()))
+        {
+            let error = Error::input(format!("`{unknown}` is not a figure of merit"));
+            return Err(error.remedy(choose_from(unknown, &known)));
+        }
+        let prepare = |(bench, weight): &(Node, f64)| Ok((Test::prepare(bench)?, *weight));
+        let seas: Vec<_> = benches.par_iter().map(prepare).collect::<Result<_>>()?;
+        if seas
+            .iter()
+            .any(|(test, _)| test.settings.controller.is_singular())
+        {
+            let error = Error::input("an outside controller has no parameters that can be tuned");
+            return Err(error.remedy("Tune the same law as a built-in controller or an FMU."));
+        }
+        Ok(Self {
+            goal,
+            seas,
+            operator,
+            progress,
+            simulations: AtomicU64::new(0),
+        })
+    }
+
+    /// The indices of all the seas.
+    pub fn all(&self) -> Vec<usize> {
+        (0..self.seas.len()).collect()
+    }
+
+    pub fn simulations(&self) -> u64 {
+        self.simulations.load(Ordering::Relaxed)
+    }
+
+    /// Simulates a controller in some of the seas, on all cores.
+    pub fn score(&self, controller: &ControllerSettings, seas: &[usize]) -> Result<Score> {
+        let run = |&index: &usize| {
+            let mut test = self.seas[index].0.clone();
+            test.settings.controller = controller.clone();
+            let summary = simulate(&test, None, self.operator, &mut ())?;
+            self.simulations.fetch_add(1, Ordering::Relaxed);
+            (self.progress)();
+            match summary.outcome {
+                Outcome::Aborted => Err(Error::host("the tuning was interrupted")),
+                _ => Ok(summary),
+            }
+        };
+        let summaries: Vec<_> = seas.par_iter().map(run).collect::<Result<_>>()?;
+        let total: f64 = seas.iter().map(|&index| self.seas[index].1).sum();
+        let (mut objective, mut problem, mut excess) = (0.0, None, 0.0);
+        for (&index, summary) in seas.iter().zip(&summaries) {
+            let (test, weight) = &self.seas[index];
+            let figures = serde_json::to_value(&summary.merit).map_err(Error::host)?;
+            let figure = |name: &str| figures[name].as_f64().unwrap_or(0.0);
+            let share = if total > 0.0 {
+                weight / total
+            } else {
+                1.0 / seas.len() as f64
+            };
+            objective += share * figure(&self.goal.objective);
+            if let Some(reason) = &summary.reason {
+                excess += 2.0 - summary.merit.duration_s / test.sea.duration_s;
+                problem.get_or_insert(format!("{} trips ({reason})", summary.sea));
+            }
+            for Ceiling { figure: name, most } in &self.goal.ceilings {
+                let value = figure(name);
+                if value > *most {
+                    excess += (value - most).ln_1p() / 10.0;
+                    problem.get_or_insert(format!("{} gives a {name} of {value:.4}", summary.sea));
+                }
+            }
+        }
+        Ok(Score {
+            objective,
+            problem,
+            excess,
+            merits: summaries.into_iter().map(|summary| summary.merit).collect(),
+        })
+    }
+}

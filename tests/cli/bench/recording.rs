@@ -1,0 +1,83 @@
+//! What a recording holds.
+
+use super::exported;
+use crate::support::{Lab, assert_within_percent, finish, number, python};
+
+#[test]
+fn two_fast_runs_give_the_same_recording_byte_for_byte() {
+    let lab = Lab::new();
+    let recording = |folder: &str| {
+        lab.run(&format!(
+            "run --fast --duration 30 --controller cl4.1 --out {folder}"
+        ))
+        .exits(0);
+        std::fs::read(lab.path(&format!("{folder}/run.mcap"))).unwrap()
+    };
+    assert!(recording("a") == recording("b"));
+}
+
+#[test]
+fn the_export_has_every_cycle_and_agrees_with_the_summary() {
+    let lab = Lab::new();
+    let summary = lab
+        .run("run --fast --duration 30 --json --out o")
+        .exits(0)
+        .json();
+    let rows = exported(
+        &lab,
+        "o",
+        &[
+            "time_s",
+            "speed_rad_s",
+            "turbine_torque_nm",
+            "rig_speed_rad_s",
+        ],
+    );
+    assert_eq!(rows.len() as f64, number(&summary, "/timing/cycles"));
+    assert!(rows[0][0] < 0.0 && rows.windows(2).all(|pair| pair[0][0] < pair[1][0]));
+    let sea: Vec<_> = rows
+        .iter()
+        .filter(|row| (0.0..=30.0).contains(&row[0]))
+        .collect();
+    let power_w = sea.iter().map(|row| row[1] * row[2]).sum::<f64>() / sea.len() as f64;
+    assert_within_percent(power_w, number(&summary, "/mean_turbine_power_w"), 0.05);
+    assert_within_percent(sea[100][3] / sea[100][1], 0.512, 0.02);
+}
+
+#[test]
+#[cfg_attr(not(python_peers), ignore = "needs SWELLBENCH_PYTHON")]
+fn pythons_mcap_package_reads_samples_events_and_provenance() {
+    let lab = Lab::new();
+    lab.write("law.toml", "preset = 'cl2.2'");
+    let summary = lab
+        .run("run --fast --duration 10 --seed 9 --controller law.toml --json --out o")
+        .exits(0)
+        .json();
+    let found = finish(python("tests/peers/read_mcap.py").arg(lab.path("o/run.mcap")))
+        .exits(0)
+        .json();
+    assert_eq!(found["samples"], summary["timing"]["cycles"]);
+    assert_within_percent(
+        number(&found, "/mean_speed_rad_s"),
+        number(&summary, "/mean_speed_rad_s"),
+        0.01,
+    );
+    assert!(
+        found["events"]
+            .as_array()
+            .unwrap()
+            .contains(&"state 4: active".into())
+    );
+    let about = &found["description"];
+    assert_eq!(
+        (&found["format_version"], &about["seed"]),
+        (&"1".into(), &9.into())
+    );
+    assert_eq!(about["inputs"][0]["file"], "law.toml");
+    assert!(
+        about["configuration"]
+            .as_str()
+            .unwrap()
+            .contains("b = 2.1731")
+    );
+}
