@@ -29,8 +29,11 @@ pub(super) fn play(
     let steps = (test.sea.duration_s / step_s - 1e-6).ceil() as u64;
     for step in 0..=steps {
         let time_s = (step as f64 * step_s).min(test.sea.duration_s);
-        let sample = twin.advance_to(time_s, |fault, on| drop(visit(Step::Injected(fault, on))))?;
-        visit(Step::Sample(sample))?;
+        let mut ordered = Ok(());
+        let sample = twin.advance_to(time_s, |fault, on| {
+            ordered = visit(Step::Injected(fault, on))
+        })?;
+        visit(Step::Sample(sample)).and(ordered)?;
     }
     Ok(())
 }

@@ -61,6 +61,8 @@ pub(super) enum Content {
 pub struct Node {
     pub(super) content: Content,
     pub(super) origin: Origin,
+    /// Where the tables were written that have been laid over this one.
+    overlays: Vec<Origin>,
     /// What the section is called.
     pub(super) label: Option<String>,
     /// Whether it came from a reference, and so replaces a table instead of adding to it.
@@ -79,6 +81,7 @@ impl Node {
         Self {
             content,
             origin,
+            overlays: Vec::new(),
             label: None,
             whole: false,
         }
@@ -225,6 +228,8 @@ impl Node {
         match (&mut self.content, over.content) {
             (Content::Table(entries), Content::Table(added)) if !other_kind && !over.whole => {
                 self.label = over.label.or(self.label.take());
+                self.overlays
+                    .extend(over.overlays.into_iter().chain([over.origin]));
                 for (key, value) in added {
                     match entries.iter_mut().find(|(k, _)| *k == key) {
                         Some((_, old)) => old.merge(value),
@@ -252,10 +257,12 @@ impl Node {
             let file = file.display().to_string();
             hashes.insert(InputHash { file, sha256 });
         };
-        if let Origin::Text(source, _) = &self.origin
-            && let Some((file, sha256)) = &source.stored
-        {
-            add(file, sha256.clone());
+        for origin in self.overlays.iter().chain([&self.origin]) {
+            if let Origin::Text(source, _) = origin
+                && let Some((file, sha256)) = &source.stored
+            {
+                add(file, sha256.clone());
+            }
         }
         match &self.content {
             Content::Scalar(toml::Value::String(file)) if names_file(key) => {

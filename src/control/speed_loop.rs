@@ -7,7 +7,7 @@ use super::settings::{Context, check_period};
 use super::{Controller, ControllerError, Demand, Measurement, Parameter};
 use crate::bounds::{Checked, positive, require};
 use crate::error::Result;
-use crate::plant::Generator;
+use crate::plant::{Generator, TakeOff};
 
 /// The tuning of the speed loop. With the plant's inertia I, kp = I ω and ki = I ω²/4, which is
 /// critically damped.
@@ -48,6 +48,8 @@ pub trait Reference: Send {
 pub struct SpeedLoop<R> {
     reference: R,
     generator: Generator,
+    /// The highest reference while the valve is shut.
+    reopening_rad_s: f64,
     period_s: f64,
     kp: f64,
     ki: f64,
@@ -57,7 +59,12 @@ pub struct SpeedLoop<R> {
 impl<R: Reference> SpeedLoop<R> {
     pub fn new(reference: R, tuning: Tuning, period_s: f64, context: &Context) -> Result<Self> {
         let (inertia, omega) = (context.plant.inertia_kg_m2(), tuning.bandwidth_rad_s);
+        let valve = match &context.plant.take_off {
+            TakeOff::AirTurbine(air) => air.valve.as_ref(),
+            _ => None,
+        };
         Ok(Self {
+            reopening_rad_s: valve.map_or(f64::MAX, |valve| 0.95 * valve.reopen_below_rad_s),
             reference,
             generator: Generator::new(context.plant)?,
             period_s,
@@ -76,7 +83,12 @@ impl<R: Reference> SpeedLoop<R> {
 
 impl<R: Reference> Controller for SpeedLoop<R> {
     fn step(&mut self, m: &Measurement) -> Result<Demand, ControllerError> {
-        let excess_rad_s = m.speed_rad_s - self.reference.speed_rad_s(m);
+        let mut reference_rad_s = self.reference.speed_rad_s(m);
+        // Holding a higher speed would keep the safety valve shut until windage had done the work.
+        if m.valve_opening < 0.5 {
+            reference_rad_s = reference_rad_s.min(self.reopening_rad_s);
+        }
+        let excess_rad_s = m.speed_rad_s - reference_rad_s;
         let integral_nm = self.integral_nm + self.ki * excess_rad_s * self.period_s;
         let wanted_nm = self.kp * excess_rad_s + integral_nm;
         let torque_nm = self.generator.limited_nm(m.speed_rad_s, wanted_nm);

@@ -98,3 +98,10 @@ fn a_wired_plc_loads_the_shaft_while_the_bench_commands_only_the_motor() {
     );
     assert!(summary.run.unwrap().shaft_stopped);
 }
+
+#[test]
+fn a_speed_loop_set_at_the_valves_threshold_brakes_to_reopen_it() {
+    // Coasting from 250 to 190 rad/s on windage would take 20 s each time.
+    let merit = merit("cl1", "mutriku-ss12");
+    assert!(merit.valve_closed_s / (merit.valve_closures as f64) < 3.0);
+}

@@ -32,13 +32,13 @@ fn prepare<T: AsRef<str>>(assignments: &[T]) -> Test {
     Test::prepare(&selection.compose().unwrap()).unwrap()
 }
 
-/// From a time on it panics (0), fails (1), demands NaN (2) or an absurd torque (3), or hangs.
+/// cl2.2 at first. From a time on it panics (0), fails (1), demands NaN (2) or an absurd torque (3), or hangs.
 struct Unreliable(f64, u8);
 
 impl Controller for Unreliable {
     fn step(&mut self, m: &Measurement) -> Result<Demand, ControllerError> {
         match self.1 {
-            _ if m.time_s < self.0 => Ok(Demand::torque(30.0)),
+            _ if m.time_s < self.0 => Ok(Demand::torque(7e-4 * m.speed_rad_s.powf(2.1731))),
             0 => std::panic::resume_unwind(Box::new("on purpose")),
             1 => Err("on purpose".into()),
             2 => Ok(Demand::torque(f64::NAN)),

@@ -1,0 +1,97 @@
+"""The measures on the real clock, each beside its peer."""
+
+import contextlib
+import json
+import os
+import statistics
+import subprocess
+import sys
+from pathlib import Path
+
+from processes import Figures, Lab, background, veth_pair
+
+SOEM = Path(__file__).parents[2] / "tests/peers/soem_round_trip.py"
+SHARES = {"p50": 0.5, "p99": 0.99, "p999": 0.999, "max": 1.0}
+STRESS = "stress-ng --quiet --cpu 2 --vm 1 --vm-bytes 256M --io 1 --temp-path /tmp"
+
+
+def cyclictest(seconds: float, priority: int, interval_us: int) -> list[str]:
+    """On the core that the plant thread takes."""
+    core = max(os.sched_getaffinity(0))
+    options = f"-q -m -t1 -a{core} -p{priority} -i{interval_us} -h100000"
+    return ["cyclictest", *options.split(), f"-D{seconds:.0f}"]
+
+
+def latencies_us(output: str) -> list[int]:
+    rows = (line.split() for line in output.splitlines() if line[:1].isdigit())
+    return [int(us) for us, count in rows for _ in range(int(count))]
+
+
+def medians(name: str, rounds: list[Figures]) -> Figures:
+    """Each percentile's median over the rounds, and the worst of all."""
+    values = {key: [figures[key] for figures in rounds] for key in SHARES}
+    middle = {key: statistics.median(values[key]) for key in SHARES}
+    return {f"{name} {k}": v for k, v in (middle | {"max": max(values["max"])}).items()}
+
+
+def compared(ours: list[Figures], peer: str, theirs: list[Figures]) -> Figures:
+    figures = medians("ours", ours) | medians(peer, theirs)
+    ratios = {k: figures[f"ours {k}"] / figures[f"{peer} {k}"] for k in SHARES}
+    return figures | {f"ratio {key}": ratio for key, ratio in ratios.items()}
+
+
+def wakeup(lab: Lab, loaded: bool) -> Figures:
+    ours, theirs = [], []
+    with background(*STRESS.split()) if loaded else contextlib.nullcontext():
+        for _ in range(lab.rounds):
+            ours.append(lab.run_for(lab.seconds)["timing"])
+            command = cyclictest(lab.seconds, 80, 1000)
+            us = latencies_us(subprocess.check_output(command, text=True))
+            theirs.append(
+                {k: us[int(s * (len(us) - 1))] * 1.0 for k, s in SHARES.items()}
+            )
+    figures = compared([timing["wakeup_us"] for timing in ours], "cyclictest", theirs)
+    return figures | medians("compute", [timing["compute_us"] for timing in ours])
+
+
+def round_trip(lab: Lab, loaded: bool) -> Figures:
+    ours, theirs = [], []
+    serve = (str(lab.binary), "virtual-rig", "--interface", "ecs")
+    stress = background(*STRESS.split()) if loaded else contextlib.nullcontext()
+    with stress, veth_pair() as inside, background(*inside, *serve) as rig:
+        assert rig.stdout is not None
+        rig.stdout.readline()
+        for _ in range(lab.rounds):
+            command = f"run --interface ecm --arm --duration {lab.seconds / 2}"
+            ours.append(lab.run(command, inside).json["timing"]["round_trip_us"])
+            peer = [
+                *inside,
+                sys.executable,
+                str(SOEM),
+                "ecm",
+                f"{500 * lab.seconds:.0f}",
+            ]
+            theirs.append(json.loads(subprocess.check_output(peer))["round_trip_us"])
+    return compared(ours, "pysoem", theirs)
+
+
+def four_kilohertz(lab: Lab) -> Figures:
+    """Ten minutes, with cyclictest just above the plant thread on its core as a witness."""
+    with background(*cyclictest(3600, 81, 250)) as witness:
+        summary = lab.run_for(600, "--set rig.cycle_hz=4000")
+        witness.terminate()
+        stalls_us = [us for us in latencies_us(witness.communicate()[0]) if us >= 250]
+    return {
+        "cycles": summary["timing"]["cycles"],
+        "missed": summary["timing"]["missed_cycles"],
+        "missed by cyclictest": sum(us // 250 for us in stalls_us),
+        "worst wake-up µs": summary["timing"]["wakeup_us"]["max"],
+        "worst of cyclictest µs": max(stalls_us, default=0),
+        "dropped samples": summary["dropped_samples"],
+        "twin error %": summary["twin_speed_error_rms_percent"],
+    }
+
+
+def replan(lab: Lab) -> Figures:
+    law = "--controller cl4.1:replan_s=1 --sea mutriku-ss10"
+    return lab.run_for(lab.seconds, law)["controller_figures"]

@@ -1,0 +1,52 @@
+"""Measures swellbench beside its peers, and prints the figures of docs/performance.md.
+
+It needs root, a release build, the packages of .ci/requirements.txt, and Debian's rt-tests,
+stress-ng, time and iproute2. Latencies are in microseconds, and a ratio is ours over the peer's.
+"""
+
+import argparse
+import tempfile
+from collections.abc import Callable
+from pathlib import Path
+
+import dashboard
+import real_time
+import throughput
+from processes import Figures, Lab
+
+MEASURES: dict[str, Callable[[Lab], Figures]] = {
+    "wakeup-idle": lambda lab: real_time.wakeup(lab, loaded=False),
+    "wakeup-loaded": lambda lab: real_time.wakeup(lab, loaded=True),
+    "round-trip-idle": lambda lab: real_time.round_trip(lab, loaded=False),
+    "round-trip-loaded": lambda lab: real_time.round_trip(lab, loaded=True),
+    "replan": real_time.replan,
+    "dashboard": lambda lab: dashboard.measure(lab.binary, 3 * lab.seconds),
+    "recording": throughput.recording,
+    "simulate": throughput.simulate,
+    "campaign": throughput.campaign,
+    "long-record": throughput.long_record,
+    "ten-hours": throughput.ten_hours,
+    "4-khz": real_time.four_kilohertz,
+}
+
+
+def main() -> None:
+    release = Path(__file__).parents[2] / "target/release/swellbench"
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--only", nargs="+", choices=MEASURES, default=list(MEASURES))
+    parser.add_argument("--binary", type=Path, default=release)
+    parser.add_argument("--seconds", type=float, default=20, help="of one round")
+    parser.add_argument("--rounds", type=int, default=3)
+    args = parser.parse_args()
+    for name in args.only:
+        with tempfile.TemporaryDirectory() as folder:
+            lab = Lab(args.binary.resolve(), Path(folder), args.seconds, args.rounds)
+            figures = MEASURES[name](lab)
+        print(name, flush=True)
+        for label, value in figures.items():
+            shown = f"{value:.0f}" if value >= 1000 else f"{value:.3g}"
+            print(f"  {label:<30}{shown:>10}", flush=True)
+
+
+if __name__ == "__main__":
+    main()

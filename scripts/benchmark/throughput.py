@@ -1,0 +1,73 @@
+"""The measures off the real clock."""
+
+import math
+import shutil
+import statistics
+import time
+
+import numpy as np
+import scipy_model
+from processes import Figures, Lab
+
+
+def simulate(lab: Lab) -> Figures:
+    test = "simulate --controller cl2.1"
+    lab.run(f"{test} --out sea")
+    lab.run("export sea --out sea.csv")
+    rows = np.genfromtxt(lab.folder / "sea.csv", delimiter=",", names=True)[::5]
+    ours_s, theirs_s = [], []
+    for _ in range(lab.rounds):
+        ours_s += [lab.run(test).wall_s for _ in range(7)]
+        start = time.perf_counter()
+        their_w = scipy_model.mean_turbine_power_w(rows["time_s"], rows["elevation_m"])
+        theirs_s.append(time.perf_counter() - start)
+    our_w = lab.run(test).json["mean_turbine_power_w"]
+    finer_w = lab.run(f"{test} --set run.step_s=0.002").json["mean_turbine_power_w"]
+    return {
+        "ours s": statistics.median(ours_s),
+        "SciPy s": statistics.median(theirs_s),
+        "times faster": statistics.median(theirs_s) / statistics.median(ours_s),
+        "power off SciPy's %": 100 * (our_w / their_w - 1),
+        "power off a finer step's %": 100 * (our_w / finer_w - 1),
+    }
+
+
+def ten_hours(lab: Lab) -> Figures:
+    run = lab.run(
+        "run --fast --duration 36000 --set scaling.clock=prototype --out long"
+    )
+    shutil.rmtree(lab.folder / "long")
+    return {
+        "cycles": run.json["timing"]["cycles"],
+        "dropped samples": run.json["dropped_samples"],
+        "memory MB": run.peak_mb,
+        "wall s": run.wall_s,
+    }
+
+
+def recording(lab: Lab) -> Figures:
+    """On the real clock, whose latencies and uneven times take room too."""
+    summary = lab.run_for(3 * lab.seconds, "--out real")
+    cycles = summary["timing"]["cycles"]
+    size_mb = (lab.folder / "real/run.mcap").stat().st_size / 1e6
+    export_s = lab.run("export real --out real.csv").wall_s
+    return {
+        "MB per half hour": size_mb * 1.8e6 / cycles,
+        "export, times real time": cycles / 1000 / export_s,
+    }
+
+
+def campaign(lab: Lab) -> Figures:
+    run = lab.run("campaign mutriku-controllers --simulate --out campaign")
+    return {"wall s": run.wall_s, "memory MB": run.peak_mb}
+
+
+def long_record(lab: Lab) -> Figures:
+    figures = {}
+    for hours in (6, 24):
+        times = (tenth / 10 for tenth in range(36_000 * hours))
+        rows = (f"{t:.1f},{math.sin(0.6 * t) + 0.3 * math.sin(t):.3f}\n" for t in times)
+        (lab.folder / "record.csv").write_text("time [s],eta [m]\n" + "".join(rows))
+        run = lab.run("sea record.csv")
+        figures |= {f"{hours} h, s": run.wall_s, f"{hours} h, MB": run.peak_mb}
+    return figures
