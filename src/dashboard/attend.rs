@@ -24,6 +24,7 @@ pub fn attend<T>(
     work: impl FnOnce(&mut dyn Observer) -> Result<T>,
 ) -> Result<T> {
     panics::install();
+    let folder = &std::path::absolute(folder).unwrap_or_else(|_| folder.to_owned());
     let board = Arc::new(Mutex::new(Board::new(operator, folder)));
     let server = Server::start(&board, operator, folder);
     let screen = attended.then(Screen::open).transpose()?;

@@ -8,7 +8,6 @@ use super::{Controls, Dialog, Order, SPANS_S, Transport, Tuning, View};
 use crate::bench::Action;
 use crate::dashboard::model::{Link, Role, Scene};
 use crate::dashboard::panels::LATENCIES;
-use crate::record::State;
 
 const PAGE: isize = 10;
 
@@ -99,7 +98,7 @@ impl Controls {
     /// The keys that act on the bench.
     fn operate(&mut self, key: char, scene: &Scene) -> Option<Order> {
         let (status, testing) = (&scene.moment.status, scene.story.testing());
-        let playing = testing && scene.state() <= State::Active;
+
         let dialog = match key {
             'q' if testing || status.armed || scene.story.agenda.is_some() => Dialog::Quit,
             'q' => return Some(Order::Act(Action::Quit)),
@@ -115,7 +114,7 @@ impl Controls {
                 return Some(Order::Act(Action::Mark(self.marks.to_string())));
             }
             'n' => Dialog::Note(String::new()),
-            _ if !playing => return self.say("No test is under way."),
+            _ if !scene.is_playing() => return self.say("No test is under way."),
             'k' if scene.story.agenda.is_none() => return self.say("There is no next test."),
             'k' => Dialog::Skip,
             _ if status.parameters.is_empty() => {

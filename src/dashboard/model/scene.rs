@@ -173,6 +173,11 @@ impl Scene {
         self.moment.now.map_or(State::Boot, |now| now.state)
     }
 
+    /// Whether a test has begun whose sea is still to end.
+    pub fn is_playing(&self) -> bool {
+        self.story.testing() && self.state() <= State::Active
+    }
+
     /// Whether what is shown may no longer be true.
     pub fn is_stale(&self) -> bool {
         match self.role {

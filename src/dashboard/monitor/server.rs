@@ -36,7 +36,6 @@ pub struct Server {
 
 impl Server {
     pub fn start(board: &SharedBoard, operator: &Operator, folder: &Path) -> Result<Self> {
-        let folder = std::path::absolute(folder).unwrap_or_else(|_| folder.to_owned());
         let shared = Arc::new(Shared {
             board: Arc::clone(board),
             operator: operator.clone(),

@@ -137,10 +137,18 @@ pub fn draw(scene: &Scene, controls: &Controls, area: Rect, buffer: &mut Buffer)
         plot.label("trip", sign * trip, cells.y, CAUTION, buffer);
     }
     let rad_s = point.and_then(|point| point.last(speed));
-    for series in series.iter().rev() {
+    // One cell apart, so that neither letter hides the other when the torques balance.
+    let cell = (x.high - x.low) / f64::from(cells.width);
+    for (series, aside) in series.iter().zip([0.0, cell]) {
         if let (Some(x), Some(y)) = (rad_s, series.last(point)) {
             let style = series.style().bold().reversed();
-            plot.label(&series.letter.to_string(), x, plot.row(y), style, buffer);
+            plot.label(
+                &series.letter.to_string(),
+                x + aside,
+                plot.row(y),
+                style,
+                buffer,
+            );
         }
     }
     draw_readings(

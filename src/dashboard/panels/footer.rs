@@ -97,10 +97,13 @@ pub fn keys(scene: &Scene, controls: &Controls, width: u16) -> Line<'static> {
             keys.extend(scene.moment.status.tripped.then_some(("r", "reset")));
             keys.extend(scene.awaits_arming().then_some(("a", "arm")));
             keys.extend(controls.held_s.map(|_| ("space", "resume")));
-            keys.extend([("p", "parameters"), ("m", "mark"), scale, zoom]);
+            let playing = scene.is_playing();
+            keys.extend(playing.then_some(("p", "parameters")));
+            keys.extend(scene.story.testing().then_some(("m", "mark")));
+            keys.extend([scale, zoom]);
             keys.extend(controls.held_s.is_none().then_some(("space", "pause")));
-            keys.extend(scene.story.agenda.as_ref().map(|_| ("k", "skip")));
-            keys.push(("n", "note"));
+            keys.extend((playing && scene.story.agenda.is_some()).then_some(("k", "skip")));
+            keys.extend(scene.story.testing().then_some(("n", "note")));
         }
     }
     let mut line = Line::default();

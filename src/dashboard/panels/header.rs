@@ -17,7 +17,7 @@ pub fn draw(scene: &Scene, controls: &Controls, area: Rect, buffer: &mut Buffer)
     let rows = [
         identity(scene, area.width),
         progress(scene, area.width),
-        health(scene),
+        health(scene, area.width),
         tabs(controls.view),
     ];
     theme::lines(rows, area, buffer);
@@ -124,7 +124,7 @@ fn progress(scene: &Scene, width: u16) -> Line<'static> {
     line
 }
 
-fn health(scene: &Scene) -> Line<'static> {
+fn health(scene: &Scene, width: u16) -> Line<'static> {
     let (story, status) = (&scene.story, &scene.moment.status);
     let standing = |test| status.tripped || (test == story.tests && story.testing());
     let mut line = Line::from(" ");
@@ -152,8 +152,15 @@ fn health(scene: &Scene) -> Line<'static> {
     let lacking = !status.host_lacks.is_empty();
     cautions.extend(lacking.then(|| "host not set up for real time (see 2)".to_owned()));
     if let Some(alarm) = alarm {
-        let text = format!("! last alarm {}: {}  ", alarm.clock, alarm.text);
-        line.push_span(span(text, CAUTION));
+        // What is over leaves room for what is not.
+        let text = span(
+            format!("! last alarm {}: {}", alarm.clock, alarm.text),
+            CAUTION,
+        );
+        let kept = (cautions.join(", ").len() as u16 + 5).min(width / 3);
+        let room = width - if cautions.is_empty() { 0 } else { kept };
+        line.extend(theme::fit(text.into(), room.saturating_sub(1)).spans);
+        line.push_span(if cautions.is_empty() { "" } else { "  " });
     }
     if !cautions.is_empty() {
         line.push_span(span(format!("! {}", cautions.join(", ")), CAUTION));

@@ -26,7 +26,12 @@ impl Axis {
         let finite = values.into_iter().filter(|value| value.is_finite());
         let (low, high) = finite.fold((0.0, 0.0), |(l, h): (f64, f64), v| (l.min(v), h.max(v)));
         let step = round_step((high - low).max(0.01) / 10.0);
-        let low = (low / step).floor() * step;
+        // Noise about 0 that is less than a dot gets no room of its own.
+        let low = if -low < 0.01 * high {
+            0.0
+        } else {
+            (low / step).floor() * step
+        };
         let high = ((high / step).ceil() * step).max(low + step);
         Self { low, high }
     }
@@ -108,7 +113,10 @@ impl Plot {
     pub fn label_y(&self, buffer: &mut Buffer) {
         let mut rows: Vec<u16> = Vec::new();
         let main = [(self.y.high, 1), (self.y.low, 1), (0.0, 1)].into_iter();
-        let between = self.y.ticks(self.area.height / 2).map(|value| (value, 2));
+        let between = self
+            .y
+            .ticks(self.area.height * 2 / 5)
+            .map(|value| (value, 2));
         for (value, clearance) in main.chain(between) {
             let row = self.row(value);
             if rows.iter().all(|taken| taken.abs_diff(row) >= clearance) {

@@ -73,11 +73,16 @@ impl Source for Player {
             ..index.story.clone()
         };
         story.log.retain(|entry| ended || entry.at_s <= at_s);
+        let now = index.history.at(at_s);
+        let end_s = now.map_or(at_s, |now| now.at_s);
+        let mut strip = index.history.strip(end_s, window);
+        // A coarse slice that reaches past this moment is left out, so the chart would stop short.
+        strip.extend(now.filter(|_| strip.last().is_none_or(|last| last.at_s < end_s)));
         let moment = Moment {
-            status: index.status(at_s),
-            now: index.history.at(at_s),
-            strip: index.history.strip(at_s, window),
-            end_s: at_s,
+            status: index.status(end_s),
+            now,
+            strip,
+            end_s,
             ..Moment::default()
         };
         let playback = Playback {
