@@ -26,11 +26,11 @@ pub fn show(board: &SharedBoard, updates: &Receiver<Update>) {
     };
     let outlet = Outlet::new(std::io::stderr()).ok();
     let write = |text: String| outlet.iter().for_each(|o| o.send(text.as_str()));
-    let mut due = Instant::now() + first;
+    let (mut due, mut running) = (Instant::now() + first, None);
     loop {
         match updates.recv_deadline(due) {
             Ok(update) => {
-                if let Some(remark) = remark(&update) {
+                if let Some(remark) = remark(&update, &mut running) {
                     write(format!("{wipe}{}\n", printable(&remark)));
                 }
                 lock(board).apply(update);
@@ -53,9 +53,19 @@ pub fn show(board: &SharedBoard, updates: &Receiver<Update>) {
     }
 }
 
-/// What must be said, however little else is.
-fn remark(update: &Update) -> Option<String> {
+/// What must be said, however little else is. It keeps track of a campaign's `running` test.
+fn remark(update: &Update, running: &mut Option<usize>) -> Option<String> {
     match update {
+        Update::Agenda(agenda) => {
+            let index = std::mem::replace(running, agenda.current)
+                .filter(|i| Some(*i) != agenda.current)?;
+            let (test, all) = (agenda.tests.get(index)?, agenda.tests.len());
+            let (verdict, sea, controller) = (test.verdict.as_ref()?, &test.sea, &test.controller);
+            Some(format!(
+                "test {} of {all}: {verdict} ({sea}, {controller})",
+                index + 1
+            ))
+        }
         Update::Announce(text) => Some(text.clone()),
         Update::Event(event) => match event.kind {
             EventKind::Warning => Some(format!("note: {}", event.text)),

@@ -5,6 +5,7 @@ use std::collections::VecDeque;
 use serde::{Deserialize, Serialize};
 
 use super::slice::{FINEST_S, Slice};
+use crate::record::Sample;
 
 /// Each level is four times as coarse as the one before it. The last holds days.
 const LEVELS: i32 = 8;
@@ -49,10 +50,15 @@ impl History {
     }
 
     fn new(whole: bool) -> Self {
-        let level = |i| Level {
-            width_s: FINEST_S * 4_f64.powi(i),
-            slices: VecDeque::with_capacity(WINDOW_SLICES),
-            cut: false,
+        let level = |i| {
+            // Written once, so that a live test has from its start all the memory that it will use.
+            let mut slices = VecDeque::from(vec![Slice::of(&Sample::default()); WINDOW_SLICES]);
+            slices.clear();
+            Level {
+                width_s: FINEST_S * 4_f64.powi(i),
+                slices,
+                cut: false,
+            }
         };
         let levels = (0..LEVELS).map(level).collect();
         Self { levels, whole }
@@ -117,7 +123,6 @@ impl History {
 mod tests {
     use super::super::Trace;
     use super::*;
-    use crate::record::Sample;
 
     /// Ten hours at 20 Hz, at rest but for one cycle each way after an hour.
     fn ten_hours(mut history: History) -> History {

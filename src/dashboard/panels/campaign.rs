@@ -78,7 +78,13 @@ pub fn draw(scene: &Scene, controls: &Controls, area: Rect, buffer: &mut Buffer)
             buffer,
         );
     };
-    let block = theme::panel(&format!("Campaign {:.24}", agenda.name)).title(totals(agenda));
+    let totals = totals(agenda);
+    let title = span(format!("Campaign {}", agenda.name), PLAIN);
+    let title = theme::fit(
+        title.into(),
+        area.width.saturating_sub(totals.width() as u16 + 5),
+    );
+    let block = theme::panel(&title.to_string()).title(totals);
     let inner = theme::frame(
         block.title_bottom(theme::caption("↑ ↓ scroll")),
         area,

@@ -9,7 +9,7 @@ use ratatui::widgets::Widget;
 use super::plot::{Axis, GUTTER, Plot};
 use super::theme::{self, CAUTION, MUTED, PLAIN, STRONG, span};
 use crate::dashboard::controls::Controls;
-use crate::dashboard::format::{self, number, tick};
+use crate::dashboard::format::{self, number};
 use crate::dashboard::model::{Scene, Slice, Trace};
 
 /// The cells right of the plot, where a letter tells each trace from the other without colour.
@@ -121,10 +121,7 @@ impl Chart {
             x,
             Axis::around(values.chain(self.limits.iter().copied())),
         );
-        plot.label_y(buffer);
-        for limit in &self.limits {
-            plot.rule(*limit, &format!("trip {} ", tick(*limit)), CAUTION, buffer);
-        }
+        plot.label_y(&self.limits, buffer);
         for series in self.series.iter().rev() {
             trace(&mut plot, series, &moment.strip, column);
         }
@@ -145,7 +142,7 @@ impl Chart {
             line.extend([
                 span(format!(" {}", series.letter), series.style().bold()),
                 span(format!(" {} ", series.name), series.style()),
-                span(format!("{value:>5}"), STRONG),
+                span(format!("{value:<5}"), STRONG),
             ]);
         }
         if self.valve {

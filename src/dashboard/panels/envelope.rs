@@ -97,7 +97,7 @@ pub fn draw(scene: &Scene, controls: &Controls, area: Rect, buffer: &mut Buffer)
         ..inner
     };
     let mut plot = Plot::new(cells, x, y);
-    plot.label_y(buffer);
+    plot.label_y(&[], buffer);
     for rad_s in x.ticks(cells.width / 10) {
         plot.label(
             &format!(" {} ", tick(rad_s)),

@@ -108,7 +108,7 @@ fn progress(scene: &Scene, width: u16) -> Line<'static> {
             .map(|left_s| format!("{} left", clock(left_s))),
     );
     if let Some((number, all, left_s)) = scene.campaign_progress() {
-        parts.push(format!("test {number} of {all}, {} in all", clock(left_s)));
+        parts.push(format!("test {number} of {all} ({} left)", clock(left_s)));
     }
     let percent = span(format!(" {:>3.0} %  ", (100.0 * share).floor()), STRONG);
     let text = span(parts.join(" · "), PLAIN);

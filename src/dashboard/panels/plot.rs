@@ -7,11 +7,13 @@ use ratatui::text::Line;
 use ratatui::widgets::Widget;
 use ratatui::widgets::canvas::{self, Canvas};
 
-use super::theme::{MUTED, span};
+use super::theme::{CAUTION, MUTED, span};
 use crate::dashboard::format::tick;
 
 /// The cells that an axis's labels take, left of its plot.
 pub const GUTTER: u16 = 6;
+/// Labels have three decimals, so those of a narrower axis would repeat.
+const LEAST_RANGE: f64 = 0.05;
 
 /// A range with round ends.
 #[derive(Debug, Clone, Copy)]
@@ -25,14 +27,15 @@ impl Axis {
     pub fn around(values: impl IntoIterator<Item = f64>) -> Self {
         let finite = values.into_iter().filter(|value| value.is_finite());
         let (low, high) = finite.fold((0.0, 0.0), |(l, h): (f64, f64), v| (l.min(v), h.max(v)));
-        let step = round_step((high - low).max(0.01) / 10.0);
-        // Noise about 0 that is less than a dot gets no room of its own.
-        let low = if -low < 0.01 * high {
-            0.0
-        } else {
-            (low / step).floor() * step
+        let high = match high - low {
+            0.0 => 1.0,
+            _ => high.max(low + LEAST_RANGE),
         };
-        let high = ((high / step).ceil() * step).max(low + step);
+        let step = round_step((high - low) / 10.0);
+        // A small dip below 0 does not get a whole step of room.
+        let low_step = step.min(round_step((-low).max(step / 100.0)));
+        let low = (low / low_step).floor() * low_step;
+        let high = (high / step).ceil() * step;
         Self { low, high }
     }
 
@@ -102,27 +105,27 @@ impl Plot {
             .render(self.area, buffer);
     }
 
-    /// A dashed line across, with a label at its left end.
-    pub fn rule(&self, y: f64, label: &str, style: Style, buffer: &mut Buffer) {
-        let text = format!("{label:┄<0$}", usize::from(self.area.width));
-        let row = Rect::new(self.area.x, self.row(y), self.area.width, 1);
-        span(text, style).render(row.intersection(self.area), buffer);
-    }
-
-    /// The ends of the vertical axis, 0, and round values between where there is room.
-    pub fn label_y(&self, buffer: &mut Buffer) {
-        let mut rows: Vec<u16> = Vec::new();
-        let main = [(self.y.high, 1), (self.y.low, 1), (0.0, 1)].into_iter();
+    /// Labels the vertical axis: each of the `trips` with a dashed line across, then 0, the ends,
+    /// and round values between where there is room.
+    pub fn label_y(&self, trips: &[f64], buffer: &mut Buffer) {
+        for trip in trips {
+            let rule = format!("{:┄<1$}", "trip ", usize::from(self.area.width));
+            let row = Rect::new(self.area.x, self.row(*trip), self.area.width, 1);
+            span(rule, CAUTION).render(row, buffer);
+        }
+        let trips = trips.iter().map(|trip| (*trip, 1, CAUTION));
+        let main = [0.0, self.y.high, self.y.low].map(|value| (value, 1, MUTED));
         let between = self
             .y
             .ticks(self.area.height * 2 / 5)
-            .map(|value| (value, 2));
-        for (value, clearance) in main.chain(between) {
+            .map(|value| (value, 2, MUTED));
+        let mut rows: Vec<u16> = Vec::new();
+        for (value, clearance, style) in trips.chain(main).chain(between) {
             let row = self.row(value);
             if rows.iter().all(|taken| taken.abs_diff(row) >= clearance) {
                 rows.push(row);
                 let cells = Rect::new(self.area.x.saturating_sub(GUTTER), row, GUTTER - 1, 1);
-                let label = Line::from(span(tick(value), MUTED)).right_aligned();
+                let label = Line::from(span(tick(value), style)).right_aligned();
                 label.render(cells, buffer);
             }
         }

@@ -49,7 +49,7 @@ fn a_plant_without_a_chamber_shows_its_motion_and_both_directions() {
     });
     let mut desk = Desk::of(about, swinging);
     let overview = desk.screen(SMALL);
-    assert!(overview.contains("Motion, m") && overview.contains("trip -300"));
+    assert!(overview.contains("Motion, m") && overview.contains("-300 trip"));
     assert!(!overview.contains("valve") && !overview.contains("Pressure"));
     desk.press("4");
     assert_snapshot!("reversing", overview + &desk.screen(SMALL));
@@ -58,15 +58,15 @@ fn a_plant_without_a_chamber_shows_its_motion_and_both_directions() {
 #[test]
 fn the_scale_key_shows_the_rig_s_values_and_its_lower_trip_speed() {
     let mut about = description();
-    about.limits.rig_overspeed_rad_s = 120.0;
+    about.limits.rig_overspeed_rad_s = 135.0;
     let mut desk = Desk::of(about, samples());
     // 170 + 40 sin(2π 100/47) = 198.7 rad/s, and the rig turns at half of that.
     let prototype = desk.screen(SMALL);
-    assert!(prototype.contains("S shaft   199") && prototype.contains("trip 240"));
+    assert!(prototype.contains("S shaft 199") && prototype.contains("270 trip"));
     desk.press("u");
     let rig = desk.screen(SMALL);
     assert!(
-        rig.contains("S shaft  99.4") && rig.contains("trip 120"),
+        rig.contains("S shaft 99.4") && rig.contains("135 trip"),
         "{rig}"
     );
 }
