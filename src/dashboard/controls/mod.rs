@@ -114,6 +114,8 @@ impl Controls {
                 .take_if(|d| !matches!(d, Dialog::Note(_) | Dialog::Quit));
             self.notice = None;
         }
+        self.dialog
+            .take_if(|d| matches!(d, Dialog::Skip | Dialog::Tune(_)) && !scene.is_playing());
         self.notice
             .take_if(|(_, since)| since.elapsed() > NOTICE_FOR);
     }

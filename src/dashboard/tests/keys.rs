@@ -41,6 +41,14 @@ fn a_trip_withdraws_a_question_and_must_be_reset_before_arming() {
 }
 
 #[test]
+fn a_late_yes_to_skipping_does_not_reach_the_next_test() {
+    let mut desk = Desk::new();
+    desk.press("k");
+    let mut desk = desk.with(|scene| scene.moment.now.as_mut().unwrap().state = State::SlowDown);
+    assert_eq!(desk.press("y"), []);
+}
+
+#[test]
 fn ctrl_c_stops_under_control_and_then_brakes() {
     let orders = Desk::new().press("\x03\x03");
     assert_eq!(orders, acts([Action::Quit, Action::ImmediateStop]));
