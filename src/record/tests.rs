@@ -83,6 +83,25 @@ fn a_channel_is_resampled_over_the_sea_alone() {
 }
 
 #[test]
+fn a_recorder_that_dies_loses_less_than_its_last_second() {
+    let folder = tempfile::tempdir().unwrap();
+    let path = folder.path().join(FILE_NAME);
+    let mut recorder = Recorder::create(&path, &description()).unwrap();
+    for ms in 0..3000 {
+        let sample = Sample {
+            elapsed_ns: ms * 1_000_000,
+            ..Sample::default()
+        };
+        recorder.sample(&sample).unwrap();
+        if ms % 111 == 0 {
+            // The file as a kill would leave it now.
+            let kept = Reader::open(&path).unwrap().samples().count() as u64;
+            assert!(kept + 1000 > ms, "{kept} of {ms}");
+        }
+    }
+}
+
+#[test]
 fn a_recording_is_never_overwritten() {
     let folder = tempfile::tempdir().unwrap();
     let refused = Recorder::create(&recording(&folder), &description());

@@ -2,6 +2,7 @@
 //! most of them.
 #![allow(clippy::unwrap_used, reason = "a failed step fails the test")]
 
+mod background;
 mod bench;
 mod campaigns;
 mod commissioning;

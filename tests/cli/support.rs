@@ -79,16 +79,11 @@ impl Lab {
 
 /// Runs any command to its end.
 pub fn finish(command: &mut Command) -> Finished {
-    command.output().unwrap().into()
-}
-
-impl From<std::process::Output> for Finished {
-    fn from(output: std::process::Output) -> Self {
-        Self {
-            status: output.status.code().unwrap_or(-1),
-            stdout: String::from_utf8_lossy(&output.stdout).into_owned(),
-            stderr: String::from_utf8_lossy(&output.stderr).into_owned(),
-        }
+    let output = command.output().unwrap();
+    Finished {
+        status: output.status.code().unwrap_or(-1),
+        stdout: String::from_utf8_lossy(&output.stdout).into_owned(),
+        stderr: String::from_utf8_lossy(&output.stderr).into_owned(),
     }
 }
 

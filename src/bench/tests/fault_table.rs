@@ -81,8 +81,10 @@ fn measure(cause: &Cause) -> [String; 5] {
     let mut stepper = Stepper::new(&test);
     let timed = !matches!(cause, Cause::Settings(_));
     if timed {
+        stepper.until(|_, sample, _| sample.time_s >= AT_S - 0.01);
+        let torque_nm = stepper.bus.truth().unwrap().motor_torque_nm;
+        assert!((29.0..31.0).contains(&torque_nm), "{torque_nm}");
         stepper.until(|_, sample, _| sample.time_s >= AT_S);
-        assert!(stepper.bus.truth().unwrap().motor_torque_nm > 10.0 * negligible_nm);
     }
     match cause {
         Cause::Operator(action) => assert!(stepper.operator.act(action.clone())),

@@ -2,7 +2,8 @@
 
 use serde_json::Value;
 
-use super::{Running, await_sea};
+use super::await_sea;
+use crate::background::Background;
 use crate::support::{Lab, assert_within_percent, finish, in_repository, number, python};
 
 /// The example FMU and its controller file, with `fault` as C code that runs before each step.
@@ -19,10 +20,10 @@ fn lab_with_fmu(fault: &str) -> Lab {
 }
 
 /// A bench on a free loopback port, and the example controller with the law of cl2.2.
-fn with_modbus(lab: &Lab, arguments: &str, timeout_s: u32) -> (Running, Running) {
+fn with_modbus(lab: &Lab, arguments: &str, timeout_s: u32) -> (Background, Background) {
     let controller = format!("--controller modbus:listen=127.0.0.1:0,timeout_s={timeout_s}");
-    let mut bench = Running::start(lab.command(&format!("{arguments} --json {controller}")));
-    let line = bench.line_with("waiting for a Modbus controller");
+    let bench = Background::start(lab.command(&format!("{arguments} --json {controller}")));
+    let line = bench.await_line("waiting for a Modbus controller");
     let mut client = python("examples/modbus_controller.py");
     client.args([
         "-a",
@@ -32,7 +33,7 @@ fn with_modbus(lab: &Lab, arguments: &str, timeout_s: u32) -> (Running, Running)
         "--port",
         line.rsplit(':').next().unwrap(),
     ]);
-    (bench, Running::start(client))
+    (bench, Background::start(client))
 }
 
 fn assert_safe_stop(summary: &Value, reason: &str) {

@@ -2,7 +2,8 @@
 
 use std::process::Command;
 
-use super::{Running, await_sea, exported};
+use super::{await_sea, exported};
+use crate::background::Background;
 use crate::support::{Lab, finish};
 
 const LONG: &str =
@@ -16,7 +17,7 @@ fn ctrl_c_and_sigterm_stop_under_control_and_leave_a_whole_recording() {
         ("TERM", "--set rig.safety.max_gap_s=10"),
     ] {
         let lab = Lab::new();
-        let bench = Running::start(lab.command(&format!("{LONG} {clock}")));
+        let bench = Background::start(lab.command(&format!("{LONG} {clock}")));
         await_sea(&lab, "o");
         bench.signal(signal);
         let summary = bench.finish().exits(1).json();
@@ -34,7 +35,7 @@ fn ctrl_c_and_sigterm_stop_under_control_and_leave_a_whole_recording() {
 #[test]
 fn the_recording_of_a_killed_bench_opens() {
     let lab = Lab::new();
-    let bench = Running::start(lab.command(&format!("{LONG} --fast")));
+    let bench = Background::start(lab.command(&format!("{LONG} --fast")));
     await_sea(&lab, "o");
     bench.signal("KILL");
     bench.finish();

@@ -2,7 +2,8 @@
 
 use std::process::Command;
 
-use super::namespace::{Background, Namespace};
+use super::namespace::Namespace;
+use crate::background::Background;
 use crate::support::{assert_within_percent, finish, number, python};
 
 const KINDS: [&str; 2] = ["virtual", "virtual-analog"];
@@ -188,8 +189,7 @@ fn after_sigstop_the_watchdog_removes_the_torque_and_it_does_not_return() {
         // The bench would go on watching the shaft for as long as it coasts.
         std::thread::sleep(std::time::Duration::from_secs(1));
         bench.signal("INT");
-        let (status, output) = bench.wait();
-        assert_eq!(status, Some(1), "{output}");
+        bench.finish().exits(1);
         assert!(!server.stop().contains(" enabled"));
     }
 }
