@@ -92,11 +92,13 @@ impl Orders {
     }
 }
 
+/// An action on its way to the recording, and whether it had effect.
+type Logged = (Action, bool);
+
 struct Shared {
     flags: AtomicU8,
     quit: AtomicBool,
-    /// Actions on their way to the recording, and whether each had effect.
-    log: (Sender<(Action, bool)>, Receiver<(Action, bool)>),
+    log: (Sender<Logged>, Receiver<Logged>),
 }
 
 /// Clones share one bench. It starts disarmed.
@@ -168,7 +170,7 @@ impl Operator {
         self.0.flags.fetch_and(!(SKIP | RECORDING_FAILED), SeqCst);
     }
 
-    pub(super) fn take_action(&self) -> Option<(Action, bool)> {
+    pub(super) fn take_action(&self) -> Option<Logged> {
         self.0.log.1.try_recv().ok()
     }
 }

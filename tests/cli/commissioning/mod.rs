@@ -1,5 +1,5 @@
 //! `identify`, `scan` and `virtual-rig`, and runs over a real socket.
 
 mod identify;
-mod namespace;
+pub mod namespace;
 mod wire;
