@@ -5,6 +5,7 @@ use serde::{Deserialize, Serialize};
 use serde_json::{Map, Value};
 
 use super::figures;
+use crate::bench::FaultSettings;
 use crate::bounds::{Checked, Validate, non_negative, require, within};
 use crate::text::choose_from;
 
@@ -103,7 +104,7 @@ pub struct Scenario {
     pub name: String,
     /// As in a bench file, whose own they replace.
     #[serde(default)]
-    pub faults: Vec<Map<String, Value>>,
+    pub faults: Vec<FaultSettings>,
     /// The test passes only if it trips with this code. Without it, it must run to its end.
     pub expect_alarm: Option<String>,
 }

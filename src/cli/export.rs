@@ -8,7 +8,8 @@ use crate::record::{self, Reader};
 
 #[derive(clap::Args)]
 #[command(after_help = "Examples:
-  swellbench export runs/first/run.mcap --format csv --out first.csv")]
+  swellbench export runs/first/run.mcap --format csv --out first.csv
+  swellbench export runs/first --format mat --out first.mat")]
 pub struct Args {
     /// A run.mcap, or the folder that holds it
     recording: PathBuf,
@@ -26,12 +27,15 @@ pub struct Args {
 enum Format {
     /// One row per cycle
     Csv,
+    /// For MATLAB, Octave and SciPy: one vector per channel
+    Mat,
 }
 
 pub fn execute(args: Args) -> Result<Status> {
     let mut reader = Reader::open(&args.recording)?;
     let samples = match args.format {
         Format::Csv => record::export_csv(&mut reader, &args.out)?,
+        Format::Mat => record::export_mat(&mut reader, &args.out)?,
     };
     let (damage, file) = (reader.damage(), args.out.display().to_string());
     damage

@@ -2,6 +2,7 @@
 
 mod csv;
 mod description;
+mod mat;
 mod protobuf;
 mod reader;
 mod sample;
@@ -11,6 +12,7 @@ mod writer;
 
 pub use self::csv::export_csv;
 pub use description::{Description, Event, EventKind, Limits, Names, RigKind};
+pub use mat::export_mat;
 pub use reader::{Item, Reader, read_channel};
 pub use sample::{CHANNELS, Sample, State};
 pub use writer::Recorder;

@@ -1,13 +1,25 @@
 //! Subcommands for campaigns.
 
+mod campaign;
+mod outcome;
+mod report;
+
 use super::Status;
 use crate::error::Result;
 
 #[derive(clap::Subcommand)]
-pub enum Command {}
+pub enum Command {
+    /// Runs a plan of many tests, judges them and writes a report
+    Campaign(Box<campaign::Args>),
+    /// Writes the report of a run or a campaign, or merges a campaign's shards
+    Report(report::Args),
+}
 
 impl Command {
     pub fn execute(self) -> Result<Status> {
-        match self {}
+        match self {
+            Self::Campaign(args) => campaign::execute(*args),
+            Self::Report(args) => report::execute(args),
+        }
     }
 }

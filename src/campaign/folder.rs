@@ -1,0 +1,220 @@
+//! A campaign's folder. A test is finished once its `result.json` is there, and that file appears
+//! whole or not at all, so the folder can be resumed whenever its process ended.
+
+use std::fs::{File, TryLockError};
+use std::path::{Path, PathBuf};
+
+use serde::Serialize;
+use serde::de::DeserializeOwned;
+
+use super::manifest::{Entry, Manifest};
+use super::trace::{Trace, Tracer};
+use super::verdict::{self, Judgement, TestResult};
+use super::{FORMAT_VERSION, recorded};
+use crate::bench::{SUMMARY_FILE, Summary};
+use crate::error::{Error, Result};
+use crate::files;
+
+pub const MANIFEST_FILE: &str = "plan.json";
+pub const BENCH_FILE: &str = "bench.toml";
+const RESULT_FILE: &str = "result.json";
+const TRACE_FILE: &str = "trace.json";
+const LOCK_FILE: &str = ".lock";
+const JSON_LIMIT_BYTES: u64 = 64 * files::MIB;
+
+/// A folder that this process alone may write to.
+pub struct Folder {
+    pub path: PathBuf,
+    pub manifest: Manifest,
+    /// The kernel lets go of it however the process ends.
+    _lock: File,
+}
+
+impl Folder {
+    /// The campaign at `path` if it is to be resumed, or nothing if a new one may start there.
+    pub fn find(path: &Path, wanted: &Manifest, resume: bool) -> Result<Option<Self>> {
+        if !path.join(MANIFEST_FILE).exists() {
+            return require_empty(path).map(|()| None);
+        }
+        let refusal = |cause: String, remedy| Error::input(cause).in_file(path).remedy(remedy);
+        let (manifest, _lock) = (read_manifest(path)?, lock(path)?);
+        if !resume {
+            let cause = "already holds a campaign, which is never overwritten".into();
+            return Err(refusal(cause, "Add --resume, or choose another folder."));
+        }
+        let other_shard = (manifest.shard != wanted.shard).then(|| "--shard differs".into());
+        if let Some(difference) = manifest.difference(wanted).or(other_shard) {
+            let remedy = "Restore the plan, its files and its flags, or start in another folder.";
+            return Err(refusal(format!("cannot be resumed: {difference}"), remedy));
+        }
+        Ok(Some(Self {
+            path: path.to_owned(),
+            manifest,
+            _lock,
+        }))
+    }
+
+    pub fn create(path: &Path, manifest: Manifest) -> Result<Self> {
+        files::create_folder(path)?;
+        let _lock = lock(path)?;
+        require_empty(path)?;
+        files::write_new(&path.join(MANIFEST_FILE), &pretty(&manifest)?)?;
+        files::sync_folder(path)?;
+        Ok(Self {
+            path: path.to_owned(),
+            manifest,
+            _lock,
+        })
+    }
+
+    /// Whether a test has its last verdict. One that only lacked the verdict gets it here.
+    pub fn is_settled(&self, entry: &Entry) -> Result<bool> {
+        let folder = test_folder(&self.path, entry.number);
+        let mut result = read_result(&self.path, entry.number)?;
+        let on_rig = !self.manifest.mode.is_simulation();
+        if result.is_none()
+            && on_rig
+            && let Ok(summary) = read_json::<Summary>(&folder.join(SUMMARY_FILE))
+            && !verdict::is_unfinished(&summary)
+            && let Ok((_, tracer)) = recorded::digest(&folder)
+        {
+            result = Some(self.store(entry, summary, tracer, None)?);
+        }
+        Ok(result.is_some_and(|result| !self.retries(&result)))
+    }
+
+    /// Whether the plan asks for this test again.
+    pub(super) fn retries(&self, result: &TestResult) -> bool {
+        let spent = result.earlier_attempts.len() >= self.manifest.retries as usize;
+        result.verdict().is_failure() && !spent
+    }
+
+    /// Where a test is to be recorded. What an earlier attempt left there gets another name.
+    pub(super) fn vacate(&self, number: usize) -> Result<PathBuf> {
+        let folder = test_folder(&self.path, number);
+        if folder.exists() {
+            let kind = match folder.join(RESULT_FILE).exists() {
+                true => "attempt",
+                false => "unfinished",
+            };
+            let free = set_aside(&folder, kind).find(|name| !name.exists());
+            let renamed = std::fs::rename(&folder, free.unwrap_or_default());
+            renamed.map_err(|e| Error::unwritable(&folder, e))?;
+            files::sync_folder(&folder)?;
+        }
+        Ok(folder)
+    }
+
+    /// Judges a test, and makes it a finished one.
+    pub(super) fn store(
+        &self,
+        entry: &Entry,
+        summary: Summary,
+        mut tracer: Tracer,
+        rig_usage_percent: Option<f64>,
+    ) -> Result<TestResult> {
+        let configuration = std::mem::take(&mut tracer.configuration);
+        let (trace, rules) = (tracer.finish(), &self.manifest);
+        let (limits, validity) = (&rules.limits, &rules.validity);
+        let judgement = verdict::judge(entry, &summary, &trace.events, limits, validity);
+        let folder = test_folder(&self.path, entry.number);
+        let result = TestResult {
+            earlier_attempts: earlier_attempts(&folder)?,
+            rig_usage_percent,
+            ..TestResult::new(entry, summary, judgement)
+        };
+        files::create_folder(&folder)?;
+        files::replace(&folder.join(BENCH_FILE), configuration.as_bytes())?;
+        let compact = serde_json::to_vec(&trace).map_err(Error::host)?;
+        files::replace(&folder.join(TRACE_FILE), &compact)?;
+        files::write_new(&folder.join(RESULT_FILE), &pretty(&result)?)?;
+        files::sync_folder(&folder)?;
+        files::sync_folder(files::folder_of(&folder))?;
+        Ok(result)
+    }
+}
+
+/// No user's text ever becomes part of a path.
+pub fn test_folder(campaign: &Path, number: usize) -> PathBuf {
+    campaign.join(format!("tests/{number:04}"))
+}
+
+fn set_aside(folder: &Path, kind: &str) -> impl Iterator<Item = PathBuf> {
+    (1_u32..).map(move |count| {
+        let mut name = folder.as_os_str().to_owned();
+        name.push(format!("-{kind}-{count}"));
+        name.into()
+    })
+}
+
+fn earlier_attempts(folder: &Path) -> Result<Vec<Judgement>> {
+    let attempts = set_aside(folder, "attempt").take_while(|name| name.exists());
+    attempts
+        .map(|attempt| read_json(&attempt.join(RESULT_FILE)))
+        .collect()
+}
+
+pub fn read_manifest(campaign: &Path) -> Result<Manifest> {
+    #[derive(serde::Deserialize)]
+    struct Versioned {
+        format_version: u32,
+    }
+    let path = campaign.join(MANIFEST_FILE);
+    let Versioned { format_version } = read_json(&path)?;
+    if format_version != FORMAT_VERSION {
+        let cause = format!("has format version {format_version}, unknown to this release");
+        let error = Error::input(cause).in_file(&path);
+        return Err(error.remedy("Install a newer swellbench."));
+    }
+    read_json(&path)
+}
+
+pub fn read_result(campaign: &Path, number: usize) -> Result<Option<TestResult>> {
+    let path = test_folder(campaign, number).join(RESULT_FILE);
+    path.exists().then(|| read_json(&path)).transpose()
+}
+
+pub fn read_trace(test: &Path) -> Result<Trace> {
+    read_json(&test.join(TRACE_FILE))
+}
+
+fn read_json<T: DeserializeOwned>(path: &Path) -> Result<T> {
+    serde_json::from_slice(&files::read(path, JSON_LIMIT_BYTES)?).map_err(|cause| {
+        let error = Error::input(format!("is not as swellbench wrote it: {cause}")).in_file(path);
+        error.remedy("Restore it. A test whose folder is moved away runs again with --resume.")
+    })
+}
+
+pub fn pretty(value: &impl Serialize) -> Result<Vec<u8>> {
+    let mut bytes = serde_json::to_vec_pretty(value).map_err(Error::host)?;
+    bytes.push(b'\n');
+    Ok(bytes)
+}
+
+/// Refuses all but a new or empty folder. A start that was killed may have left hidden files.
+pub fn require_empty(path: &Path) -> Result<()> {
+    let Ok(entries) = path.read_dir() else {
+        return files::ensure_absent(path);
+    };
+    let mut names = entries.flatten().map(|entry| entry.file_name());
+    if names.all(|name| name == LOCK_FILE || name.as_encoded_bytes().starts_with(b".tmp")) {
+        return Ok(());
+    }
+    let error = Error::input("already exists with other files in it, and is never overwritten");
+    Err(error.in_file(path).remedy("Choose a new folder."))
+}
+
+fn lock(folder: &Path) -> Result<File> {
+    let path = folder.join(LOCK_FILE);
+    let opened = File::options().append(true).create(true).open(&path);
+    let file = opened.map_err(|e| Error::unwritable(&path, e))?;
+    match file.try_lock() {
+        Ok(()) => Ok(file),
+        Err(TryLockError::WouldBlock) => Err(Error::input("is in use by another campaign")
+            .in_file(folder)
+            .remedy("Wait for that process to end. Each shard needs a folder of its own.")),
+        Err(TryLockError::Error(e)) => Err(Error::host(format!("cannot be locked: {e}"))
+            .in_file(folder)
+            .remedy("Choose a file system that has file locks.")),
+    }
+}

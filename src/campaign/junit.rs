@@ -1,0 +1,58 @@
+//! The verdicts as JUnit XML, which build servers show.
+
+use super::report::escape;
+use super::results::Results;
+use super::verdict::Verdict;
+
+/// A failure is the controller's, an error is the bench's, and a test without either is skipped.
+pub fn xml(results: &Results) -> String {
+    let manifest = &results.manifest;
+    let name = escape(&manifest.name);
+    let (mut cases, mut total_s) = (String::new(), 0.0);
+    let (mut tests, mut failures, mut errors, mut skipped) = (0, 0, 0, 0);
+    for entry in manifest.own_tests() {
+        let result = results.result(entry);
+        let reasons = match result {
+            Some(result) => escape(&result.judgement.reasons.join("; ")),
+            None if manifest.leaves_out(entry) => "left out: a simulation has no bus".into(),
+            None => "not run".into(),
+        };
+        let blamed = |element: &str, verdict: Verdict| {
+            let kind = verdict.name();
+            format!("<{element} type=\"{kind}\" message=\"{reasons}\">{reasons}</{element}>")
+        };
+        let body = match result.map(|result| result.verdict()) {
+            Some(Verdict::Pass) => String::new(),
+            Some(verdict @ (Verdict::Fail | Verdict::Tripped)) => {
+                failures += 1;
+                blamed("failure", verdict)
+            }
+            Some(Verdict::Invalid) => {
+                errors += 1;
+                blamed("error", Verdict::Invalid)
+            }
+            Some(Verdict::Aborted) | None => {
+                skipped += 1;
+                format!("<skipped message=\"{reasons}\"/>")
+            }
+        };
+        let time_s = result.map_or(0.0, |result| result.summary.merit.duration_s);
+        (tests, total_s) = (tests + 1, total_s + time_s);
+        let (number, title) = (entry.number, escape(&entry.title()));
+        cases += &format!(
+            "    <testcase classname=\"{name}\" name=\"{number:04} {title}\" \
+             time=\"{time_s:.3}\">{body}</testcase>\n"
+        );
+    }
+    let totals = format!(
+        "name=\"{name}\" tests=\"{tests}\" failures=\"{failures}\" errors=\"{errors}\" \
+         time=\"{total_s:.3}\""
+    );
+    let ran_on = escape(&manifest.mode.describe());
+    format!(
+        "<?xml version=\"1.0\" encoding=\"UTF-8\"?>\n<testsuites {totals}>\n  \
+         <testsuite {totals} skipped=\"{skipped}\">\n    \
+         <properties><property name=\"ran_on\" value=\"{ran_on}\"/></properties>\n\
+         {cases}  </testsuite>\n</testsuites>\n"
+    )
+}

@@ -1,0 +1,69 @@
+//! A test's summary and trace, from what a run left in its folder.
+
+use std::path::Path;
+
+use super::trace::Tracer;
+use crate::bench::{Observer, Outcome, RunFigures, Summary, Tally};
+use crate::error::{Error, Result};
+use crate::record::{Description, Item, Reader, RigKind};
+
+/// Reads a whole recording. One that was cut short gets a summary of what is in it.
+pub fn digest(path: &Path) -> Result<(Summary, Tracer)> {
+    let mut reader = Reader::open(path)?;
+    let (mut tracer, mut tally) = (Tracer::default(), Tally::new(&reader.description));
+    tracer.begin(&reader.description);
+    let mut written = None;
+    for item in &mut reader {
+        match item {
+            Item::Sample(sample) => {
+                tracer.sample(&sample);
+                tally.add(&sample);
+            }
+            Item::Event(event) => tracer.event(&event),
+            Item::Summary(json) => written = Some(json),
+            Item::Bus(_) => {}
+        }
+    }
+    let summary = match written {
+        Some(json) => serde_json::from_value(json).map_err(|e| Error::unreadable(path, e))?,
+        None => cut_short(reader.description, &tally),
+    };
+    Ok((summary, tracer))
+}
+
+fn cut_short(about: Description, tally: &Tally) -> Summary {
+    let status = tally.status();
+    Summary {
+        format_version: super::FORMAT_VERSION,
+        version: about.version,
+        outcome: Outcome::Aborted,
+        alarm: Some("cut-short".into()),
+        reason: Some("the recording ends before the test did, or is damaged there".into()),
+        rig: about.rig,
+        rig_name: about.names.rig,
+        plant: about.names.plant,
+        sea: about.names.sea,
+        controller: about.names.controller,
+        scaling: about.names.scaling,
+        seed: about.seed,
+        settle_s: about.settle_s,
+        merit: status.merit,
+        run: (about.rig != RigKind::None).then(|| RunFigures {
+            twin_speed_error_rms_percent: status.twin_speed_error_rms_percent,
+            twin_replayed: false,
+            dropped_samples: 0,
+            saturated_cycles: status.saturated_cycles,
+            shaft_stopped: false,
+            timing: status.timing,
+            bus: status.bus,
+            host_lacks: Vec::new(),
+        }),
+        controller_figures: Default::default(),
+        sea_statistics: None,
+        factors: about.factors,
+        inputs: about.inputs,
+        notes: vec![
+            "The figures are of the part that was read; dropped samples are unknown.".into(),
+        ],
+    }
+}

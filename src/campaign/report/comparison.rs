@@ -1,0 +1,198 @@
+//! The controllers side by side: annual energy, efficiencies and peaks.
+
+use super::chart::{COLOURS, Chart, Scale, Shape};
+use super::markup::{Cell, Page};
+use crate::bench::Merit;
+use crate::campaign::energy::Series;
+use crate::campaign::verdict::significant;
+use crate::error::Result;
+
+/// More seas than this make a chart by sea unreadable.
+const MOST_CHARTED_SEAS: usize = 60;
+
+pub fn section(page: &mut Page, series: &[Series]) -> Result<()> {
+    if series.iter().all(|one| merits(one).next().is_none()) {
+        return Ok(());
+    }
+    page.element("h2", "Controllers compared");
+    page.note(
+        "Only tests without injected faults count here, and only those that ran to their end on \
+         a sound bench. Seeds are averaged.",
+    );
+    annual_energy(page, series);
+    efficiencies(page, series);
+    peaks(page, series);
+    charts(page, series)
+}
+
+fn merits<'a>(series: &'a Series) -> impl Iterator<Item = &'a Merit> {
+    let results = series.seas.iter().flat_map(|sea| &sea.sound);
+    results.map(|result| &result.summary.merit)
+}
+
+fn annual_energy(page: &mut Page, series: &[Series]) {
+    let energies: Vec<_> = series.iter().filter_map(Series::energy).collect();
+    let Some(first) = energies.first() else {
+        return page.note("The plan gives no occurrences, so there is no annual energy.");
+    };
+    page.element("h3", "Annual electrical energy");
+    let best = (energies.iter().filter_map(|e| e.energy_mwh)).fold(1e-12, f64::max);
+    let rows = energies.iter().map(|energy| {
+        let (mwh, percent) = (energy.covered_energy_mwh, energy.covered_percent);
+        vec![
+            Cell::text(&energy.series),
+            Cell::number(energy.energy_mwh, 2),
+            Cell::number(energy.energy_mwh.map(|mwh| 100.0 * mwh / best), 1),
+            Cell::bar(energy.energy_mwh.unwrap_or(0.0) / best),
+            Cell::text(match energy.energy_mwh {
+                Some(_) => "every sea".into(),
+                None => format!("incomplete: {mwh:.2} MWh from the {percent:.2} % with a result"),
+            }),
+        ]
+    });
+    let headings = [
+        ("Controller", ""),
+        ("Energy", "MWh"),
+        ("Of the best", "%"),
+        ("", ""),
+        ("Basis", ""),
+    ];
+    page.table(&headings, rows);
+    let percent = first.climate_percent;
+    let rest = match percent < 99.995 {
+        true => "; the rest counts as without output",
+        false => "",
+    };
+    page.note(format!(
+        "8760 h × Σ (mean power × occurrence), with no downtime. The plan's seas make up {} % of \
+         the year{rest}.",
+        significant(percent, 4)
+    ));
+}
+
+fn efficiencies(page: &mut Page, series: &[Series]) {
+    page.element("h3", "Mean powers and efficiencies");
+    let weighted = series.iter().any(|one| one.energy().is_some());
+    let rows = series.iter().map(|one| {
+        let mean_kw = |power_w: fn(&Merit) -> f64| {
+            let parts = one.seas.iter().filter_map(|sea| {
+                let weight = sea.occurrence_percent.filter(|_| weighted);
+                let weight = weight.unwrap_or(f64::from(!weighted));
+                Some((weight * sea.mean(|r| power_w(&r.summary.merit))?, weight))
+            });
+            let (sum, weight) = parts.fold((0.0, 0.0), |a, b| (a.0 + b.0, a.1 + b.1));
+            (weight > 0.0).then(|| sum / weight / 1e3)
+        };
+        let absorbed = mean_kw(|m| m.mean_pneumatic_power_w);
+        let shaft = mean_kw(|m| m.mean_turbine_power_w);
+        let electrical = mean_kw(|m| m.mean_electrical_power_w);
+        let percent = |above: Option<f64>, below: Option<f64>| {
+            let both = above.zip(below.filter(|kw| *kw > 0.0));
+            Cell::number(both.map(|(above, below)| 100.0 * above / below), 1)
+        };
+        let whole = one.seas.iter().filter_map(|sea| sea.electrical_power_w());
+        vec![
+            Cell::text(&one.name),
+            Cell::figure(format!("{} of {}", whole.count(), one.seas.len())),
+            Cell::number(absorbed, 2),
+            Cell::number(shaft, 2),
+            Cell::number(electrical, 2),
+            percent(shaft, absorbed),
+            percent(electrical, shaft),
+            percent(electrical, absorbed),
+        ]
+    });
+    let headings = [
+        ("Controller", ""),
+        ("Seas", "with a result"),
+        ("Absorbed", "kW"),
+        ("Shaft", "kW"),
+        ("Electrical", "kW"),
+        ("Turbine", "efficiency, %"),
+        ("Generator", "efficiency, %"),
+        ("Total", "efficiency, %"),
+    ];
+    page.table(&headings, rows);
+    page.note(format!(
+        "Means over the seas with a result, {}; rows compare only if they have the same seas. \
+         Efficiencies are ratios of these means.",
+        if weighted {
+            "weighted by occurrence"
+        } else {
+            "weighted equally"
+        }
+    ));
+}
+
+fn peaks(page: &mut Page, series: &[Series]) {
+    page.element("h3", "Peaks and protection");
+    let rows = series.iter().map(|one| {
+        let most = |figure: fn(&Merit) -> Option<f64>, decimals| {
+            Cell::number(merits(one).filter_map(figure).reduce(f64::max), decimals)
+        };
+        let total = |figure: fn(&Merit) -> f64| {
+            Cell::number(merits(one).map(figure).reduce(|a, b| a + b), 0)
+        };
+        vec![
+            Cell::text(&one.name),
+            most(|m| Some(m.peak_over_rated_power), 2),
+            most(|m| m.peak_over_mean_power, 1),
+            most(|m| Some(m.std_electrical_power_w / 1e3), 1),
+            most(|m| m.peak_over_rms_generator_torque, 1),
+            Cell::number(merits(one).map(|m| m.min_speed_rad_s).reduce(f64::min), 0),
+            most(|m| Some(m.max_speed_rad_s), 0),
+            total(|m| m.valve_closures as f64),
+            total(|m| m.valve_closed_s),
+            total(|m| m.safe_mode_s),
+        ]
+    });
+    let headings = [
+        ("Controller", ""),
+        ("Peak power", "over rated"),
+        ("Peak power", "over mean"),
+        ("Power", "std. dev., kW"),
+        ("Peak torque", "over rms"),
+        ("Speed", "least, rad/s"),
+        ("Speed", "top, rad/s"),
+        ("Valve", "closures"),
+        ("Valve", "shut, s"),
+        ("Safe mode", "s"),
+    ];
+    page.table(&headings, rows);
+    page.note("The worst of any test; the last three columns are totals over all tests.");
+}
+
+fn charts(page: &mut Page, series: &[Series]) -> Result<()> {
+    let seas = series.first().map_or(0, |one| one.seas.len());
+    if series.len() > COLOURS.len() || !(3..=MOST_CHARTED_SEAS).contains(&seas) {
+        return Ok(());
+    }
+    type Figure = fn(&Merit) -> f64;
+    let figures: [(_, _, Figure); 4] = [
+        ("Mean power", "Electrical power (kW)", |m| {
+            m.mean_electrical_power_w / 1e3
+        }),
+        ("Total efficiency", "Efficiency (%)", |m| {
+            100.0 * m.total_efficiency.unwrap_or(f64::NAN)
+        }),
+        ("Peak power", "Electrical power (kW)", |m| {
+            m.peak_electrical_power_w / 1e3
+        }),
+        ("Mean speed", "Speed (rad/s)", |m| m.mean_speed_rad_s),
+    ];
+    page.raw("<div class=\"charts pairs\">");
+    for (caption, axis, figure) in figures {
+        let chart = Chart::new(caption, "Sea (number in the power matrix)", axis);
+        let mut chart = chart.large().scales(Scale::Counted, Scale::Linear);
+        for (one, colour) in series.iter().zip(COLOURS) {
+            let points = one.seas.iter().zip(1..).filter_map(|(sea, number)| {
+                let value = sea.mean(|result| figure(&result.summary.merit))?;
+                value.is_finite().then_some((f64::from(number), value))
+            });
+            chart = chart.with(&one.name, colour, Shape::Dotted(points.collect()));
+        }
+        chart.add_to(page)?;
+    }
+    page.raw("</div>");
+    Ok(())
+}

@@ -1,0 +1,141 @@
+//! Mean electrical power: by sea and controller, and for each controller by height and period.
+
+use std::collections::{BTreeMap, BTreeSet};
+
+use super::markup::{Cell, Heading, Page};
+use crate::campaign::energy::{SeaResults, Series};
+use crate::campaign::verdict::significant;
+use crate::sea::SeaStatistics;
+
+/// Series in one table, and in all.
+const COLUMNS: usize = 8;
+const MOST_SERIES: usize = 24;
+/// Rows or columns of a grid.
+const MOST_CLASSES: usize = 20;
+
+pub fn section(page: &mut Page, series: &[Series]) {
+    let seas = series.iter().flat_map(|one| &one.seas);
+    let Some(top_w) = seas
+        .filter_map(SeaResults::electrical_power_w)
+        .reduce(f64::max)
+    else {
+        return;
+    };
+    page.element("h2", "Power matrix");
+    page.note(
+        "Mean electrical power. Hm0 and Te are those that were asked for. A dash marks a sea in \
+         which a test is missing, tripped or invalid.",
+    );
+    let shown = &series[..series.len().min(MOST_SERIES)];
+    for group in shown.chunks(COLUMNS) {
+        by_sea(page, group, top_w / 1e3);
+    }
+    if series.len() > shown.len() {
+        let more = series.len() - shown.len();
+        page.note(format!(
+            "{more} more columns are left out; results.csv has them."
+        ));
+    }
+    page.raw("<div class=\"grids\">");
+    (shown.iter()).for_each(|one| by_state(page, one, top_w / 1e3));
+    page.raw("</div>");
+}
+
+fn state(sea: &SeaResults) -> Option<SeaStatistics> {
+    sea.sound.first()?.summary.sea_statistics
+}
+
+fn by_sea(page: &mut Page, group: &[Series], top_kw: f64) {
+    let own: [Heading; 5] = [
+        ("No.", ""),
+        ("Sea", ""),
+        ("Hm0", "m"),
+        ("Te", "s"),
+        ("Occurs", "%"),
+    ];
+    let columns = group.iter().map(|one| (one.name.as_str(), "kW"));
+    let headings: Vec<_> = own.into_iter().chain(columns).collect();
+    let rows = group[0].seas.iter().enumerate().map(|(index, sea)| {
+        let across = || group.iter().map(|one| one.seas.get(index));
+        let asked = across().flatten().find_map(state);
+        let mut row = vec![
+            Cell::figure(index + 1),
+            Cell::text(sea.name),
+            Cell::number(asked.map(|state| state.asked_hm0_m), 2),
+            Cell::number(asked.map(|state| state.asked_te_s), 1),
+            Cell::number(sea.occurrence_percent, 2),
+        ];
+        let powers = across().map(|sea| sea?.electrical_power_w());
+        row.extend(powers.map(|w| Cell::shaded(w.map(|w| w / 1e3), 2, top_kw)));
+        row
+    });
+    page.table(&headings, rows);
+}
+
+/// The finest of the steps that sorts the values into few enough classes.
+fn step(values: impl Iterator<Item = f64> + Clone, steps: &[f64], most: usize) -> f64 {
+    let classes = |step: f64| BTreeSet::from_iter(values.clone().map(|v| class(v, step))).len();
+    let fitting = steps.iter().find(|step| classes(**step) <= most);
+    *fitting.or(steps.last()).unwrap_or(&1.0)
+}
+
+fn class(value: f64, step: f64) -> i64 {
+    (value / step).round() as i64
+}
+
+fn by_state(page: &mut Page, series: &Series, top_kw: f64) {
+    let seas = series.seas.iter().filter_map(|sea| {
+        let (state, power_w) = state(sea).zip(sea.electrical_power_w())?;
+        Some((state.asked_hm0_m, state.asked_te_s, power_w / 1e3))
+    });
+    let seas: Vec<_> = seas.collect();
+    if seas.len() < 4 {
+        return;
+    }
+    // A scatter table keeps its own classes, and scattered seas share a few rows.
+    let rows = (seas.len() / 2).clamp(4, MOST_CLASSES);
+    let height_m = step(
+        seas.iter().map(|sea| sea.0),
+        &[0.01, 0.25, 0.5, 1.0, 2.0],
+        rows,
+    );
+    let period_s = step(
+        seas.iter().map(|sea| sea.1),
+        &[0.1, 1.0, 2.0, 5.0],
+        MOST_CLASSES,
+    );
+    let mut cells: BTreeMap<_, Vec<f64>> = BTreeMap::new();
+    for (hm0_m, te_s, kw) in seas {
+        let place = (class(hm0_m, height_m), class(te_s, period_s));
+        cells.entry(place).or_default().push(kw);
+    }
+    let heights: BTreeSet<_> = cells.keys().map(|place| place.0).collect();
+    let periods: BTreeSet<_> = cells.keys().map(|place| place.1).collect();
+    let label = |class: i64, step: f64| significant(class as f64 * step, 4);
+    let labels: Vec<_> = periods.iter().map(|&te| label(te, period_s)).collect();
+    let headings = ["Hm0 \\ Te"]
+        .into_iter()
+        .chain(labels.iter().map(String::as_str));
+    let rows = heights.iter().map(|&height| {
+        let powers = periods
+            .iter()
+            .map(|&period| match cells.get(&(height, period)) {
+                Some(kw) => Cell::shaded(Some(kw.iter().sum::<f64>() / kw.len() as f64), 1, top_kw),
+                None => Cell::figure(""),
+            });
+        let first = Cell::figure(label(height, height_m));
+        [first].into_iter().chain(powers).collect()
+    });
+    page.raw(if periods.len() > 12 {
+        "<div class=\"wide\">"
+    } else {
+        "<div>"
+    });
+    page.element("h3", &series.name);
+    page.table(&headings.map(|name| (name, "")).collect::<Vec<_>>(), rows);
+    page.element(
+        "p",
+        format!("Mean kW of the seas with that Hm0 (to {height_m} m) and Te (to {period_s} s)."),
+    );
+    page.raw("</div>");
+}

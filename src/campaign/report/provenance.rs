@@ -1,0 +1,86 @@
+//! What it takes to repeat the tests: scaling, files, settings and version.
+
+use std::collections::BTreeSet;
+
+use super::markup::{Cell, Page};
+use crate::campaign::results::Results;
+use crate::campaign::verdict::significant;
+
+/// Of a plan or a bench file.
+const MOST_CHARACTERS: usize = 40_000;
+
+pub fn section(page: &mut Page, results: &Results) {
+    let manifest = &results.manifest;
+    page.element("h2", "Set-up");
+    let versions = results.judged().map(|(_, result)| &*result.summary.version);
+    let versions: BTreeSet<_> = versions.chain([&*manifest.version]).collect();
+    let facts = [
+        (
+            "Run by",
+            format!("swellbench {}", Vec::from_iter(versions).join(", ")),
+        ),
+        ("SHA-256 of all settings", manifest.plan_sha256.clone()),
+        ("Flags that change the plan", manifest.flags.join(" ")),
+    ];
+    page.facts(facts.into_iter().filter(|fact| !fact.1.is_empty()));
+    manifest.notes.iter().for_each(|note| page.note(note));
+    scaling(page, results);
+    page.element("h3", "Input files");
+    if manifest.inputs.is_empty() {
+        page.note("None: every setting came from a built-in preset or a flag.");
+    }
+    let inputs = manifest.inputs.iter();
+    let rows = inputs.map(|input| vec![Cell::text(&input.file), Cell::figure(&input.sha256)]);
+    page.table(&[("File", ""), ("SHA-256", "")], rows);
+    if !manifest.plan_text.is_empty() {
+        page.element("h3", "Plan");
+        listing(page, "pre", &manifest.plan_text);
+    }
+    let mut tests = results.judged();
+    if let Some((number, text)) =
+        tests.find_map(|(e, _)| Some((e.number, results.configuration(e)?)))
+    {
+        page.element("h3", format!("Every setting of test {number}"));
+        if !results.is_single_run() {
+            page.note("Each test has its own in its folder, as bench.toml.");
+        }
+        listing(page, "pre class=\"columns\"", &text);
+    }
+}
+
+fn listing(page: &mut Page, tag: &'static str, text: &str) {
+    page.element(tag, format!("{text:.MOST_CHARACTERS$}"));
+    if text.chars().count() > MOST_CHARACTERS {
+        page.note("The rest is left out for its length.");
+    }
+}
+
+fn scaling(page: &mut Page, results: &Results) {
+    let profiles = results.judged().map(|(_, result)| {
+        let f = result.summary.factors;
+        let factors = [f.speed, f.time, f.turbine_torque, f.generator_torque];
+        (
+            &result.summary.scaling,
+            factors.map(|factor| significant(factor, 4)),
+        )
+    });
+    let profiles: BTreeSet<_> = profiles.collect();
+    if profiles.is_empty() {
+        return;
+    }
+    page.element("h3", "Scaling");
+    let rows = profiles.into_iter().map(|(name, factors)| {
+        [Cell::text(name)]
+            .into_iter()
+            .chain(factors.map(Cell::figure))
+            .collect()
+    });
+    let headings = [
+        ("Profile", ""),
+        ("Speed", "rig over prototype"),
+        ("Time", "prototype over wall"),
+        ("Turbine torque", "rig over prototype"),
+        ("Generator torque", "rig over prototype"),
+    ];
+    page.table(&headings, rows);
+}

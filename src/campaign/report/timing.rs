@@ -1,0 +1,146 @@
+//! How well the bench itself did: fidelity and timing.
+
+use std::collections::BTreeMap;
+
+use super::chart::{BLUE, Chart, Scale, Shape};
+use super::markup::{Cell, Page};
+use crate::bench::{RunFigures, Timing};
+use crate::campaign::results::Results;
+use crate::error::Result;
+use crate::realtime::Percentiles;
+
+/// The bins of a summary's histograms in each factor of ten.
+const BINS_PER_DECADE: f64 = 5.0;
+
+type Latency = fn(&Timing) -> &Percentiles;
+
+const LATENCIES: [(&str, Latency); 4] = [
+    ("Lateness of the wake-up", |t| &t.wakeup_us),
+    ("Work of a cycle", |t| &t.compute_us),
+    ("Round trip of the frame", |t| &t.round_trip_us),
+    ("Response of the controller", |t| &t.controller_response_us),
+];
+
+pub fn section(page: &mut Page, results: &Results) -> Result<()> {
+    let runs = results.judged().filter_map(|(_, r)| r.summary.run.as_ref());
+    let runs: Vec<_> = runs.collect();
+    if runs.is_empty() {
+        return Ok(());
+    }
+    page.element("h2", "Fidelity and timing of the bench");
+    fidelity(page, results, &runs);
+    if !results.manifest.mode.real_time {
+        page.note("On the virtual clock no time passes within a cycle, so there are no latencies.");
+        return Ok(());
+    }
+    let rows = LATENCIES.map(|(name, latency)| {
+        let worst = |level: fn(&Percentiles) -> f64| {
+            let measured = runs.iter().map(|run| latency(&run.timing));
+            let each = measured.filter(|p| !p.bins.is_empty()).map(level);
+            Cell::number(each.reduce(f64::max), 1)
+        };
+        let levels = [
+            worst(|p| p.p50),
+            worst(|p| p.p99),
+            worst(|p| p.p999),
+            worst(|p| p.max),
+        ];
+        [Cell::text(name)].into_iter().chain(levels).collect()
+    });
+    let levels = ["Median", "99 %", "99.9 %", "Longest"].map(|name| (name, "µs"));
+    let first = [(
+        "Latency",
+        if runs.len() > 1 {
+            "in the worst test"
+        } else {
+            ""
+        },
+    )];
+    page.table(&[&first[..], &levels].concat(), rows);
+    page.raw("<div class=\"charts pairs\">");
+    for (name, latency) in LATENCIES {
+        let chart = Chart::new(name, "Time (µs)", "Cycles (count)").large();
+        let chart = chart.scales(Scale::Decades, Scale::Decades);
+        chart
+            .with("", BLUE, histogram(&runs, latency))
+            .add_to(page)?;
+    }
+    page.raw("</div>");
+    let lacks = runs.iter().flat_map(|run| &run.host_lacks);
+    for lack in std::collections::BTreeSet::from_iter(lacks.map(|lack| &lack.missing)) {
+        page.note(format!("The host gave no {lack}."));
+    }
+    Ok(())
+}
+
+fn fidelity(page: &mut Page, results: &Results, runs: &[&RunFigures]) {
+    let total = |count: fn(&RunFigures) -> u64| {
+        let counts = runs.iter().map(|run| count(run));
+        counts.fold(0, u64::saturating_add).to_string()
+    };
+    let errors = runs
+        .iter()
+        .filter_map(|run| run.twin_speed_error_rms_percent);
+    let twin = errors
+        .reduce(f64::max)
+        .map_or("–".into(), |worst| format!("{worst:.3} % rms"));
+    let v = &results.manifest.validity;
+    let rows = [
+        ("Cycles", total(|run| run.timing.cycles), String::new()),
+        (
+            "Worst speed error against the twin",
+            twin,
+            format!("{} % rms", v.max_twin_speed_error_percent),
+        ),
+        (
+            "Missed cycles",
+            total(|run| run.timing.missed_cycles),
+            format!("{} %", v.max_missed_cycles_percent),
+        ),
+        (
+            "Lost frames",
+            total(|run| run.timing.lost_frames),
+            format!("{} %", v.max_lost_frames_percent),
+        ),
+        (
+            "Cycles with a clipped torque",
+            total(|run| run.saturated_cycles),
+            v.max_saturated_cycles.to_string(),
+        ),
+        (
+            "Dropped samples",
+            total(|run| run.dropped_samples),
+            v.max_dropped_samples.to_string(),
+        ),
+    ];
+    let rows = rows
+        .map(|(name, seen, most)| vec![Cell::text(name), Cell::figure(seen), Cell::figure(most)]);
+    page.table(
+        &[("Measure", ""), ("Seen", ""), ("Allowed in a test", "")],
+        rows,
+    );
+    page.note(
+        "The twin is the same plant and controller in the same sea, on an ideal shaft. Its error \
+         and lost frames are not held against a test that injects faults into the bus.",
+    );
+    if runs.iter().any(|run| run.twin_replayed) {
+        page.note(
+            "An outside controller has no twin: there the twin replayed the rig's generator.",
+        );
+    }
+}
+
+/// All tests together, in decades of time and of count.
+fn histogram(runs: &[&RunFigures], latency: Latency) -> Shape {
+    let mut counts: BTreeMap<i32, f64> = BTreeMap::new();
+    for &(edge_us, count) in runs.iter().flat_map(|run| &latency(&run.timing).bins) {
+        let bin = (edge_us.max(0.1).log10() * BINS_PER_DECADE).round() as i32;
+        *counts.entry(bin).or_default() += count as f64;
+    }
+    let bars = counts.into_iter().map(|(bin, count)| {
+        let edge = |offset: f64| (f64::from(bin) - offset) / BINS_PER_DECADE;
+        // The bars stand below 1, so that a single cycle shows.
+        [(edge(0.95), -0.4), (edge(0.05), count.max(1.0).log10())]
+    });
+    Shape::Boxes(bars.collect())
+}

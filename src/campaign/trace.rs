@@ -1,0 +1,212 @@
+//! A test in a few kilobytes, for its plots. No peak is lost in making it.
+
+use std::collections::BTreeSet;
+
+use serde::{Deserialize, Serialize};
+
+use crate::bench::Observer;
+use crate::record::{Description, Event, EventKind, Limits, RigKind, Sample, State};
+
+/// A band has from half this many pieces up to this many.
+const MOST_PIECES: usize = 256;
+/// How much of the stop after an alarm is kept.
+const AFTERMATH_S: f64 = 20.0;
+const MOST_EVENTS: usize = 40;
+/// A cloud's cells between standstill and the speed limit, and between zero and the torque limit.
+const CELLS: [f64; 2] = [64.0, 48.0];
+
+/// A signal as pieces, each with its start time, its least value and its greatest.
+#[derive(Debug, Clone, Default, Serialize, Deserialize)]
+pub struct Band {
+    pub pieces: Vec<[f32; 3]>,
+    /// A piece holds 2 to this power of samples.
+    #[serde(skip)]
+    halvings: u32,
+    #[serde(skip)]
+    room: u64,
+}
+
+impl Band {
+    #[inline]
+    fn add(&mut self, time_s: f64, value: f64) {
+        let value = (value as f32).clamp(-1e30, 1e30);
+        match self.pieces.last_mut() {
+            _ if value.is_nan() => {}
+            Some([_, low, high]) if self.room > 0 => {
+                (*low, *high, self.room) = (low.min(value), high.max(value), self.room - 1);
+            }
+            _ => {
+                if self.pieces.len() == MOST_PIECES {
+                    let pairs = self.pieces.chunks_exact(2);
+                    let join =
+                        |p: &[[f32; 3]]| [p[0][0], p[0][1].min(p[1][1]), p[0][2].max(p[1][2])];
+                    self.pieces = pairs.map(join).collect();
+                    self.halvings += 1;
+                }
+                self.pieces.push([time_s as f32, value, value]);
+                self.room = (1 << self.halvings) - 1;
+            }
+        }
+    }
+}
+
+/// The cells of the torque-speed plane that a machine visited.
+#[derive(Debug, Clone, Default, Serialize, Deserialize)]
+pub struct Cloud {
+    /// The size of a cell in rad/s and N m.
+    pub cell: [f64; 2],
+    /// Each a column, and the first and last row of a run of visited cells in it.
+    pub runs: Vec<[i16; 3]>,
+    #[serde(skip)]
+    visited: BTreeSet<[i16; 2]>,
+    #[serde(skip)]
+    last: Option<[i16; 2]>,
+}
+
+impl Cloud {
+    fn new(top_rad_s: f64, top_nm: f64) -> Self {
+        Self {
+            cell: [top_rad_s / CELLS[0], top_nm / CELLS[1]],
+            ..Self::default()
+        }
+    }
+
+    #[inline]
+    fn add(&mut self, speed_rad_s: f64, torque_nm: f64) {
+        let index = |cells: f64| cells.floor().clamp(-256.0, 256.0) as i16;
+        let cell = [speed_rad_s / self.cell[0], torque_nm / self.cell[1]].map(index);
+        if self.last.replace(cell) != Some(cell) {
+            self.visited.insert(cell);
+        }
+    }
+
+    fn close(&mut self) {
+        for [column, row] in std::mem::take(&mut self.visited) {
+            match self.runs.last_mut() {
+                Some([own, _, last]) if (*own, *last + 1) == (column, row) => *last = row,
+                _ => self.runs.push([column, row, row]),
+            }
+        }
+    }
+}
+
+/// The content of a test's `trace.json`.
+#[derive(Debug, Clone, Default, Serialize, Deserialize)]
+#[serde(default)]
+pub struct Trace {
+    pub started: Option<String>,
+    pub limits: Option<Limits>,
+    pub speed_rad_s: Band,
+    pub twin_speed_rad_s: Band,
+    pub speed_error_rad_s: Band,
+    pub electrical_power_w: Band,
+    pub elevation_m: Band,
+    pub pressure_pa: Band,
+    /// At prototype scale.
+    pub generator: Cloud,
+    pub rig_motor: Cloud,
+    /// The first few, without the changes of state.
+    pub events: Vec<Event>,
+    pub events_left_out: u64,
+}
+
+/// Makes a [`Trace`] from what it observes.
+#[derive(Default)]
+pub struct Tracer {
+    trace: Trace,
+    on_rig: bool,
+    keep_until_s: Option<f64>,
+    /// The test's bench file.
+    pub configuration: String,
+}
+
+impl Tracer {
+    /// For a test that starts now.
+    pub fn live() -> Self {
+        let mut tracer = Self::default();
+        tracer.trace.started = Some(super::now());
+        tracer
+    }
+
+    pub fn finish(mut self) -> Trace {
+        self.trace.generator.close();
+        self.trace.rig_motor.close();
+        self.trace
+    }
+}
+
+impl Observer for Tracer {
+    fn begin(&mut self, description: &Description) {
+        let limits = &description.limits;
+        let top_nm = (limits.generator_limit.iter()).fold(1e-9, |top, point| point.1.max(top));
+        self.trace.generator = Cloud::new(limits.top_speed_rad_s, top_nm);
+        let peak_nm = limits.rig_motor.peak_torque_nm();
+        self.trace.rig_motor = Cloud::new(limits.rig_overspeed_rad_s, peak_nm);
+        self.trace.limits = Some(limits.clone());
+        self.on_rig = description.rig != RigKind::None;
+        self.configuration.clone_from(&description.configuration);
+    }
+
+    #[inline]
+    fn sample(&mut self, s: &Sample) {
+        let (trace, time_s) = (&mut self.trace, s.time_s);
+        if s.state != State::Active {
+            let started = !trace.speed_rad_s.pieces.is_empty();
+            if started && self.keep_until_s.is_some_and(|until_s| time_s < until_s) {
+                trace.speed_rad_s.add(time_s, s.speed_rad_s);
+            }
+            return;
+        }
+        trace.speed_rad_s.add(time_s, s.speed_rad_s);
+        trace.electrical_power_w.add(time_s, s.electrical_power_w);
+        trace.generator.add(s.speed_rad_s, s.generator_torque_nm);
+        if self.on_rig {
+            trace.twin_speed_rad_s.add(time_s, s.twin_speed_rad_s);
+            (trace.speed_error_rad_s).add(time_s, s.speed_rad_s - s.twin_speed_rad_s);
+            trace.elevation_m.add(time_s, s.elevation_m);
+            trace.pressure_pa.add(time_s, s.pressure_pa);
+            (trace.rig_motor).add(s.rig_speed_rad_s, s.rig_motor_torque_nm);
+        }
+    }
+
+    fn event(&mut self, event: &Event) {
+        if event.kind == EventKind::Alarm {
+            self.keep_until_s.get_or_insert(event.time_s + AFTERMATH_S);
+        }
+        let events = &mut self.trace.events;
+        // The verdict rests on the first alarm and the first injection.
+        let first = events.iter().all(|known| known.kind != event.kind);
+        match event.kind {
+            EventKind::State => {}
+            _ if first || events.len() < MOST_EVENTS => events.push(event.clone()),
+            _ => self.trace.events_left_out += 1,
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_band_stays_small_and_keeps_a_spike_of_one_sample_at_its_time() {
+        let mut band = Band::default();
+        for step in 0..1_000_000 {
+            let value = if step == 654_321 { -7.0 } else { 1.0 };
+            band.add(f64::from(step) * 1e-3, value);
+        }
+        assert!((MOST_PIECES / 2..=MOST_PIECES).contains(&band.pieces.len()));
+        let spiked: Vec<_> = band.pieces.iter().filter(|p| p[1] == -7.0).collect();
+        assert!(matches!(spiked[..], [[t, _, 1.0]] if (646.0..=654.321).contains(t)));
+    }
+
+    #[test]
+    fn a_cloud_leaves_open_the_cells_that_were_not_visited() {
+        let mut cloud = Cloud::new(CELLS[0], CELLS[1]);
+        for (speed, torque) in [(2.5, 4.5), (2.5, 0.5), (2.1, 1.5), (-0.5, -0.5)] {
+            cloud.add(speed, torque);
+        }
+        cloud.close();
+        assert_eq!(cloud.runs, [[-1, -1, -1], [2, 0, 1], [2, 4, 4]]);
+    }
+}

@@ -1,0 +1,219 @@
+//! `campaign`: a plan of many tests.
+
+use std::path::{Path, PathBuf};
+
+use indicatif::{HumanBytes, ProgressBar, ProgressFinish, ProgressStyle};
+
+use super::outcome;
+use crate::campaign::{
+    self, Entry, Estimate, Folder, Manifest, Mode, Overrides, Plan, Results, Session, Shard,
+    Simulation,
+};
+use crate::cli::run::RigArgs;
+use crate::cli::{Status, output, signals, watching};
+use crate::error::{Error, Result};
+use crate::realtime;
+use crate::record::RigKind;
+use crate::text::printable;
+
+#[derive(clap::Args)]
+#[command(after_help = "Examples:
+  swellbench campaign mutriku-controllers --simulate --out controllers
+  swellbench campaign faults --fast --out faults
+  swellbench campaign plan.toml --check
+  swellbench campaign plan.toml --interface enp2s0 --out night
+  swellbench campaign plan.toml --interface enp2s0 --out night --resume")]
+pub struct Args {
+    /// A file, or a preset: mutriku-controllers, smoke or faults
+    plan: String,
+    /// A new or empty folder for the results
+    #[arg(long, value_name = "DIR", required_unless_present = "check")]
+    out: Option<PathBuf>,
+    /// Runs the tests on an ideal shaft, on every core
+    #[arg(long, conflicts_with_all = ["fast", "interface", "arm"])]
+    simulate: bool,
+    /// Goes on with the campaign in DIR, or starts it if there is none
+    #[arg(long)]
+    resume: bool,
+    /// Checks every test and estimates time and disk, but starts nothing
+    #[arg(long)]
+    check: bool,
+    /// How many tests are checked or simulated at once [default: one for each core]
+    #[arg(long, value_name = "N", value_parser = clap::value_parser!(u16).range(1..=1024))]
+    jobs: Option<u16>,
+    /// Runs only tests I, I + N, I + 2 N and so on; `report` merges the N folders
+    #[arg(long, value_name = "I/N")]
+    shard: Option<Shard>,
+    /// Records every step of each simulation, as a rig always does
+    #[arg(long)]
+    keep_recordings: bool,
+    /// Prints campaign.json; there is no dashboard
+    #[arg(long)]
+    json: bool,
+    #[command(flatten)]
+    link: RigArgs,
+    /// A preset or a file, in place of the plan's rig
+    #[arg(long, help_heading = "Every test")]
+    rig: Option<String>,
+    /// In place of the plan's controllers; may be repeated
+    #[arg(long, help_heading = "Every test")]
+    controller: Vec<String>,
+    /// Overrides one setting of the bench, such as scaling.speed_ratio=0.2; may be repeated
+    #[arg(long, value_name = "KEY=VALUE", help_heading = "Every test")]
+    set: Vec<String>,
+    /// Prototype seconds
+    #[arg(
+        long,
+        value_name = "S",
+        allow_negative_numbers = true,
+        help_heading = "Every test"
+    )]
+    duration: Option<f64>,
+    /// In place of the plan's seeds
+    #[arg(long, value_name = "N", help_heading = "Every test")]
+    seed: Option<u32>,
+}
+
+impl Args {
+    fn mode(&self) -> Mode {
+        Mode {
+            rig: match &self.link.interface {
+                _ if self.simulate => RigKind::None,
+                Some(_) => RigKind::Ethercat,
+                None => RigKind::Virtual,
+            },
+            real_time: !self.simulate && !self.link.fast,
+        }
+    }
+
+    fn overrides(&self) -> Overrides {
+        Overrides {
+            rig: self.rig.clone(),
+            controllers: self.controller.clone(),
+            assignments: self.set.clone(),
+            duration_s: self.duration,
+            seed: self.seed,
+        }
+    }
+
+    fn jobs(&self) -> usize {
+        let cores = || std::thread::available_parallelism().map_or(1, usize::from);
+        self.jobs.map_or_else(cores, usize::from)
+    }
+}
+
+pub fn execute(args: Args) -> Result<Status> {
+    let attended = !args.check && args.link.attended(args.json)?;
+    let plan = Plan::load(&args.plan, args.overrides())?;
+    let manifest = Manifest::of(&plan, args.mode(), args.shard)?;
+    (manifest.notes.iter()).for_each(|note| output::note(format!("note: {note}")));
+    let find = |out: &Path| Folder::find(out, &manifest, args.resume);
+    let found = args.out.as_deref().map(find).transpose()?.flatten();
+    let tests = manifest.pending(found.as_ref())?;
+    let estimate = preflight(&args, &plan, &manifest, &tests)?;
+    let Some(out) = args.out.as_deref().filter(|_| !args.check) else {
+        match args.json {
+            true => output::print_json(&estimate)?,
+            false => output::print(describe(&estimate, &manifest)),
+        }
+        return Ok(Status::Passed);
+    };
+    if args.resume && found.is_none() {
+        output::note(
+            "note: there is nothing to resume, so the campaign starts from its first test",
+        );
+    }
+    output::note(describe(&estimate, &manifest));
+    let operator = match args.simulate {
+        true => signals::operator(args.link.headless)?,
+        false => args.link.operator()?,
+    };
+    let folder = found.map_or_else(|| Folder::create(out, manifest), Ok)?;
+    let (plan, folder, tests, estimate, operator) = (&plan, &folder, &tests, &estimate, &operator);
+    let ended = if args.simulate {
+        let bar = progress_bar("simulating", tests.len());
+        let simulation = Simulation {
+            plan,
+            folder,
+            tests,
+            estimate,
+            jobs: args.jobs(),
+            record: args.keep_recordings,
+            operator,
+            announce: &|text| bar.suspend(|| output::note(printable(text))),
+        };
+        simulation.run(&mut |_| bar.inc(1)).map(|()| None)
+    } else {
+        let session = Session {
+            plan,
+            folder,
+            tests,
+            estimate,
+            link: args.link.link(),
+            attended,
+            operator,
+        };
+        watching::attend(attended, operator, out, |observer| session.run(observer))
+    };
+    // Whatever ended the campaign, what it has done gets its report.
+    let written = Results::gather(out, &[]).and_then(|all| all.write(out).map(|()| all));
+    let started = written
+        .as_ref()
+        .map_or(true, |all| all.judged().next().is_some());
+    let cause = ended.map_err(|error| match started {
+        true => Error::host(error).remedy("The finished tests are kept; --resume goes on."),
+        false => error,
+    })?;
+    cause
+        .iter()
+        .for_each(|cause| output::note(format!("note: {cause}")));
+    outcome::print(&written?, out, args.json)
+}
+
+fn preflight(args: &Args, plan: &Plan, manifest: &Manifest, tests: &[Entry]) -> Result<Estimate> {
+    let pool = rayon::ThreadPoolBuilder::new().num_threads(args.jobs());
+    let bar = progress_bar("checking", tests.len());
+    let check = || campaign::preflight(plan, manifest, tests, args.keep_recordings, &|| bar.inc(1));
+    let estimate = pool.build().map_err(Error::host)?.install(check)?;
+    drop(bar);
+    (estimate.warnings.iter()).for_each(|warning| output::note(format!("note: {warning}")));
+    let places = args.out.iter().flat_map(|out| out.ancestors());
+    let free = (places.chain([Path::new(".")])).find_map(realtime::free_bytes);
+    match free.filter(|free| *free < estimate.disk_bytes) {
+        None => Ok(estimate),
+        Some(free) => {
+            let (needed, free) = (HumanBytes(estimate.disk_bytes), HumanBytes(free));
+            let error = Error::input(format!(
+                "the results need about {needed}, and {free} is free"
+            ));
+            Err(error.remedy("Make room, or give --out a folder on another disk."))
+        }
+    }
+}
+
+fn progress_bar(doing: &'static str, tests: usize) -> ProgressBar {
+    let style = ProgressStyle::with_template("{msg} {wide_bar} {pos}/{len}, {eta} left");
+    ProgressBar::new(tests as u64)
+        .with_style(style.unwrap_or_else(|_| ProgressStyle::default_bar()))
+        .with_message(doing)
+        .with_finish(ProgressFinish::AndClear)
+}
+
+fn describe(estimate: &Estimate, manifest: &Manifest) -> String {
+    let clock = |seconds: f64| match (seconds / 60.0).round() as u64 {
+        ..2 => format!("{:.0} s", seconds.abs()),
+        minutes @ ..120 => format!("{minutes} min"),
+        minutes => format!("{} h {} min", minutes / 60, minutes % 60),
+    };
+    format!(
+        "{}: {} of {} tests to run; {}.\n{} of sea, which takes about {} on a rig in real time. \
+         About {:.0} MB of disk.",
+        printable(&manifest.name),
+        estimate.tests,
+        manifest.tests.len(),
+        manifest.mode.describe(),
+        clock(estimate.sea_time_s),
+        clock(estimate.rig_time_s),
+        (estimate.disk_bytes as f64 / 1e6).ceil(),
+    )
+}
