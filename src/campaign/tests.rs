@@ -1,1 +1,138 @@
+//! Verdicts on summaries that no test could be made to give at will.
 
+use serde_json::{Value, json};
+
+use super::manifest::Entry;
+use super::settings::{Limit, Validity};
+use super::verdict::{Judgement, Verdict, judge};
+use super::{Manifest, Mode, Overrides, Plan, weighted_seas};
+use crate::bench::Summary;
+use crate::record::{Event, EventKind, RigKind};
+
+/// A test of 10,000 cycles on a rig, with `changes` to its keys.
+fn summary(changes: Value) -> Summary {
+    let mut summary = json!({
+        "format_version": 1, "version": "", "outcome": "completed", "rig": "virtual",
+        "rig_name": "", "plant": "", "sea": "", "controller": "", "scaling": "", "seed": 1,
+        "settle_s": 0, "max_speed_rad_s": 200, "controller_figures": {}, "inputs": [], "notes": [],
+        "factors": crate::scaling::Factors::default(), "twin_speed_error_rms_percent": 0.1,
+        "twin_replayed": false, "dropped_samples": 0, "saturated_cycles": 0, "shaft_stopped": true,
+        "timing": { "cycles": 10_000 }, "bus": {}, "host_lacks": [],
+    });
+    for (key, value) in changes.as_object().unwrap() {
+        summary[key] = value.clone();
+    }
+    serde_json::from_value(summary).unwrap()
+}
+
+fn judged(entry: &Entry, changes: Value, events: &[EventKind], limit: &str) -> Judgement {
+    let event = |&kind| Event {
+        elapsed_ns: 0,
+        time_s: 0.0,
+        kind,
+        text: String::new(),
+    };
+    let events: Vec<_> = events.iter().map(event).collect();
+    let limit: Limit = toml::from_str(&limit.replace(", ", "\n")).unwrap();
+    judge(
+        entry,
+        &summary(changes),
+        &events,
+        &[limit],
+        &Validity::default(),
+    )
+}
+
+const MET: &str = "figure = 'max_speed_rad_s', max = 200";
+const BROKEN: &str = "figure = 'max_speed_rad_s', max = 199";
+
+fn trip(code: &str) -> Value {
+    json!({ "outcome": "tripped", "alarm": code })
+}
+
+#[test]
+fn a_shortfall_of_the_bench_is_never_blamed_on_the_controller() {
+    let verdict = |changes, limit| judged(&Entry::default(), changes, &[], limit).verdict;
+    assert_eq!(verdict(json!({}), MET), Verdict::Pass);
+    assert_eq!(verdict(json!({}), BROKEN), Verdict::Fail);
+    assert_eq!(verdict(trip("overspeed"), MET), Verdict::Tripped);
+    for shortfall in [
+        json!({ "twin_speed_error_rms_percent": 2.1 }),
+        json!({ "saturated_cycles": 1 }),
+        json!({ "dropped_samples": 1 }),
+        json!({ "timing": { "cycles": 9_890, "missed_cycles": 110 } }),
+        json!({ "timing": { "cycles": 10_000, "lost_frames": 110 } }),
+        json!({ "outcome": "tripped", "alarm": "overspeed", "saturated_cycles": 1 }),
+        trip("stalled"),
+        trip("frames-lost"),
+    ] {
+        for limit in [MET, BROKEN] {
+            assert_eq!(
+                verdict(shortfall.clone(), limit),
+                Verdict::Invalid,
+                "{shortfall}"
+            );
+        }
+    }
+}
+
+#[test]
+fn an_expected_trip_passes_only_with_its_code_and_after_its_fault() {
+    use EventKind::{Alarm, Injection};
+    let entry = Entry {
+        expect_alarm: Some("frames-lost".into()),
+        injects_faults: true,
+        needs_bus: true,
+        ..Entry::default()
+    };
+    for (changes, events, expected) in [
+        (trip("frames-lost"), [Injection, Alarm], Verdict::Pass),
+        (trip("frames-lost"), [Alarm, Injection], Verdict::Invalid),
+        (trip("overspeed"), [Injection, Alarm], Verdict::Tripped),
+        (trip("stalled"), [Injection, Alarm], Verdict::Invalid),
+        (json!({}), [Injection, Injection], Verdict::Fail),
+    ] {
+        let judgement = judged(&entry, changes, &events, MET);
+        assert_eq!(judgement.verdict, expected, "{judgement:?}");
+    }
+}
+
+#[test]
+fn a_skipped_test_is_aborted_and_not_run_again() {
+    let skipped = json!({ "outcome": "aborted", "alarm": "skipped" });
+    assert!(!super::verdict::is_unfinished(&summary(skipped.clone())));
+    let judgement = judged(&Entry::default(), skipped, &[], BROKEN);
+    assert_eq!(judgement.verdict, Verdict::Aborted);
+}
+
+#[test]
+fn a_figure_without_a_value_fails_and_one_that_was_not_measured_is_not_checked() {
+    let with = |changes, limit| judged(&Entry::default(), changes, &[], limit);
+    let absent = with(json!({}), "figure = 'total_efficiency', min = 0");
+    assert_eq!(absent.verdict, Verdict::Fail);
+    let latency = "figure = 'timing.wakeup_us.p99', min = 1";
+    assert_eq!(with(json!({}), latency).limits, []);
+    let real = with(json!({ "timing": { "real_time": true } }), latency);
+    assert_eq!(real.verdict, Verdict::Fail);
+}
+
+#[test]
+fn the_mutriku_plan_is_fays_14_seas_with_7_controllers() {
+    let plan = Plan::load("mutriku-controllers", Overrides::default()).unwrap();
+    let (rig, real_time) = (RigKind::None, false);
+    let tests = Manifest::of(&plan, Mode { rig, real_time }, None)
+        .unwrap()
+        .tests;
+    let titles: std::collections::HashSet<_> = tests.iter().map(Entry::title).collect();
+    assert_eq!(titles.len(), 98);
+    let (bench, seas) = weighted_seas("mutriku-controllers").unwrap();
+    assert!(bench.child("sea").or(bench.child("controller")).is_none());
+    assert_eq!((seas[4].0.label(), seas[4].1), (Some("mutriku-ss5"), 10.73));
+    let equal: Vec<_> = weighted_seas("smoke")
+        .unwrap()
+        .1
+        .iter()
+        .map(|s| s.1)
+        .collect();
+    assert_eq!(equal, [50.0, 50.0]);
+}

@@ -1,0 +1,88 @@
+use super::{column, lab_with, results};
+use crate::support::{Lab, number};
+
+#[test]
+fn awkward_names_stay_text_in_every_file() {
+    let lab = lab_with(
+        r#"name = "</title><script>"
+        description = "<img src=x>"
+        seas = [{ preset = "mutriku-ss1", name = "=1+1", occurrence_percent = 5 }, "mutriku-ss2", "calm"]
+        controllers = [{ preset = "cl2.1", name = "<script>" }, { preset = "cl2.2", name = "../x" }]
+        scenarios = [{ name = "\"a\" & \u001b[2J\n]]>" }]
+        limits = [{ figure = "controller_figures.<b>", max = 1, controllers = ["<script>"] }]"#,
+    );
+    let finished = lab
+        .run("campaign plan.toml --simulate --out in/out")
+        .exits(1);
+    assert!(!(finished.stdout + &finished.stderr).contains('\x1b'));
+    assert_eq!(
+        column(&results(&lab, "in/out"), "controller")[..2],
+        ["<script>", "../x"]
+    );
+    assert_eq!(lab.path("in").read_dir().unwrap().count(), 1);
+
+    let html = lab.read("in/out/report.html");
+    assert!(html.contains("&lt;script&gt;") && html.contains("<svg"));
+    for forbidden in [
+        "<script", "<img", "<link", "http:", "https:", "url(", "\x1b",
+    ] {
+        assert!(!html.contains(forbidden), "{forbidden}");
+    }
+    let xml = lab.read("in/out/junit.xml");
+    let tree = roxmltree::Document::parse(&xml).unwrap();
+    let case = tree
+        .descendants()
+        .find(|n| n.has_tag_name("testcase"))
+        .unwrap();
+    assert!(
+        case.attribute("name")
+            .unwrap()
+            .starts_with("0001 =1+1, <script>, \"a\" &")
+    );
+    let mut table = csv::Reader::from_path(lab.path("in/out/results.csv")).unwrap();
+    let rows: Vec<_> = table.records().map(Result::unwrap).collect();
+    assert_eq!((rows.len(), &rows[0][1], &rows[1][2]), (6, "'=1+1", "../x"));
+}
+
+#[test]
+fn a_single_run_has_a_report_that_replaces_no_page_but_its_own() {
+    let lab = Lab::new();
+    let summary = lab
+        .run("run --fast --duration 3 --out run --json")
+        .exits(0)
+        .json();
+    lab.run("report run").exits(0);
+    let again = lab.run("report run/run.mcap --json").exits(0).json();
+    for (key, value) in summary.as_object().unwrap() {
+        assert_eq!(again["tests"][0][key], *value, "{key}");
+    }
+    let html = lab.read("run/report.html");
+    assert!(html.contains("virtual rig (no hardware)") && html.contains("Rig less twin"));
+    lab.write("run/report.html", "mine");
+    lab.run("report run").exits(2).says("never overwritten");
+    lab.run("report nowhere").exits(2).says("cannot be read");
+}
+
+#[test]
+fn a_recording_that_was_cut_short_is_reported_as_aborted() {
+    let lab = Lab::new();
+    lab.run("simulate --duration 1800 --out run").exits(0);
+    let bytes = std::fs::read(lab.path("run/run.mcap")).unwrap();
+    lab.write("cut/run.mcap", &bytes[..bytes.len() * 3 / 4]);
+    let cut = lab.run("report cut --json").exits(1).json();
+    assert_eq!(column(&cut, "verdict"), ["aborted"]);
+    assert!((1.0..1800.0).contains(&number(&cut, "/tests/0/duration_s")));
+}
+
+#[test]
+fn of_very_many_tests_those_that_failed_keep_their_plots() {
+    let lab = lab_with(&format!(
+        "seeds = {:?}\nsweeps = [{{ key = 'run.duration_s', values = [1, 2] }}]\n\
+         seas = ['calm']\nlimits = [{{ figure = 'duration_s', max = 1.5 }}]",
+        Vec::from_iter(1..=65)
+    ));
+    lab.run("campaign plan.toml --simulate --out out").exits(1);
+    let html = lab.read("out/report.html");
+    assert_eq!(html.matches("<section class=\"test\"").count(), 120);
+    assert!(html.contains("id=\"test-130\"") && !html.contains("id=\"test-65\""));
+}

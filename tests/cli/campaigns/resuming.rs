@@ -1,0 +1,162 @@
+use std::process::{Child, Command, Stdio};
+use std::time::Duration;
+
+use super::{FOUR_TESTS, column, lab_with, results};
+use crate::support::Lab;
+
+/// Starts the binary, and returns once it has made `file`.
+fn started_up_to(lab: &Lab, arguments: &str, file: &str) -> Child {
+    let mut command = lab.command(arguments);
+    let mut child = command
+        .stdout(Stdio::null())
+        .stderr(Stdio::null())
+        .spawn()
+        .unwrap();
+    loop {
+        let ended = child.try_wait().unwrap();
+        if lab.path(file).exists() {
+            return child;
+        }
+        assert!(
+            ended.is_none(),
+            "it ended with {ended:?} and without {file}"
+        );
+        std::thread::sleep(Duration::from_millis(1));
+    }
+}
+
+#[test]
+fn a_rig_campaign_that_is_killed_again_and_again_gives_the_results_of_an_unbroken_one() {
+    let scenarios = r#"scenarios = [
+        { name = "trip", faults = [{ kind = "emergency-stop", at_s = 2 }], expect_alarm = "rig-fault" },
+        { name = "sound" },
+    ]"#;
+    let lab = lab_with(&format!(
+        "controllers = ['cl2.1', 'cl2.3', 'cl3']\n{scenarios}"
+    ));
+    let campaign = "campaign plan.toml --fast --duration 4 --resume --out";
+    lab.run(&format!("{campaign} whole")).exits(0);
+    let mut first_finished = None;
+    let modified = || {
+        lab.path("broken/tests/0001/run.mcap")
+            .metadata()
+            .unwrap()
+            .modified()
+            .unwrap()
+    };
+    for file in [
+        "plan.json",
+        "tests/0001/run.mcap",
+        "tests/0001/result.json",
+        "tests/0003/summary.json",
+        "tests/0005/run.mcap",
+        "tests/0006/result.json",
+    ] {
+        let mut child = started_up_to(
+            &lab,
+            &format!("{campaign} broken"),
+            &format!("broken/{file}"),
+        );
+        child.kill().unwrap();
+        child.wait().unwrap();
+        if file == "tests/0001/result.json" {
+            first_finished = Some(modified());
+        }
+    }
+    lab.run(&format!("{campaign} broken")).exits(0);
+    assert_eq!(
+        lab.read("broken/campaign.json"),
+        lab.read("whole/campaign.json")
+    );
+    assert_eq!(Some(modified()), first_finished);
+    assert!(
+        !lab.path("broken/tests/0003-unfinished-1/summary.json")
+            .exists()
+    );
+}
+
+#[test]
+fn a_test_that_ended_just_before_a_power_cut_is_judged_and_not_run_again() {
+    let lab = lab_with("");
+    let campaign = "campaign plan.toml --fast --duration 1 --out out --resume";
+    lab.run(campaign).exits(0);
+    let before = results(&lab, "out");
+    std::fs::remove_file(lab.path("out/tests/0001/result.json")).unwrap();
+    lab.run(campaign).exits(0).says("0 of 1 tests to run");
+    assert_eq!(results(&lab, "out"), before);
+}
+
+#[test]
+fn ctrl_c_ends_the_campaign_with_a_report_and_its_folder_is_not_shared_until_then() {
+    let lab = lab_with("seeds = [1, 2]");
+    let campaign = "campaign plan.toml --duration 600 --out out --resume";
+    for count in 1..=2 {
+        // On the second round the first recording is still there when the process starts.
+        let sign = ["tests/0001/run.mcap", "tests/0001-unfinished-1"][count - 1];
+        let mut child = started_up_to(&lab, campaign, &format!("out/{sign}"));
+        let second = lab.run(campaign);
+        let pid = child.id().to_string();
+        Command::new("sh")
+            .args(["-c", "kill -INT $0", &pid])
+            .status()
+            .unwrap();
+        assert_eq!(child.wait().unwrap().code(), Some(1));
+        second.exits(2).says("in use by another campaign");
+        assert_eq!(results(&lab, "out")["counts"]["not_run"], 2);
+    }
+    assert!(lab.path("out/tests/0001-unfinished-1/run.mcap").exists());
+    assert!(lab.read("out/report.html").contains("incomplete"));
+}
+
+#[test]
+fn a_changed_plan_file_or_flag_is_not_resumed() {
+    let lab = lab_with("seas = [{ scatter_file = 'site.csv' }]");
+    let site = "hs_m,tp_s,occurrence_percent\n1,9,60\n";
+    lab.write("site.csv", site);
+    let campaign = "campaign plan.toml --out out --resume";
+    let resume = |flags: &str| lab.run(&format!("{campaign} {flags}"));
+    resume("--simulate").exits(0);
+    resume("--simulate --duration 9")
+        .exits(2)
+        .says("the plan has changed");
+    resume("--simulate --shard 1/2")
+        .exits(2)
+        .says("--shard differs");
+    resume("--fast").exits(2).says("it ran on the simulation");
+    lab.write("site.csv", site.replace("60", "61"));
+    resume("--simulate")
+        .exits(2)
+        .says("site.csv is new or differs");
+    lab.write("site.csv", site);
+    let mut elsewhere = lab.command("campaign ../plan.toml --out . --resume --simulate");
+    crate::support::finish(elsewhere.current_dir(lab.path("out"))).exits(0);
+    lab.write("plan.toml", lab.read("plan.toml") + "\nseeds = [2]");
+    resume("--simulate")
+        .exits(2)
+        .says("plan.toml is new or differs");
+}
+
+#[test]
+fn an_existing_folder_is_never_overwritten() {
+    let lab = lab_with(FOUR_TESTS);
+    lab.write("mine/report.html", "mine");
+    for flags in [
+        "--out mine",
+        "--out mine --resume",
+        "--out mine/report.html",
+    ] {
+        let refused = lab.run(&format!("campaign plan.toml --simulate {flags}"));
+        refused.exits(2).says("never overwritten");
+    }
+    assert_eq!(lab.path("mine").read_dir().unwrap().count(), 1);
+    lab.run("campaign plan.toml --simulate --out out").exits(0);
+    lab.run("campaign plan.toml --simulate --out out")
+        .exits(2)
+        .says("--resume");
+    lab.run("report out --out mine")
+        .exits(2)
+        .says("never overwritten");
+    assert_eq!(column(&results(&lab, "out"), "verdict"), ["pass"; 4]);
+    lab.write("out/plan.json", r#"{ "format_version": 2 }"#);
+    lab.run("report out").exits(2).says("format version 2");
+}

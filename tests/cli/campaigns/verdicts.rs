@@ -1,0 +1,136 @@
+use super::{FOUR_TESTS, column, lab_with, results};
+use crate::support::number;
+
+const SECOND_FAILS: &str = "limits = [{ figure = 'max_speed_rad_s', max = 50, controllers = ['cl2.3'], seas = ['mutriku-ss5'] }]";
+
+#[test]
+fn a_broken_limit_fails_its_test_and_the_campaign_goes_on() {
+    let lab = lab_with(&format!("{SECOND_FAILS}{FOUR_TESTS}"));
+    let finished = lab.run("campaign plan.toml --simulate --out out").exits(1);
+    assert!(finished.stdout.contains("must be at most 50"));
+    let all = results(&lab, "out");
+    assert_eq!(column(&all, "verdict"), ["pass", "fail", "pass", "pass"]);
+    let xml = lab.read("out/junit.xml");
+    assert!(
+        xml.contains(r#"tests="4" failures="1" errors="0""#),
+        "{xml}"
+    );
+}
+
+#[test]
+fn a_plan_that_stops_does_so_at_its_first_failure_and_resumes_after_it() {
+    let lab = lab_with(&format!("on_failure = 'stop'\n{SECOND_FAILS}{FOUR_TESTS}"));
+    for (out, flags) in [("simulated", "--simulate --jobs 4"), ("rig", "--fast")] {
+        let command = format!("campaign plan.toml {flags} --duration 1 --out {out} --json");
+        let stopped = lab.run(&command).exits(1).json();
+        assert_eq!(column(&stopped, "verdict"), ["pass", "fail"]);
+        assert_eq!(number(&stopped, "/counts/not_run"), 2.0);
+        let resumed = lab.run(&format!("{command} --resume")).exits(1).json();
+        assert_eq!(
+            column(&resumed, "verdict"),
+            ["pass", "fail", "pass", "pass"]
+        );
+    }
+}
+
+#[test]
+fn a_retried_test_keeps_and_reports_its_earlier_attempts() {
+    let lab = lab_with(
+        "on_failure = 'retry'\nretries = 2\nlimits = [{ figure = 'duration_s', min = 5 }]",
+    );
+    let command = "campaign plan.toml --fast --duration 1 --out out --json --resume";
+    let all = lab.run(command).exits(1).json();
+    assert_eq!(
+        all["tests"][0]["earlier_attempts"]
+            .as_array()
+            .unwrap()
+            .len(),
+        2
+    );
+    assert!(lab.path("out/tests/0001-attempt-2/run.mcap").exists());
+    assert!(lab.read("out/report.html").contains("attempt 2 was fail"));
+    assert_eq!(lab.run(command).exits(1).json(), all);
+}
+
+#[test]
+fn a_rig_that_strays_from_its_twin_makes_the_test_invalid_and_gives_no_energy() {
+    let lab = lab_with("seas = [{ sea = 'mutriku-ss5', occurrence_percent = 100 }]");
+    let command = "campaign plan.toml --fast --out out --set scaling.friction_compensation=false";
+    assert!(
+        lab.run(command)
+            .exits(1)
+            .stdout
+            .contains("twin speed error")
+    );
+    let all = results(&lab, "out");
+    assert_eq!(column(&all, "verdict"), ["invalid"]);
+    assert_eq!(
+        all["annual_energy_mwh"],
+        serde_json::json!({ "cl2.1": null })
+    );
+    assert!(
+        lab.read("out/junit.xml")
+            .contains(r#"failures="0" errors="1""#)
+    );
+}
+
+#[test]
+fn the_fault_campaign_passes_on_the_virtual_rig_with_the_trips_that_it_expects() {
+    let all = lab_with("")
+        .run("campaign faults --fast --out out --json")
+        .exits(0)
+        .json();
+    let trips = [
+        "controller-late",
+        "null",
+        "frames-lost",
+        "rig-fault",
+        "rig-fault",
+    ];
+    assert_eq!(column(&all, "alarm")[4..], trips);
+}
+
+#[test]
+fn a_simulation_leaves_out_the_tests_whose_faults_it_cannot_inject() {
+    let lab = lab_with("");
+    let all = lab
+        .run("campaign faults --simulate --out out --json")
+        .exits(0)
+        .json();
+    assert_eq!(
+        (
+            number(&all, "/counts/pass"),
+            number(&all, "/counts/left_out")
+        ),
+        (5.0, 4.0)
+    );
+    assert_eq!(all["left_out"][1]["scenario"], "cable pulled");
+    assert!(lab.read("out/junit.xml").contains(r#"skipped="4""#));
+}
+
+#[test]
+fn on_the_real_clock_the_bus_stays_up_across_an_unexpected_trip() {
+    let lab = lab_with(
+        r#"bench.plant = { preset = "mutriku", shaft.start_speed_rad_s = 10 }
+        validity = { max_missed_cycles_percent = 100, max_twin_speed_error_percent = 100 }
+        scenarios = [
+            { name = "hangs", faults = [{ kind = "controller-freeze", at_s = 0 }] },
+            { name = "sound" },
+        ]"#,
+    );
+    let patient = "--set rig.safety.max_gap_s=10 --set rig.bus.watchdog_s=5";
+    let command = format!("campaign plan.toml --duration 1.5 --out out --json {patient}");
+    let all = lab
+        .run(&format!("{command} --set run.controller_timeout_s=1"))
+        .exits(1)
+        .json();
+    assert_eq!(all["tests"][0]["alarm"], "controller-late");
+    let frames = number(&all, "/tests/1/bus/frames");
+    let cycles = |test| number(&all, &format!("/tests/{test}/timing/cycles"));
+    assert!(frames >= cycles(0) + cycles(1));
+    assert!(number(&all, "/tests/1/duration_s") > 0.0);
+    assert!(
+        lab.read("out/report.html")
+            .contains("Lateness of the wake-up")
+    );
+}
