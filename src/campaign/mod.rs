@@ -1,6 +1,7 @@
 //! Campaigns: plans of many tests, their verdicts, and the reports.
 
 mod energy;
+mod fidelity;
 mod figures;
 mod folder;
 mod junit;
@@ -49,4 +50,13 @@ fn name_of(section: &Node) -> String {
 fn now() -> String {
     let now = jiff::Zoned::now();
     now.strftime("%Y-%m-%d %H:%M:%S%:z").to_string()
+}
+
+/// A length of time, for people.
+pub fn span(seconds: f64) -> String {
+    match (seconds / 60.0).round() as u64 {
+        ..2 => format!("{:.0} s", seconds.abs()),
+        minutes @ ..120 => format!("{minutes} min"),
+        minutes => format!("{} h {} min", minutes / 60, minutes % 60),
+    }
 }

@@ -3,6 +3,7 @@
 use serde::{Deserialize, Serialize};
 use serde_json::{Map, Value, json};
 
+use super::fidelity::Measure;
 use super::figures;
 use super::manifest::Entry;
 use super::settings::{Limit, Validity};
@@ -188,37 +189,10 @@ pub fn judge(
 /// How the bench fell short. Lost frames, and the twin's error that follows, are the test's own
 /// doing if it `provoked` the bus.
 fn shortfalls(summary: &Summary, validity: &Validity, provoked: bool) -> Vec<String> {
-    let Some(run) = &summary.run else {
-        return Vec::new();
-    };
-    let t = &run.timing;
-    let due = t.cycles.saturating_add(t.missed_cycles).max(1) as f64;
-    let unprovoked = |value: f64| if provoked { 0.0 } else { value };
-    let twin = unprovoked(run.twin_speed_error_rms_percent.unwrap_or(0.0));
-    let missed = 100.0 * t.missed_cycles as f64 / due;
-    let lost = unprovoked(100.0 * t.lost_frames as f64 / due);
-    let (clipped, dropped) = (run.saturated_cycles as f64, run.dropped_samples as f64);
-    let v = validity;
-    let measures = [
-        (
-            "twin speed error",
-            twin,
-            v.max_twin_speed_error_percent,
-            " %",
-        ),
-        ("missed cycles", missed, v.max_missed_cycles_percent, " %"),
-        ("lost frames", lost, v.max_lost_frames_percent, " %"),
-        (
-            "saturated cycles",
-            clipped,
-            v.max_saturated_cycles as f64,
-            "",
-        ),
-        ("dropped samples", dropped, v.max_dropped_samples as f64, ""),
-    ];
-    let past = measures.iter().filter(|(_, value, most, _)| value > most);
-    past.map(|(name, value, most, unit)| {
-        let value = significant(*value, 3);
+    let measures = Measure::all(summary, validity).into_iter();
+    let past = measures.filter(|m| m.value > m.most && !(provoked && m.of_the_bus));
+    past.map(|m| {
+        let (name, value, most, unit) = (m.name, significant(m.value, 3), m.most, m.unit);
         format!("{name}: {value}{unit}, where {most}{unit} is allowed")
     })
     .collect()

@@ -24,7 +24,10 @@ def main(path: str) -> None:
         return float(np.average(values, weights=measured_s))
 
     speed, twin = data["speed_rad_s"][active], data["twin_speed_rad_s"][active]
-    power, torque = data["electrical_power_w"][active], data["generator_torque_nm"][active]
+    power, torque = (
+        data["electrical_power_w"][active],
+        data["generator_torque_nm"][active],
+    )
     pneumatic_w = mean(data["pneumatic_power_w"][active])
     turbine_w = mean(data["turbine_torque_nm"][active] * speed)
     shut = data["valve_opening"][active] < 0.5

@@ -35,14 +35,19 @@ impl Shape {
     /// A line that visits both extremes of each piece.
     pub fn of_band(band: &Band, scale: f64) -> Self {
         let mut points: Vec<Point> = Vec::new();
-        for piece in &band.pieces {
+        for (index, piece) in band.pieces.iter().enumerate() {
             let [time_s, low, high] = piece.map(f64::from);
             let (low, high) = (low * scale, high * scale);
             let falling = points.last().is_some_and(|last| 2.0 * last.1 > low + high);
-            let ends = if falling { [high, low] } else { [low, high] };
-            points.extend(ends.map(|value| (time_s, value)));
+            let [first, second] = if falling { [high, low] } else { [low, high] };
+            let next_s = band
+                .pieces
+                .get(index + 1)
+                .map_or(time_s, |next| next[0].into());
+            points.push((time_s, first));
+            points.extend((first != second).then_some(((time_s + next_s) / 2.0, second)));
         }
-        points.dedup();
+
         Self::Line(points)
     }
 

@@ -136,8 +136,8 @@ fn figures(page: &mut Page, summary: &Summary) {
             speeds.map(|w| fixed(Some(w), 0)).join(" / "),
         ),
         (
-            ("Valve", "closures / s"),
-            format!("{} / {:.0}", m.valve_closures, m.valve_closed_s),
+            ("Valve", "closures, time shut"),
+            format!("{}, {:.0} s", m.valve_closures, m.valve_closed_s),
         ),
         (("Safe mode", "s"), fixed(Some(m.safe_mode_s), 0)),
     ];

@@ -113,9 +113,7 @@ fn by_state(page: &mut Page, series: &Series, top_kw: f64) {
     let periods: BTreeSet<_> = cells.keys().map(|place| place.1).collect();
     let label = |class: i64, step: f64| significant(class as f64 * step, 4);
     let labels: Vec<_> = periods.iter().map(|&te| label(te, period_s)).collect();
-    let headings = ["Hm0 \\ Te"]
-        .into_iter()
-        .chain(labels.iter().map(String::as_str));
+    let headings = ["Hm0"].into_iter().chain(labels.iter().map(String::as_str));
     let rows = heights.iter().map(|&height| {
         let powers = periods
             .iter()
@@ -133,9 +131,8 @@ fn by_state(page: &mut Page, series: &Series, top_kw: f64) {
     });
     page.element("h3", &series.name);
     page.table(&headings.map(|name| (name, "")).collect::<Vec<_>>(), rows);
-    page.element(
-        "p",
-        format!("Mean kW of the seas with that Hm0 (to {height_m} m) and Te (to {period_s} s)."),
-    );
+    page.note(format!(
+        "Mean kW by Hm0 (rows, to {height_m} m) and Te (columns, to {period_s} s)."
+    ));
     page.raw("</div>");
 }

@@ -32,8 +32,11 @@ pub fn html(results: &Results) -> Result<String> {
     overview::verdicts(&mut page, results, &plotted);
     if !results.is_single_run() {
         let series = results.series();
-        comparison::section(&mut page, &series)?;
-        matrix::section(&mut page, &series);
+        // One controller in one sea, as in a campaign of faults, leaves nothing to compare.
+        if !matches!(&series[..], [only] if only.seas.len() == 1 && only.energy().is_none()) {
+            comparison::section(&mut page, &series)?;
+            matrix::section(&mut page, &series);
+        }
         overview::all_tests(&mut page, results, &plotted);
         overview::trips(&mut page, results, &plotted);
     }

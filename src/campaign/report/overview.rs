@@ -5,6 +5,7 @@ use super::markup::{Cell, Page, escape};
 use crate::bench::Outcome;
 use crate::campaign::manifest::Entry;
 use crate::campaign::results::Results;
+use crate::campaign::span;
 use crate::campaign::verdict::{Verdict, significant};
 use crate::record::RigKind;
 
@@ -24,7 +25,7 @@ pub fn verdicts(page: &mut Page, results: &Results, plotted: &Plotted) {
     let facts = [
         ("Plant", distinct(|summary| &summary.plant)),
         ("Rig file", distinct(|summary| &summary.rig_name)),
-        ("Sea played", format!("{} s", significant(sea_s.abs(), 3))),
+        ("Sea played", span(sea_s)),
         ("Shard", shard.unwrap_or_default()),
         ("Started", manifest.started.clone().unwrap_or_default()),
     ];
@@ -127,15 +128,16 @@ fn limits(page: &mut Page, results: &Results) {
             Cell::figure(value.map_or("–".into(), |value| significant(value, 4)))
         };
         let scope = [&limit.seas[..], &limit.controllers, &limit.scenarios].concat();
+        let scope = match &scope[..] {
+            [] => "all tests".into(),
+            [first, _, _, _, .., last] => format!("{first} … {last} ({} names)", scope.len()),
+            few => few.join(", "),
+        };
         let held = checks.iter().filter(|check| check.held).count();
         vec![
             Cell::text(&limit.figure),
             Cell::text(limit.bounds()),
-            Cell::text(if scope.is_empty() {
-                "all tests".into()
-            } else {
-                scope.join(", ")
-            }),
+            Cell::text(scope),
             extreme(f64::min),
             extreme(f64::max),
             match checks.len() {

@@ -5,7 +5,9 @@ use std::collections::BTreeMap;
 use super::chart::{BLUE, Chart, Scale, Shape};
 use super::markup::{Cell, Page};
 use crate::bench::{RunFigures, Timing};
+use crate::campaign::fidelity::Measure;
 use crate::campaign::results::Results;
+use crate::campaign::verdict::significant;
 use crate::error::Result;
 use crate::realtime::Percentiles;
 
@@ -74,51 +76,40 @@ pub fn section(page: &mut Page, results: &Results) -> Result<()> {
 }
 
 fn fidelity(page: &mut Page, results: &Results, runs: &[&RunFigures]) {
-    let total = |count: fn(&RunFigures) -> u64| {
-        let counts = runs.iter().map(|run| count(run));
-        counts.fold(0, u64::saturating_add).to_string()
-    };
-    let errors = runs
-        .iter()
-        .filter_map(|run| run.twin_speed_error_rms_percent);
-    let twin = errors
-        .reduce(f64::max)
-        .map_or("–".into(), |worst| format!("{worst:.3} % rms"));
-    let v = &results.manifest.validity;
-    let rows = [
-        ("Cycles", total(|run| run.timing.cycles), String::new()),
-        (
-            "Worst speed error against the twin",
-            twin,
-            format!("{} % rms", v.max_twin_speed_error_percent),
-        ),
-        (
-            "Missed cycles",
-            total(|run| run.timing.missed_cycles),
-            format!("{} %", v.max_missed_cycles_percent),
-        ),
-        (
-            "Lost frames",
-            total(|run| run.timing.lost_frames),
-            format!("{} %", v.max_lost_frames_percent),
-        ),
-        (
-            "Cycles with a clipped torque",
-            total(|run| run.saturated_cycles),
-            v.max_saturated_cycles.to_string(),
-        ),
-        (
-            "Dropped samples",
-            total(|run| run.dropped_samples),
-            v.max_dropped_samples.to_string(),
-        ),
+    let mut worst: Vec<(usize, Measure)> = Vec::new();
+    for (entry, result) in results.judged() {
+        let measures = Measure::all(&result.summary, &results.manifest.validity);
+        for (index, measure) in measures.into_iter().enumerate() {
+            match worst.get_mut(index) {
+                None => worst.push((entry.number, measure)),
+                Some(known) if measure.value - measure.most > known.1.value - known.1.most => {
+                    *known = (entry.number, measure);
+                }
+                Some(_) => {}
+            }
+        }
+    }
+    let rows = worst.iter().map(|(number, m)| {
+        vec![
+            Cell::text(m.name),
+            Cell::figure(format!("{}{}", significant(m.value, 3), m.unit)),
+            Cell::figure(format!("{}{}", m.most, m.unit)),
+            Cell::figure(if m.value > 0.0 {
+                number.to_string()
+            } else {
+                "all".into()
+            }),
+        ]
+    });
+    let headings = [
+        ("Measure", ""),
+        ("Worst", "against its bound"),
+        ("Allowed", ""),
+        ("In test", ""),
     ];
-    let rows = rows
-        .map(|(name, seen, most)| vec![Cell::text(name), Cell::figure(seen), Cell::figure(most)]);
-    page.table(
-        &[("Measure", ""), ("Seen", ""), ("Allowed in a test", "")],
-        rows,
-    );
+    page.table(&headings, rows);
+    let cycles: f64 = runs.iter().map(|run| run.timing.cycles as f64).sum();
+    page.note(format!("{cycles} cycles in all."));
     page.note(
         "The twin is the same plant and controller in the same sea, on an ideal shaft. Its error \
          and lost frames are not held against a test that injects faults into the bus.",

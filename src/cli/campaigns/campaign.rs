@@ -200,11 +200,6 @@ fn progress_bar(doing: &'static str, tests: usize) -> ProgressBar {
 }
 
 fn describe(estimate: &Estimate, manifest: &Manifest) -> String {
-    let clock = |seconds: f64| match (seconds / 60.0).round() as u64 {
-        ..2 => format!("{:.0} s", seconds.abs()),
-        minutes @ ..120 => format!("{minutes} min"),
-        minutes => format!("{} h {} min", minutes / 60, minutes % 60),
-    };
     format!(
         "{}: {} of {} tests to run; {}.\n{} of sea, which takes about {} on a rig in real time. \
          About {:.0} MB of disk.",
@@ -212,8 +207,8 @@ fn describe(estimate: &Estimate, manifest: &Manifest) -> String {
         estimate.tests,
         manifest.tests.len(),
         manifest.mode.describe(),
-        clock(estimate.sea_time_s),
-        clock(estimate.rig_time_s),
+        campaign::span(estimate.sea_time_s),
+        campaign::span(estimate.rig_time_s),
         (estimate.disk_bytes as f64 / 1e6).ceil(),
     )
 }

@@ -168,7 +168,7 @@ fn a_bad_plan_is_refused_before_anything_is_written() {
             "the sea ends at 10 s",
         ),
         (
-            "controllers = ['cl3']\nbench.plant = 'uppsala-buoy'",
+            "controllers = ['cl3']\nbench.plant = 'uppsala-buoy'\nbench.scaling = 'mutriku-tecnalia'",
             "needs an air turbine",
         ),
         (
@@ -184,8 +184,10 @@ fn a_bad_plan_is_refused_before_anything_is_written() {
 
 #[test]
 fn one_test_that_does_not_fit_the_rig_keeps_all_from_starting() {
-    let lab =
-        lab_with("seas = ['mutriku-ss1', 'regular:height=3,period=10']\ncontrollers = ['cl2.3']");
+    let lab = lab_with(
+        "seas = ['mutriku-ss1', 'regular:height=2,period=10']\ncontrollers = ['cl2.3']\n\
+         bench.scaling = { preset = 'mutriku-tecnalia', speed_ratio = 0.9 }",
+    );
     let refused = lab
         .run("campaign plan.toml --duration 60 --fast --out out")
         .exits(2);

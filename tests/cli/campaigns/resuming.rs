@@ -1,28 +1,19 @@
-use std::process::{Child, Command, Stdio};
 use std::time::Duration;
 
 use super::{FOUR_TESTS, column, lab_with, results};
+use crate::background::Background;
 use crate::support::Lab;
 
-/// Starts the binary, and returns once it has made `file`.
-fn started_up_to(lab: &Lab, arguments: &str, file: &str) -> Child {
-    let mut command = lab.command(arguments);
-    let mut child = command
-        .stdout(Stdio::null())
-        .stderr(Stdio::null())
-        .spawn()
-        .unwrap();
-    loop {
-        let ended = child.try_wait().unwrap();
+/// Starts the binary, and returns once it has made `file`. Only a hang takes two minutes.
+fn started_up_to(lab: &Lab, arguments: &str, file: &str) -> Background {
+    let process = Background::start(lab.command(arguments));
+    for _ in 0..120_000 {
         if lab.path(file).exists() {
-            return child;
+            return process;
         }
-        assert!(
-            ended.is_none(),
-            "it ended with {ended:?} and without {file}"
-        );
         std::thread::sleep(Duration::from_millis(1));
     }
+    panic!("no {file} after {}", process.stop());
 }
 
 #[test]
@@ -52,13 +43,9 @@ fn a_rig_campaign_that_is_killed_again_and_again_gives_the_results_of_an_unbroke
         "tests/0005/run.mcap",
         "tests/0006/result.json",
     ] {
-        let mut child = started_up_to(
-            &lab,
-            &format!("{campaign} broken"),
-            &format!("broken/{file}"),
-        );
-        child.kill().unwrap();
-        child.wait().unwrap();
+        let (arguments, sign) = (format!("{campaign} broken"), format!("broken/{file}"));
+        // Dropping it sends SIGKILL.
+        drop(started_up_to(&lab, &arguments, &sign));
         if file == "tests/0001/result.json" {
             first_finished = Some(modified());
         }
@@ -90,17 +77,15 @@ fn a_test_that_ended_just_before_a_power_cut_is_judged_and_not_run_again() {
 fn ctrl_c_ends_the_campaign_with_a_report_and_its_folder_is_not_shared_until_then() {
     let lab = lab_with("seeds = [1, 2]");
     let campaign = "campaign plan.toml --duration 600 --out out --resume";
-    for count in 1..=2 {
-        // On the second round the first recording is still there when the process starts.
-        let sign = ["tests/0001/run.mcap", "tests/0001-unfinished-1"][count - 1];
-        let mut child = started_up_to(&lab, campaign, &format!("out/{sign}"));
+    // In the second round the first recording is still there when the process starts.
+    for sign in ["out/tests/0001/run.mcap", "out/tests/0001-unfinished-1"] {
+        let first = started_up_to(&lab, campaign, sign);
         let second = lab.run(campaign);
-        let pid = child.id().to_string();
-        Command::new("sh")
-            .args(["-c", "kill -INT $0", &pid])
-            .status()
-            .unwrap();
-        assert_eq!(child.wait().unwrap().code(), Some(1));
+        first.signal("INT");
+        first
+            .finish()
+            .exits(1)
+            .says("the operator stopped the campaign");
         second.exits(2).says("in use by another campaign");
         assert_eq!(results(&lab, "out")["counts"]["not_run"], 2);
     }

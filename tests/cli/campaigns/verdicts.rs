@@ -134,3 +134,36 @@ fn on_the_real_clock_the_bus_stays_up_across_an_unexpected_trip() {
             .contains("Lateness of the wake-up")
     );
 }
+
+#[test]
+#[cfg_attr(not(wire_tests), ignore = "needs root and SWELLBENCH_WIRE_TESTS")]
+fn on_an_interface_torque_does_not_return_after_a_trip_until_a_person_arms_again() {
+    let wire = crate::commissioning::namespace::Namespace::new();
+    let plan = r#"on_failure = "continue"
+        scenarios = [
+            { name = "hangs", faults = [{ kind = "controller-freeze", at_s = 0 }] },
+            { name = "sound" },
+        ]
+        [validity]
+        max_missed_cycles_percent = 100
+        max_lost_frames_percent = 100
+        max_twin_speed_error_percent = 100
+        [bench]
+        run = { duration_s = 2, controller_timeout_s = 1.5 }
+        plant = { preset = "mutriku", shaft.start_speed_rad_s = 10 }
+        [bench.rig]
+        preset = "virtual"
+        safety = { max_gap_s = 2.5, max_lost_frames = 2500 }
+        bus.watchdog_s = 3"#;
+    wire.lab.write("plan.toml", plan);
+    let _server = wire.serve("virtual");
+    let campaign = "campaign plan.toml --interface ecm --out out --json --resume";
+    let first = wire.run(&format!("{campaign} --arm")).exits(1);
+    let first = first.says("stays disarmed").json();
+    assert_eq!(column(&first, "alarm"), ["controller-late"]);
+    assert!(!wire.lab.path("out/tests/0002").exists());
+    wire.run(campaign).exits(2).says("--arm");
+    let second = wire.run(&format!("{campaign} --arm")).exits(1).json();
+    assert_eq!(column(&second, "rig"), ["ethercat", "ethercat"]);
+    assert_eq!(second["tests"][0], first["tests"][0]);
+}
