@@ -1,5 +1,6 @@
 //! The controller under test: the trait, the published laws, and links to outside controllers.
 
+mod absorber;
 mod bca;
 mod controller;
 mod custom;

@@ -7,8 +7,8 @@ use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
 use super::{
-    Controller, bca, custom, fixed_speed, fmu, hybrid, modbus, predictive, pressure_speed,
-    psi_speed, torque_law,
+    Controller, absorber, bca, custom, fixed_speed, fmu, hybrid, modbus, predictive,
+    pressure_speed, psi_speed, torque_law,
 };
 use crate::bounds::{Checked, Validate, within};
 use crate::error::{Error, Result};
@@ -35,6 +35,14 @@ pub enum ControllerSettings {
     Bca(bca::Settings),
     /// A torque law, or a latching valve on top of one, that is planned on a model.
     Predictive(Box<predictive::Settings>),
+    /// A point absorber's force in proportion to its velocity.
+    Damping(absorber::damping::Settings),
+    /// The same, with the shaft held for a time at each end of its stroke.
+    TimedLatching(absorber::latching::Settings),
+    /// A point absorber's matched load, from the known waves.
+    Reactive(absorber::reactive::Settings),
+    /// A point absorber's best force within a limit, planned on a model.
+    ForceLimitedMpc(absorber::mpc::Settings),
     /// An FMI 2 co-simulation unit.
     Fmu(fmu::Settings),
     /// A PLC or program that connects over Modbus TCP.
@@ -96,6 +104,10 @@ impl ControllerSettings {
             Self::Hybrid(law) => law,
             Self::Bca(law) => law,
             Self::Predictive(law) => &**law,
+            Self::Damping(law) => law,
+            Self::TimedLatching(law) => law,
+            Self::Reactive(law) => law,
+            Self::ForceLimitedMpc(law) => law,
             Self::Fmu(law) => law,
             Self::Modbus(law) => law,
             Self::Plc(law) => law,

@@ -5,8 +5,8 @@ use std::path::Path;
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
-use super::{bracket, interpolate};
-use crate::bounds::{Checked, Validate, non_negative, require, within};
+use super::Grid;
+use crate::bounds::{Checked, Validate};
 use crate::error::{Error, Result};
 use crate::table::{Dimension, Table};
 
@@ -75,30 +75,18 @@ impl EfficiencyMap {
         Ok(map)
     }
 
-    pub(super) fn at(&self, speed_rad_s: f64, torque_nm: f64) -> f64 {
-        let (below, share) = bracket(&self.speed_rad_s, speed_rad_s);
-        let row = |index: usize| interpolate(&self.torque_nm, &self.efficiency[index], torque_nm);
-        (1.0 - share) * row(below) + share * row(below + 1)
+    pub(super) fn grid(&self) -> Grid<'_> {
+        Grid {
+            rows: &self.speed_rad_s,
+            columns: &self.torque_nm,
+            values: &self.efficiency,
+        }
     }
 }
 
 impl Validate for EfficiencyMap {
     fn validate(&self) -> Checked {
-        for (key, axis) in [
-            ("speed_rad_s", &self.speed_rad_s),
-            ("torque_nm", &self.torque_nm),
-        ] {
-            let rising = axis.len() >= 2 && axis.is_sorted_by(|a, b| a < b);
-            require(rising, key, "must hold two or more values, rising")?;
-            axis.iter()
-                .try_for_each(|&value| non_negative(key, value))?;
-        }
-        let rows = &self.efficiency;
-        let whole = rows.len() == self.speed_rad_s.len()
-            && rows.iter().all(|row| row.len() == self.torque_nm.len());
-        let problem = "must hold one list per speed, each with one value per torque";
-        require(whole, "efficiency", problem)?;
-        let mut values = rows.iter().flatten();
-        values.try_for_each(|&value| within("efficiency", value, 0.0..=1.0))
+        self.grid()
+            .check(["speed_rad_s", "torque_nm", "efficiency"], 1.0)
     }
 }

@@ -174,7 +174,7 @@ impl Generator {
                 let t = torque * self.rated_speed_rad_s / self.rated_power_w;
                 self.rated_power_w * induction.per_unit(n, t)
             }
-            Loss::Map(map) => speed * torque * (1.0 - map.at(speed, torque)),
+            Loss::Map(map) => speed * torque * (1.0 - map.grid().at(speed, torque)),
         };
         speed_rad_s * torque_nm - lost_w
     }

@@ -1,4 +1,5 @@
 //! `hydro import` and `size`, and the plants that they prepare.
 
 mod import;
+mod rig;
 mod size;
