@@ -61,11 +61,12 @@ def gain(new: float, old: float) -> str:
 def fay(bench: Bench) -> None:
     def row(hs: float, tp: float) -> list[object]:
         test = f"simulate --plant sparbuoy --sea jonswap:hs={hs},tp={tp},gamma=2.8"
-        law, latched = bench.json(test), bench.json(f"{test} --controller latching")
-        gains = [gain(latched[key], law[key]) for key in (TURBINE, ELECTRICAL)]
-        return [hs, tp, f"{law[TURBINE] / 1e3:.1f}", *gains]
+        law = bench.json(test)
+        short, long = (bench.json(f"{test} --controller latching:horizon_s={s}") for s in (20, 50))
+        gains = [gain(long[key], law[key]) for key in (TURBINE, ELECTRICAL)]
+        return [hs, tp, f"{law[TURBINE] / 1e3:.1f}", *gains, gain(short[TURBINE], law[TURBINE])]
 
-    head = ["Hs, m", "Tp, s", "Turbine power without, kW", "Turbine gain", "Electrical gain"]
+    head = ["Hs, m", "Tp, s", "Unlatched, kW", "Turbine", "Electrical", "Turbine, 20 s horizon"]
     table(head, [row(*sea) for sea in FAY_SEAS])
 
 
@@ -173,6 +174,8 @@ def twins(bench: Bench) -> None:
     def row(plant: str, controller: str) -> list[object]:
         with tempfile.TemporaryDirectory() as folder:
             test = f"--plant {plant} --controller {controller} --duration 300"
+            if plant == "uppsala-buoy" and "latching" in controller:
+                test += " --set scaling.speed_ratio=0.06"
             summary = bench.json(f"run {test} --fast --headless --out {folder}/run")
         error = summary["twin_speed_error_rms_percent"]
         return [f"`{plant}`", f"`{controller}`", f"{error:.2f} %"]

@@ -11,9 +11,7 @@ use serde::{Deserialize, Serialize};
 use super::bodies::Port;
 use super::{Motion, Spindle, flushed};
 use crate::bounds::{Checked, Validate, non_negative, positive, within};
-
-/// The acceleration of gravity.
-pub const GRAVITY_M_S2: f64 = 9.81;
+use crate::hydro::GRAVITY_M_S2;
 
 /// A transmission that pushes and pulls.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize, JsonSchema)]

@@ -19,8 +19,9 @@ pub mod tests;
 mod turbine;
 mod valve;
 
+pub use crate::hydro::GRAVITY_M_S2;
 pub use chamber::{AIR_DENSITY_KG_M3, AirTurbine};
-pub use coupling::{GRAVITY_M_S2, Rack};
+pub use coupling::Rack;
 pub use forcing::Forcing;
 pub use generator::Generator;
 pub use lookup::Grid;

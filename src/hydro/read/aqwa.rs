@@ -8,8 +8,8 @@ use num_complex::Complex64;
 use super::fortran::{self, is_data, whole};
 use super::{MOST_IN_FILE, malformed, metric};
 use crate::error::Result;
-use crate::hydro::ImportOptions;
 use crate::hydro::survey::Survey;
+use crate::hydro::{ImportOptions, wave_number};
 
 /// A field that overflows starts with asterisks too, but with more than one.
 fn is_comment(line: &str) -> bool {
@@ -73,12 +73,12 @@ impl<'a> Sections<'a> {
         })
     }
 
-    /// Depth, density and gravity. Newer versions put a structure's number first.
-    fn water(&self) -> Result<[f64; 3]> {
+    /// Depth and density. Newer versions put a structure's number first.
+    fn water(&self) -> Result<[f64; 2]> {
         match *self.numbers("GENERAL") {
             [depth, density, gravity]
             | [depth, density, gravity, _]
-            | [_, depth, density, gravity, _, ..] => Ok([depth, density, metric(gravity)?]),
+            | [_, depth, density, gravity, _, ..] => metric(gravity).map(|_| [depth, density]),
             _ => Err(malformed(
                 "lacks the depth, density and gravity under GENERAL",
             )),
@@ -89,7 +89,7 @@ impl<'a> Sections<'a> {
 pub fn read(text: &str, options: &ImportOptions) -> Result<Survey> {
     let sections = Sections::new(text)?;
     let (headings, frequencies) = sections.grid()?;
-    let [depth, density, gravity] = sections.water()?;
+    let [depth, density] = sections.water()?;
     let centres = sections.records::<1>("COG", 3)?;
     let heave = centres
         .iter()
@@ -158,18 +158,11 @@ pub fn read(text: &str, options: &ImportOptions) -> Result<Survey> {
             .zip(frequencies.get(frequency))
             .ok_or_else(unknown)?;
         let (sin, cos) = heading.to_radians().sin_cos();
-        let lag = wavenumber(omega, depth, gravity) * (centre[0] * cos + centre[1] * sin);
+        let lag = wave_number(omega, depth) * (centre[0] * cos + centre[1] * sin);
         for axis in 0..6 {
             let force = Complex64::from_polar(force[axis], -force[6 + axis].to_radians() - lag);
             survey.force(omega, heading, 6 * body + axis + 1, force);
         }
     }
     Ok(survey)
-}
-
-/// Solves w² = g k tanh(k h) by Newton's method from Eckart's approximation.
-fn wavenumber(omega: f64, depth: f64, gravity: f64) -> f64 {
-    let deep = omega * omega * depth / gravity;
-    let newton = |x: f64, _| x - (x * x.tanh() - deep) / (x.tanh() + x * (1.0 - x.tanh().powi(2)));
-    (0..4).fold(deep / deep.tanh().sqrt(), newton) / depth
 }

@@ -37,13 +37,20 @@ fn a_reversing_shaft_that_motors_follows_its_twin_too() {
 
 #[test]
 fn a_plant_too_stiff_for_the_delay_or_the_loop_is_refused_with_the_reason() {
-    let check = |setting: &str| {
-        Lab::new()
-            .run(&format!("check --plant two-body-absorber --set {setting}"))
-            .exits(2)
-    };
-    check("rig.shaft.torque_delay_s=0.02").says("too stiff for the rig's delay");
-    check("plant.take_off.stiffness_n_per_m=2e10").says("too stiff for the loop");
+    for (setting, reason) in [
+        (
+            "rig.shaft.torque_delay_s=0.02",
+            "too stiff for the rig's delay",
+        ),
+        (
+            "plant.take_off.stiffness_n_per_m=2e10",
+            "too stiff for the loop",
+        ),
+    ] {
+        let check = format!("check --plant two-body-absorber --duration 5 --set {setting}");
+        let refusal = Lab::new().run(&check).exits(1).stdout;
+        assert!(refusal.contains(reason), "{refusal}");
+    }
 }
 
 #[test]
