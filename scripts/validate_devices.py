@@ -41,10 +41,14 @@ class Bench:
 
     def json(self, arguments: str) -> Any:
         command = [self.program, *arguments.split(), "--json"]
-        return json.loads(subprocess.run(command, check=True, stdout=subprocess.PIPE).stdout)
+        return json.loads(
+            subprocess.run(command, check=True, stdout=subprocess.PIPE).stdout
+        )
 
     def power_kw(self, plant: str, controller: str, more: str) -> float:
-        summary = self.json(f"simulate --plant {plant} --controller {controller} {more}")
+        summary = self.json(
+            f"simulate --plant {plant} --controller {controller} {more}"
+        )
         return float(summary[TURBINE]) / 1e3
 
 
@@ -62,11 +66,26 @@ def fay(bench: Bench) -> None:
     def row(hs: float, tp: float) -> list[object]:
         test = f"simulate --plant sparbuoy --sea jonswap:hs={hs},tp={tp},gamma=2.8"
         law = bench.json(test)
-        short, long = (bench.json(f"{test} --controller latching:horizon_s={s}") for s in (20, 50))
+        short, long = (
+            bench.json(f"{test} --controller latching:horizon_s={s}") for s in (20, 50)
+        )
         gains = [gain(long[key], law[key]) for key in (TURBINE, ELECTRICAL)]
-        return [hs, tp, f"{law[TURBINE] / 1e3:.1f}", *gains, gain(short[TURBINE], law[TURBINE])]
+        return [
+            hs,
+            tp,
+            f"{law[TURBINE] / 1e3:.1f}",
+            *gains,
+            gain(short[TURBINE], law[TURBINE]),
+        ]
 
-    head = ["Hs, m", "Tp, s", "Unlatched, kW", "Turbine", "Electrical", "Turbine, 20 s horizon"]
+    head = [
+        "Hs, m",
+        "Tp, s",
+        "Unlatched, kW",
+        "Turbine",
+        "Electrical",
+        "Turbine, 20 s horizon",
+    ]
     table(head, [row(*sea) for sea in FAY_SEAS])
 
 
@@ -74,7 +93,9 @@ def freeman(bench: Bench) -> None:
     def row(law: str, his: float) -> tuple[str, float, float, float]:
         test = f"simulate --plant wells-owc --controller wells-{law}"
         runs = [bench.json(f"{test} --seed {seed}") for seed in range(1, 6)]
-        turbine, electrical = (sum(run[key] for run in runs) / 5e3 for key in (TURBINE, ELECTRICAL))
+        turbine, electrical = (
+            sum(run[key] for run in runs) / 5e3 for key in (TURBINE, ELECTRICAL)
+        )
         return law, his, turbine, electrical
 
     rows = [row("fixed", 24.7), row("proportional", 32.4), row("best-efficiency", 33.5)]
@@ -82,7 +103,10 @@ def freeman(bench: Bench) -> None:
         ["Law", "Freeman, kW", "Ours, kW", "Ours, electrical, kW"],
         [
             [f"`wells-{law}`"]
-            + [f"{kw:.1f} ({gain(kw, base)})" for kw, base in zip(powers, rows[0][1:], strict=True)]
+            + [
+                f"{kw:.1f} ({gain(kw, base)})"
+                for kw, base in zip(powers, rows[0][1:], strict=True)
+            ]
             for law, *powers in rows
         ],
     )
@@ -101,12 +125,16 @@ def thomas(bench: Bench) -> None:
             return known[damping]
 
         damping = THOMAS_DAMPING[hs][THOMAS_TE_S.index(te)] or 50
-        while (better := max((damping, damping - 10, damping + 10), key=power)) != damping:
+        while (
+            better := max((damping, damping - 10, damping + 10), key=power)
+        ) != damping:
             damping = better
         return damping, known[damping]
 
     ours = {hs: [best(hs, te) for te in THOMAS_TE_S] for hs in THOMAS_DAMPING}
-    for part, (published, digits) in enumerate([(THOMAS_DAMPING, 0), (THOMAS_POWER, 1)]):
+    for part, (published, digits) in enumerate(
+        [(THOMAS_DAMPING, 0), (THOMAS_POWER, 1)]
+    ):
         rows = [
             [str(hs)]
             + [
@@ -132,7 +160,14 @@ def thomas_laws(bench: Bench) -> None:
         cells += [gain(power(law, inertia), power(law)) for inertia in (4.0, 11.4)]
         return [te, f"{free:.2f}", *cells]
 
-    head = ["Te, s", "Unlatched, kW", "Hold 1.25 s", "Hold 0.22 periods", "46 t", "120 t"]
+    head = [
+        "Te, s",
+        "Unlatched, kW",
+        "Hold 1.25 s",
+        "Hold 0.22 periods",
+        "46 t",
+        "120 t",
+    ]
     table(head, [row(te) for te in (3.5, 5.5, 7.5, 9.5)])
 
 
@@ -149,7 +184,10 @@ def olaya(bench: Bench) -> None:
         ("Reactive force, MN", 3.034, maxima["reactive"]["force_n"] / 1e6),
         ("Best rating, MW", 2.4, rating["best_rating"]["rated_power_w"] / 1e6),
     ]
-    table(["", "Olaya", "Ours", "Gap"], [[n, a, f"{b:.2f}", gain(b, a)] for n, a, b in rows])
+    table(
+        ["", "Olaya", "Ours", "Gap"],
+        [[n, a, f"{b:.2f}", gain(b, a)] for n, a, b in rows],
+    )
     best = rating["best_rating"]
     laws = [
         ("passive", rating["passive"]["mean_power_w"]),
@@ -158,7 +196,9 @@ def olaya(bench: Bench) -> None:
     ]
     limit = f":force_limit_n={best['force_limit_n']}"
     simulated = [
-        bench.power_kw("two-body-absorber", law + limit * ("mpc" in law), f"{sea} --duration 10800")
+        bench.power_kw(
+            "two-body-absorber", law + limit * ("mpc" in law), f"{sea} --duration 10800"
+        )
         for law, _ in laws
     ]
     table(
@@ -192,10 +232,15 @@ def twins(bench: Bench) -> None:
 
 
 def main() -> None:
-    sections = {each.__name__: each for each in (fay, freeman, thomas, thomas_laws, olaya, twins)}
+    sections = {
+        each.__name__: each
+        for each in (fay, freeman, thomas, thomas_laws, olaya, twins)
+    }
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("swellbench")
-    parser.add_argument("sections", nargs="*", default=list(sections), help=", ".join(sections))
+    parser.add_argument(
+        "sections", nargs="*", default=list(sections), help=", ".join(sections)
+    )
     arguments = parser.parse_args()
     for name in arguments.sections:
         print(f"## {name}\n")
