@@ -1,20 +1,21 @@
 //! What a campaign's folder says of its plan: enough to judge, resume, merge and report without it.
 
-use std::collections::{BTreeMap, BTreeSet};
+use std::collections::BTreeSet;
 use std::str::FromStr;
 
 use serde::{Deserialize, Serialize};
 use serde_json::{Map, Value, json};
 
+use super::fingerprint::Fingerprint;
 use super::folder::Folder;
 use super::plan::{Case, Plan};
 use super::settings::{Limit, OnFailure, Validity};
 use super::{FORMAT_VERSION, name_of};
 use crate::bench::BenchSettings;
 use crate::config::{InputHash, Node};
+use crate::control;
 use crate::error::{Error, Result};
 use crate::record::RigKind;
-use crate::{control, files};
 
 /// What the tests run on.
 #[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
@@ -279,42 +280,4 @@ fn entry(plan: &Plan, case: &Case, number: usize, mut entry: Entry) -> Entry {
         entry.variant += &format!("{comma}seed {}", plan.seeds[case.seed]);
     }
     Entry { number, ..entry }
-}
-
-/// A digest of settings in which each file stands as its content, so that a campaign can be
-/// resumed from another working folder, and its shards can run on other hosts.
-#[derive(Default)]
-struct Fingerprint {
-    parts: String,
-    inputs: BTreeSet<InputHash>,
-}
-
-impl Fingerprint {
-    fn add(&mut self, node: &Node) -> Result<()> {
-        let inputs = node.input_hashes()?;
-        let by_path = inputs.iter().map(|input| (&*input.file, &*input.sha256));
-        let mut value = json!(node.to_value());
-        replace_paths(&mut value, &by_path.collect());
-        self.parts += &files::sha256(value.to_string().as_bytes());
-        self.inputs.extend(inputs);
-        Ok(())
-    }
-
-    fn finish(&self, rest: &Value) -> String {
-        let contents: BTreeSet<_> = self.inputs.iter().map(|input| &input.sha256).collect();
-        files::sha256(json!([self.parts, contents, rest]).to_string().as_bytes())
-    }
-}
-
-fn replace_paths(value: &mut Value, hashes: &BTreeMap<&str, &str>) {
-    match value {
-        Value::String(text) => {
-            if let Some(&hash) = hashes.get(text.as_str()) {
-                *text = hash.to_owned();
-            }
-        }
-        Value::Array(items) => items.iter_mut().for_each(|v| replace_paths(v, hashes)),
-        Value::Object(table) => table.values_mut().for_each(|v| replace_paths(v, hashes)),
-        _ => {}
-    }
 }

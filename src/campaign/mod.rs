@@ -3,6 +3,7 @@
 mod energy;
 mod fidelity;
 mod figures;
+mod fingerprint;
 mod folder;
 mod junit;
 mod manifest;

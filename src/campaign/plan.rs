@@ -63,6 +63,7 @@ impl Plan {
     pub fn load(reference: &str, overrides: Overrides) -> Result<Self> {
         let node = Node::from_reference("campaign", reference)?;
         let settings: PlanSettings = node.parse()?;
+        refuse_emptiness(&node, reference)?;
         let mut base = match &settings.bench_file {
             Some(file) => Node::from_file(file.as_ref())?,
             None => Node::empty(),
@@ -221,6 +222,22 @@ impl Plan {
         }
         Ok(bench)
     }
+}
+
+/// A plan that a script or an export left empty must not pass on the bench's defaults.
+fn refuse_emptiness(plan: &Node, reference: &str) -> Result<()> {
+    if plan.entries().is_some_and(<[_]>::is_empty) {
+        let error = Error::input("plans no test").in_file(reference);
+        return Err(error.remedy("List its `seas` and `controllers`."));
+    }
+    for key in ["seas", "controllers", "seeds"] {
+        let empty = |list: &&Node| list.items().is_some_and(<[_]>::is_empty);
+        if let Some(list) = plan.child(key).filter(empty) {
+            let error = list.error(format!("`{key}` is empty"));
+            return Err(error.remedy("Fill it, or remove it to use the bench's own."));
+        }
+    }
+    Ok(())
 }
 
 fn key_of(assignment: &str) -> &str {

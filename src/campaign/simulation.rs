@@ -1,8 +1,10 @@
 //! Runs a campaign's tests on ideal shafts, several at once.
 
-use std::collections::BTreeMap;
 use std::sync::Mutex;
-use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering};
+use std::sync::atomic::AtomicBool;
+use std::sync::atomic::Ordering::SeqCst;
+
+use crossbeam_channel::{Receiver, Sender};
 
 use super::folder::Folder;
 use super::manifest::Entry;
@@ -10,7 +12,7 @@ use super::plan::Plan;
 use super::preflight::{Estimate, during, prepare};
 use super::settings::OnFailure;
 use super::trace::Tracer;
-use super::verdict::{self, TestResult};
+use super::verdict;
 use crate::bench::{self, Observer, Operator, Summary};
 use crate::error::Result;
 use crate::record::{Description, Event, Sample};
@@ -33,58 +35,69 @@ pub struct Simulation<'a> {
 /// A summary, a trace and the usage of the rig; nothing if the operator cut the test off.
 type Simulated = Option<(Summary, Tracer, f64)>;
 
+/// What the threads share.
+#[derive(Default)]
+struct Queue {
+    /// The place of the next test, and the turn of the one before it.
+    next: Mutex<(usize, Option<Receiver<()>>)>,
+    ended: AtomicBool,
+    /// An outside controller has one port, and one test at a time can listen on it.
+    port: Mutex<()>,
+}
+
+impl Queue {
+    /// The next of `count` tests, the turn before it, and its own. A turn ends by being dropped.
+    fn take(&self, count: usize) -> Option<(usize, Option<Receiver<()>>, Sender<()>)> {
+        let mut next = self.next.lock().ok().filter(|next| next.0 < count)?;
+        let (own, watched) = crossbeam_channel::bounded(0);
+        next.0 += 1;
+        Some((next.0 - 1, next.1.replace(watched), own))
+    }
+}
+
 impl Simulation<'_> {
     /// Calls `finished` as each test is stored.
-    pub fn run(&self, finished: &mut dyn FnMut(&TestResult)) -> Result<()> {
-        let (next, ended, port) = (AtomicUsize::new(0), AtomicBool::new(false), Mutex::new(()));
-        let (sender, receiver) = crossbeam_channel::bounded(self.jobs);
-        let work = |sender: crossbeam_channel::Sender<_>| {
-            while !ended.load(Ordering::Relaxed) && !self.operator.orders().stopped() {
-                let place = next.fetch_add(1, Ordering::Relaxed);
-                let Some(entry) = self.tests.get(place) else {
-                    break;
-                };
-                let _only_listener = self.estimate.singular[place].then(|| port.lock());
-                let outcome = self.simulate(entry).map_err(during(entry));
-                if sender.send((place, outcome)).is_err() {
-                    break;
-                }
-            }
-        };
+    pub fn run(&self, finished: &(dyn Fn() + Sync)) -> Result<()> {
+        let queue = Queue::default();
         std::thread::scope(|scope| {
-            for sender in vec![sender; self.jobs.clamp(1, self.tests.len().max(1))] {
-                scope.spawn(|| work(sender));
-            }
-            let stored = self.store(receiver.into_iter(), finished);
-            ended.store(true, Ordering::Relaxed);
-            stored
+            let threads = 0..self.jobs.min(self.tests.len());
+            let workers: Vec<_> = threads
+                .map(|_| scope.spawn(|| self.work(&queue, finished)))
+                .collect();
+            let ends = workers.into_iter().map(|worker| worker.join());
+            ends.collect::<Vec<_>>()
+                .into_iter()
+                .try_for_each(|end| end.unwrap_or_else(|panic| std::panic::resume_unwind(panic)))
         })
     }
 
     /// A plan that stops at a failure has its tests stored in their order, so that where it stops
     /// does not depend on which thread was faster.
-    fn store(
-        &self,
-        arrivals: impl Iterator<Item = (usize, Result<Simulated>)>,
-        finished: &mut dyn FnMut(&TestResult),
-    ) -> Result<()> {
+    fn work(&self, queue: &Queue, finished: &dyn Fn()) -> Result<()> {
         let stops = self.folder.manifest.on_failure == OnFailure::Stop;
-        let (mut waiting, mut due) = (BTreeMap::new(), 0);
-        for (place, outcome) in arrivals {
-            waiting.insert(place, outcome);
-            while let Some(first) = waiting.first_entry().filter(|e| !stops || *e.key() == due) {
-                let (place, outcome) = first.remove_entry();
-                due += 1;
-                let Some((summary, tracer, usage)) = outcome? else {
-                    continue;
-                };
-                let entry = &self.tests[place];
-                let result = self.folder.store(entry, summary, tracer, Some(usage))?;
-                finished(&result);
-                if stops && result.verdict().is_failure() {
-                    return Ok(());
+        while !queue.ended.load(SeqCst) && !self.operator.orders().stopped() {
+            let Some((place, before, _own_turn)) = queue.take(self.tests.len()) else {
+                break;
+            };
+            let entry = &self.tests[place];
+            let port = self.estimate.singular[place].then(|| queue.port.lock());
+            let simulated = self.simulate(entry).map_err(during(entry));
+            drop(port);
+            if stops {
+                let _ = before.map(|turn| turn.recv());
+                if queue.ended.load(SeqCst) {
+                    break;
                 }
             }
+            let store =
+                |(summary, tracer, usage)| self.folder.store(entry, summary, tracer, Some(usage));
+            let stored = simulated.and_then(|test| test.map(store).transpose());
+            let failed = matches!(&stored, Ok(Some(result)) if result.verdict().is_failure());
+            queue
+                .ended
+                .fetch_or(stored.is_err() || (stops && failed), SeqCst);
+            stored?;
+            finished();
         }
         Ok(())
     }

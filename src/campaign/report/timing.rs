@@ -94,7 +94,7 @@ fn fidelity(page: &mut Page, results: &Results, runs: &[&RunFigures]) {
             Cell::text(m.name),
             Cell::figure(format!("{}{}", significant(m.value, 3), m.unit)),
             Cell::figure(format!("{}{}", m.most, m.unit)),
-            Cell::figure(if m.value > 0.0 {
+            Cell::figure(if m.value > 0.0 || runs.len() == 1 {
                 number.to_string()
             } else {
                 "all".into()

@@ -142,7 +142,7 @@ pub fn execute(args: Args) -> Result<Status> {
             operator,
             announce: &|text| bar.suspend(|| output::note(printable(text))),
         };
-        simulation.run(&mut |_| bar.inc(1)).map(|()| None)
+        simulation.run(&|| bar.inc(1)).map(|()| None)
     } else {
         let session = Session {
             plan,

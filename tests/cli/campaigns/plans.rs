@@ -135,6 +135,7 @@ fn seas_come_from_scatter_tables_folders_and_patterns_beside_the_plan() {
 fn a_bad_plan_is_refused_before_anything_is_written() {
     let many = format!("{:?}", Vec::from_iter(1..200));
     for (plan, message) in [
+        ("seas = []", "`seas` is empty"),
         ("controlers = []", "Did you mean `controllers`"),
         ("seas = ['mutriku-ss1', 'mutriku-ss99']", "line 2"),
         ("seas = ['calm', 'calm']", "two seas are called"),
