@@ -6,7 +6,7 @@ use ratatui::style::{Color, Style};
 use ratatui::text::Line;
 use ratatui::widgets::Widget;
 
-use super::plot::{Axis, GUTTER, Plot};
+use super::plot::{Axis, GUTTER, Plot, is_dwarfed};
 use super::theme::{self, CAUTION, MUTED, PLAIN, STRONG, span};
 use crate::dashboard::controls::Controls;
 use crate::dashboard::format::{self, number};
@@ -86,8 +86,18 @@ impl Chart {
             Some(_) => moment.strip.last(),
             None => moment.now.as_ref(),
         };
-        let (block, legend) = (theme::panel(self.title), self.legend(at_end));
-        let wide = self.title.len() + legend.width() + 6 <= usize::from(area.width);
+        let ranges =
+            (moment.strip.iter()).flat_map(|slice| self.series.iter().map(|s| s.range(slice)));
+        let values = ranges.flatten().flat_map(<[f64; 2]>::from);
+        let (title, limits) = match self.limits.first() {
+            Some(&limit) if is_dwarfed(values.clone(), limit) => (
+                format!("{}, trip {}", self.title, format::tick(limit)),
+                &[][..],
+            ),
+            _ => (self.title.to_owned(), &self.limits[..]),
+        };
+        let (block, legend) = (theme::panel(&title), self.legend(at_end));
+        let wide = title.len() + legend.width() + 6 <= usize::from(area.width);
         let extent = format::span(controls.span_s());
         let block = match (wide, controls.held_s) {
             (true, _) => block.title(legend),
@@ -113,15 +123,8 @@ impl Chart {
             low: high - dots + 1.0,
             high,
         };
-        let ranges =
-            (moment.strip.iter()).flat_map(|slice| self.series.iter().map(|s| s.range(slice)));
-        let values = ranges.flatten().flat_map(<[f64; 2]>::from);
-        let mut plot = Plot::new(
-            cells,
-            x,
-            Axis::around(values.chain(self.limits.iter().copied())),
-        );
-        plot.label_y(&self.limits, buffer);
+        let mut plot = Plot::new(cells, x, Axis::around(values.chain(limits.iter().copied())));
+        plot.label_y(limits, buffer);
         for series in self.series.iter().rev() {
             trace(&mut plot, series, &moment.strip, column);
         }

@@ -8,7 +8,7 @@ use ratatui::text::Line;
 use super::chart::Series;
 use super::figures;
 use super::overview::{torques, trip_speed_rad_s};
-use super::plot::{Axis, GUTTER, Plot};
+use super::plot::{Axis, GUTTER, Plot, is_dwarfed};
 use super::theme::{self, CAUTION, GREY, MUTED, STRONG, span};
 use crate::dashboard::controls::Controls;
 use crate::dashboard::format::{self, number, tick};
@@ -70,21 +70,31 @@ pub fn draw(scene: &Scene, controls: &Controls, area: Rect, buffer: &mut Buffer)
         .held_s
         .map_or(scene.moment.now.as_ref(), |_| strip.last());
     let trip = trip_speed_rad_s(about, rig_scale);
-    let limits = limits(about, rig_scale, trip);
-    let signs: &[f64] = if about.limits.reverses {
-        &[1.0, -1.0]
-    } else {
-        &[1.0]
-    };
+
     let strokes = || {
         strip
             .iter()
             .flat_map(|slice| series.iter().flat_map(|s| stroke(slice, speed, s)))
     };
+    let mut limits = limits(about, rig_scale, trip);
+    let least_nm = limits
+        .iter()
+        .flatten()
+        .fold(f64::MAX, |least, point| point.1.min(least));
+    let mut torques = strokes().flat_map(|s| <[f64; 2]>::from(s.1));
+    let far =
+        is_dwarfed(strokes().map(|s| s.0), trip) && torques.all(|nm| nm.abs() < 0.5 * least_nm);
+    limits.retain(|_| !far);
+    // The directions in which the limits are drawn.
+    let signs: &[f64] = match (far, about.limits.reverses) {
+        (true, _) => &[],
+        (_, true) => &[1.0, -1.0],
+        _ => &[1.0],
+    };
     // Noise at a standstill must not open a quadrant that the shaft never enters.
     let speeds = strokes()
         .map(|s| s.0)
-        .filter(|rad_s| rad_s.abs() > 0.01 * trip);
+        .filter(|rad_s| far || rad_s.abs() > 0.01 * trip);
     let x = Axis::around(speeds.chain(signs.iter().map(|sign| 1.02 * sign * trip)));
     let bounds = limits
         .iter()
@@ -135,6 +145,15 @@ pub fn draw(scene: &Scene, controls: &Controls, area: Rect, buffer: &mut Buffer)
     }
     for sign in signs {
         plot.label("trip", sign * trip, cells.y, CAUTION, buffer);
+    }
+    if far {
+        plot.label(
+            " the limits are far outside ",
+            x.low,
+            cells.y,
+            MUTED,
+            buffer,
+        );
     }
     let rad_s = point.and_then(|point| point.last(speed));
     // One cell apart, so that neither letter hides the other when the torques balance.

@@ -54,6 +54,14 @@ impl Axis {
     }
 }
 
+/// Whether the `values` move, yet so little that an axis out to their `limit` would flatten them.
+pub fn is_dwarfed(values: impl IntoIterator<Item = f64>, limit: f64) -> bool {
+    let peak = values
+        .into_iter()
+        .fold(0.0, |peak, value| value.abs().max(peak));
+    (0.005 * limit..0.2 * limit).contains(&peak)
+}
+
 /// The least of 1, 2 and 5 times a power of ten that is at least `least`.
 fn round_step(least: f64) -> f64 {
     let power = 10_f64.powf(least.log10().floor());

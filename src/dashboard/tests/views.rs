@@ -56,6 +56,25 @@ fn a_plant_without_a_chamber_shows_its_motion_and_both_directions() {
 }
 
 #[test]
+fn a_slow_shaft_fills_its_charts_and_its_limit_is_named() {
+    let slow = samples().map(|sample| Sample {
+        speed_rad_s: sample.speed_rad_s / 10.0,
+        twin_speed_rad_s: sample.speed_rad_s / 10.0,
+        turbine_torque_nm: sample.turbine_torque_nm / 10.0,
+        generator_torque_nm: sample.generator_torque_nm / 10.0,
+        ..sample
+    });
+    let mut desk = Desk::of(description(), slow);
+    let overview = desk.screen(SMALL);
+    assert!(
+        overview.contains("Speed, rad/s, trip 300") && overview.contains("││   25 "),
+        "{overview}"
+    );
+    desk.press("4");
+    assert!(desk.screen(SMALL).contains("the limits are far outside"));
+}
+
+#[test]
 fn the_scale_key_shows_the_rig_s_values_and_its_lower_trip_speed() {
     let mut about = description();
     about.limits.rig_overspeed_rad_s = 135.0;

@@ -107,3 +107,27 @@ fn it_follows_resizes_from_an_unknown_size_and_obeys_no_color() {
     assert!(coloured(monitor.shows("Power, kW")));
     plain.press("\x03").exits(1).shows("aborted");
 }
+
+#[test]
+fn a_campaign_shows_its_verdicts_and_a_test_can_be_skipped() {
+    let lab = Lab::new();
+    let plan = "format_version = 1\nseas = ['mutriku-ss3']\ncontrollers = ['cl2.2', 'cl2.3']";
+    lab.write("plan.toml", plan);
+    let mut terminal = Terminal::start_with(&lab, "campaign plan.toml --out night", (132, 42), "");
+    terminal
+        .shows("test 1 of 2")
+        .shows("k skip")
+        .press("5")
+        .shows("2 to go");
+    terminal.press("k").shows("Skip this test?").press("y");
+    terminal
+        .shows("1 aborted")
+        .shows("test 2 of 2")
+        .shows("controller cl2.3");
+    terminal
+        .press("q")
+        .shows("Stop and quit?")
+        .press("y")
+        .exits(1);
+    assert_eq!(summary(&lab, "night/tests/0001")["alarm"], "skipped");
+}
