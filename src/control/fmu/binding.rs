@@ -59,6 +59,20 @@ fn failure(function: &str) -> String {
     format!("{function} failed{}", message.unwrap_or_default())
 }
 
+/// Gives up the capabilities, such as raw sockets, that the binary may have been granted.
+pub fn drop_capabilities() -> Result<(), String> {
+    // Version 3 of the kernel's header, for this thread, and two empty sets of three masks.
+    let (header, none) = ([0x2008_0522_u32, 0], [0_u32; 6]);
+    // SAFETY: both arrays have the layout and length that this version of the call reads.
+    match unsafe { libc::syscall(libc::SYS_capset, header.as_ptr(), none.as_ptr()) } {
+        0 => Ok(()),
+        _ => Err(format!(
+            "capabilities cannot be dropped: {}",
+            std::io::Error::last_os_error()
+        )),
+    }
+}
+
 pub struct Instance {
     library: Library,
     component: Component,

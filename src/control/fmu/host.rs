@@ -4,7 +4,7 @@ use std::os::fd::AsFd;
 use std::os::unix::process::parent_id;
 use std::time::Duration;
 
-use super::binding::Instance;
+use super::binding::{Instance, drop_capabilities};
 use super::protocol::{Channel, Order, Reply};
 use crate::error::{Error, Result};
 
@@ -13,6 +13,7 @@ pub const HOST_COMMAND: &str = "fmu-host";
 
 /// Carries out the orders that come over standard input, until the bench has gone.
 pub fn serve() -> Result<()> {
+    drop_capabilities().map_err(Error::host)?;
     let socket = std::io::stdin().as_fd().try_clone_to_owned();
     let mut channel = Channel::new(socket.map_err(Error::host)?.into());
     // A unit that hangs would otherwise outlive a bench that was killed.
