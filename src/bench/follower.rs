@@ -49,7 +49,9 @@ impl<'a> Follower<'a> {
         observer: &'a mut dyn Observer,
     ) -> Result<(Self, Cycle)> {
         let (settings, real_time) = (&test.settings, !clock.is_virtual());
-        let twin = Twin::new(test, test.spare_controller()?)?;
+        let own = (!settings.controller.is_replayed())
+            .then(|| settings.controller.build(&test.context()));
+        let twin = Twin::new(test, own.transpose()?)?;
         let observer = RefCell::new(observer);
         let (mut link, mut controller, mut parameters) = (None, None, Vec::new());
         if !settings.controller.is_wired() {
@@ -237,7 +239,7 @@ impl<'a> Follower<'a> {
         let summary = Summary {
             run: Some(RunFigures {
                 twin_speed_error_rms_percent: status.twin_speed_error_rms_percent,
-                twin_replayed: self.test.settings.controller.is_singular(),
+                twin_replayed: self.test.settings.controller.is_replayed(),
                 dropped_samples: status.dropped_samples,
                 saturated_cycles: status.saturated_cycles,
                 shaft_stopped,

@@ -158,8 +158,8 @@ fn envelopes(test: &Test, scalings: &[ScalingSettings]) -> Result<(Vec<Vec<Row>>
 
 /// The test's controller, or the plant's default in place of an outside one.
 fn controller(test: &Test) -> Result<Box<dyn Controller>> {
-    if let Some(own) = test.spare_controller()? {
-        return Ok(own);
+    if !test.settings.controller.is_singular() {
+        return test.settings.controller.build(&test.context());
     }
     let default = test.settings.plant.defaults.controller.as_deref();
     let stand_in = default.map(|name| config::load::<ControllerSettings>("controller", name, &[]));

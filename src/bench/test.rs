@@ -6,7 +6,7 @@ use std::sync::atomic::AtomicBool;
 use super::BenchSettings;
 use crate::bounds::require;
 use crate::config::{self, InputHash, Node};
-use crate::control::{self, Context, Controller};
+use crate::control::{self, Context};
 use crate::error::{Error, Result};
 use crate::plant::{Forcing, Generator, Plant};
 use crate::record::{Description, Limits, Names, RigKind};
@@ -100,13 +100,6 @@ impl Test {
             cancel: &NEVER,
             announce: &drop,
         }
-    }
-
-    /// An instance of the controller, unless the only one there can be is for the rig.
-    pub(super) fn spare_controller(&self) -> Result<Option<Box<dyn Controller>>> {
-        let settings = &self.settings.controller;
-        let spare = (!settings.is_singular()).then(|| settings.build(&self.context()));
-        spare.transpose()
     }
 
     pub(super) fn describe(&self, rig: RigKind, real_time: bool) -> Result<Description> {

@@ -124,9 +124,15 @@ impl ControllerSettings {
         Ok(controller)
     }
 
-    /// Whether only one instance can exist, so that neither the prediction nor the twin has one.
+    /// Whether only one instance can exist, so that it cannot be simulated ahead.
     pub fn is_singular(&self) -> bool {
         matches!(self, Self::Modbus(_) | Self::Plc(_))
+    }
+
+    /// Whether the twin replays the rig's generator and valve, for want of an instance that would
+    /// act alike. The least difference makes two latching plans shut the valve in other waves.
+    pub fn is_replayed(&self) -> bool {
+        self.is_singular() || matches!(self, Self::Predictive(law) if law.latches())
     }
 
     /// Whether the controller commands the generator without the bench.

@@ -105,3 +105,16 @@ fn a_speed_loop_set_at_the_valves_threshold_brakes_to_reopen_it() {
     let merit = merit("cl1", "mutriku-ss12");
     assert!(merit.valve_closed_s / (merit.valve_closures as f64) < 3.0);
 }
+
+#[test]
+fn the_spar_buoy_follows_its_twin_while_it_latches() {
+    let test = prepare(&[
+        "plant=sparbuoy",
+        "controller=latching",
+        "run.duration_s=150",
+    ]);
+    let summary = run(&test, &mut ());
+    assert!(summary.merit.valve_closures > 5);
+    let error = twin_error_percent(&summary);
+    assert!(error < 1.0, "{error} %");
+}

@@ -12,7 +12,8 @@ use num_complex::Complex64;
 use super::super::window::Window;
 use super::settings::Sensor;
 use crate::error::{Error, Result};
-use crate::plant::{Forcing, GRAVITY_M_S2, PlantSettings};
+use crate::hydro::wave_number;
+use crate::plant::{Forcing, PlantSettings};
 use crate::sea::{Input, Sea};
 use crate::series::Series;
 
@@ -112,26 +113,4 @@ fn kernel(step_s: f64, transfer: impl Fn(f64) -> Complex64) -> Vec<f64> {
         }
     }
     taps
-}
-
-/// Solves ω² = g k tanh(k h) by Newton's method, from Eckart's approximation.
-fn wave_number(omega: f64, depth_m: f64) -> f64 {
-    let deep = omega * omega * depth_m / GRAVITY_M_S2;
-    let mut kh = deep / deep.tanh().sqrt();
-    for _ in 0..4 {
-        let t = kh.tanh();
-        kh -= (kh * t - deep) / (t + kh * (1.0 - t * t));
-    }
-    kh / depth_m
-}
-
-#[cfg(test)]
-mod tests {
-    use crate::test_support::assert_within_percent;
-
-    #[test]
-    fn a_ten_second_wave_in_ten_metres_is_92_metres_long() {
-        let length_m = super::TAU / super::wave_number(super::TAU / 10.0, 10.0);
-        assert_within_percent(length_m, 92.37, 0.05);
-    }
 }
