@@ -61,7 +61,7 @@ impl Cycle {
         Ok(Self {
             supervisor: Supervisor::new(&settings.rig, start_speed, settings.plant.reverses()),
             command: parked(),
-            plant: test.plant()?,
+            plant: test.plant(&settings.plant)?,
             harness: Harness::new(test, period_s.unwrap_or(1.0)),
             scale,
             controller,

@@ -49,9 +49,7 @@ impl<'a> Follower<'a> {
         observer: &'a mut dyn Observer,
     ) -> Result<(Self, Cycle)> {
         let (settings, real_time) = (&test.settings, !clock.is_virtual());
-        let own = (!settings.controller.is_replayed())
-            .then(|| settings.controller.build(&test.context()));
-        let twin = Twin::new(test, own.transpose()?)?;
+        let twin = Twin::beside_rig(test)?;
         let observer = RefCell::new(observer);
         let (mut link, mut controller, mut parameters) = (None, None, Vec::new());
         if !settings.controller.is_wired() {

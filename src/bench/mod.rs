@@ -39,4 +39,4 @@ pub use settings::BenchSettings;
 pub use simulate::simulate;
 pub use summary::{Outcome, RunFigures, Summary};
 pub use tally::{Tally, Timing};
-pub use test::Test;
+pub use test::{Test, name_of};

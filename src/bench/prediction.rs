@@ -131,7 +131,7 @@ fn envelopes(test: &Test, scalings: &[ScalingSettings]) -> Result<(Vec<Vec<Row>>
     let (rig, inertia_kg_m2) = (&test.settings.rig, test.settings.plant.inertia_kg_m2());
     let envelope = |scaling| Envelope::new(Similitude::new(scaling, inertia_kg_m2, &rig.shaft));
     let mut envelopes: Vec<_> = scalings.iter().map(envelope).collect();
-    let mut twin = Twin::new(test, Some(controller(test)?))?.without_faults();
+    let mut twin = Twin::alone(test, controller(test)?)?.without_faults();
     let mut time_s = 0.0;
     let ended = play(test, &mut twin, |step| {
         if let Step::Sample(sample) = step {

@@ -51,7 +51,7 @@ pub fn simulate(
         announce: &|text| observer.borrow_mut().announce(&text),
         ..test.context()
     })?;
-    let mut twin = Twin::new(test, Some(controller))?;
+    let mut twin = Twin::alone(test, controller)?;
     let description = test.describe(RigKind::None, false)?;
     let mut journal = Journal::open(test, description, folder, observer.into_inner())?;
     if test

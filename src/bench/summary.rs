@@ -71,7 +71,7 @@ pub struct Summary {
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
 pub struct RunFigures {
     pub twin_speed_error_rms_percent: Option<f64>,
-    /// Whether the twin had no controller of its own, and replayed the rig's generator and valve.
+    /// Whether the twin had no controller of its own, and replayed the rig's generator torque.
     pub twin_replayed: bool,
     /// Cycles that are missing from the recording and the figures.
     pub dropped_samples: u64,

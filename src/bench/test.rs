@@ -8,7 +8,7 @@ use crate::bounds::require;
 use crate::config::{self, InputHash, Node};
 use crate::control::{self, Context};
 use crate::error::{Error, Result};
-use crate::plant::{Forcing, Generator, Plant};
+use crate::plant::{Forcing, Generator, Plant, PlantSettings};
 use crate::record::{Description, Limits, Names, RigKind};
 use crate::scaling::Similitude;
 use crate::sea::{Input, Sea};
@@ -84,9 +84,9 @@ impl Test {
         given.unwrap_or_else(|| self.settings.plant.simulation_step_s())
     }
 
-    pub(super) fn plant(&self) -> Result<Plant> {
-        let forcing = self.forcing.clone();
-        Plant::new(&self.settings.plant, forcing, self.start_speed_rad_s())
+    /// The test's plant, or a variant of it, at the start of the sea.
+    pub(super) fn plant(&self, settings: &PlantSettings) -> Result<Plant> {
+        Plant::new(settings, self.forcing.clone(), self.start_speed_rad_s())
     }
 
     /// What a controller may know in a simulation that nobody watches.
@@ -132,17 +132,15 @@ impl Test {
     }
 }
 
+/// What a summary calls a section of a bench.
+pub fn name_of(section: &Node) -> String {
+    let inner = |key| section.child(key)?.as_str();
+    let name = section.label().or(inner("law")).or(inner("kind"));
+    name.unwrap_or("custom").to_owned()
+}
+
 fn names(bench: &Node) -> Names {
-    let name = |key: &str| {
-        let section = bench.child(key);
-        let inner = |key| section?.child(key)?.as_str();
-        let label = section.and_then(Node::label);
-        label
-            .or(inner("law"))
-            .or(inner("kind"))
-            .unwrap_or("custom")
-            .to_owned()
-    };
+    let name = |key| bench.child(key).map(name_of).unwrap_or_default();
     Names {
         plant: name("plant"),
         sea: name("sea"),

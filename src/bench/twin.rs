@@ -7,33 +7,58 @@ use super::harness::Harness;
 use super::injector::Injector;
 use crate::control::{Controller, Demand, guarded_step};
 use crate::error::Result;
-use crate::plant::Plant;
+use crate::plant::{Plant, PlantSettings, TakeOff};
 use crate::record::Sample;
 
 pub struct Twin {
     plant: Plant,
     harness: Harness,
-    /// Without one, the twin replays the generator and the valve of the rig.
+    /// Without one, the twin replays the rig's generator torque.
     controller: Option<Box<dyn Controller>>,
     time_s: f64,
     speed_rad_s: f64,
     /// What the controller said when it failed.
     pub message: Option<String>,
-    /// The rig's valve in the last sample.
-    rig_valve: f64,
+    /// Beside a rig: its valve's opening, and whether that valve is open or opening.
+    rig_valve: Option<(f64, bool)>,
 }
 
 impl Twin {
-    pub fn new(test: &Test, controller: Option<Box<dyn Controller>>) -> Result<Self> {
+    /// The twin on its own, as a simulation.
+    pub fn alone(test: &Test, controller: Box<dyn Controller>) -> Result<Self> {
+        Self::new(test, &test.settings.plant, Some(controller))
+    }
+
+    /// The twin of a rig. Its valve moves with the rig's: the least difference in speed decides
+    /// whether a wave shuts a valve, and would part the two on the soundest rig.
+    pub fn beside_rig(test: &Test) -> Result<Self> {
+        let (mut plant, law) = (test.settings.plant.clone(), &test.settings.controller);
+        if let TakeOff::AirTurbine(air) = &mut plant.take_off
+            && let Some(valve) = &mut air.valve
+        {
+            valve.shut_above_rad_s = f64::MAX;
+        }
+        let controller = (!law.is_replayed()).then(|| law.build(&test.context()));
+        Ok(Self {
+            rig_valve: Some((1.0, true)),
+            ..Self::new(test, &plant, controller.transpose()?)?
+        })
+    }
+
+    fn new(
+        test: &Test,
+        plant: &PlantSettings,
+        controller: Option<Box<dyn Controller>>,
+    ) -> Result<Self> {
         let period_s = controller.as_ref().map_or(1.0, |c| c.period_s());
         Ok(Self {
-            plant: test.plant()?,
+            plant: test.plant(plant)?,
             harness: Harness::new(test, period_s),
             controller,
             time_s: 0.0,
             speed_rad_s: test.start_speed_rad_s(),
             message: None,
-            rig_valve: 1.0,
+            rig_valve: None,
         })
     }
 
@@ -65,7 +90,10 @@ impl Twin {
         time_s: f64,
         injected: impl FnMut(&FaultSettings, bool),
     ) -> Result<Sample, Alarm> {
-        let actuation = self.harness.actuation(self.speed_rad_s);
+        let mut actuation = self.harness.actuation(self.speed_rad_s);
+        actuation.valve_open = self
+            .rig_valve
+            .map_or(actuation.valve_open, |(_, open)| open);
         let stepped = self.plant.step(time_s - self.time_s, actuation);
         stepped.map_err(Alarm::Plant)?;
         let mut output = self.plant.output();
@@ -86,10 +114,12 @@ impl Twin {
 
     /// Keeps step with one cycle of the rig.
     pub fn follow(&mut self, rig: &Sample) -> Result<(), Alarm> {
+        let now = rig.valve_opening;
+        self.rig_valve = self
+            .rig_valve
+            .map(|(before, _)| (now, now >= 1.0 || now > before));
         if self.controller.is_none() {
-            let opening = rig.valve_opening >= 1.0 || rig.valve_opening > self.rig_valve;
-            self.rig_valve = rig.valve_opening;
-            (self.harness).offer(Demand::torque(rig.generator_torque_nm).with_valve_open(opening));
+            self.harness.offer(Demand::torque(rig.generator_torque_nm));
         }
         self.advance_to(rig.time_s, |_, _| {}).map(drop)
     }

@@ -39,10 +39,7 @@ impl Measure {
         let twin = Self {
             name: "twin speed error",
             value: run.twin_speed_error_rms_percent.unwrap_or(0.0),
-            most: match summary.merit.valve_closures {
-                0 => allowed.max_twin_speed_error_percent,
-                _ => allowed.max_twin_speed_error_with_valve_percent,
-            },
+            most: allowed.max_twin_speed_error_percent,
             unit: " % rms",
             of_the_bus: true,
         };

@@ -32,20 +32,13 @@ pub use settings::PlanSettings;
 pub use simulation::Simulation;
 pub use verdict::Verdict;
 
-use crate::config::Node;
+use crate::bench::name_of;
 
 /// The version of a campaign's folder and of every file in it.
 const FORMAT_VERSION: u32 = 1;
 
 /// Every result of a campaign is held in memory for its report.
 const MOST_TESTS: usize = 20_000;
-
-/// What a summary will call a sea or a controller.
-fn name_of(section: &Node) -> String {
-    let inner = |key| section.child(key)?.as_str();
-    let name = section.label().or(inner("law")).or(inner("kind"));
-    name.unwrap_or("custom").to_owned()
-}
 
 /// The local time, with its offset.
 fn now() -> String {

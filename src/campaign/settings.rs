@@ -136,9 +136,6 @@ pub struct Limit {
 pub struct Validity {
     /// The rms difference between the rig's speed and the twin's; 2 by default.
     pub max_twin_speed_error_percent: f64,
-    /// The same for a test in which the valve shut; 10 by default. The least difference decides
-    /// whether a wave shuts it, and rig and twin then part for a while on the soundest bench.
-    pub max_twin_speed_error_with_valve_percent: f64,
     /// Of all cycles; 1 by default.
     pub max_missed_cycles_percent: f64,
     /// Of all cycles; 1 by default.
@@ -153,7 +150,6 @@ impl Default for Validity {
     fn default() -> Self {
         Self {
             max_twin_speed_error_percent: 2.0,
-            max_twin_speed_error_with_valve_percent: 10.0,
             max_missed_cycles_percent: 1.0,
             max_lost_frames_percent: 1.0,
             max_saturated_cycles: 0,
@@ -251,8 +247,6 @@ impl Validate for Validity {
     fn validate(&self) -> Checked {
         let twin = self.max_twin_speed_error_percent;
         non_negative("max_twin_speed_error_percent", twin)?;
-        let with_valve = self.max_twin_speed_error_with_valve_percent;
-        non_negative("max_twin_speed_error_with_valve_percent", with_valve)?;
         let (missed, lost) = (self.max_missed_cycles_percent, self.max_lost_frames_percent);
         within("max_missed_cycles_percent", missed, 0.0..=100.0)?;
         within("max_lost_frames_percent", lost, 0.0..=100.0)

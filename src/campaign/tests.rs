@@ -56,11 +56,9 @@ fn a_shortfall_of_the_bench_is_never_blamed_on_the_controller() {
     assert_eq!(verdict(json!({}), MET), Verdict::Pass);
     assert_eq!(verdict(json!({}), BROKEN), Verdict::Fail);
     assert_eq!(verdict(trip("overspeed"), MET), Verdict::Tripped);
-    let parted = json!({ "twin_speed_error_rms_percent": 2.1, "valve_closures": 1 });
-    assert_eq!(verdict(parted, MET), Verdict::Pass);
     for shortfall in [
         json!({ "twin_speed_error_rms_percent": 2.1 }),
-        json!({ "twin_speed_error_rms_percent": 10.1, "valve_closures": 1 }),
+        json!({ "twin_speed_error_rms_percent": 2.1, "valve_closures": 1 }),
         json!({ "saturated_cycles": 1 }),
         json!({ "dropped_samples": 1 }),
         json!({ "timing": { "cycles": 9_890, "missed_cycles": 110 } }),

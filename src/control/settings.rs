@@ -129,10 +129,10 @@ impl ControllerSettings {
         matches!(self, Self::Modbus(_) | Self::Plc(_))
     }
 
-    /// Whether the twin replays the rig's generator and valve, for want of an instance that would
-    /// act alike. The least difference makes two latching plans shut the valve in other waves.
+    /// Whether the twin replays the rig's generator torque, for want of an instance that would act
+    /// alike. The least difference, or one late plan, makes two optimisers choose differently.
     pub fn is_replayed(&self) -> bool {
-        self.is_singular() || matches!(self, Self::Predictive(law) if law.latches())
+        self.is_singular() || matches!(self, Self::Predictive(_))
     }
 
     /// Whether the controller commands the generator without the bench.

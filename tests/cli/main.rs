@@ -9,5 +9,6 @@ mod commissioning;
 mod devices;
 mod preparing;
 mod seas;
+mod stored;
 mod support;
 mod watching;

@@ -115,3 +115,19 @@ fn the_rig_turns_as_the_turbine_did_at_sea() {
         assert!(mean < 3.5, "{mean} rad/s with {scaling:?}");
     }
 }
+
+#[test]
+fn a_sound_rig_follows_its_twin_through_many_closures_of_the_valve() {
+    for law in ["controller=cl2.1", "controller=cl4.1"] {
+        let heavy = [
+            law,
+            "sea=mutriku-ss14",
+            "scaling.speed_ratio=0.24",
+            "run.duration_s=200",
+        ];
+        let summary = run(&prepare(&heavy), &mut ());
+        assert!(summary.merit.valve_closures > 0);
+        let error = twin_error_percent(&summary);
+        assert!(error < 0.3, "{law}: {error} %");
+    }
+}

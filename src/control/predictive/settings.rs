@@ -97,12 +97,6 @@ impl Validate for Sensor {
     }
 }
 
-impl Settings {
-    pub fn latches(&self) -> bool {
-        matches!(self.plans, Plans::Latching {})
-    }
-}
-
 impl Validate for Settings {
     fn validate(&self) -> Checked {
         check_period(self.period_s)?;
