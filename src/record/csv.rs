@@ -29,7 +29,7 @@ fn write_rows(reader: &mut Reader, out: &mut dyn Write) -> std::io::Result<u64> 
         for channel in CHANNELS {
             let value = (channel.get)(&sample);
             let text = match channel.precision {
-                Precision::Full => digits.format((value * 1e9).round() / 1e9),
+                Precision::Time => digits.format(value),
                 Precision::Signal | Precision::Coarse => digits.format(value as f32),
             };
             row.extend_from_slice(text.strip_suffix(".0").unwrap_or(text).as_bytes());

@@ -9,11 +9,14 @@ use super::sample::{CHANNELS, Precision, Sample};
 
 pub const MESSAGE_NAME: &str = "swellbench.Sample";
 
+/// A power of two, so that a time ends in zero bytes, and finer than a microsecond.
+const TIME_STEPS: f64 = 1_048_576.0;
+
 /// The schema, as MCAP wants it.
 pub fn descriptor_set() -> Vec<u8> {
     let fields = CHANNELS.iter().zip(1..).map(|(channel, number)| {
         let kind = match channel.precision {
-            Precision::Full => Type::Double,
+            Precision::Time => Type::Double,
             Precision::Signal | Precision::Coarse => Type::Float,
         };
         FieldDescriptorProto {
@@ -45,11 +48,16 @@ pub fn encode(sample: &Sample, bytes: &mut Vec<u8>) {
     for (channel, number) in CHANNELS.iter().zip(1..) {
         let value = (channel.get)(sample);
         match channel.precision {
-            Precision::Full => double::encode(number, &value, bytes),
+            Precision::Time => double::encode(number, &in_steps(value, TIME_STEPS), bytes),
             Precision::Signal => float::encode(number, &rounded(value, 8), bytes),
-            Precision::Coarse => float::encode(number, &rounded(value, 16), bytes),
+            Precision::Coarse => float::encode(number, &rounded(in_steps(value, 8.0), 16), bytes),
         }
     }
+}
+
+/// The nearest multiple of 1 / `steps`.
+fn in_steps(value: f64, steps: f64) -> f64 {
+    (value * steps).round() / steps
 }
 
 /// The nearest float whose last `dropped` bits are zero.
@@ -71,7 +79,7 @@ pub fn decode(mut bytes: &[u8]) -> Result<Sample, prost::DecodeError> {
             (Some(channel), WireType::SixtyFourBit) => {
                 let mut value = 0.0;
                 double::merge(wire, &mut value, &mut bytes, context)?;
-                (channel.set)(&mut sample, value);
+                (channel.set)(&mut sample, in_steps(value, 1e6));
             }
             (Some(channel), WireType::ThirtyTwoBit) => {
                 let mut value = 0.0;

@@ -193,7 +193,7 @@ impl Iterator for Reader {
             Ok(Some(Entry::Item(Item::Sample(mut sample)))) => {
                 if sample.elapsed_ns < self.sea_start_ns {
                     let early_s = (self.sea_start_ns - sample.elapsed_ns) as f64 / NS_PER_S;
-                    sample.time_s = -early_s * self.description.factors.time;
+                    sample.time_s = -(1e6 * early_s * self.description.factors.time).round() / 1e6;
                 }
                 return Some(Item::Sample(sample));
             }

@@ -33,11 +33,11 @@ impl State {
 /// How many digits of a channel are stored. Noise in the last digits does not compress.
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub enum Precision {
-    /// A 64-bit float.
-    Full,
+    /// A time in seconds, to the microsecond.
+    Time,
     /// 16 significant bits, which is within 0.0016 %.
     Signal,
-    /// 8 significant bits, which is within 0.4 %; whole numbers up to 256 are exact.
+    /// 8 significant bits, which is within 0.4 %, and no finer than an eighth.
     Coarse,
 }
 
@@ -107,7 +107,7 @@ macro_rules! channels {
 channels! {
     /// Prototype seconds since the start of the sea. Before that it is 0 while live, and
     /// negative when read back.
-    time_s: f64 => Full,
+    time_s: f64 => Time,
     speed_rad_s: f64 => Signal,
     turbine_torque_nm: f64 => Signal,
     /// As measured on the rig.

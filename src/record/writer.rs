@@ -160,6 +160,8 @@ fn start(disk: Disk, about: &Description) -> Result<(mcap::Writer<Disk>, [u16; 3
     let mut mcap = WriteOptions::new()
         .library(concat!("swellbench ", env!("CARGO_PKG_VERSION")))
         .compression(Some(Compression::Zstd))
+        // Real time leaves room for a harder try, and its noisy latencies need one.
+        .compression_level(if about.real_time { 6 } else { 3 })
         .compression_threads(0)
         // A chunk reaches the file whole, so a crash leaves no chunk with an open header.
         .disable_seeking(true)
