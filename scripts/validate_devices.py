@@ -1,4 +1,4 @@
-"""Prints the tables of docs/validation-devices.md, in Markdown.
+"""Prints the tables of docs/validation.md, in Markdown.
 
 python scripts/validate_devices.py target/release/swellbench [SECTION...]
 """

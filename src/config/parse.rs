@@ -9,7 +9,7 @@ use toml::de::{DeTable, DeValue, ValueDeserializer};
 
 use super::FORMAT_VERSION;
 use super::node::{Content, Node, Origin, Source, names_file};
-use crate::error::Result;
+use crate::error::{Error, Result};
 use crate::{files, text};
 
 const SIZE_LIMIT_BYTES: u64 = 4 * files::MIB;
@@ -21,6 +21,13 @@ pub(super) fn file(path: &Path) -> Result<Node> {
     let text = text::decode(&bytes)
         .replace("\r\n", "\n")
         .replace('\r', "\n");
+    // It would load as all defaults, and a failed save is the likelier story.
+    if text.trim().is_empty() {
+        let error = Error::input("is empty").in_file(path);
+        return Err(
+            error.remedy("Check that it was saved. `swellbench init` writes files to start from.")
+        );
+    }
     document(Source {
         name: path.display().to_string(),
         // DOS tools end a file with Ctrl-Z.
@@ -41,7 +48,7 @@ pub(super) fn document(source: Source) -> Result<Node> {
         let found = version.to_value();
         let error = version.error(format!("format version {found} is unknown to this release"));
         return Err(error.remedy(format!(
-            "This release reads version {FORMAT_VERSION}. Install a newer swellbench."
+            "This release reads `format_version = {FORMAT_VERSION}`. A later version needs a newer swellbench."
         )));
     }
     Ok(node)
@@ -82,7 +89,7 @@ fn convert(
     Ok(Node::new(content, origin))
 }
 
-fn syntax_error(source: &Arc<Source>, error: &toml::de::Error) -> crate::error::Error {
+fn syntax_error(source: &Arc<Source>, error: &toml::de::Error) -> Error {
     let origin = Origin::Text(source.clone(), error.span().unwrap_or(0..0));
     origin
         .error(format!("not valid TOML: {}", error.message()))

@@ -78,6 +78,11 @@ fn a_later_format_version_is_refused() {
 }
 
 #[test]
+fn an_empty_file_is_not_taken_for_the_defaults() {
+    assert!(refusal("\u{feff}\r\n").contains("is empty"));
+}
+
+#[test]
 fn a_file_that_refers_to_itself_is_refused() {
     assert!(refusal("sea = 'b.toml'").contains("refers to itself"));
 }
