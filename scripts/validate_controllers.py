@@ -22,7 +22,9 @@ FAY_PEAK = [None] * 5 + [3, 2]
 def swellbench(arguments: str) -> Any:
     with tempfile.TemporaryDirectory() as folder:
         command = [str(Path(sys.argv[1]).resolve()), *arguments.split(), "--json"]
-        done = subprocess.run(command, cwd=folder, capture_output=True, text=True)
+        done = subprocess.run(
+            command, cwd=folder, capture_output=True, check=False, text=True
+        )
         if done.returncode not in (0, 1):
             raise RuntimeError(done.stderr)
         stored = Path(folder) / "out/campaign.json"

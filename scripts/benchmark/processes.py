@@ -35,7 +35,9 @@ class Lab:
             timed = ["/usr/bin/time", "--quiet", "-f", "%M", "-o", usage.name]
             command = [*prefix, *timed, str(self.binary), *arguments.split(), "--json"]
             start = time.perf_counter()
-            done = subprocess.run(command, cwd=self.folder, capture_output=True)
+            done = subprocess.run(
+                command, cwd=self.folder, capture_output=True, check=False
+            )
             wall_s = time.perf_counter() - start
             if done.returncode not in (0, 1):
                 raise RuntimeError(f"{arguments}: {done.stderr.decode()}")

@@ -6,6 +6,7 @@ import statistics
 import time
 
 import numpy as np
+
 import scipy_model
 from processes import Figures, Lab
 

@@ -11,6 +11,7 @@ import sys
 import time
 
 import pysoem  # type: ignore[import-untyped,import-not-found,unused-ignore]
+
 from soem_bus import PERIOD_S, exchange, operating
 
 TORQUE_NM = 30.0
