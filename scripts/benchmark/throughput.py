@@ -64,7 +64,7 @@ def campaign(lab: Lab) -> Figures:
 
 
 def long_record(lab: Lab) -> Figures:
-    figures = {}
+    figures: Figures = {}
     for hours in (6, 24):
         times = (tenth / 10 for tenth in range(36_000 * hours))
         rows = (f"{t:.1f},{math.sin(0.6 * t) + 0.3 * math.sin(t):.3f}\n" for t in times)
