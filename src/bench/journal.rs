@@ -4,7 +4,7 @@ use std::path::{Path, PathBuf};
 
 use super::alarm::Alarm;
 use super::faults::FaultSettings;
-use super::{Observer, Outcome, Summary, Tally, Test, summary};
+use super::{Observer, Outcome, Summary, Tally, Test};
 use crate::error::{Error, Result};
 use crate::files;
 use crate::record::{self, Description, Event, EventKind, Recorder, Sample, State};
@@ -135,29 +135,15 @@ impl<'a> Journal<'a> {
 
     /// The summary so far, without the figures that only a rig has.
     pub fn summary(&self, ending: Option<(Alarm, String)>, figures: Vec<(String, f64)>) -> Summary {
-        let about = self.description.clone();
         let (alarm, reason) = ending.unzip();
         Summary {
-            format_version: summary::FORMAT_VERSION,
-            version: about.version,
             outcome: alarm.map_or(Outcome::Completed, |alarm| alarm.outcome()),
             alarm: alarm.map(|alarm| alarm.code().into()),
             reason,
-            rig: about.rig,
-            rig_name: about.names.rig,
-            plant: about.names.plant,
-            sea: about.names.sea,
-            controller: about.names.controller,
-            scaling: about.names.scaling,
-            seed: about.seed,
-            settle_s: about.settle_s,
-            merit: self.tally.merit(),
-            run: None,
             controller_figures: figures.into_iter().filter(|f| f.1.is_finite()).collect(),
             sea_statistics: self.sea,
-            factors: about.factors,
-            inputs: about.inputs,
             notes: self.notes.clone(),
+            ..Summary::new(self.description.clone(), self.tally.merit())
         }
     }
 

@@ -7,13 +7,13 @@ use serde::{Deserialize, Serialize};
 use super::{Merit, Timing};
 use crate::config::InputHash;
 use crate::realtime::Lack;
-use crate::record::RigKind;
+use crate::record::{Description, RigKind};
 use crate::rig::BusReport;
 use crate::scaling::Factors;
 use crate::sea::SeaStatistics;
 
 /// The version of the summary's format.
-pub const FORMAT_VERSION: u32 = 1;
+const FORMAT_VERSION: u32 = 1;
 
 /// How a test ended.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
@@ -65,6 +65,34 @@ pub struct Summary {
     pub inputs: Vec<InputHash>,
     /// Warnings, and what was done to the sea.
     pub notes: Vec<String>,
+}
+
+impl Summary {
+    /// Of a test that completed, with what its description and its figures tell and no more.
+    pub fn new(about: Description, merit: Merit) -> Self {
+        Self {
+            format_version: FORMAT_VERSION,
+            version: about.version,
+            outcome: Outcome::Completed,
+            alarm: None,
+            reason: None,
+            rig: about.rig,
+            rig_name: about.names.rig,
+            plant: about.names.plant,
+            sea: about.names.sea,
+            controller: about.names.controller,
+            scaling: about.names.scaling,
+            seed: about.seed,
+            settle_s: about.settle_s,
+            merit,
+            run: None,
+            controller_figures: BTreeMap::new(),
+            sea_statistics: None,
+            factors: about.factors,
+            inputs: about.inputs,
+            notes: Vec::new(),
+        }
+    }
 }
 
 /// What only a test on a rig has.

@@ -13,7 +13,7 @@ use crate::rig::RigSettings;
 /// The checks, the run-up and the slow-down of a test, roughly.
 const TRANSITION_S: f64 = 5.0;
 /// A cycle in a recording on the real clock, where it compresses least.
-const CYCLE_BYTES: f64 = 65.0;
+const CYCLE_BYTES: f64 = 60.0;
 /// A test's result, trace and bench file, and its share of the reports.
 const RESULT_BYTES: f64 = 80e3;
 

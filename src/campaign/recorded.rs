@@ -34,20 +34,9 @@ pub fn digest(path: &Path) -> Result<(Summary, Tracer)> {
 fn cut_short(about: Description, tally: &Tally) -> Summary {
     let status = tally.status();
     Summary {
-        format_version: super::FORMAT_VERSION,
-        version: about.version,
         outcome: Outcome::Aborted,
         alarm: Some("cut-short".into()),
         reason: Some("the recording ends before the test did, or is damaged there".into()),
-        rig: about.rig,
-        rig_name: about.names.rig,
-        plant: about.names.plant,
-        sea: about.names.sea,
-        controller: about.names.controller,
-        scaling: about.names.scaling,
-        seed: about.seed,
-        settle_s: about.settle_s,
-        merit: status.merit,
         run: (about.rig != RigKind::None).then(|| RunFigures {
             twin_speed_error_rms_percent: status.twin_speed_error_rms_percent,
             twin_replayed: false,
@@ -58,12 +47,9 @@ fn cut_short(about: Description, tally: &Tally) -> Summary {
             bus: status.bus,
             host_lacks: Vec::new(),
         }),
-        controller_figures: Default::default(),
-        sea_statistics: None,
-        factors: about.factors,
-        inputs: about.inputs,
         notes: vec![
             "The figures are of the part that was read; dropped samples are unknown.".into(),
         ],
+        ..Summary::new(about, status.merit)
     }
 }

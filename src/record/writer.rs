@@ -15,7 +15,7 @@ use super::{Description, Event, Sample, protobuf};
 use crate::error::{Error, Result};
 
 /// On the real clock, this much at most is lost with the process.
-const FLUSH_EVERY_NS: u64 = 500_000_000;
+const FLUSH_EVERY_NS: u64 = 750_000_000;
 
 /// The file, behind a guard that keeps the first failure and drops all that follows. The MCAP
 /// writer panics if it is used after a failed write, which its own destructor does.

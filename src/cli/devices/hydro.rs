@@ -7,7 +7,7 @@ use crate::error::Result;
 use crate::files;
 use crate::hydro::{self, ImportOptions};
 
-const EXAMPLES: &str = "\
+pub const EXAMPLES: &str = "\
 Examples:
   swellbench hydro import rm3.out --density 1025 --out rm3.toml
   swellbench hydro import nemoh-case/ --out buoy.toml

@@ -9,7 +9,7 @@ use crate::error::Result;
 #[derive(clap::Subcommand)]
 pub enum Command {
     /// Prepare a device's hydrodynamics
-    #[command(subcommand)]
+    #[command(subcommand, after_help = hydro::EXAMPLES)]
     Hydro(hydro::Command),
     /// Estimate a point absorber's generator rating, or sweep a turbine's diameter and speed
     #[command(after_help = size::EXAMPLES)]
