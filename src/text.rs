@@ -53,6 +53,12 @@ pub fn choose_from(word: &str, choices: &[&str]) -> String {
     }
 }
 
+/// The number that `value` reads as when it is written with that many significant digits.
+pub fn to_digits(value: f64, digits: usize) -> f64 {
+    let decimals = digits.saturating_sub(1);
+    format!("{value:.decimals$e}").parse().unwrap_or(value)
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;

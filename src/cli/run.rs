@@ -1,11 +1,11 @@
 //! `run`: one test on the rig.
 
-use std::io::IsTerminal;
 use std::path::{Path, PathBuf};
 
 use super::selection::TestArgs;
 use super::{Status, output, signals, summary};
 use crate::bench::{self, Action, Bench, Observer, Operator, Outcome, Prediction, Summary, Test};
+use crate::dashboard::is_interactive;
 use crate::error::{Error, Result};
 use crate::realtime::Clock;
 use crate::rig::Link;
@@ -48,8 +48,7 @@ pub struct RigArgs {
 impl RigArgs {
     /// Whether a person is at a dashboard. Refuses a rig on an interface that nobody could arm.
     pub fn attended(&self, json: bool) -> Result<bool> {
-        let terminal = std::io::stdin().is_terminal() && std::io::stdout().is_terminal();
-        let attended = terminal && !self.headless && !json;
+        let attended = is_interactive() && !self.headless && !json;
         if self.interface.is_some() && !self.arm && !attended {
             let error = Error::input("a run on an interface without the dashboard needs --arm");
             return Err(error.remedy("See that the rig is safe to turn, and add --arm."));

@@ -4,6 +4,7 @@ use serde::Serialize;
 
 use super::similitude::InertiaMode;
 use super::{Machine, ScalingSettings, Shaft, Similitude};
+use crate::text::to_digits;
 
 /// The prototype's shaft at one instant.
 #[derive(Debug, Clone, Copy)]
@@ -133,16 +134,12 @@ pub fn candidates(
     let profile = |rung: i32| {
         let factor = highest * (lowest / highest).powf(f64::from(rung) / 23.0);
         ScalingSettings {
-            speed_ratio: three_digits(settings.speed_ratio * factor),
-            generator_gain: emulated.then(|| three_digits(generator_gain * factor)),
+            speed_ratio: to_digits(settings.speed_ratio * factor, 3),
+            generator_gain: emulated.then(|| to_digits(generator_gain * factor, 3)),
             ..*settings
         }
     };
     (0..24).map(profile).collect()
-}
-
-fn three_digits(value: f64) -> f64 {
-    format!("{value:.2e}").parse().unwrap_or(value)
 }
 
 #[cfg(test)]

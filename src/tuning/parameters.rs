@@ -12,6 +12,7 @@ use crate::config::Node;
 use crate::control::ControllerSettings;
 use crate::error::{Error, Result};
 use crate::search::maximise;
+use crate::text::to_digits;
 
 const MOST_PARAMETERS: usize = 12;
 /// For each parameter: the points that are spread over the ranges, and the steps of each descent.
@@ -80,7 +81,7 @@ impl Range {
 
 /// To five digits, which is more than a search resolves.
 pub(super) fn rounded(value: f64) -> f64 {
-    format!("{value:.4e}").parse().unwrap_or(value)
+    to_digits(value, 5)
 }
 
 fn present(controller: &Node, key: &str) -> Option<f64> {

@@ -6,6 +6,7 @@ use nalgebra::{DMatrix, DVector};
 
 use super::{FrictionPoint, Identified, Procedure};
 use crate::scaling::Shaft;
+use crate::text::to_digits;
 
 /// The start of each leg is left out, since its torque is still on its way.
 const SETTLING_SHARE: f64 = 0.3;
@@ -183,5 +184,5 @@ fn speed_lag_s(procedure: &Procedure<'_>) -> f64 {
 
 /// To five significant digits, which is more than the measurement has.
 fn rounded(value: f64) -> f64 {
-    format!("{value:.4e}").parse().unwrap_or(value)
+    to_digits(value, 5)
 }
