@@ -34,6 +34,7 @@ mod error;
 mod fieldbus;
 mod files;
 mod hydro;
+mod number;
 mod plant;
 mod realtime;
 mod record;

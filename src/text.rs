@@ -4,6 +4,8 @@ use std::borrow::Cow;
 
 use encoding_rs::{Encoding, UTF_16BE, UTF_16LE, WINDOWS_1252};
 
+pub use crate::number::to_digits;
+
 /// Decodes UTF-8, UTF-16 (with or without a byte-order mark) or else Windows-1252.
 pub fn decode(bytes: &[u8]) -> Cow<'_, str> {
     if let Some((encoding, mark)) = Encoding::for_bom(bytes) {
@@ -51,12 +53,6 @@ pub fn choose_from(word: &str, choices: &[&str]) -> String {
         [] => "Remove it.".to_owned(),
         _ => format!("{guess}The choices are: {}.", choices.join(", ")),
     }
-}
-
-/// The number that `value` reads as when it is written with that many significant digits.
-pub fn to_digits(value: f64, digits: usize) -> f64 {
-    let decimals = digits.saturating_sub(1);
-    format!("{value:.decimals$e}").parse().unwrap_or(value)
 }
 
 #[cfg(test)]

@@ -45,12 +45,3 @@ fn now() -> String {
     let now = jiff::Zoned::now();
     now.strftime("%Y-%m-%d %H:%M:%S%:z").to_string()
 }
-
-/// A length of time, for people.
-pub fn span(seconds: f64) -> String {
-    match (seconds / 60.0).round() as u64 {
-        ..2 => format!("{:.0} s", seconds.abs()),
-        minutes @ ..120 => format!("{minutes} min"),
-        minutes => format!("{} h {} min", minutes / 60, minutes % 60),
-    }
-}

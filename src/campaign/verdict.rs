@@ -8,6 +8,7 @@ use super::figures;
 use super::manifest::Entry;
 use super::settings::{Limit, Validity};
 use crate::bench::{Outcome, Summary};
+use crate::number::significant;
 use crate::record::{Event, EventKind};
 
 /// Trips that the host, the bus or the machines cause, and that no controller's demand can.
@@ -233,15 +234,5 @@ impl Limit {
             (Some(min), None) => format!("at least {min}"),
             (None, max) => format!("at most {}", max.unwrap_or(f64::INFINITY)),
         }
-    }
-}
-
-/// So many significant digits, or all those before the point, without trailing zeros.
-pub fn significant(value: f64, digits: i32) -> String {
-    let decimals = f64::from(digits - 1) - value.abs().log10().floor();
-    let text = format!("{value:.*}", decimals.clamp(0.0, 12.0) as usize);
-    match text.contains('.') {
-        true => text.trim_end_matches('0').trim_end_matches('.').to_owned(),
-        false => text,
     }
 }

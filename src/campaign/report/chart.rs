@@ -4,8 +4,8 @@ use plotters::prelude::*;
 
 use super::markup::{Page, escape};
 use crate::campaign::trace::{Band, Cloud};
-use crate::campaign::verdict::significant;
 use crate::error::{Error, Result};
+use crate::number::significant;
 
 /// From Paul Tol's "vibrant" scheme, which colour-blind readers tell apart.
 pub const COLOURS: [RGBColor; 7] = [

@@ -4,8 +4,8 @@ use super::chart::{COLOURS, Chart, Scale, Shape};
 use super::markup::{Cell, Page};
 use crate::bench::Merit;
 use crate::campaign::energy::Series;
-use crate::campaign::verdict::significant;
 use crate::error::Result;
+use crate::number::significant;
 
 /// More seas than this make a chart by sea unreadable.
 const MOST_CHARTED_SEAS: usize = 60;

@@ -4,7 +4,7 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use super::markup::{Cell, Heading, Page};
 use crate::campaign::energy::{SeaResults, Series};
-use crate::campaign::verdict::significant;
+use crate::number::significant;
 use crate::sea::SeaStatistics;
 
 /// Series in one table, and in all.

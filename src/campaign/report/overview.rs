@@ -5,8 +5,8 @@ use super::markup::{Cell, Page, escape};
 use crate::bench::Outcome;
 use crate::campaign::manifest::Entry;
 use crate::campaign::results::Results;
-use crate::campaign::span;
-use crate::campaign::verdict::{Verdict, significant};
+use crate::campaign::verdict::Verdict;
+use crate::number::{duration, significant};
 use crate::record::RigKind;
 
 pub fn verdicts(page: &mut Page, results: &Results, plotted: &Plotted) {
@@ -25,7 +25,7 @@ pub fn verdicts(page: &mut Page, results: &Results, plotted: &Plotted) {
     let facts = [
         ("Plant", distinct(|summary| &summary.plant)),
         ("Rig file", distinct(|summary| &summary.rig_name)),
-        ("Sea played", span(sea_s)),
+        ("Sea played", duration(sea_s)),
         ("Shard", shard.unwrap_or_default()),
         ("Started", manifest.started.clone().unwrap_or_default()),
     ];

@@ -4,7 +4,7 @@ use std::collections::BTreeSet;
 
 use super::markup::{Cell, Page};
 use crate::campaign::results::Results;
-use crate::campaign::verdict::significant;
+use crate::number::significant;
 
 /// Of a plan or a bench file.
 const MOST_CHARACTERS: usize = 40_000;

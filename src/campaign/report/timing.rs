@@ -7,8 +7,8 @@ use super::markup::{Cell, Page};
 use crate::bench::{RunFigures, Timing};
 use crate::campaign::fidelity::Measure;
 use crate::campaign::results::Results;
-use crate::campaign::verdict::significant;
 use crate::error::Result;
+use crate::number::significant;
 use crate::realtime::Percentiles;
 
 /// The bins of a summary's histograms in each factor of ten.

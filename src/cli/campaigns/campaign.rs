@@ -12,6 +12,7 @@ use crate::campaign::{
 use crate::cli::run::RigArgs;
 use crate::cli::{Status, output, signals, watching};
 use crate::error::{Error, Result};
+use crate::number;
 use crate::realtime;
 use crate::record::RigKind;
 use crate::text::printable;
@@ -207,8 +208,8 @@ fn describe(estimate: &Estimate, manifest: &Manifest) -> String {
         estimate.tests,
         manifest.tests.len(),
         manifest.mode.describe(),
-        campaign::span(estimate.sea_time_s),
-        campaign::span(estimate.rig_time_s),
+        number::duration(estimate.sea_time_s),
+        number::duration(estimate.rig_time_s),
         (estimate.disk_bytes as f64 / 1e6).ceil(),
     )
 }

@@ -1,57 +1,94 @@
-//! A plot made of block characters.
+//! Plots for the `sea` command, made of block characters so that any terminal shows them.
+
+use crate::number::significant;
 
 const COLUMNS: usize = 68;
 const ROWS: usize = 8;
+/// The least width of the labels to the left of the plot.
+const LABEL_WIDTH: usize = 8;
+const LABEL_DIGITS: usize = 3;
+
+/// A range of heights that includes zero.
+#[derive(Clone, Copy, Default)]
+struct Extent {
+    low: f64,
+    high: f64,
+}
+
+impl Extent {
+    fn include(&mut self, height: f64) {
+        self.low = height.min(self.low);
+        self.high = height.max(self.high);
+    }
+
+    fn covers(self, height: f64) -> bool {
+        self.low < height && height < self.high
+    }
+}
 
 /// Fills the area between zero and `points`, whose x must rise. Fewer than two give no plot.
 pub fn area(title: &str, points: &[(f64, f64)]) -> String {
     let [(left, _), .., (right, _)] = *points else {
         return String::new();
     };
-    // Each column reaches from the lowest to the highest of its points, so no peak is lost.
-    let extent = |column: usize| {
-        let edge = |column: usize| left + (right - left) * column as f64 / COLUMNS as f64;
-        let first = points.partition_point(|&(x, _)| x < edge(column));
-        let end = points.partition_point(|&(x, _)| x <= edge(column + 1));
-        let within = points.iter().take(end.max(first + 1)).skip(first);
-        within.fold((0.0, 0.0), |(low, high), &(_, y)| (y.min(low), y.max(high)))
-    };
-    let extents: Vec<(f64, f64)> = (0..COLUMNS).map(extent).collect();
-    let bottom = extents.iter().fold(0.0, |least, e| e.0.min(least));
-    let top = extents.iter().fold(0.0, |most, e| e.1.max(most));
-    let mut text = format!("\n{:10}{title}\n", "");
-    for row in (0..ROWS).rev() {
-        let cell = |&(low, high): &(f64, f64)| {
-            let level = |half: f64| bottom + (top - bottom) * (row as f64 + half) / ROWS as f64;
-            match [0.25, 0.75].map(|half| low < level(half) && level(half) < high) {
-                [true, true] => '█',
-                [true, false] => '▄',
-                [false, true] => '▀',
-                [false, false] => ' ',
-            }
-        };
-        let label = match row {
-            0 => rounded(bottom),
-            _ if row == ROWS - 1 => rounded(top),
-            _ => String::new(),
-        };
-        let cells: String = extents.iter().map(cell).collect();
-        text += &format!("{label:>8} │{}\n", cells.trim_end());
+    let edge = |column: usize| left + (right - left) * column as f64 / COLUMNS as f64;
+    let columns: Vec<Extent> = (0..COLUMNS)
+        .map(|column| extent_between(points, edge(column), edge(column + 1)))
+        .collect();
+    let mut whole = Extent::default();
+    for column in &columns {
+        whole.include(column.low);
+        whole.include(column.high);
     }
-    let (left, right, half) = (rounded(left), rounded(right), COLUMNS / 2);
-    text + &format!(
-        "{:9}└{}\n{:10}{left:<half$}{right:>half$}\n",
-        "",
-        "─".repeat(COLUMNS),
-        ""
-    )
+
+    let top_label = significant(whole.high, LABEL_DIGITS);
+    let bottom_label = significant(whole.low, LABEL_DIGITS);
+    let label_width = LABEL_WIDTH.max(top_label.len()).max(bottom_label.len());
+    let margin = " ".repeat(label_width);
+    let mut text = format!("\n{margin}  {title}\n");
+    for row in (0..ROWS).rev() {
+        let label = match row {
+            0 => &bottom_label,
+            _ if row == ROWS - 1 => &top_label,
+            _ => "",
+        };
+        let blocks: String = columns
+            .iter()
+            .map(|&column| block(column, row, whole))
+            .collect();
+        text += &format!("{label:>label_width$} │{}\n", blocks.trim_end());
+    }
+
+    let left_label = significant(left, LABEL_DIGITS);
+    let right_label = significant(right, LABEL_DIGITS);
+    let half = COLUMNS / 2;
+    text += &format!("{margin} └{}\n", "─".repeat(COLUMNS));
+    text += &format!("{margin}  {left_label:<half$}{right_label:>half$}\n");
+    text
 }
 
-/// Three significant digits, or all those of a larger whole number.
-fn rounded(value: f64) -> String {
-    let decimals = match value.fract() == 0.0 {
-        true => 0,
-        false => (2.0 - value.abs().log10().floor()).clamp(0.0, 5.0) as usize,
-    };
-    format!("{value:.decimals$}")
+/// A column reaches from the lowest to the highest of its points, so that no peak is lost. One
+/// without a point of its own takes the next.
+fn extent_between(points: &[(f64, f64)], left: f64, right: f64) -> Extent {
+    let first = points.partition_point(|&(x, _)| x < left);
+    let end = points.partition_point(|&(x, _)| x <= right).max(first + 1);
+    let mut extent = Extent::default();
+    for &(_, y) in points.iter().take(end).skip(first) {
+        extent.include(y);
+    }
+    extent
+}
+
+/// Each half of a character is filled if the column covers the middle of that half.
+fn block(column: Extent, row: usize, whole: Extent) -> char {
+    let height =
+        |part: f64| whole.low + (whole.high - whole.low) * (row as f64 + part) / ROWS as f64;
+    let lower_half = column.covers(height(0.25));
+    let upper_half = column.covers(height(0.75));
+    match (lower_half, upper_half) {
+        (true, true) => '█',
+        (true, false) => '▄',
+        (false, true) => '▀',
+        (false, false) => ' ',
+    }
 }
