@@ -39,6 +39,8 @@ mod plant;
 mod realtime;
 mod record;
 mod rig;
+#[allow(dead_code)]
+mod roles;
 mod scaling;
 mod sea;
 mod search;

@@ -7,10 +7,10 @@ use std::time::{Duration, Instant};
 
 use rtrb::{Consumer, Producer, RingBuffer};
 
-use super::follower::Follower;
-use super::outbox::{self, Inbox, Note};
-use super::plant_thread::{Done, Job, Metronome, PlantThread};
-use super::{Observer, Operator, Status, Summary, Test};
+use crate::bench::cycle::queues::{self, Inbox, Note};
+use crate::bench::cycle::thread::{Done, Job, Metronome, PlantThread};
+use crate::bench::results::recording_thread::Follower;
+use crate::bench::{Observer, Operator, Status, Summary, Test};
 use crate::error::{Error, Result};
 use crate::realtime::{self, Clock, Lack, LatencyRequest, RealtimeSettings};
 use crate::record::{RigKind, State};
@@ -64,7 +64,7 @@ impl Bench {
             Link::Interface(_) => RigKind::Ethercat,
         };
         let latency = (!clock.is_virtual()).then(LatencyRequest::new).transpose();
-        let (outbox, inbox) = outbox::queues(clock.is_virtual());
+        let (outbox, inbox) = queues::queues(clock.is_virtual());
         let (jobs, done) = (RingBuffer::new(1), RingBuffer::new(1));
         let (report, opened) = crossbeam_channel::bounded::<Result<Vec<Lack>>>(1);
         let owned = (rig.clone(), *realtime, clock.clone(), operator.clone());

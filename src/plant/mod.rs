@@ -8,6 +8,7 @@ mod curve_table;
 mod efficiency_map;
 mod forcing;
 mod generator;
+mod interface;
 mod lookup;
 mod response;
 mod settings;
@@ -24,13 +25,14 @@ pub use chamber::{AIR_DENSITY_KG_M3, AirTurbine};
 pub use coupling::Rack;
 pub use forcing::Forcing;
 pub use generator::Generator;
+pub use interface::Plant;
 pub use lookup::Grid;
 use lookup::interpolate;
 pub use response::Response;
 pub use settings::{PlantSettings, TakeOff};
 pub use signals::{Actuation, Breakdown, Observed, Output};
 use signals::{Motion, Spindle};
-pub use stepping::Plant;
+pub use stepping::HeavePlant;
 pub use turbine::Turbine;
 
 /// Rounds a decaying state to zero before it becomes denormal, which would slow every step.

@@ -8,7 +8,7 @@ use super::coupling::Coupling;
 use super::forcing::Drive;
 use super::settings::Mechanism;
 use super::{Actuation, Breakdown, Forcing, Generator, Motion, Observed, Output};
-use super::{PlantSettings, Spindle};
+use super::{Plant, PlantSettings, Spindle};
 use crate::error::Result;
 
 /// No speed in m/s or rad/s comes near this unless the model has diverged.
@@ -49,13 +49,13 @@ struct State {
 /// A plant in a sea. Every method but `new` and `clone` is real-time safe, and so is
 /// `set_forcing` if another owner keeps the old forcing alive.
 #[derive(Debug, Clone)]
-pub struct Plant {
+pub struct HeavePlant {
     model: Arc<Model>,
     forcing: Arc<Forcing>,
     state: State,
 }
 
-impl Plant {
+impl HeavePlant {
     /// The plant at time 0, with its shaft at `speed_rad_s`.
     pub fn new(settings: &PlantSettings, forcing: Arc<Forcing>, speed_rad_s: f64) -> Result<Self> {
         let recorded = matches!(forcing.drive, Drive::Pressure(_));
@@ -219,6 +219,25 @@ impl Plant {
             }
         }
         state.set_speed(model, seen.speed_rad_s);
+    }
+}
+
+impl Plant for HeavePlant {
+    fn step(&mut self, dt_s: f64, actuation: Actuation) -> Result<(), Breakdown> {
+        HeavePlant::step(self, dt_s, actuation)
+    }
+
+    fn step_at_speed(
+        &mut self,
+        dt_s: f64,
+        speed_rad_s: f64,
+        actuation: Actuation,
+    ) -> Result<(), Breakdown> {
+        HeavePlant::step_at_speed(self, dt_s, speed_rad_s, actuation)
+    }
+
+    fn output(&self) -> Output {
+        HeavePlant::output(self)
     }
 }
 

@@ -11,7 +11,7 @@ use serde::Serialize;
 use super::SizingOptions;
 use super::plot::Chart;
 use crate::error::{Error, Result};
-use crate::plant::{Actuation, AirTurbine, Forcing, Plant, PlantSettings, TakeOff};
+use crate::plant::{Actuation, AirTurbine, Forcing, HeavePlant, PlantSettings, TakeOff};
 use crate::sea::{ScatterCell, Sea, SeaSettings};
 
 const STEP_S: f64 = 0.05;
@@ -37,7 +37,7 @@ pub struct TurbineSizing {
     pub notes: Vec<String>,
 }
 
-fn mean_power_w(mut plant: Plant, speed_rad_s: f64, duration_s: f64) -> Option<f64> {
+fn mean_power_w(mut plant: HeavePlant, speed_rad_s: f64, duration_s: f64) -> Option<f64> {
     let steps = (duration_s / STEP_S).ceil();
     let mut torque_nm = 0.0;
     for _ in 0..steps as usize {
@@ -108,7 +108,7 @@ pub fn sweep(
             let settings = with_rotor(plant, air, rotor.diameter_m);
             let run = |(&speed, allowed): (&f64, &Option<f64>)| match allowed {
                 Some(_) => Ok(mean_power_w(
-                    Plant::new(&settings, forcing.clone(), speed)?,
+                    HeavePlant::new(&settings, forcing.clone(), speed)?,
                     speed,
                     sea.duration_s,
                 )),

@@ -6,11 +6,11 @@ mod fidelity;
 mod operation;
 mod random_faults;
 
-use super::controller_link::{self, ControllerThread};
-use super::cycle::Cycle;
-use super::outbox::{self, Inbox, Outbox};
-use super::plant_thread::Metronome;
 use super::*;
+use crate::bench::cycle::controller_link::{self, ControllerThread};
+use crate::bench::cycle::queues::{self, Inbox, Outbox};
+use crate::bench::cycle::step::Cycle;
+use crate::bench::cycle::thread::Metronome;
 use crate::control::{self, Context, Controller, ControllerError, Demand, Measurement};
 use crate::realtime::Clock;
 use crate::record::{Event, Sample, State};
@@ -125,7 +125,7 @@ impl Stepper {
             cycle: Cycle::new(test, Some((link, period_s)), &operator, &clock).unwrap(),
             bus: bus.unwrap(),
             metronome: Metronome::new(clock.clone(), rig.period_ns(), 0),
-            queues: outbox::queues(true),
+            queues: queues::queues(true),
             controller: Some(thread),
             clock,
             operator,

@@ -16,7 +16,7 @@ use crate::control::settings::{Context, Law, check_period};
 use crate::control::{Controller, ControllerError, Demand, Measurement, Parameter};
 use crate::error::{Error, Result};
 use crate::hydro::quadratic;
-use crate::plant::{Actuation, Breakdown, Forcing, Observed, Plant, Rack, TakeOff};
+use crate::plant::{Actuation, Breakdown, Forcing, HeavePlant, Observed, Rack, TakeOff};
 
 /// These bound the time that a plan takes. It starts from the last plan, so few sweeps are needed.
 const MOST_KNOTS: f64 = 200.0;
@@ -78,7 +78,7 @@ impl Law for Settings {
             .bodies
             .iter_mut()
             .for_each(|body| body.start_position_m = 0.0);
-        let model = Plant::new(&rigid, context.forcing.clone(), 0.0)?;
+        let model = HeavePlant::new(&rigid, context.forcing.clone(), 0.0)?;
         let peak_n = model.generator().limit_nm(0.0) / rim.radius_m;
         let knots = (self.horizon_s / self.replan_s).round() as usize;
         let mut mpc = Mpc {
@@ -101,7 +101,7 @@ impl Law for Settings {
 
 struct Mpc {
     /// Kept in step with the measurements.
-    model: Plant,
+    model: HeavePlant,
     rim: Rim,
     period_s: f64,
     steps_per_knot: usize,
@@ -119,7 +119,7 @@ struct Mpc {
 impl Mpc {
     /// Runs `model` with the forces `first_n` at the first knots, counted from now, and none after.
     /// Gives the energy that a newton at each knot would take from that motion.
-    fn work(&self, mut model: Plant, first_n: &[f64]) -> Result<Vec<f64>, Breakdown> {
+    fn work(&self, mut model: HeavePlant, first_n: &[f64]) -> Result<Vec<f64>, Breakdown> {
         let mut work = vec![0.0; self.plan_n.len() + 2];
         let mut position_m = model.output().position_m;
         for knot in 0..=self.plan_n.len() {

@@ -15,7 +15,7 @@ pub use settings::Settings;
 use super::settings::{Context, Law};
 use super::{Controller, ControllerError, Demand, Measurement};
 use crate::error::Result;
-use crate::plant::{Forcing, Observed, Plant};
+use crate::plant::{Forcing, HeavePlant, Observed};
 use planner::{Planner, Request};
 use policy::Policy;
 use preview::UpWaveSensor;
@@ -34,7 +34,7 @@ impl Law for Settings {
             }
         };
         Ok(Box::new(Predictive {
-            model: Plant::new(plant, forcing, plant.start_speed_rad_s())?,
+            model: HeavePlant::new(plant, forcing, plant.start_speed_rad_s())?,
             sensor,
             policy: Policy::new(self),
             planner: Planner::start(self.clone(), plant.inertia_kg_m2(), context.real_time)?,
@@ -48,7 +48,7 @@ impl Law for Settings {
 struct Predictive {
     settings: Settings,
     /// Kept in step with the measurements.
-    model: Plant,
+    model: HeavePlant,
     sensor: Option<UpWaveSensor>,
     policy: Policy,
     planner: Planner,

@@ -8,7 +8,7 @@ use super::super::ControllerError;
 use super::policy::{Policy, Prediction};
 use super::settings::Settings;
 use crate::error::{Error, Result};
-use crate::plant::{Actuation, Plant};
+use crate::plant::{Actuation, HeavePlant};
 use crate::realtime::Latencies;
 
 /// A watt above the peak limit costs as much as this many watts of mean power.
@@ -21,7 +21,7 @@ const PEAK_MARGIN: f64 = 0.98;
 const BREAKDOWN_MERIT: f64 = -1e3;
 
 pub struct Request {
-    pub model: Plant,
+    pub model: HeavePlant,
     pub policy: Policy,
 }
 
@@ -144,7 +144,7 @@ fn plan(settings: &Settings, inertia_kg_m2: f64, request: Request) -> Policy {
 fn run(
     s: &Settings,
     inertia: f64,
-    model: &mut Plant,
+    model: &mut HeavePlant,
     policy: &mut Policy,
     time_s: f64,
 ) -> Prediction {

@@ -50,7 +50,8 @@ fn a_plan_moves_a_by_a_quarter_and_b_by_a_twentieth_at_most() {
 #[test]
 fn a_late_plan_is_counted_and_never_used() {
     let (plant, sea) = mutriku();
-    let model = Plant::new(&plant, Arc::new(Forcing::new(&plant, &sea).unwrap()), 100.0).unwrap();
+    let model =
+        HeavePlant::new(&plant, Arc::new(Forcing::new(&plant, &sea).unwrap()), 100.0).unwrap();
     let request = |a| Request {
         model: model.clone(),
         policy: policy(a),

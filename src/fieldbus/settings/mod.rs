@@ -16,37 +16,7 @@ use crate::bounds::{Checked, Validate, require, within};
 /// The most devices that a segment may have.
 pub const MOST_DEVICES: usize = 32;
 
-/// One of the two machines on the shaft.
-#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize, JsonSchema)]
-#[serde(rename_all = "kebab-case")]
-pub enum MachineRole {
-    /// Plays the turbine.
-    Motor,
-    /// Plays the power take-off.
-    Generator,
-}
-
-impl MachineRole {
-    /// Both, in the order of every pair in this crate.
-    pub const BOTH: [Self; 2] = [Self::Motor, Self::Generator];
-
-    /// Turns this machine's torque into torque that drives the shaft forwards, and back.
-    pub fn forward_sign(self) -> f64 {
-        match self {
-            Self::Motor => 1.0,
-            Self::Generator => -1.0,
-        }
-    }
-}
-
-impl std::fmt::Display for MachineRole {
-    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
-        f.write_str(match self {
-            Self::Motor => "motor",
-            Self::Generator => "generator",
-        })
-    }
-}
+pub use crate::roles::MachineRole;
 
 /// The EtherCAT segment and its wiring to the machines.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize, JsonSchema)]

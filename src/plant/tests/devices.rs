@@ -12,7 +12,7 @@ use crate::plant::{AIR_DENSITY_KG_M3, Turbine};
 use crate::test_support::assert_within_percent;
 
 /// Runs with a generator torque in proportion to the speed, renewed at every step.
-fn damped(plant: &mut Plant, nm_s: f64, step_s: f64, until_s: f64) -> Vec<Output> {
+fn damped(plant: &mut HeavePlant, nm_s: f64, step_s: f64, until_s: f64) -> Vec<Output> {
     let step = |_| {
         plant
             .step(step_s, Actuation::torque(nm_s * plant.output().speed_rad_s))
@@ -218,7 +218,7 @@ fn a_pressure_record_drives_only_a_turbine_and_warns_about_a_wells_one() {
     );
 
     // The law through the best point holds the rotor there: Psi = 0.357.
-    let mut plant = Plant::new(
+    let mut plant = HeavePlant::new(
         &preset("mutriku", &[]),
         forcing("mutriku").unwrap().into(),
         50.0,

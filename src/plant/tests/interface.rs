@@ -13,7 +13,7 @@ fn every_preset() -> impl Iterator<Item = (&'static str, PlantSettings)> {
 }
 
 /// Half the rated torque at the rated speed, in proportion to the speed.
-fn braking(settings: &PlantSettings, plant: &Plant) -> Actuation {
+fn braking(settings: &PlantSettings, plant: &HeavePlant) -> Actuation {
     let rated = &settings.generator;
     let per_speed = 0.5 * rated.rated_power_w / rated.rated_speed_rad_s.powi(2);
     Actuation::torque(per_speed * plant.output().speed_rad_s)

@@ -3,7 +3,7 @@
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
-use super::faults::FaultSettings;
+use crate::bench::faults::settings::FaultSettings;
 use crate::bounds::{Checked, Validate, non_negative, positive, require, within};
 use crate::control::ControllerSettings;
 use crate::plant::PlantSettings;

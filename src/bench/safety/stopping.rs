@@ -1,8 +1,8 @@
 //! Brings the shaft to rest: first with a machine, if one can be trusted, and then with the
 //! drives off. Real-time safe.
 
-use super::alarm::Alarm;
-use super::supervisor::Torques;
+use crate::bench::safety::alarm::Alarm;
+use crate::bench::safety::supervisor::Torques;
 use crate::rig::{Feedback, RigSettings};
 use crate::scaling::{Machine, Shaft};
 use crate::units::{RigSpeed, RigTorque};

@@ -1,17 +1,17 @@
 //! The plant and its controller on an ideal shaft.
 
-use super::Test;
-use super::alarm::Alarm;
-use super::faults::FaultSettings;
-use super::harness::Harness;
-use super::injector::Injector;
+use crate::bench::Test;
+use crate::bench::cycle::controller_signals::Harness;
+use crate::bench::faults::injector::Injector;
+use crate::bench::faults::settings::FaultSettings;
+use crate::bench::safety::alarm::Alarm;
 use crate::control::{Controller, Demand, guarded_step};
 use crate::error::Result;
-use crate::plant::{Plant, PlantSettings, TakeOff};
+use crate::plant::Plant;
 use crate::record::Sample;
 
 pub struct Twin {
-    plant: Plant,
+    plant: Box<dyn Plant>,
     harness: Harness,
     /// Without one, the twin replays the rig's generator torque.
     controller: Option<Box<dyn Controller>>,
@@ -26,33 +26,32 @@ pub struct Twin {
 impl Twin {
     /// The twin on its own, as a simulation.
     pub fn alone(test: &Test, controller: Box<dyn Controller>) -> Result<Self> {
-        Self::new(test, &test.settings.plant, Some(controller))
+        Self::new(test, test.plant()?, Some(controller))
     }
 
     /// The twin of a rig. Its valve moves with the rig's: the least difference in speed decides
     /// whether a wave shuts a valve, and would part the two on the soundest rig.
     pub fn beside_rig(test: &Test) -> Result<Self> {
-        let (mut plant, law) = (test.settings.plant.clone(), &test.settings.controller);
-        if let TakeOff::AirTurbine(air) = &mut plant.take_off
-            && let Some(valve) = &mut air.valve
-        {
-            valve.shut_above_rad_s = f64::MAX;
-        }
+        let law = &test.settings.controller;
         let controller = (!law.is_replayed()).then(|| law.build(&test.context()));
         Ok(Self {
             rig_valve: Some((1.0, true)),
-            ..Self::new(test, &plant, controller.transpose()?)?
+            ..Self::new(
+                test,
+                test.plant_without_overspeed_valve()?,
+                controller.transpose()?,
+            )?
         })
     }
 
     fn new(
         test: &Test,
-        plant: &PlantSettings,
+        plant: Box<dyn Plant>,
         controller: Option<Box<dyn Controller>>,
     ) -> Result<Self> {
         let period_s = controller.as_ref().map_or(1.0, |c| c.period_s());
         Ok(Self {
-            plant: test.plant(plant)?,
+            plant,
             harness: Harness::new(test, period_s),
             controller,
             time_s: 0.0,

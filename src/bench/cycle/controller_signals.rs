@@ -1,10 +1,10 @@
 //! What lies between the plant and its controller, the same on the rig and in the twin: the
 //! controller's timing, the injected faults, and the distrust of its demand. Real-time safe.
 
-use super::Test;
-use super::alarm::Alarm;
-use super::faults::FaultKind;
-use super::injector::{INSTANT_S, Injector};
+use crate::bench::Test;
+use crate::bench::faults::injector::{INSTANT_S, Injector};
+use crate::bench::faults::settings::FaultKind;
+use crate::bench::safety::alarm::Alarm;
 use crate::control::{Demand, Measurement};
 use crate::plant::{Actuation, Generator, Output};
 use crate::record::{Sample, State};

@@ -1,11 +1,11 @@
 //! One cycle of a test. Everything but `new` is real-time safe.
 
-use super::alarm::Alarm;
-use super::controller_link::ControllerLink;
-use super::harness::Harness;
-use super::outbox::{Note, Outbox};
-use super::supervisor::{Supervisor, Torques, parked};
-use super::{Operator, Outcome, Test};
+use crate::bench::cycle::controller_link::ControllerLink;
+use crate::bench::cycle::controller_signals::Harness;
+use crate::bench::cycle::queues::{Note, Outbox};
+use crate::bench::safety::alarm::Alarm;
+use crate::bench::safety::supervisor::{Supervisor, Torques, parked};
+use crate::bench::{Operator, Outcome, Test};
 use crate::control::Demand;
 use crate::error::Result;
 use crate::plant::Plant;
@@ -32,7 +32,7 @@ pub struct Cycle {
     pub supervisor: Supervisor,
     /// What the next frame carries.
     pub command: Command,
-    plant: Plant,
+    plant: Box<dyn Plant>,
     harness: Harness,
     scale: Similitude,
     /// Absent when a wired PLC is the controller.
@@ -61,7 +61,7 @@ impl Cycle {
         Ok(Self {
             supervisor: Supervisor::new(&settings.rig, start_speed, settings.plant.reverses()),
             command: parked(),
-            plant: test.plant(&settings.plant)?,
+            plant: test.plant()?,
             harness: Harness::new(test, period_s.unwrap_or(1.0)),
             scale,
             controller,

@@ -1,10 +1,10 @@
 //! The six-state supervisor, after Faÿ (2020). No torque reaches the bus but through it.
 //! Everything but `new` is real-time safe.
 
-use super::Outcome;
-use super::alarm::Alarm;
-use super::operator::Orders;
-use super::stopping::{Rig, Stopping};
+use crate::bench::Outcome;
+use crate::bench::safety::alarm::Alarm;
+use crate::bench::safety::operator::Orders;
+use crate::bench::safety::stopping::{Rig, Stopping};
 use crate::record::State;
 use crate::rig::{
     Command, DirectionCheck, Exchange, Feedback, MachineRole, Progress, RigSettings, Safety,

@@ -6,8 +6,8 @@ use std::time::Duration;
 
 use rtrb::{Consumer, Producer, RingBuffer};
 
-use super::alarm::Alarm;
-use super::faults::FaultSettings;
+use crate::bench::faults::settings::FaultSettings;
+use crate::bench::safety::alarm::Alarm;
 use crate::record::Sample;
 use crate::rig::{BusStatus, Notice};
 

@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 
 use serde::{Deserialize, Serialize};
 
-use super::{Merit, Timing};
+use crate::bench::{Merit, Timing};
 use crate::config::InputHash;
 use crate::realtime::Lack;
 use crate::record::{Description, RigKind};

@@ -2,7 +2,7 @@
 
 use serde::{Deserialize, Serialize};
 
-use super::{Merit, Summary, Timing};
+use crate::bench::{Merit, Summary, Timing};
 use crate::control::Parameter;
 use crate::realtime::Lack;
 use crate::record::{Description, Event, Sample, State};

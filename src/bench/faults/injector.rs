@@ -6,7 +6,7 @@ use rand::SeedableRng;
 use rand_chacha::ChaCha8Rng;
 use rand_distr::{Distribution, StandardNormal};
 
-use super::faults::{FaultKind, FaultSettings};
+use crate::bench::faults::settings::{FaultKind, FaultSettings};
 use crate::control::Measurement;
 
 /// Times that differ by less are the same instant.

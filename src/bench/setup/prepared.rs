@@ -3,12 +3,12 @@
 use std::sync::Arc;
 use std::sync::atomic::AtomicBool;
 
-use super::BenchSettings;
+use crate::bench::BenchSettings;
 use crate::bounds::require;
 use crate::config::{self, InputHash, Node};
 use crate::control::{self, Context};
 use crate::error::{Error, Result};
-use crate::plant::{Forcing, Generator, Plant, PlantSettings};
+use crate::plant::{Forcing, Generator, HeavePlant, Plant, PlantSettings, TakeOff};
 use crate::record::{Description, Limits, Names, RigKind};
 use crate::scaling::Similitude;
 use crate::sea::{Input, Sea};
@@ -22,12 +22,12 @@ pub struct Test {
     pub inputs: Vec<InputHash>,
     pub sea: Sea,
     pub similitude: Similitude,
-    pub(super) generator: Generator,
+    pub(in crate::bench) generator: Generator,
     forcing: Arc<Forcing>,
 }
 
 impl Test {
-    /// Prepares the test that a whole bench, as from [`super::Selection::compose`], describes.
+    /// Prepares the test that a whole bench, as from [`crate::bench::Selection::compose`], describes.
     pub fn prepare(bench: &Node) -> Result<Self> {
         let names = names(bench);
         let mut bench = bench.clone();
@@ -71,7 +71,7 @@ impl Test {
     }
 
     /// The shaft's speed when the sea starts.
-    pub(super) fn start_speed_rad_s(&self) -> f64 {
+    pub(in crate::bench) fn start_speed_rad_s(&self) -> f64 {
         let recorded = match &self.sea.input {
             Input::Pressure(record) | Input::Torque(record) => record.initial_speed_rad_s,
             Input::Waves(_) => None,
@@ -79,18 +79,34 @@ impl Test {
         recorded.unwrap_or(self.settings.plant.start_speed_rad_s())
     }
 
-    pub(super) fn simulation_step_s(&self) -> f64 {
+    pub(in crate::bench) fn simulation_step_s(&self) -> f64 {
         let given = self.settings.run.step_s;
         given.unwrap_or_else(|| self.settings.plant.simulation_step_s())
     }
 
-    /// The test's plant, or a variant of it, at the start of the sea.
-    pub(super) fn plant(&self, settings: &PlantSettings) -> Result<Plant> {
-        Plant::new(settings, self.forcing.clone(), self.start_speed_rad_s())
+    /// The test's plant at the start of the sea.
+    pub(in crate::bench) fn plant(&self) -> Result<Box<dyn Plant>> {
+        self.build(&self.settings.plant)
+    }
+
+    /// The same plant, with a valve that overspeed does not shut.
+    pub(in crate::bench) fn plant_without_overspeed_valve(&self) -> Result<Box<dyn Plant>> {
+        let mut settings = self.settings.plant.clone();
+        if let TakeOff::AirTurbine(air) = &mut settings.take_off
+            && let Some(valve) = &mut air.valve
+        {
+            valve.shut_above_rad_s = f64::MAX;
+        }
+        self.build(&settings)
+    }
+
+    fn build(&self, settings: &PlantSettings) -> Result<Box<dyn Plant>> {
+        let plant = HeavePlant::new(settings, self.forcing.clone(), self.start_speed_rad_s())?;
+        Ok(Box::new(plant))
     }
 
     /// What a controller may know in a simulation that nobody watches.
-    pub(super) fn context(&self) -> Context<'_> {
+    pub(in crate::bench) fn context(&self) -> Context<'_> {
         Context {
             plant: &self.settings.plant,
             sea: &self.sea,
@@ -102,7 +118,7 @@ impl Test {
         }
     }
 
-    pub(super) fn describe(&self, rig: RigKind, real_time: bool) -> Result<Description> {
+    pub(in crate::bench) fn describe(&self, rig: RigKind, real_time: bool) -> Result<Description> {
         let settings = &self.settings;
         let text = toml::to_string(settings).map_err(Error::host)?;
         let top_speed_rad_s = settings.plant.top_speed_rad_s();

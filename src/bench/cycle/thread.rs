@@ -5,11 +5,11 @@ use std::time::Duration;
 
 use rtrb::{Consumer, Producer};
 
-use super::Operator;
-use super::alarm::Alarm;
-use super::cycle::{Beat, Cycle, STATUS_EVERY_NS};
-use super::outbox::{Note, Outbox};
-use super::supervisor::parked;
+use crate::bench::Operator;
+use crate::bench::cycle::queues::{Note, Outbox};
+use crate::bench::cycle::step::{Beat, Cycle, STATUS_EVERY_NS};
+use crate::bench::safety::alarm::Alarm;
+use crate::bench::safety::supervisor::parked;
 use crate::error::{Error, Result};
 use crate::realtime::Clock;
 use crate::record::State;

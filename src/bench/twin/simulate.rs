@@ -2,24 +2,24 @@
 
 use std::path::Path;
 
-use super::alarm::Alarm;
-use super::faults::FaultSettings;
-use super::journal::Journal;
-use super::twin::Twin;
-use super::{Observer, Operator, Summary, Test};
+use crate::bench::faults::settings::FaultSettings;
+use crate::bench::results::event_log::Journal;
+use crate::bench::safety::alarm::Alarm;
+use crate::bench::twin::ideal_shaft::Twin;
+use crate::bench::{Observer, Operator, Summary, Test};
 use crate::control::Context;
 use crate::error::Result;
 use crate::realtime::NS_PER_S;
 use crate::record::{EventKind, RigKind, Sample};
 
 /// What a simulation does at each step.
-pub(super) enum Step<'a> {
+pub(in crate::bench) enum Step<'a> {
     Sample(Sample),
     Injected(&'a FaultSettings, bool),
 }
 
 /// Runs a twin through the whole sea, or until it or `visit` raises an alarm.
-pub(super) fn play(
+pub(in crate::bench) fn play(
     test: &Test,
     twin: &mut Twin,
     mut visit: impl FnMut(Step) -> Result<(), Alarm>,

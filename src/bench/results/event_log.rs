@@ -2,9 +2,9 @@
 
 use std::path::{Path, PathBuf};
 
-use super::alarm::Alarm;
-use super::faults::FaultSettings;
-use super::{Observer, Outcome, Summary, Tally, Test};
+use crate::bench::faults::settings::FaultSettings;
+use crate::bench::safety::alarm::Alarm;
+use crate::bench::{Observer, Outcome, Summary, Tally, Test};
 use crate::error::{Error, Result};
 use crate::files;
 use crate::record::{self, Description, Event, EventKind, Recorder, Sample, State};
@@ -22,7 +22,7 @@ pub fn ensure_unused(folder: &Path) -> Result<()> {
         .try_for_each(|name| files::ensure_absent(&folder.join(name)))
 }
 
-pub(super) struct Journal<'a> {
+pub(in crate::bench) struct Journal<'a> {
     pub tally: Tally,
     pub observer: &'a mut dyn Observer,
     description: Description,

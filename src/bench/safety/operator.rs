@@ -9,7 +9,7 @@ use std::sync::atomic::{AtomicBool, AtomicU8};
 use crossbeam_channel::{Receiver, Sender};
 use serde::{Deserialize, Serialize};
 
-use super::alarm::Alarm;
+use crate::bench::safety::alarm::Alarm;
 
 /// Something that the operator does.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
@@ -83,7 +83,7 @@ impl Orders {
     }
 
     /// The most urgent order to end the test.
-    pub(super) fn alarm(self) -> Option<Alarm> {
+    pub(in crate::bench) fn alarm(self) -> Option<Alarm> {
         let given = |flag: u8| self.flags & flag != 0;
         (given(HALT).then_some(Alarm::Halted))
             .or(given(RECORDING_FAILED).then_some(Alarm::RecordingFailed))
@@ -150,27 +150,27 @@ impl Operator {
     }
 
     /// Disarms until a reset. Real-time safe.
-    pub(super) fn trip(&self) {
+    pub(in crate::bench) fn trip(&self) {
         self.0.flags.fetch_or(TRIPPED, SeqCst);
         self.0.flags.fetch_and(!ARMED, SeqCst);
     }
 
     /// Ends an attempt to reset, which leaves the trip standing unless it `succeeded`.
-    pub(super) fn reset_done(&self, succeeded: bool) {
+    pub(in crate::bench) fn reset_done(&self, succeeded: bool) {
         let cleared = ACKNOWLEDGED | if succeeded { TRIPPED } else { 0 };
         self.0.flags.fetch_and(!cleared, SeqCst);
     }
 
-    pub(super) fn recording_failed(&self) {
+    pub(in crate::bench) fn recording_failed(&self) {
         self.0.flags.fetch_or(RECORDING_FAILED, SeqCst);
     }
 
     /// Forgets the orders that hold for one test only.
-    pub(super) fn test_done(&self) {
+    pub(in crate::bench) fn test_done(&self) {
         self.0.flags.fetch_and(!(SKIP | RECORDING_FAILED), SeqCst);
     }
 
-    pub(super) fn take_action(&self) -> Option<Logged> {
+    pub(in crate::bench) fn take_action(&self) -> Option<Logged> {
         self.0.log.1.try_recv().ok()
     }
 }

@@ -7,7 +7,7 @@ use std::time::{Duration, Instant};
 use crossbeam_channel::{Receiver, Sender};
 use rtrb::{Consumer, Producer, RingBuffer};
 
-use super::alarm::Alarm;
+use crate::bench::safety::alarm::Alarm;
 use crate::control::{Controller, Demand, Failure, Measurement};
 use crate::error::{Error, Result};
 use crate::realtime::{self, Clock};

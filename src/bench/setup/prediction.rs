@@ -2,10 +2,10 @@
 
 use serde::Serialize;
 
-use super::Test;
-use super::alarm::Alarm;
-use super::simulate::{Step, play};
-use super::twin::Twin;
+use crate::bench::Test;
+use crate::bench::safety::alarm::Alarm;
+use crate::bench::twin::ideal_shaft::Twin;
+use crate::bench::twin::simulate::{Step, play};
 use crate::config;
 use crate::control::{Controller, ControllerSettings};
 use crate::error::{Error, Result};

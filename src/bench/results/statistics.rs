@@ -2,8 +2,8 @@
 
 use serde::{Deserialize, Serialize};
 
-use super::merit::Meter;
-use super::{Merit, Status};
+use crate::bench::results::performance::Meter;
+use crate::bench::{Merit, Status};
 use crate::realtime::{Latencies, Percentiles};
 use crate::record::{Description, RigKind, Sample, State};
 

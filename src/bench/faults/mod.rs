@@ -1,0 +1,4 @@
+//! .
+
+pub mod injector;
+pub mod settings;

@@ -1,0 +1,6 @@
+//! .
+
+pub mod alarm;
+pub mod operator;
+pub mod stopping;
+pub mod supervisor;

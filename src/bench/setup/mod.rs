@@ -1,0 +1,6 @@
+//! .
+
+pub mod prediction;
+pub mod prepared;
+pub mod selection;
+pub mod settings;

@@ -1,0 +1,4 @@
+//! .
+
+pub mod ideal_shaft;
+pub mod simulate;

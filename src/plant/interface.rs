@@ -1,0 +1,22 @@
+//! What the bench asks of a plant while a test runs. The cycle and the twin know a plant only
+//! through this trait.
+
+use super::signals::{Actuation, Breakdown, Output};
+
+/// A plant in its sea, at prototype scale. The plant thread calls these methods, so none of them
+/// may allocate, lock or wait.
+pub trait Plant: Send {
+    /// Advances by `dt_s` on the plant's own ideal shaft. The twin steps in this way.
+    fn step(&mut self, dt_s: f64, actuation: Actuation) -> Result<(), Breakdown>;
+
+    /// Advances by `dt_s`, at the end of which the rig's shaft was measured at `speed_rad_s`.
+    fn step_at_speed(
+        &mut self,
+        dt_s: f64,
+        speed_rad_s: f64,
+        actuation: Actuation,
+    ) -> Result<(), Breakdown>;
+
+    /// The plant now.
+    fn output(&self) -> Output;
+}
