@@ -5,7 +5,7 @@ use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
 use super::controller::default_period_s;
-use super::settings::{Context, Law, check_period, no_turbine};
+use super::law::{Context, Law, check_period, no_turbine};
 use super::window::Window;
 use super::{Controller, ControllerError, Demand, Measurement, Parameter};
 use crate::bounds::{Checked, Validate, positive, require, within};
@@ -123,27 +123,31 @@ struct Bca {
 
 impl Controller for Bca {
     fn step(&mut self, m: &Measurement) -> Result<Demand, ControllerError> {
-        let (s, w, p) = (&self.settings, m.speed_rad_s.max(0.0), m.pressure_pa);
+        let settings = &self.settings;
+        let w = m.speed_rad_s.max(0.0);
+        let p = m.pressure_pa;
         let flow_per_pa = self
             .turbine
             .operate(p, w, AIR_DENSITY_KG_M3, 1.0)
             .conductance;
         self.pneumatic_w.push(flow_per_pa * p * p);
         self.speed_rad_s.push(w);
-        if m.time_s + 0.5 * s.period_s >= self.renew_at_s {
+        if m.time_s + 0.5 * settings.period_s >= self.renew_at_s {
             self.rms_rad_s = self.speed_rad_s.rms();
-            self.renew_at_s = m.time_s + s.renew_s;
+            self.renew_at_s = m.time_s + settings.renew_s;
         }
-        let energetic = self.pneumatic_w.mean() > s.safe_power_w;
-        self.safe_mode = match self.safe_mode {
-            true => energetic || w >= s.safe_leave_rad_s,
-            false => energetic && w > s.safe_enter_rad_s,
+        let energetic = self.pneumatic_w.mean() > settings.safe_power_w;
+        self.safe_mode = if self.safe_mode {
+            energetic || w >= settings.safe_leave_rad_s
+        } else {
+            energetic && w > settings.safe_enter_rad_s
         };
-        let limit_nm = (s.max_power_w / w).min(s.max_torque_nm);
-        let a = s.coefficient(self.rms_rad_s) * self.rho_d5 * self.rms_rad_s;
-        let torque_nm = match self.safe_mode {
-            true => limit_nm,
-            false => limit_nm.min(a * w * w),
+        let limit_nm = (settings.max_power_w / w).min(settings.max_torque_nm);
+        let a = settings.coefficient(self.rms_rad_s) * self.rho_d5 * self.rms_rad_s;
+        let torque_nm = if self.safe_mode {
+            limit_nm
+        } else {
+            limit_nm.min(a * w * w)
         };
         Ok(Demand::torque(torque_nm).with_safe_mode(self.safe_mode))
     }
@@ -169,7 +173,7 @@ impl Controller for Bca {
 
 #[cfg(test)]
 mod tests {
-    use super::super::testing::Desk;
+    use crate::control::testing::Desk;
     use crate::test_support::assert_within_percent;
 
     #[test]

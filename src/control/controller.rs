@@ -1,4 +1,5 @@
-//! What a controller is to the bench.
+//! The bench sees every controller through the trait in this file: it gives a [`Measurement`] and
+//! gets a [`Demand`]. These types are public, so that a Rust program can add its own controller.
 
 use std::panic::{AssertUnwindSafe, catch_unwind};
 

@@ -1,4 +1,5 @@
-//! Controllers that a Rust program hands to the library.
+//! A Rust program can hand its own controllers to the library. This file keeps them by name, and
+//! builds them as it would a built-in law.
 
 use std::collections::BTreeMap;
 use std::sync::{Arc, Mutex, PoisonError};
@@ -8,7 +9,7 @@ use crossbeam_channel::{Sender, bounded};
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
-use super::settings::{Context, Law};
+use super::law::{Context, Law};
 use super::{Controller, ControllerError, Demand, Failure, Measurement, Parameter};
 use crate::bounds::{Checked, Validate, within};
 use crate::config::Node;
@@ -38,8 +39,10 @@ fn factory(name: &str) -> Option<Arc<Factory>> {
 /// `kind = "rust"`, if that name is registered.
 pub fn adopt_registered(bench: &mut Node) -> Result<()> {
     let kind = bench.get("controller.kind").and_then(Node::as_str);
-    let registered = kind.and_then(factory).is_some();
-    let Some(mut short) = registered.then(|| bench.take("controller")).flatten() else {
+    if kind.and_then(factory).is_none() {
+        return Ok(());
+    }
+    let Some(mut short) = bench.take("controller") else {
         return Ok(());
     };
     bench.set("controller.kind", Node::from_flag("--controller", "rust"))?;
@@ -114,9 +117,10 @@ impl Law for Settings {
             ));
             return Err(error.remedy(format!("It asks for: {}.", parameters.asked.join(", "))));
         }
-        match context.own_thread {
-            true => Ok(controller),
-            false => Ok(Box::new(Isolated::new(controller, self.timeout_s)?)),
+        if context.own_thread {
+            Ok(controller)
+        } else {
+            Ok(Box::new(Isolated::new(controller, self.timeout_s)?))
         }
     }
 }
@@ -134,8 +138,13 @@ struct Isolated {
 impl Isolated {
     fn new(mut controller: Box<dyn Controller>, timeout_s: f64) -> Result<Self> {
         let (calls, received) = crossbeam_channel::unbounded::<Call>();
-        let (period_s, parameters) = (controller.period_s(), controller.parameters());
-        let serve = move || received.iter().for_each(|call| call(&mut *controller));
+        let period_s = controller.period_s();
+        let parameters = controller.parameters();
+        let serve = move || {
+            for call in received {
+                call(&mut *controller);
+            }
+        };
         let thread = std::thread::Builder::new().name("controller-twin".into());
         thread.spawn(serve).map_err(Error::host)?;
         Ok(Self {

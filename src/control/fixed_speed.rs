@@ -1,10 +1,11 @@
-//! A fixed speed for each sea state: Faÿ's (2020) CL1, and Freeman's (2014) baseline.
+//! This law holds one speed for each sea state. It is Faÿ's (2020) CL1, and Freeman's (2014)
+//! baseline.
 
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
 use super::controller::default_period_s;
-use super::settings::{Context, Law};
+use super::law::{Context, Law};
 use super::speed_loop::{Reference, SpeedLoop, Tuning};
 use super::{Controller, Measurement, Parameter};
 use crate::bounds::{Checked, Validate, positive, require};
@@ -69,7 +70,8 @@ impl Law for Settings {
     fn build(&self, context: &Context) -> Result<Box<dyn Controller>> {
         let scheduled = context.sea.statistics().and_then(|sea| {
             let distance = |entry: &Scheduled| {
-                let (height, period) = (entry.hm0_m / sea.asked_hm0_m, entry.te_s / sea.asked_te_s);
+                let height = entry.hm0_m / sea.asked_hm0_m;
+                let period = entry.te_s / sea.asked_te_s;
                 height.ln().hypot(period.ln())
             };
             let entries = self.schedule.iter();
@@ -112,7 +114,7 @@ impl Reference for Fixed {
 
 #[cfg(test)]
 mod tests {
-    use super::super::testing::Desk;
+    use crate::control::testing::Desk;
 
     #[test]
     fn cl1_takes_fays_speed_for_each_sea_state() {

@@ -1,10 +1,11 @@
-//! CL3 in small and medium seas and a torque law in large ones, as Faÿ (2020) proposes.
+//! This law uses CL3 in small and medium seas and a torque law in large ones, as Faÿ (2020)
+//! proposes.
 
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
+use super::law::{Context, Law};
 use super::psi_speed::{self, PsiSpread};
-use super::settings::{Context, Law};
 use super::speed_loop::SpeedLoop;
 use super::torque_law::PowerLaw;
 use super::window::Window;
@@ -72,9 +73,10 @@ impl Controller for Hybrid {
     fn step(&mut self, m: &Measurement) -> Result<Demand, ControllerError> {
         if let Some(window) = &mut self.pressure_pa {
             window.push(m.pressure_pa);
-            self.is_large = match self.is_large {
-                true => window.rms() >= self.settings.small_below_rms_pa,
-                false => window.rms() > self.settings.large_above_rms_pa,
+            self.is_large = if self.is_large {
+                window.rms() >= self.settings.small_below_rms_pa
+            } else {
+                window.rms() > self.settings.large_above_rms_pa
             };
         }
         if !self.is_large {
@@ -103,7 +105,7 @@ impl Controller for Hybrid {
 
 #[cfg(test)]
 mod tests {
-    use super::super::testing::Desk;
+    use crate::control::testing::Desk;
 
     #[test]
     fn it_is_cl3_up_to_state_9_and_cl2_2_above() {

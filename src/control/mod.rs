@@ -1,4 +1,6 @@
-//! The controller under test: the trait, the published laws, and links to outside controllers.
+//! The controller under test. `controller.rs` has the trait that the bench calls, `law.rs` has what
+//! a controller is made from, and `settings.rs` lists the kinds. Every other file is a published
+//! law, a part that laws share, or a link to a controller outside the bench.
 
 mod absorber;
 mod bca;
@@ -7,6 +9,7 @@ mod custom;
 mod fixed_speed;
 pub mod fmu;
 mod hybrid;
+mod law;
 mod modbus;
 mod predictive;
 mod pressure_speed;
@@ -21,4 +24,5 @@ mod window;
 pub use controller::{Controller, ControllerError, Demand, Measurement, Parameter};
 pub use controller::{Failure, guarded_step};
 pub use custom::{Parameters, adopt_registered, register};
-pub use settings::{Context, ControllerSettings};
+pub use law::Context;
+pub use settings::ControllerSettings;

@@ -5,7 +5,7 @@ use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
 use super::controller::default_period_s;
-use super::settings::{Context, Law};
+use super::law::{Context, Law};
 use super::speed_loop::{Reference, SpeedLoop, Tuning};
 use super::{Controller, Measurement, Parameter};
 use crate::bounds::{Checked, Validate, non_negative, positive};
@@ -121,7 +121,7 @@ impl Reference for OfPressure {
 
 #[cfg(test)]
 mod tests {
-    use super::super::testing::Desk;
+    use crate::control::testing::Desk;
     use crate::test_support::assert_within_percent;
 
     fn settled(law: &str, pressure_pa: f64) -> f64 {

@@ -1,15 +1,19 @@
-//! W* = K std(|Ψ|) over a sliding window: Faÿ's (2020) CL3.
+//! This is Faÿ's (2020) CL3. It gives the speed loop the reference W* = K std(|Ψ|), where the
+//! deviation is taken over a sliding window.
 
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
-use super::settings::{Context, Law};
+use super::law::{Context, Law};
 use super::speed_loop::{Reference, SpeedLoop, Tuning};
 use super::window::Window;
 use super::{Controller, Measurement, Parameter};
 use crate::bounds::{Checked, Validate, positive, require, within};
 use crate::error::Result;
 use crate::plant::AIR_DENSITY_KG_M3;
+
+/// The reference follows the window alone once this share of the window is filled.
+const TRUSTED_FILL: f64 = 0.25;
 
 #[derive(Debug, Clone, Serialize, Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields, default)]
@@ -83,16 +87,18 @@ pub(super) struct PsiSpread {
 
 impl Reference for PsiSpread {
     fn speed_rad_s(&mut self, m: &Measurement) -> f64 {
-        let s = &self.settings;
-        // Ψ has no bound at standstill, and one such value would rule the window.
-        let tip_m_s = m.speed_rad_s.max(s.min_speed_rad_s) * self.diameter_m;
+        let settings = &self.settings;
+        // Ψ has no bound at standstill, and one such value would dominate the window.
+        let tip_m_s = m.speed_rad_s.max(settings.min_speed_rad_s) * self.diameter_m;
         let head_pa = AIR_DENSITY_KG_M3 * tip_m_s * tip_m_s;
-        (self.psi).push(m.valve_opening * m.pressure_pa.abs() / head_pa);
+        self.psi
+            .push(m.valve_opening * m.pressure_pa.abs() / head_pa);
         // The first few waves say little, so the reference leaves the starting speed gradually.
-        let trust = (4.0 * self.psi.fill()).min(1.0);
+        let trust = (self.psi.fill() / TRUSTED_FILL).min(1.0);
         let start_rad_s = *self.start_rad_s.get_or_insert(m.speed_rad_s);
-        let wanted = trust * s.gain_rad_s * self.psi.deviation() + (1.0 - trust) * start_rad_s;
-        wanted.clamp(s.min_speed_rad_s, s.max_speed_rad_s)
+        let wanted =
+            trust * settings.gain_rad_s * self.psi.deviation() + (1.0 - trust) * start_rad_s;
+        wanted.clamp(settings.min_speed_rad_s, settings.max_speed_rad_s)
     }
 
     fn parameters(&self) -> Vec<Parameter> {
@@ -109,7 +115,7 @@ impl Reference for PsiSpread {
 mod tests {
     use std::f64::consts::PI;
 
-    use super::super::testing::Desk;
+    use crate::control::testing::Desk;
     use crate::test_support::assert_within_percent;
 
     fn settled_speed(amplitude_pa: f64) -> f64 {

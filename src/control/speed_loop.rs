@@ -1,13 +1,17 @@
-//! The PI speed loop that every law with a speed reference shares.
+//! Every law with a speed reference shares this PI loop. The law implements [`Reference`], and the
+//! loop turns that speed into a torque within the generator's limits.
 
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
-use super::settings::{Context, check_period};
+use super::law::{Context, check_period};
 use super::{Controller, ControllerError, Demand, Measurement, Parameter};
 use crate::bounds::{Checked, positive, require};
 use crate::error::Result;
 use crate::plant::{Generator, TakeOff};
+
+/// While the valve is shut, the reference is at most this share of the speed at which it reopens.
+const REOPENING_SHARE: f64 = 0.95;
 
 /// The tuning of the speed loop. With the plant's inertia I, kp = I ω and ki = I ω²/4, which is
 /// critically damped.
@@ -58,13 +62,15 @@ pub struct SpeedLoop<R> {
 
 impl<R: Reference> SpeedLoop<R> {
     pub fn new(reference: R, tuning: Tuning, period_s: f64, context: &Context) -> Result<Self> {
-        let (inertia, omega) = (context.plant.inertia_kg_m2(), tuning.bandwidth_rad_s);
+        let inertia = context.plant.inertia_kg_m2();
+        let omega = tuning.bandwidth_rad_s;
         let valve = match &context.plant.take_off {
             TakeOff::AirTurbine(air) => air.valve.as_ref(),
             _ => None,
         };
         Ok(Self {
-            reopening_rad_s: valve.map_or(f64::MAX, |valve| 0.95 * valve.reopen_below_rad_s),
+            reopening_rad_s: valve
+                .map_or(f64::MAX, |valve| REOPENING_SHARE * valve.reopen_below_rad_s),
             reference,
             generator: Generator::new(context.plant)?,
             period_s,
@@ -114,7 +120,7 @@ impl<R: Reference> Controller for SpeedLoop<R> {
 
 #[cfg(test)]
 mod tests {
-    use super::super::testing::Desk;
+    use crate::control::testing::Desk;
 
     const AT_150: &str = "fixed-speed:speed_rad_s=150";
 

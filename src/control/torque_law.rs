@@ -1,10 +1,10 @@
-//! T = a W^b: Faÿ's (2020) CL2.
+//! This is Faÿ's (2020) CL2, the torque law T = a W^b. The hybrid and predictive laws use it too.
 
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
 use super::controller::default_period_s;
-use super::settings::{Context, Law, check_period};
+use super::law::{Context, Law, check_period};
 use super::{Controller, ControllerError, Demand, Measurement, Parameter};
 use crate::bounds::{Checked, Validate, non_negative, within};
 use crate::error::Result;
@@ -28,7 +28,7 @@ impl PowerLaw {
     }
 
     pub fn parameters(&self) -> Vec<Parameter> {
-        let (a, b) = (self.a, self.b);
+        let Self { a, b } = *self;
         vec![
             Parameter::new("a", a, 0.0..=4.0 * a),
             Parameter::new("b", b, (b - 0.5).max(0.0)..=(b + 0.5).min(STEEPEST)),
@@ -66,8 +66,10 @@ pub struct Settings {
 
 impl Settings {
     fn law(&self) -> PowerLaw {
-        let (a, b) = (self.a, self.b);
-        PowerLaw { a, b }
+        PowerLaw {
+            a: self.a,
+            b: self.b,
+        }
     }
 }
 
@@ -80,8 +82,10 @@ impl Validate for Settings {
 
 impl Law for Settings {
     fn build(&self, _: &Context) -> Result<Box<dyn Controller>> {
-        let (law, period_s) = (self.law(), self.period_s);
-        Ok(Box::new(TorqueLaw { law, period_s }))
+        Ok(Box::new(TorqueLaw {
+            law: self.law(),
+            period_s: self.period_s,
+        }))
     }
 }
 
@@ -110,7 +114,7 @@ impl Controller for TorqueLaw {
 
 #[cfg(test)]
 mod tests {
-    use super::super::testing::Desk;
+    use crate::control::testing::Desk;
     use crate::test_support::assert_within_percent;
 
     #[test]

@@ -1,4 +1,5 @@
-//! Statistics of the latest values of a signal.
+//! A sliding window gives the mean, rms and deviation of the latest values of a signal. The laws
+//! that adapt to the sea use it.
 
 use std::collections::VecDeque;
 
@@ -23,9 +24,11 @@ impl Window {
     }
 
     pub fn push(&mut self, value: f64) {
-        let oldest = match self.values.len() == self.length {
-            true => self.values.pop_front().unwrap_or(0.0),
-            false => 0.0,
+        let is_full = self.values.len() == self.length;
+        let oldest = if is_full {
+            self.values.pop_front().unwrap_or(0.0)
+        } else {
+            0.0
         };
         self.values.push_back(value);
         self.sum += value - oldest;

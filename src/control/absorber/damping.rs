@@ -1,11 +1,12 @@
-//! F = β v: Olaya's passive control, and Thomas's damping by sea state.
+//! This law is a linear damper, F = β v. It is Olaya's passive control, and Thomas's damping by sea
+//! state. The latching and reactive laws use the same damper.
 
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
 use super::{Rim, default_period_s};
 use crate::bounds::{Checked, Validate, non_negative, require};
-use crate::control::settings::{Context, Law, check_period};
+use crate::control::law::{Context, Law, check_period};
 use crate::control::{Controller, ControllerError, Demand, Measurement, Parameter};
 use crate::error::Result;
 use crate::plant::Grid;
@@ -69,7 +70,8 @@ impl Validate for Settings {
 
 impl Law for Settings {
     fn build(&self, context: &Context) -> Result<Box<dyn Controller>> {
-        let (rim, sea) = (Rim::of(context, "damping")?, context.sea.statistics());
+        let rim = Rim::of(context, "damping")?;
+        let sea = context.sea.statistics();
         let (hm0_m, te_s) = sea.map_or((0.0, 0.0), |sea| (sea.asked_hm0_m, sea.asked_te_s));
         let scheduled = self
             .schedule

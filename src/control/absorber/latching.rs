@@ -8,7 +8,7 @@ use serde::{Deserialize, Serialize};
 use super::damping::Damper;
 use super::{Rim, default_period_s, waves};
 use crate::bounds::{Checked, Validate, non_negative, within};
-use crate::control::settings::{Context, Law, check_period};
+use crate::control::law::{Context, Law, check_period};
 use crate::control::{Controller, ControllerError, Demand, Measurement, Parameter};
 use crate::error::Result;
 use crate::series::Series;
@@ -158,7 +158,8 @@ impl Latching {
     }
 
     fn force_n(&self, m: &Measurement) -> f64 {
-        let (rim, omega) = (self.damper.rim, HOLD_BANDWIDTH / self.period_s());
+        let rim = self.damper.rim;
+        let omega = HOLD_BANDWIDTH / self.period_s();
         let velocity_m_s = rim.velocity_m_s(m);
         match self.phase {
             Phase::Held { slip_m, .. } => {

@@ -7,7 +7,7 @@ pub mod reactive;
 #[cfg(test)]
 mod tests;
 
-use super::settings::Context;
+use super::law::Context;
 use super::{Demand, Measurement};
 use crate::error::{Error, Result};
 use crate::plant::{Rack, TakeOff};

@@ -12,7 +12,7 @@ use serde::{Deserialize, Serialize};
 
 use super::{Rim, rack, waves};
 use crate::bounds::{Checked, Validate, positive, require, within};
-use crate::control::settings::{Context, Law, check_period};
+use crate::control::law::{Context, Law, check_period};
 use crate::control::{Controller, ControllerError, Demand, Measurement, Parameter};
 use crate::error::{Error, Result};
 use crate::hydro::quadratic;
@@ -65,7 +65,8 @@ impl Validate for Settings {
 impl Law for Settings {
     fn build(&self, context: &Context) -> Result<Box<dyn Controller>> {
         let name = "force-limited-mpc";
-        let (rack, rim) = (rack(context, name)?, Rim::of(context, name)?);
+        let rack = rack(context, name)?;
+        let rim = Rim::of(context, name)?;
         waves(context, name)?;
         // A damper this stiff is a rigid link, and has no fast oscillation to shorten the steps.
         let mut rigid = context.plant.clone();
@@ -170,7 +171,8 @@ impl Mpc {
             ..Observed::default()
         };
         self.model.observe(m.time_s, seen);
-        (self.start_s, self.start_n) = (m.time_s, self.plan_n.remove(0));
+        self.start_s = m.time_s;
+        self.start_n = self.plan_n.remove(0);
         self.plan_n.push(0.0);
         let work = self.work(self.model.clone(), &[self.start_n])?;
         let mut gradient: Vec<f64> = work[1..].iter().map(|work| -work).collect();
@@ -183,7 +185,8 @@ impl Mpc {
 
 impl Controller for Mpc {
     fn step(&mut self, m: &Measurement) -> Result<Demand, ControllerError> {
-        let (period_s, steps) = (self.period_s, self.steps_per_knot as f64);
+        let period_s = self.period_s;
+        let steps = self.steps_per_knot as f64;
         let share = |start_s: f64| ((m.time_s - start_s) / period_s + 0.5) / steps;
         if share(self.start_s) > 1.0 {
             self.replan(m)?;

@@ -9,7 +9,7 @@ use serde::{Deserialize, Serialize};
 use super::damping::Damper;
 use super::{Rim, default_period_s, rack, waves};
 use crate::bounds::{Checked, Validate, non_negative, within};
-use crate::control::settings::{Context, Law, check_period};
+use crate::control::law::{Context, Law, check_period};
 use crate::control::{Controller, ControllerError, Demand, Measurement};
 use crate::error::Result;
 use crate::series::Series;
@@ -38,11 +38,13 @@ impl Validate for Settings {
 
 impl Law for Settings {
     fn build(&self, context: &Context) -> Result<Box<dyn Controller>> {
-        let (rack, rim) = (rack(context, "reactive")?, Rim::of(context, "reactive")?);
+        let rack = rack(context, "reactive")?;
+        let rim = Rim::of(context, "reactive")?;
         let waves = waves(context, "reactive")?;
         // The rack's force, and the velocity of the rim beyond its spring.
         let optimum = |omega: f64| {
-            let (bodies, s) = (context.plant.response(omega), Complex64::new(0.0, omega));
+            let bodies = context.plant.response(omega);
+            let s = Complex64::new(0.0, omega);
             let loss = bodies
                 .mobility
                 .re

@@ -1,4 +1,5 @@
-//! Unpacks an FMU and reads its model description.
+//! An FMU is a zip archive. This file unpacks it into a temporary folder and reads its model
+//! description. None of the unit's code runs here.
 
 use std::io::{self, Read};
 use std::path::{Path, PathBuf};
@@ -24,7 +25,8 @@ pub struct Variable {
     pub causality: String,
     pub tunable: bool,
     pub start: Option<f64>,
-    pub bounds: [Option<f64>; 2],
+    pub min: Option<f64>,
+    pub max: Option<f64>,
 }
 
 /// An FMU in a temporary folder.
@@ -94,7 +96,8 @@ fn variable(node: roxmltree::Node) -> Option<Variable> {
         causality: node.attribute("causality").unwrap_or("local").to_owned(),
         tunable: node.attribute("variability") == Some("tunable"),
         start: number("start"),
-        bounds: [number("min"), number("max")],
+        min: number("min"),
+        max: number("max"),
     })
 }
 

@@ -62,7 +62,8 @@ fn failure(function: &str) -> String {
 /// Gives up the capabilities, such as raw sockets, that the binary may have been granted.
 pub fn drop_capabilities() -> Result<(), String> {
     // Version 3 of the kernel's header, for this thread, and two empty sets of three masks.
-    let (header, none) = ([0x2008_0522_u32, 0], [0_u32; 6]);
+    let header = [0x2008_0522_u32, 0];
+    let none = [0_u32; 6];
     // SAFETY: both arrays have the layout and length that this version of the call reads.
     match unsafe { libc::syscall(libc::SYS_capset, header.as_ptr(), none.as_ptr()) } {
         0 => Ok(()),
@@ -101,7 +102,8 @@ impl Instance {
         values: &[Setting],
     ) -> Result<Self, String> {
         let text = |text: &str| CString::new(text).map_err(|e| e.to_string());
-        let (guid, resources) = (text(guid)?, text(&file_uri(resources))?);
+        let guid = text(guid)?;
+        let resources = text(&file_uri(resources))?;
         // SAFETY: running the unit's code is the purpose of this process. The function's type is
         // the standard's, and the strings outlive the call.
         let (library, component) = unsafe {
@@ -111,9 +113,15 @@ impl Instance {
             })?;
             let instantiate = library.get::<Instantiate>("fmi2Instantiate");
             let instantiate = instantiate.map_err(|_| "the FMU lacks fmi2Instantiate")?;
-            let (name, guid, resources) =
-                (c"controller".as_ptr(), guid.as_ptr(), resources.as_ptr());
-            let component = instantiate(name, CO_SIMULATION, guid, resources, &CALLBACKS, 0, 0);
+            let component = instantiate(
+                c"controller".as_ptr(),
+                CO_SIMULATION,
+                guid.as_ptr(),
+                resources.as_ptr(),
+                &CALLBACKS,
+                0,
+                0,
+            );
             (library, component)
         };
         if component.is_null() {
@@ -141,18 +149,22 @@ impl Instance {
     }
 
     pub fn set(&self, values: &[Setting]) -> Result<(), String> {
-        values.iter().try_for_each(|&(port, value)| {
-            let (whole, truth) = (value.round() as c_int, c_int::from(value >= 0.5));
+        for &(port, value) in values {
+            let whole = value.round() as c_int;
+            let truth = c_int::from(value >= 0.5);
             match port {
                 Port::Real(at) => call!(self, "fmi2SetReal", Access<&f64>, &at, 1, &value),
                 Port::Integer(at) => call!(self, "fmi2SetInteger", Access<&c_int>, &at, 1, &whole),
                 Port::Boolean(at) => call!(self, "fmi2SetBoolean", Access<&c_int>, &at, 1, &truth),
-            }
-        })
+            }?;
+        }
+        Ok(())
     }
 
     pub fn get(&self, port: Port) -> Result<f64, String> {
-        let (mut real, mut whole) = (0.0, 0);
+        // The call fills one of these two, and the other stays 0.
+        let mut real = 0.0;
+        let mut whole = 0;
         match port {
             Port::Real(at) => call!(self, "fmi2GetReal", Access<&mut f64>, &at, 1, &mut real),
             Port::Integer(at) => call!(

@@ -1,4 +1,5 @@
-//! The child process that runs an FMU's code.
+//! An FMU's code runs in a child process, and this file is that process's main loop. It takes
+//! orders from the bench over a socket, and answers each one.
 
 use std::os::fd::AsFd;
 use std::os::unix::process::parent_id;

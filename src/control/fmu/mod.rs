@@ -5,25 +5,20 @@ mod archive;
 mod binding;
 mod host;
 mod protocol;
+mod settings;
 mod wiring;
 
-use std::collections::BTreeMap;
 use std::os::fd::OwnedFd;
 use std::os::unix::net::UnixStream;
 use std::os::unix::process::CommandExt;
-use std::path::PathBuf;
 use std::process::{Child, Command, Stdio};
 use std::time::Duration;
 
-use schemars::JsonSchema;
-use serde::{Deserialize, Serialize};
-
 pub use host::{HOST_COMMAND, serve};
+pub use settings::Settings;
 
-use super::controller::default_period_s;
-use super::settings::{Context, Law, check_period};
+use super::law::{Context, Law};
 use super::{Controller, ControllerError, Demand, Measurement, Parameter};
-use crate::bounds::{Checked, Validate, within};
 use crate::error::{Error, Result};
 use archive::Unpacked;
 use protocol::{Channel, Order, Reply, Setting};
@@ -32,41 +27,8 @@ use wiring::Wiring;
 /// Loading and initialising may take much longer than a step.
 const START_TIMEOUT: Duration = Duration::from_secs(30);
 
-#[derive(Debug, Clone, Serialize, Deserialize, JsonSchema)]
-#[serde(deny_unknown_fields)]
-#[schemars(rename = "Fmu")]
-pub struct Settings {
-    /// The .fmu file.
-    file: PathBuf,
-    /// The unit's input for each measurement, as in `speed_rad_s = "omega"`. An input that has a
-    /// measurement's name needs no entry.
-    #[serde(default)]
-    inputs: BTreeMap<String, String>,
-    /// The unit's output for `generator_torque_nm`, and optionally for `valve_open` and
-    /// `safe_mode`. An output of that name needs no entry.
-    #[serde(default)]
-    outputs: BTreeMap<String, String>,
-    /// Values for the unit's parameters, and for inputs that no measurement feeds.
-    #[serde(default)]
-    parameters: BTreeMap<String, f64>,
-    /// How long a step may take, on the wall clock.
-    #[serde(default = "default_timeout_s")]
-    timeout_s: f64,
-    /// The communication step.
-    #[serde(default = "default_period_s")]
-    period_s: f64,
-}
-
-fn default_timeout_s() -> f64 {
-    2.0
-}
-
-impl Validate for Settings {
-    fn validate(&self) -> Checked {
-        within("timeout_s", self.timeout_s, 0.01..=3600.0)?;
-        check_period(self.period_s)
-    }
-}
+/// The time that the unit gets to close its own files before its process is killed.
+const TERMINATE_TIMEOUT: Duration = Duration::from_secs(1);
 
 impl Law for Settings {
     fn build(&self, _: &Context) -> Result<Box<dyn Controller>> {
@@ -168,8 +130,7 @@ impl Controller for Fmu {
 
 impl Drop for Fmu {
     fn drop(&mut self) {
-        // The unit gets a moment to close its own files.
-        let _ = self.call(&Order::Terminate, Duration::from_secs(1));
+        let _ = self.call(&Order::Terminate, TERMINATE_TIMEOUT);
         self.end();
     }
 }

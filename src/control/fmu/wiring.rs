@@ -1,15 +1,19 @@
-//! Which of the unit's variables stands for which of the bench's signals.
+//! This file decides which of the unit's variables stands for which of the bench's signals. It
+//! refuses a mapping that is incomplete before the unit starts.
 
 use std::collections::BTreeMap;
 
-use super::super::{Demand, Measurement, Parameter};
-use super::Settings;
 use super::archive::Variable;
 use super::protocol::{Port, Setting};
+use super::settings::Settings;
+use crate::control::{Demand, Measurement, Parameter};
 use crate::error::{Error, Result};
 use crate::text::choose_from;
 
 const OUTPUTS: [&str; 3] = ["generator_torque_nm", "valve_open", "safe_mode"];
+
+/// A message lists at most this many of the unit's variables.
+const MOST_SUGGESTIONS: usize = 40;
 
 pub struct Wiring {
     /// In the order of [`Measurement::signals`].
@@ -33,7 +37,7 @@ impl Wiring {
             Ok((find(variables, &["parameter", "input"], name)?.port, value))
         };
         let start_values: Vec<_> = settings.parameters.iter().map(set).collect::<Result<_>>()?;
-        // An input left at its start value would give a wrong result without a word.
+        // An input left at its start value would give a wrong result with no warning.
         let is_fed = |v: &Variable| {
             inputs.contains(&Some(v.port)) || settings.parameters.contains_key(&v.name)
         };
@@ -52,10 +56,7 @@ impl Wiring {
             .filter(|v| v.tunable && v.causality == "parameter");
         let tunable = tunable.filter_map(|v| {
             let value = settings.parameters.get(&v.name).copied().or(v.start)?;
-            Some((
-                Parameter::new(&v.name, value, v.bounds[0]?..=v.bounds[1]?),
-                v.port,
-            ))
+            Some((Parameter::new(&v.name, value, v.min?..=v.max?), v.port))
         });
         Ok(Self {
             tunable: tunable.collect(),
@@ -108,7 +109,7 @@ fn find<'a>(variables: &'a [Variable], causalities: &[&str], name: &str) -> Resu
             .filter(|v| causalities.contains(&&*v.causality))
     };
     fitting().find(|v| v.name == name).ok_or_else(|| {
-        let names: Vec<_> = fitting().map(|v| &*v.name).take(40).collect();
+        let names: Vec<_> = fitting().map(|v| &*v.name).take(MOST_SUGGESTIONS).collect();
         let error = Error::input(format!("the FMU has no {} `{name}`", causalities[0]));
         error.remedy(choose_from(name, &names))
     })

@@ -16,11 +16,14 @@ use tokio_modbus::server::{Service, tcp::Server};
 use tokio_modbus::{ExceptionCode, Request, Response};
 
 use super::controller::default_period_s;
-use super::settings::{Context, Law, check_period};
+use super::law::{Context, Law, check_period};
 use super::{Controller, ControllerError, Demand, Measurement};
 use crate::bounds::{Checked, Validate, within};
 use crate::error::{Error, Result};
 use registers::{Registers, WordOrder};
+
+/// How often the wait for the first heartbeat checks whether it has been cancelled.
+const CANCEL_POLL: Duration = Duration::from_millis(50);
 
 #[derive(Debug, Clone, Serialize, Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields, default)]
@@ -69,11 +72,7 @@ impl Law for Settings {
         let link = Link::serve(listener, self).map_err(unusable)?;
         (context.announce)(format!("waiting for a Modbus controller on {address}"));
         let start = Instant::now();
-        while link
-            .exchange
-            .next_demand(Duration::from_millis(50))
-            .is_none()
-        {
+        while link.exchange.next_demand(CANCEL_POLL).is_none() {
             let waited_s = start.elapsed().as_secs_f64();
             if waited_s > self.connect_timeout_s || context.cancel.load(Ordering::Relaxed) {
                 let cause =
@@ -103,11 +102,8 @@ impl Exchange {
     fn next_demand(&self, timeout: Duration) -> Option<Demand> {
         let stale = |registers: &mut Registers| registers.fresh.is_none();
         let waited = self.written.wait_timeout_while(self.lock(), timeout, stale);
-        waited
-            .unwrap_or_else(PoisonError::into_inner)
-            .0
-            .fresh
-            .take()
+        let (mut registers, _) = waited.unwrap_or_else(PoisonError::into_inner);
+        registers.fresh.take()
     }
 }
 

@@ -1,4 +1,5 @@
-//! The register map, as docs/own-controller.md gives it.
+//! This file holds the Modbus registers, as docs/own-controller.md lists them. Measurements go into
+//! the input registers, and a demand is read from the holding registers.
 
 use std::net::SocketAddr;
 use std::ops::Range;
@@ -7,11 +8,17 @@ use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 use tokio_modbus::{ExceptionCode, Request, Response};
 
-use super::super::{Demand, Measurement};
+use crate::control::{Demand, Measurement};
 
 const MAP_VERSION: u16 = 1;
+
+// Places in the input registers.
 const SEQUENCE: usize = 0;
+const VERSION: usize = 1;
 const FIRST_SIGNAL: usize = 2;
+
+// Places in the holding registers.
+const TORQUE: usize = 0;
 const VALVE_SHUT: usize = 2;
 const SAFE_MODE: usize = 3;
 const HEARTBEAT: usize = 4;
@@ -49,7 +56,7 @@ pub struct Registers {
 impl Registers {
     pub fn new(order: WordOrder) -> Self {
         let mut input = [0; 16];
-        input[1] = MAP_VERSION;
+        input[VERSION] = MAP_VERSION;
         Self {
             order,
             input,
@@ -104,7 +111,9 @@ impl Registers {
         let beat = self.holding[HEARTBEAT];
         // Only a heartbeat commits a demand, so a float written in two halves is never torn.
         if span.contains(&HEARTBEAT) && self.heartbeat.replace(beat) != Some(beat) {
-            let [high, low] = self.order.arrange([self.holding[0], self.holding[1]]);
+            let [high, low] = self
+                .order
+                .arrange([self.holding[TORQUE], self.holding[TORQUE + 1]]);
             let torque_nm = f32::from_bits(u32::from(high) << 16 | u32::from(low));
             let demand = Demand::torque(torque_nm.into())
                 .with_valve_open(self.holding[VALVE_SHUT] == 0)
@@ -118,9 +127,11 @@ impl Registers {
 fn span(bank: &[u16], at: u16, count: usize) -> Result<Range<usize>, ExceptionCode> {
     let span = usize::from(at)..usize::from(at) + count;
     let inside = count > 0 && span.end <= bank.len();
-    inside
-        .then_some(span)
-        .ok_or(ExceptionCode::IllegalDataAddress)
+    if inside {
+        Ok(span)
+    } else {
+        Err(ExceptionCode::IllegalDataAddress)
+    }
 }
 
 #[cfg(test)]

@@ -27,7 +27,8 @@ impl Latch {
             self.peak_pa = None;
             return true;
         };
-        let now = thresholds[usize::from(self.inhaling)];
+        let [exhaling, inhaling] = thresholds;
+        let now = if self.inhaling { inhaling } else { exhaling };
         let p = if self.inhaling {
             -pressure_pa
         } else {

@@ -1,4 +1,6 @@
-//! Laws that are planned on a model of the plant: Faÿ's (2020) CL4 and latching.
+//! These laws are planned on a model of the plant: Faÿ's (2020) CL4, and latching. The controller
+//! keeps the model in step with the measurements, asks the planner for a better policy at fixed
+//! times, and applies the latest policy in between.
 
 mod latch;
 mod planner;
@@ -12,7 +14,7 @@ use std::sync::Arc;
 
 pub use settings::Settings;
 
-use super::settings::{Context, Law};
+use super::law::{Context, Law};
 use super::{Controller, ControllerError, Demand, Measurement};
 use crate::error::Result;
 use crate::plant::{Forcing, HeavePlant, Observed};
@@ -59,7 +61,7 @@ struct Predictive {
 
 impl Controller for Predictive {
     fn step(&mut self, m: &Measurement) -> Result<Demand, ControllerError> {
-        let s = &self.settings;
+        let settings = &self.settings;
         let seen = Observed {
             speed_rad_s: m.speed_rad_s,
             pressure_pa: m.pressure_pa,
@@ -71,7 +73,7 @@ impl Controller for Predictive {
         if let Some(sensor) = &mut self.sensor {
             sensor.sample_until(m.time_s);
         }
-        let is_due = |time_s: f64| m.time_s + 0.5 * s.period_s >= time_s;
+        let is_due = |time_s: f64| m.time_s + 0.5 * settings.period_s >= time_s;
         // A plan takes effect at a set time, not when it is ready, so that a simulation does the same.
         if self.adopt_at_s.take_if(|time_s| is_due(*time_s)).is_some()
             && let Some(planned) = self.planner.collect()?
@@ -80,15 +82,15 @@ impl Controller for Predictive {
         }
         if is_due(self.replan_at_s) {
             if let Some(sensor) = &self.sensor {
-                let ahead_s = s.deadline_s + s.horizon_s.max(s.replan_s);
+                let ahead_s = settings.deadline_s + settings.horizon_s.max(settings.replan_s);
                 self.model.set_forcing(Arc::new(sensor.forecast(ahead_s)));
             }
             self.planner.request(Request {
                 model: self.model.clone(),
                 policy: self.policy,
             });
-            self.adopt_at_s = Some(m.time_s + s.deadline_s);
-            self.replan_at_s = ((m.time_s / s.replan_s).round() + 1.0) * s.replan_s;
+            self.adopt_at_s = Some(m.time_s + settings.deadline_s);
+            self.replan_at_s = ((m.time_s / settings.replan_s).round() + 1.0) * settings.replan_s;
         }
         Ok(self.policy.demand(m.speed_rad_s, m.pressure_pa))
     }

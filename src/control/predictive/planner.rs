@@ -1,12 +1,13 @@
-//! The optimiser's thread, and the run of the model that it scores a policy with.
+//! The optimiser runs on a thread of its own, so that the controller answers in time while a plan
+//! is made. It scores each policy by running a copy of the plant's model.
 
 use std::time::{Duration, Instant};
 
 use crossbeam_channel::{Receiver, Sender, TryRecvError, bounded};
 
-use super::super::ControllerError;
 use super::policy::{Policy, Prediction};
 use super::settings::Settings;
+use crate::control::ControllerError;
 use crate::error::{Error, Result};
 use crate::plant::{Actuation, HeavePlant};
 use crate::realtime::Latencies;
@@ -25,13 +26,22 @@ pub struct Request {
     pub policy: Policy,
 }
 
+/// What the optimiser's thread is doing.
+#[derive(Debug, Clone, Copy, PartialEq)]
+enum Optimiser {
+    Idle,
+    /// It works on a plan that is still wanted.
+    Planning,
+    /// It works on a plan that has missed its deadline, and will be thrown away.
+    Late,
+}
+
 pub struct Planner {
     requests: Sender<Request>,
     answers: Receiver<(Policy, Duration)>,
     /// Whether an answer that is not ready is given up, or waited for.
     real_time: bool,
-    /// A request is with the thread, and whether its answer is still wanted.
-    pending: Option<bool>,
+    optimiser: Optimiser,
     replans: u32,
     late: u32,
     durations: Latencies,
@@ -47,12 +57,16 @@ impl Planner {
         optimise: impl Fn(Request) -> Policy + Send + 'static,
         real_time: bool,
     ) -> Result<Self> {
-        let ((requests, asked), (answer, answers)) = (bounded(1), bounded(1));
+        let (requests, asked) = bounded(1);
+        let (answer, answers) = bounded(1);
         let serve = move || {
-            asked.iter().try_for_each(|request| {
+            for request in asked {
                 let start = Instant::now();
-                answer.send((optimise(request), start.elapsed())).ok()
-            })
+                let policy = optimise(request);
+                if answer.send((policy, start.elapsed())).is_err() {
+                    break;
+                }
+            }
         };
         let thread = std::thread::Builder::new().name("controller-plan".into());
         thread.spawn(serve).map_err(Error::host)?;
@@ -60,7 +74,7 @@ impl Planner {
             requests,
             answers,
             real_time,
-            pending: None,
+            optimiser: Optimiser::Idle,
             replans: 0,
             late: 0,
             durations: Latencies::default(),
@@ -69,30 +83,32 @@ impl Planner {
 
     /// Asks for a plan, unless the optimiser is still busy with one that came too late.
     pub fn request(&mut self, request: Request) {
-        if self.pending.is_some() && self.answers.try_recv().is_ok() {
-            self.pending = None;
+        if self.optimiser != Optimiser::Idle && self.answers.try_recv().is_ok() {
+            self.optimiser = Optimiser::Idle;
         }
-        if self.pending.is_none() && self.requests.try_send(request).is_ok() {
-            self.pending = Some(true);
+        if self.optimiser == Optimiser::Idle && self.requests.try_send(request).is_ok() {
+            self.optimiser = Optimiser::Planning;
         }
     }
 
     /// The plan that is due now, or nothing if it is late.
     pub fn collect(&mut self) -> Result<Option<Policy>, ControllerError> {
         self.replans += 1;
-        let answer = match (self.pending, self.real_time) {
-            (Some(false), _) => Err(TryRecvError::Empty),
-            (_, true) => self.answers.try_recv(),
-            (_, false) => self.answers.recv().map_err(|_| TryRecvError::Disconnected),
+        let answer = if self.optimiser == Optimiser::Late {
+            Err(TryRecvError::Empty)
+        } else if self.real_time {
+            self.answers.try_recv()
+        } else {
+            self.answers.recv().map_err(|_| TryRecvError::Disconnected)
         };
         match answer {
             Ok((policy, duration)) => {
-                self.pending = None;
+                self.optimiser = Optimiser::Idle;
                 self.durations.record_us(duration.as_secs_f64() * 1e6);
                 Ok(Some(policy))
             }
             Err(TryRecvError::Empty) => {
-                self.pending = Some(false);
+                self.optimiser = Optimiser::Late;
                 self.late += 1;
                 Ok(None)
             }
@@ -120,7 +136,7 @@ fn plan(settings: &Settings, inertia_kg_m2: f64, request: Request) -> Policy {
         mut model,
         mut policy,
     } = request;
-    // The old policy rules until the deadline.
+    // The old policy applies until the deadline.
     run(
         settings,
         inertia_kg_m2,
@@ -142,29 +158,33 @@ fn plan(settings: &Settings, inertia_kg_m2: f64, request: Request) -> Policy {
 
 /// The merit is mean(α P_turbine + β P_electrical), in rated powers.
 fn run(
-    s: &Settings,
-    inertia: f64,
+    settings: &Settings,
+    inertia_kg_m2: f64,
     model: &mut HeavePlant,
     policy: &mut Policy,
     time_s: f64,
 ) -> Prediction {
-    let steps = (time_s / s.period_s).round().max(1.0);
+    let steps = (time_s / settings.period_s).round().max(1.0);
     let mut now = model.output();
     let start_rad_s = now.speed_rad_s;
-    let (mut turbine_w, mut electrical_w, mut peak_w, mut peak_pressure_pa) = (0.0, 0.0, 0.0, 0.0);
+    let mut turbine_w = 0.0;
+    let mut electrical_w = 0.0;
+    let mut peak_w = 0.0;
+    let mut peak_pressure_pa = 0.0;
     for _ in 0..steps as usize {
         let demand = policy.demand(now.speed_rad_s, now.pressure_pa);
         let actuation = Actuation {
             valve_open: demand.valve_open,
             ..Actuation::torque(demand.generator_torque_nm)
         };
-        if model.step(s.period_s, actuation).is_err() {
+        if model.step(settings.period_s, actuation).is_err() {
             return Prediction {
                 merit: BREAKDOWN_MERIT,
                 peak_pressure_pa,
             };
         }
-        let (before_rad_s, generator) = (now.speed_rad_s, model.generator());
+        let before_rad_s = now.speed_rad_s;
+        let generator = model.generator();
         now = model.output();
         let mean_rad_s = 0.5 * (before_rad_s + now.speed_rad_s);
         let torque_nm = generator.limited_nm(mean_rad_s, demand.generator_torque_nm);
@@ -172,17 +192,20 @@ fn run(
         turbine_w += now.turbine_torque_nm * now.speed_rad_s / steps;
         electrical_w += power_w / steps;
         let fastest_rad_s = before_rad_s.max(now.speed_rad_s);
-        peak_w = (generator.electrical_power_w(fastest_rad_s, torque_nm)).max(peak_w);
+        peak_w = generator
+            .electrical_power_w(fastest_rad_s, torque_nm)
+            .max(peak_w);
         peak_pressure_pa = now.pressure_pa.abs().max(peak_pressure_pa);
     }
     // Energy that is left in the rotor is not lost. Without this term each plan would empty it.
-    let stored_w = 0.5 * inertia * (now.speed_rad_s.powi(2) - start_rad_s.powi(2)) / time_s;
+    let stored_w = 0.5 * inertia_kg_m2 * (now.speed_rad_s.powi(2) - start_rad_s.powi(2)) / time_s;
     let rated_w = model.generator().rated_power_w();
-    let limit_w = s
+    let limit_w = settings
         .peak_over_rated
         .map_or(f64::MAX, |ratio| PEAK_MARGIN * ratio * rated_w);
-    let weighted_w = s.turbine_weight * turbine_w + s.electrical_weight * (electrical_w + stored_w);
-    let mean_w = weighted_w / (s.turbine_weight + s.electrical_weight);
+    let weighted_w = settings.turbine_weight * turbine_w
+        + settings.electrical_weight * (electrical_w + stored_w);
+    let mean_w = weighted_w / (settings.turbine_weight + settings.electrical_weight);
     Prediction {
         merit: (mean_w - PEAK_PENALTY * (peak_w - limit_w).max(0.0)) / rated_w,
         peak_pressure_pa,

@@ -9,8 +9,8 @@ use std::f64::consts::{PI, TAU};
 
 use num_complex::Complex64;
 
-use super::super::window::Window;
 use super::settings::Sensor;
+use crate::control::window::Window;
 use crate::error::{Error, Result};
 use crate::hydro::wave_number;
 use crate::plant::{Forcing, PlantSettings};

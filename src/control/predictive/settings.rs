@@ -3,10 +3,10 @@
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
-use super::super::controller::default_period_s;
-use super::super::settings::check_period;
-use super::super::torque_law::PowerLaw;
 use crate::bounds::{Checked, Validate, non_negative, positive, require, within};
+use crate::control::controller::default_period_s;
+use crate::control::law::check_period;
+use crate::control::torque_law::PowerLaw;
 use crate::plant::PlantSettings;
 
 #[derive(Debug, Clone, Serialize, Deserialize, JsonSchema)]

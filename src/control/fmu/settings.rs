@@ -1,0 +1,48 @@
+//! The settings of a controller that is an FMU. They name its file, and say which of its variables
+//! stand for the bench's signals.
+
+use std::collections::BTreeMap;
+use std::path::PathBuf;
+
+use schemars::JsonSchema;
+use serde::{Deserialize, Serialize};
+
+use crate::bounds::{Checked, Validate, within};
+use crate::control::controller::default_period_s;
+use crate::control::law::check_period;
+
+#[derive(Debug, Clone, Serialize, Deserialize, JsonSchema)]
+#[serde(deny_unknown_fields)]
+#[schemars(rename = "Fmu")]
+pub struct Settings {
+    /// The .fmu file.
+    pub(super) file: PathBuf,
+    /// The unit's input for each measurement, as in `speed_rad_s = "omega"`. An input that has a
+    /// measurement's name needs no entry.
+    #[serde(default)]
+    pub(super) inputs: BTreeMap<String, String>,
+    /// The unit's output for `generator_torque_nm`, and optionally for `valve_open` and
+    /// `safe_mode`. An output of that name needs no entry.
+    #[serde(default)]
+    pub(super) outputs: BTreeMap<String, String>,
+    /// Values for the unit's parameters, and for inputs that no measurement feeds.
+    #[serde(default)]
+    pub(super) parameters: BTreeMap<String, f64>,
+    /// How long a step may take, on the wall clock.
+    #[serde(default = "default_timeout_s")]
+    pub(super) timeout_s: f64,
+    /// The communication step.
+    #[serde(default = "default_period_s")]
+    pub(super) period_s: f64,
+}
+
+fn default_timeout_s() -> f64 {
+    2.0
+}
+
+impl Validate for Settings {
+    fn validate(&self) -> Checked {
+        within("timeout_s", self.timeout_s, 0.01..=3600.0)?;
+        check_period(self.period_s)
+    }
+}

@@ -1,0 +1,51 @@
+//! What every kind of controller has in common. Its settings implement [`Law`], which makes a
+//! controller from a [`Context`]. This file knows no kind; `settings.rs` lists them.
+
+use std::sync::Arc;
+use std::sync::atomic::AtomicBool;
+
+use super::Controller;
+use crate::bounds::{Checked, Validate, within};
+use crate::error::{Error, Result};
+use crate::plant::{Forcing, PlantSettings};
+use crate::sea::Sea;
+
+/// What a controller may know when it is made.
+#[derive(Clone, Copy)]
+pub struct Context<'a> {
+    pub plant: &'a PlantSettings,
+    pub sea: &'a Sea,
+    pub forcing: &'a Arc<Forcing>,
+    /// Whether the plant keeps to the wall clock. If not, it waits for the controller.
+    pub real_time: bool,
+    /// Whether the controller has a thread of its own, so that its hanging harms nothing else.
+    pub own_thread: bool,
+    /// Ends a wait for an outside controller.
+    pub cancel: &'a AtomicBool,
+    /// Tells the user what is being waited for.
+    pub announce: &'a dyn Fn(String),
+}
+
+impl Context<'_> {
+    /// For the laws that only make sense on an air turbine.
+    pub(super) fn turbine_diameter_m(&self, law: &str) -> Result<f64> {
+        self.plant
+            .turbine_diameter_m()
+            .ok_or_else(|| no_turbine(law))
+    }
+}
+
+pub(super) fn no_turbine(law: &str) -> Error {
+    let error = Error::input(format!("the controller `{law}` needs an air turbine"));
+    error.remedy("Choose a plant with one, or another controller.")
+}
+
+/// Settings that make a controller.
+pub(super) trait Law: Validate {
+    fn build(&self, context: &Context) -> Result<Box<dyn Controller>>;
+}
+
+/// Refuses a period that the bench cannot serve.
+pub(super) fn check_period(period_s: f64) -> Checked {
+    within("period_s", period_s, 0.001..=10.0)
+}
