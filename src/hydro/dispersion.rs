@@ -1,4 +1,5 @@
-//! The length of a wave in water of some depth.
+//! The length of a wave depends on the depth of the water. The AQWA reader and the up-wave sensor
+//! use it to shift the phase of a wave from one place to another.
 
 /// The acceleration of gravity.
 pub const GRAVITY_M_S2: f64 = 9.81;

@@ -1,4 +1,6 @@
-//! From a solver's files to the hydrodynamics of a plant.
+//! An import turns a solver's files into the hydrodynamics of a plant. It reads them (`read`),
+//! checks that nothing is missing (`coefficients`), fits the radiation (`fit`), and reports what it
+//! found.
 
 use std::fmt;
 use std::path::Path;
@@ -6,53 +8,12 @@ use std::path::Path;
 use nalgebra::DMatrix;
 use serde::Serialize;
 
+use super::coefficients::Coefficients;
 use super::fit::{self, KernelFit};
-use super::survey::Coefficients;
+use super::options::{ImportOptions, TOLERANCE, WORST_FIT};
 use super::{Hydrodynamics, read};
-use crate::bounds::{Checked, Validate, non_negative, positive, require, within};
+use crate::bounds::Validate;
 use crate::error::{Error, Result};
-
-/// The fit's relative rms error, unless the user asks for another.
-const TOLERANCE: f64 = 0.02;
-
-/// A worse fit than this describes another body.
-const WORST_FIT: f64 = 0.5;
-
-/// What a file lacks, and how to fit it.
-#[derive(Debug, Clone, Default, clap::Args)]
-pub struct ImportOptions {
-    /// The water's density, for a file that names none [default: 1025]
-    #[arg(long, value_name = "KG_M3")]
-    pub density: Option<f64>,
-    /// Convert a file that names its own density to --density
-    #[arg(long, requires = "density")]
-    pub rescale: bool,
-    /// Each body's mass, in place of the file's
-    #[arg(long, value_name = "KG,..", value_delimiter = ',')]
-    pub mass: Vec<f64>,
-    /// Each body's hydrostatic stiffness, in place of the file's
-    #[arg(long, value_name = "N_PER_M,..", value_delimiter = ',')]
-    pub stiffness: Vec<f64>,
-    /// The vertical modes to take, counted from 1 through all bodies as the solver does, such as
-    /// 3,7 for a hull and its water column [default: every body's heave]
-    #[arg(long, value_name = "N,..", value_delimiter = ',')]
-    pub modes: Vec<usize>,
-    /// The waves' heading [default: the nearest to 0]
-    #[arg(long, value_name = "DEGREES", allow_negative_numbers = true)]
-    pub heading: Option<f64>,
-    /// WAMIT's ULEN, for numeric files with no .out or .mmx beside them [default: 1]
-    #[arg(long, value_name = "M")]
-    pub length_scale: Option<f64>,
-    /// Leave out higher frequencies, such as those that the mesh cannot resolve
-    #[arg(long, value_name = "RAD_S")]
-    pub max_frequency: Option<f64>,
-    /// Keep narrow spikes, which are otherwise taken for irregular frequencies and left out
-    #[arg(long)]
-    pub keep_spikes: bool,
-    /// The relative rms error to reach. If given and missed, the exit status is 1 [default: 0.02]
-    #[arg(long, value_name = "SHARE")]
-    pub tolerance: Option<f64>,
-}
 
 /// What an import found.
 #[derive(Debug, Serialize)]
@@ -88,7 +49,7 @@ pub fn import(path: &Path, options: &ImportOptions) -> Result<(Hydrodynamics, Im
         .file_name()
         .unwrap_or(path.as_os_str())
         .to_string_lossy();
-    let found = read::survey(path, options).and_then(|survey| survey.finish(options));
+    let found = read::results(path, options).and_then(|results| results.finish(options));
     let modelled = found.and_then(|found| model(&name, found, options));
     modelled.map_err(|error| error.in_file(path))
 }
@@ -157,37 +118,13 @@ fn rows(matrix: &DMatrix<f64>) -> Vec<Vec<f64>> {
     rows.map(|row| row.iter().copied().collect()).collect()
 }
 
-impl Validate for ImportOptions {
-    fn validate(&self) -> Checked {
-        within("--density", self.density.unwrap_or(1e3), 500.0..=2000.0)?;
-        (self.mass.iter()).try_for_each(|&mass| non_negative("--mass", mass))?;
-        (self.stiffness.iter()).try_for_each(|&value| non_negative("--stiffness", value))?;
-        let modes = &self.modes;
-        let distinct = (0..modes.len()).all(|i| modes[i] > 0 && !modes[..i].contains(&modes[i]));
-        require(
-            distinct,
-            "--modes",
-            "must name each mode once, counting from 1",
-        )?;
-        within("--heading", self.heading.unwrap_or(0.0), -360.0..=360.0)?;
-        within(
-            "--length-scale",
-            self.length_scale.unwrap_or(1.0),
-            1e-3..=1e4,
-        )?;
-        positive("--max-frequency", self.max_frequency.unwrap_or(1.0))?;
-        within(
-            "--tolerance",
-            self.tolerance.unwrap_or(TOLERANCE),
-            1e-5..=WORST_FIT,
-        )
-    }
-}
-
 impl fmt::Display for ImportReport {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let (solver, density, heading) = (self.solver, self.density_kg_m3, self.heading_deg);
-        writeln!(f, "{solver}, {density} kg/m³, heading {heading}°\n")?;
+        writeln!(
+            f,
+            "{}, {} kg/m³, heading {}°\n",
+            self.solver, self.density_kg_m3, self.heading_deg
+        )?;
         writeln!(f, "body  mode      mass kg  added mass kg  stiffness N/m")?;
         for (body, mode) in self.modes.iter().enumerate() {
             let mass = self
@@ -220,7 +157,9 @@ impl fmt::Display for ImportReport {
         )?;
         writeln!(f, "kernel  rms error  up to rad/s")?;
         for kernel in &self.kernels {
-            let (on, of, percent) = (kernel.force_on, kernel.motion_of, 100.0 * kernel.error);
+            let on = kernel.force_on;
+            let of = kernel.motion_of;
+            let percent = 100.0 * kernel.error;
             writeln!(
                 f,
                 "{on:>3}, {of}  {percent:>7.2} %  {:>11.2}",

@@ -1,17 +1,21 @@
-//! Linear hydrodynamics of bodies in heave: the model that a plant uses, and its import from
-//! boundary-element solvers.
+//! This module has the linear hydrodynamics of bodies in heave. `model.rs` is what a plant uses.
+//! Most of the rest makes that model from the results of a boundary-element solver, starting in
+//! `import.rs`.
 
+mod coefficients;
 mod dispersion;
 mod fit;
 mod import;
 mod model;
+mod options;
 pub mod quadratic;
 mod read;
-mod survey;
+mod solver_results;
 #[cfg(test)]
 mod tests;
 mod write;
 
 pub use dispersion::{GRAVITY_M_S2, wave_number};
-pub use import::{ImportOptions, import};
+pub use import::import;
 pub use model::{Hydrodynamics, MOST_BODIES};
+pub use options::ImportOptions;

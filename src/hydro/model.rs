@@ -1,4 +1,5 @@
-//! The hydrodynamics that a plant uses, as `hydro import` writes them.
+//! These are the hydrodynamics that a plant uses, as `hydro import` writes them: constant matrices,
+//! radiation kernels and a table of wave forces.
 
 use nalgebra::DMatrix;
 use num_complex::Complex64;
@@ -85,10 +86,12 @@ impl Kernel {
     pub fn at(&self, omega_rad_s: f64) -> Complex64 {
         let s = Complex64::new(0.0, omega_rad_s);
         let term = |&[a, b, c, d]: &[f64; 4]| {
-            let (pole, residue) = (Complex64::new(a, b), Complex64::new(c, d));
-            match b == 0.0 {
-                true => residue / (s - pole),
-                false => residue / (s - pole) + residue.conj() / (s - pole.conj()),
+            let pole = Complex64::new(a, b);
+            let residue = Complex64::new(c, d);
+            if b == 0.0 {
+                residue / (s - pole)
+            } else {
+                residue / (s - pole) + residue.conj() / (s - pole.conj())
             }
         };
         self.terms.iter().map(term).sum()
@@ -170,12 +173,13 @@ impl Validate for Kernel {
         for (index, term) in self.terms.iter().enumerate() {
             let key = format!("terms.{index}");
             term.iter().try_for_each(|&value| finite(&key, value))?;
+            let [pole_re, pole_im, _, residue_im] = *term;
             let problem = "is unstable: a pole's real part must be below 0";
-            require(term[0] < 0.0, &key, problem)?;
+            require(pole_re < 0.0, &key, problem)?;
             let problem = "must give the pole whose imaginary part is positive, and that one only";
-            require(term[1] >= 0.0, &key, problem)?;
+            require(pole_im >= 0.0, &key, problem)?;
             let problem = "has a real pole, so its residue must be real";
-            require(term[1] > 0.0 || term[3] == 0.0, &key, problem)?;
+            require(pole_im > 0.0 || residue_im == 0.0, &key, problem)?;
         }
         Ok(())
     }

@@ -1,4 +1,5 @@
-//! Small convex quadratic programmes with bounds on each variable.
+//! This file solves small convex quadratic programmes with bounds on each variable. The passivity
+//! fit and the force-limited controller both use it.
 
 use std::ops::RangeInclusive;
 
@@ -16,7 +17,8 @@ pub fn descend(
 ) {
     let (low, high) = bounds.into_inner();
     for _ in 0..sweeps {
-        let (mut moved, mut size) = (0.0_f64, 0.0_f64);
+        let mut moved = 0.0_f64;
+        let mut size = 0.0_f64;
         for (i, column) in hessian.as_slice().chunks_exact(x.len().max(1)).enumerate() {
             let mut slope = gradient[i];
             for (h, x) in column.iter().zip(&*x) {

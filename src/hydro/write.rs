@@ -1,4 +1,5 @@
-//! Hydrodynamics as a TOML file that a person can read.
+//! `hydro import` saves its result as a TOML file. The text is laid out here, and not by serde, so
+//! that a person can read the tables.
 
 use super::Hydrodynamics;
 use crate::config::FORMAT_VERSION;
@@ -15,8 +16,12 @@ impl Hydrodynamics {
             format!("format_version = {FORMAT_VERSION}"),
             format!("source = {}", toml::Value::from(self.source.as_str())),
         ];
-        lines.extend((self.density_kg_m3).map(|density| format!("density_kg_m3 = {density:?}")));
-        lines.extend((self.mass_kg.iter()).map(|mass| format!("mass_kg = {}", list(mass, DIGITS))));
+        if let Some(density) = self.density_kg_m3 {
+            lines.push(format!("density_kg_m3 = {density:?}"));
+        }
+        if let Some(masses) = &self.mass_kg {
+            lines.push(format!("mass_kg = {}", list(masses, DIGITS)));
+        }
         lines.push(format!(
             "added_mass_inf_kg = {}",
             lists(&self.added_mass_inf_kg, DIGITS)
@@ -26,7 +31,8 @@ impl Hydrodynamics {
             lists(&self.stiffness_n_per_m, DIGITS)
         ));
         for kernel in &self.radiation {
-            let (on, of) = (kernel.force_on, kernel.motion_of);
+            let on = kernel.force_on;
+            let of = kernel.motion_of;
             lines.push(format!(
                 "\n[[radiation]]\nforce_on = {on}\nmotion_of = {of}"
             ));

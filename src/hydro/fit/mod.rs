@@ -1,23 +1,25 @@
-//! A stable, passive state-space model of the radiation, of the lowest order that fits.
+//! This module fits a stable, passive state-space model to the radiation. It takes the lowest order
+//! that is close enough.
 //!
 //! The kernels K(iw) = B(w) + iw (A(w) - A_inf) share their poles, which vector fitting finds.
 //! The residues then follow from least squares under the constraint that no motion gains energy.
 
+mod fitted;
 mod passivity;
 mod poles;
+mod residues;
 mod spikes;
 mod target;
 
-use nalgebra::DMatrix;
-use serde::Serialize;
-
+pub use fitted::KernelFit;
 pub use passivity::is_passive;
 pub use spikes::drop_spikes;
 
-use super::model::Kernel;
-use super::survey::Coefficients;
+use super::coefficients::Coefficients;
+use fitted::{Fit, worst};
 use poles::Poles;
-use target::{Residues, Target};
+use residues::Residues;
+use target::Target;
 
 const HIGHEST_ORDER: usize = 20;
 
@@ -25,43 +27,8 @@ const HIGHEST_ORDER: usize = 20;
 /// follows the solver's noise.
 const WORTHWHILE: f64 = 0.85;
 
-/// How well one kernel fits.
-#[derive(Debug, Clone, Serialize)]
-pub struct KernelFit {
-    pub force_on: usize,
-    pub motion_of: usize,
-    /// The rms of the error over that of the kernel, up to `band_rad_s`.
-    pub error: f64,
-    /// Above this frequency the bodies hardly radiate.
-    pub band_rad_s: f64,
-}
-
-/// A fitted model.
-#[derive(Debug)]
-pub struct Fit {
-    pub kernels: Vec<Kernel>,
-    pub added_mass_inf: DMatrix<f64>,
-    pub added_mass_inf_fitted: bool,
-    pub order: usize,
-    pub errors: Vec<KernelFit>,
-}
-
-impl Fit {
-    /// The worst kernel's error.
-    pub fn error(&self) -> f64 {
-        worst(self.errors.iter().map(|kernel| kernel.error))
-    }
-}
-
-fn worst(errors: impl Iterator<Item = f64>) -> f64 {
-    errors.fold(0.0, |most, error| {
-        if error.is_nan() {
-            f64::INFINITY
-        } else {
-            most.max(error)
-        }
-    })
-}
+/// A damping below this share of its peak has died away.
+const DIED_AWAY: f64 = 0.3;
 
 /// Fits the radiation. The solver's added mass at infinite frequency is kept unless it stands in
 /// the way of a good fit.
@@ -90,7 +57,7 @@ pub fn radiation(found: &mut Coefficients, tolerance: f64) -> Option<Fit> {
     let last = found.samples.last()?;
     let cut_short = (0..found.modes.len()).any(|i| {
         let peak = worst(found.samples.iter().map(|sample| sample.damping[(i, i)]));
-        last.damping[(i, i)] > 0.3 * peak
+        last.damping[(i, i)] > DIED_AWAY * peak
     });
     if cut_short {
         found.notes.push(format!(
@@ -110,9 +77,11 @@ fn lowest_order(target: &Target, tolerance: f64) -> Option<Fit> {
         let promising = |fit: &Fit| fit.error() < to_beat || fit.error() <= tolerance;
         let passive = |poles: Poles| {
             let mut residues = Residues::fit(target, poles)?;
-            promising(&target.judge(&residues)).then_some(())?;
+            if !promising(&residues.judge(target)) {
+                return None;
+            }
             passivity::enforce(target, &mut residues)?;
-            let fit = target.judge(&residues);
+            let fit = residues.judge(target);
             (promising(&fit) && is_passive(target.bodies(), &fit.kernels)).then_some(fit)
         };
         let poles = Poles::fit(target, order);

@@ -4,12 +4,20 @@
 use nalgebra::{DMatrix, DVector, SymmetricEigen};
 use num_complex::Complex64;
 
-use super::target::{Residues, Target};
+use super::residues::Residues;
+use super::target::Target;
 use crate::hydro::model::Kernel;
 use crate::hydro::quadratic;
 
 const ROUNDS: usize = 25;
 const SWEEPS: usize = 400;
+
+/// How often the interval around a dip is cut to two thirds.
+const NARROWINGS: usize = 12;
+
+/// Frequencies per decade while a model is made passive, and in the finer check afterwards.
+const FIT_PER_DECADE: i32 = 40;
+const CHECK_PER_DECADE: i32 = 301;
 
 /// The least damping that is asked for, in scaled units. It covers the gaps of the grid.
 const MARGIN: f64 = 2e-4;
@@ -42,7 +50,7 @@ fn weakest(damping: DMatrix<f64>) -> Option<(f64, DVector<f64>)> {
 pub fn is_passive(bodies: usize, kernels: &[Kernel]) -> bool {
     let terms = kernels.iter().take(1).flat_map(|kernel| &kernel.terms);
     let poles: Vec<_> = terms.map(|term| Complex64::new(term[0], term[1])).collect();
-    grid(&poles, 301).into_iter().all(|omega| {
+    grid(&poles, CHECK_PER_DECADE).into_iter().all(|omega| {
         let mut damping = DMatrix::zeros(bodies, bodies);
         for kernel in kernels {
             damping[(kernel.force_on, kernel.motion_of)] += kernel.at(omega).re;
@@ -61,9 +69,10 @@ struct Cut {
 /// Changes the residues as little as makes the model passive, by cutting planes. What is left
 /// after the last round is made up for by a little damping on every body.
 pub fn enforce(target: &Target, model: &mut Residues) -> Option<()> {
-    let grid = grid(&model.poles.0, 40);
+    let grid = grid(&model.poles.0, FIT_PER_DECADE);
     let best = model.values.clone();
-    let (mut cuts, mut weights) = (Vec::new(), Vec::new());
+    let mut cuts = Vec::new();
+    let mut weights = Vec::new();
     for round in 0..=ROUNDS {
         let dips = dips(target, model, &grid)?;
         let least = dips
@@ -132,16 +141,19 @@ fn dips(target: &Target, model: &Residues, grid: &[f64]) -> Option<Vec<Weakness>
         .collect::<Option<Vec<_>>>()?;
     let mut dips = Vec::new();
     for k in 0..grid.len() {
-        let (before, after) = (k.saturating_sub(1), (k + 1).min(grid.len() - 1));
+        let before = k.saturating_sub(1);
+        let after = (k + 1).min(grid.len() - 1);
         if scan[k] > scan[before].min(scan[after]) {
             continue;
         }
-        let (mut low, mut high) = (grid[before], grid[after]);
-        for _ in 0..12 {
+        let mut low = grid[before];
+        let mut high = grid[after];
+        for _ in 0..NARROWINGS {
             let third = (high - low) / 3.0;
-            match depth(low + third)? < depth(high - third)? {
-                true => high -= third,
-                false => low += third,
+            if depth(low + third)? < depth(high - third)? {
+                high -= third;
+            } else {
+                low += third;
             }
         }
         dips.push(weakness(target, model, 0.5 * (low + high))?);
@@ -151,7 +163,8 @@ fn dips(target: &Target, model: &Residues, grid: &[f64]) -> Option<Vec<Weakness>
 
 fn cut(target: &Target, model: &Residues, best: &[DVector<f64>], dip: &Weakness) -> Option<Cut> {
     let Weakness { motion, basis, .. } = dip;
-    let (mut normal, mut shortfall) = (Vec::new(), MARGIN);
+    let mut normal = Vec::new();
+    let mut shortfall = MARGIN;
     for ((entry, cost), best) in target.entries.iter().zip(&model.costs).zip(best) {
         let (i, j) = entry.bodies;
         let row = basis * (motion[i] * motion[j] * if i == j { 1.0 } else { 2.0 });

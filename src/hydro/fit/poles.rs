@@ -1,4 +1,5 @@
-//! Poles by vector fitting (Gustavsen and Semlyen 1999), in scaled frequency.
+//! All kernels share one set of poles. This file finds them by vector fitting (Gustavsen and
+//! Semlyen 1999), in scaled frequency.
 
 use nalgebra::{DMatrix, Schur};
 use num_complex::Complex64;
@@ -13,6 +14,11 @@ const FURTHEST: f64 = 8.0;
 /// Stable poles. One with an imaginary part, which is positive, also stands for its conjugate.
 #[derive(Debug, Clone)]
 pub struct Poles(pub Vec<Complex64>);
+
+/// A complex pole has a second state, for its conjugate.
+fn states_of(pole: &Complex64) -> usize {
+    if pole.im > 0.0 { 2 } else { 1 }
+}
 
 impl Poles {
     /// The poles of a model of `order` states that suit all the kernels.
@@ -33,10 +39,7 @@ impl Poles {
     }
 
     pub fn order(&self) -> usize {
-        self.0
-            .iter()
-            .map(|pole| 1 + usize::from(pole.im > 0.0))
-            .sum()
+        self.0.iter().map(states_of).sum()
     }
 
     /// One function per state. With real factors, their sum is the transform of a real kernel.
@@ -44,10 +47,12 @@ impl Poles {
         let s = Complex64::new(0.0, omega);
         let mut basis = Vec::with_capacity(4 * self.0.len() + 2);
         for pole in &self.0 {
-            let (own, twin) = ((s - pole).inv(), (s - pole.conj()).inv());
-            match pole.im > 0.0 {
-                true => basis.extend([own + twin, Complex64::I * (own - twin)]),
-                false => basis.push(own),
+            let own = (s - pole).inv();
+            if pole.im > 0.0 {
+                let conjugate = (s - pole.conj()).inv();
+                basis.extend([own + conjugate, Complex64::I * (own - conjugate)]);
+            } else {
+                basis.push(own);
             }
         }
         basis
@@ -73,13 +78,17 @@ impl Poles {
         let order = self.order();
         let mut stacked = DMatrix::zeros((order + 1) * target.entries.len(), order + 1);
         for (index, entry) in target.entries.iter().enumerate() {
-            let system = target.system(entry, self, |basis, value| {
-                basis
-                    .iter()
-                    .map(|function| -function * value)
-                    .chain([value])
-                    .collect()
-            });
+            let system = target.system(
+                entry,
+                |omega| self.basis(omega),
+                |basis, value| {
+                    basis
+                        .iter()
+                        .map(|function| -function * value)
+                        .chain([value])
+                        .collect()
+                },
+            );
             // The last rows of R hold what the kernel's own residues cannot absorb.
             let own = system.ncols() - order - 1;
             let r = system.qr().unpack_r();
@@ -88,19 +97,21 @@ impl Poles {
                 .rows_mut(index * (order + 1), order + 1)
                 .copy_from(&shared);
         }
-        let sigma = least_squares(stacked)?.1;
+        let (_, sigma) = least_squares(stacked)?;
 
         let mut matrix = DMatrix::zeros(order, order);
         let mut k = 0;
         for pole in &self.0 {
-            let states = 1 + usize::from(pole.im > 0.0);
+            let states = states_of(pole);
             matrix[(k, k)] = pole.re;
             if states == 2 {
                 matrix[(k, k + 1)] = pole.im;
                 matrix[(k + 1, k)] = -pole.im;
                 matrix[(k + 1, k + 1)] = pole.re;
             }
-            (0..order).for_each(|j| matrix[(k, j)] -= states as f64 * sigma[j]);
+            for j in 0..order {
+                matrix[(k, j)] -= states as f64 * sigma[j];
+            }
             k += states;
         }
         let zeros = Schur::try_new(matrix, 1e-12, 2000)?.complex_eigenvalues();

@@ -1,7 +1,7 @@
 //! Irregular frequencies: resonances of the water that a panel method imagines inside the hull.
 //! They show as spikes a few frequencies wide.
 
-use crate::hydro::survey::{Coefficients, Sample};
+use crate::hydro::coefficients::{Coefficients, Sample};
 
 /// A spike stands out from the median of its neighbours by this share of the largest damping,
 /// and by this many of the usual steps between them.
@@ -41,13 +41,13 @@ pub fn drop_spikes(found: &mut Coefficients) {
     }
     spikes.sort_by(f64::total_cmp);
     spikes.dedup();
-    let sound = |omega: &f64| {
+    let is_kept = |omega: &f64| {
         !spikes
             .iter()
             .any(|spike| (spike / omega - 1.0).abs() < 1e-6)
     };
     let table = &mut found.excitation;
-    let kept: Vec<bool> = table.omega_rad_s.iter().map(sound).collect();
+    let kept: Vec<bool> = table.omega_rad_s.iter().map(is_kept).collect();
     let columns = table
         .magnitude_n_per_m
         .iter_mut()
@@ -56,7 +56,7 @@ pub fn drop_spikes(found: &mut Coefficients) {
         let mut kept = kept.iter();
         column.retain(|_| kept.next() == Some(&true));
     }
-    found.samples.retain(|sample| sound(&sample.omega_rad_s));
+    found.samples.retain(|sample| is_kept(&sample.omega_rad_s));
     if let Some((first, last)) = spikes.first().zip(spikes.last()) {
         found.notes.push(format!(
             "Narrow spikes, as irregular frequencies make, are left out at {} of the frequencies \

@@ -1,13 +1,10 @@
-//! The kernels to be fitted, scaled so that frequencies and values are near 1, and the least
-//! squares that give their residues.
+//! The target of a fit is the set of kernels, scaled so that frequencies and values are near 1. It
+//! gives the weighted least-squares systems from which both the poles and the residues are found.
 
 use nalgebra::{DMatrix, DVector};
 use num_complex::Complex64;
 
-use super::poles::Poles;
-use super::{Fit, KernelFit};
-use crate::hydro::model::Kernel;
-use crate::hydro::survey::Sample;
+use crate::hydro::coefficients::Sample;
 
 /// A fit uses about this many frequencies. Its error is taken over all of them.
 const MOST_ROWS: usize = 100;
@@ -32,11 +29,18 @@ const RIDGE: f64 = 1e-6;
 #[derive(Debug)]
 pub struct Entry {
     pub bodies: (usize, usize),
-    band: f64,
+    pub band: f64,
     /// At each frequency.
-    values: Vec<Complex64>,
-    /// Frequency, value and weight of each point that is fitted.
-    pub rows: Vec<(f64, Complex64, f64)>,
+    pub values: Vec<Complex64>,
+    rows: Vec<Row>,
+}
+
+/// One point that is fitted.
+#[derive(Debug)]
+struct Row {
+    omega: f64,
+    value: Complex64,
+    weight: f64,
 }
 
 /// All the kernels.
@@ -45,32 +49,20 @@ pub struct Target {
     pub entries: Vec<Entry>,
     /// Whether the added mass at infinite frequency is fitted too.
     pub free_mass: bool,
-    omega: Vec<f64>,
-    unit_rad_s: f64,
+    pub omega: Vec<f64>,
+    pub unit_rad_s: f64,
     /// The root of each body's unit of damping.
-    units: Vec<f64>,
+    pub units: Vec<f64>,
     /// The given added mass at infinite frequency, or a first guess.
-    added_mass: DMatrix<f64>,
+    pub added_mass: DMatrix<f64>,
 }
 
-/// A model in scaled units.
-#[derive(Debug)]
-pub struct Residues {
-    pub poles: Poles,
-    /// For each entry, the factor of each basis function, then that of s if the mass is free.
-    pub values: Vec<DVector<f64>>,
-    /// For each entry, the R of its least squares: a change d costs |R d|².
-    pub costs: Vec<DMatrix<f64>>,
-    /// A damping that is added to every body, and fades above [`Self::LIFT_POLE`].
-    pub lift: f64,
-}
-
-fn rms(values: impl Iterator<Item = f64>) -> f64 {
+pub fn rms(values: impl Iterator<Item = f64>) -> f64 {
     let (sum, count) = values.fold((0.0, 0.0), |(sum, count), x| (sum + x * x, count + 1.0));
     (sum / f64::max(count, 1.0)).sqrt()
 }
 
-fn least_size(i: usize, j: usize) -> f64 {
+pub fn least_size(i: usize, j: usize) -> f64 {
     if i == j { 1.0 } else { WEAK_COUPLING }
 }
 
@@ -112,10 +104,10 @@ impl Target {
         let units: Vec<f64> = (0..n).map(unit).collect();
         let omega: Vec<f64> = samples.iter().map(|s| s.omega_rad_s / unit_rad_s).collect();
         let entry = |(i, j): (usize, usize)| {
+            let unit = units[i] * units[j];
             let value = |sample: &Sample| {
                 let added = sample.added_mass[(i, j)] - added_mass[(i, j)];
-                Complex64::new(sample.damping[(i, j)], sample.omega_rad_s * added)
-                    / (units[i] * units[j])
+                Complex64::new(sample.damping[(i, j)], sample.omega_rad_s * added) / unit
             };
             let values: Vec<_> = samples.iter().map(value).collect();
             let band = (bands[i] * bands[j]).sqrt() / unit_rad_s;
@@ -159,12 +151,18 @@ impl Target {
     pub fn system(
         &self,
         entry: &Entry,
-        poles: &Poles,
+        basis: impl Fn(f64) -> Vec<Complex64>,
         more: impl Fn(&[Complex64], Complex64) -> Vec<Complex64>,
     ) -> DMatrix<f64> {
-        let (mut flat, mut columns) = (Vec::new(), 0);
-        for &(omega, value, weight) in &entry.rows {
-            let mut row = poles.basis(omega);
+        let mut flat = Vec::new();
+        let mut columns = 0;
+        for &Row {
+            omega,
+            value,
+            weight,
+        } in &entry.rows
+        {
+            let mut row = basis(omega);
             let extra = more(&row, value);
             row.extend(self.free_mass.then_some(Complex64::new(0.0, omega)));
             row.extend(extra);
@@ -173,75 +171,14 @@ impl Target {
             columns = row.len();
         }
         for ridged in 0..columns {
-            flat.extend((0..columns).map(|k| RIDGE * f64::from(k == ridged)));
+            flat.extend((0..columns).map(|k| if k == ridged { RIDGE } else { 0.0 }));
         }
         DMatrix::from_row_slice(flat.len() / columns, columns, &flat)
-    }
-
-    /// The model in SI units, with its errors.
-    pub fn judge(&self, model: &Residues) -> Fit {
-        let order = model.poles.order();
-        let mut fit = Fit {
-            kernels: Vec::new(),
-            added_mass_inf: self.added_mass.clone(),
-            added_mass_inf_fitted: self.free_mass,
-            order: order + usize::from(model.lift > 0.0),
-            errors: Vec::new(),
-        };
-        for (entry, factors) in self.entries.iter().zip(&model.values) {
-            let (i, j) = entry.bodies;
-            let mut terms = model.poles.terms(factors.as_slice());
-            if i == j && model.lift > 0.0 {
-                terms.push([
-                    -Residues::LIFT_POLE,
-                    0.0,
-                    model.lift * Residues::LIFT_POLE,
-                    0.0,
-                ]);
-            }
-            let mut kernel = Kernel {
-                force_on: i,
-                motion_of: j,
-                terms,
-            };
-            let mass = factors.get(order).copied().unwrap_or(0.0);
-            let points = || {
-                let points = self.omega.iter().zip(&entry.values);
-                let inside = points.filter(|(omega, _)| **omega <= entry.band);
-                inside.map(|(&omega, value)| (omega, value - Complex64::new(0.0, omega * mass)))
-            };
-
-            let size = rms(points().map(|(_, value)| value.norm())).max(least_size(i, j));
-            fit.errors.push(KernelFit {
-                force_on: i,
-                motion_of: j,
-                error: rms(points().map(|(omega, value)| (kernel.at(omega) - value).norm())) / size,
-                band_rad_s: entry.band * self.unit_rad_s,
-            });
-
-            let (w, unit) = (self.unit_rad_s, self.units[i] * self.units[j]);
-            for [a, b, c, d] in &mut kernel.terms {
-                [*a, *b, *c, *d] = [*a * w, *b * w, *c * w * unit, *d * w * unit];
-            }
-            fit.added_mass_inf[(i, j)] += mass * unit / w;
-            fit.added_mass_inf[(j, i)] = fit.added_mass_inf[(i, j)];
-            if i != j {
-                fit.kernels.push(Kernel {
-                    force_on: j,
-                    motion_of: i,
-                    ..kernel.clone()
-                });
-            }
-            fit.kernels.push(kernel);
-        }
-        fit.kernels
-            .sort_by_key(|kernel| (kernel.force_on, kernel.motion_of));
-        fit
     }
 }
 
 /// A kernel is zero at zero frequency. The rest is thinned out and weighted.
-fn rows(omega: &[f64], values: &[Complex64], band: f64, least: f64) -> Vec<(f64, Complex64, f64)> {
+fn rows(omega: &[f64], values: &[Complex64], band: f64, least: f64) -> Vec<Row> {
     let inside = omega.partition_point(|&omega| omega <= band).max(1);
     let size = rms(values[..inside].iter().map(|value| value.re)).max(least);
     let inner = (0..inside).step_by(inside.div_ceil(MOST_ROWS));
@@ -253,32 +190,18 @@ fn rows(omega: &[f64], values: &[Complex64], band: f64, least: f64) -> Vec<(f64,
             OUTER_WEIGHT * band / omega[k]
         }
     };
-    let rows = inner
-        .chain(outer)
-        .map(|k| (omega[k], values[k], weight(k) / size));
-    rows.chain([(0.0, Complex64::ZERO, STATIC_WEIGHT / size)])
-        .collect()
-}
-
-impl Residues {
-    pub const LIFT_POLE: f64 = 2.0;
-
-    /// The residues that fit best, passive or not.
-    pub fn fit(target: &Target, poles: Poles) -> Option<Self> {
-        let (mut values, mut costs) = (Vec::new(), Vec::new());
-        for entry in &target.entries {
-            let system = target.system(entry, &poles, |_, value| vec![value]);
-            let (cost, solution) = least_squares(system)?;
-            values.push(solution);
-            costs.push(cost);
-        }
-        Some(Self {
-            poles,
-            values,
-            costs,
-            lift: 0.0,
-        })
-    }
+    let row = |k: usize| Row {
+        omega: omega[k],
+        value: values[k],
+        weight: weight(k) / size,
+    };
+    let mut rows: Vec<Row> = inner.chain(outer).map(row).collect();
+    rows.push(Row {
+        omega: 0.0,
+        value: Complex64::ZERO,
+        weight: STATIC_WEIGHT / size,
+    });
+    rows
 }
 
 /// The R and the solution of a tall system whose last column is its right-hand side.

@@ -6,9 +6,9 @@ use std::collections::BTreeMap;
 use num_complex::Complex64;
 
 use super::fortran::{self, is_data, whole};
-use super::{MOST_IN_FILE, malformed, metric};
+use super::limits::{MOST_IN_FILE, malformed, metric};
 use crate::error::Result;
-use crate::hydro::survey::Survey;
+use crate::hydro::solver_results::SolverResults;
 use crate::hydro::{ImportOptions, wave_number};
 
 /// A field that overflows starts with asterisks too, but with more than one.
@@ -21,14 +21,14 @@ struct Sections<'a>(BTreeMap<&'a str, Vec<f64>>);
 
 impl<'a> Sections<'a> {
     fn new(text: &'a str) -> Result<Self> {
-        let (mut sections, mut keyword) = (BTreeMap::<_, Vec<_>>::new(), "");
+        let mut sections = BTreeMap::<_, Vec<_>>::new();
+        let mut keyword = "";
         for (number, line) in fortran::lines(text).filter(|(_, line)| !is_comment(line)) {
-            match is_data(line) || line.starts_with(['*']) || line.starts_with("NaN") {
-                true => sections
-                    .entry(keyword)
-                    .or_default()
-                    .extend(fortran::row((number, line))?),
-                false => keyword = line,
+            if is_data(line) || line.starts_with('*') || line.starts_with("NaN") {
+                let row = fortran::row((number, line))?;
+                sections.entry(keyword).or_default().extend(row);
+            } else {
+                keyword = line;
             }
         }
         Ok(Self(sections))
@@ -86,7 +86,7 @@ impl<'a> Sections<'a> {
     }
 }
 
-pub fn read(text: &str, options: &ImportOptions) -> Result<Survey> {
+pub fn read(text: &str, options: &ImportOptions) -> Result<SolverResults> {
     let sections = Sections::new(text)?;
     let (headings, frequencies) = sections.grid()?;
     let [depth, density] = sections.water()?;
@@ -95,11 +95,11 @@ pub fn read(text: &str, options: &ImportOptions) -> Result<Survey> {
         .iter()
         .take(MOST_IN_FILE)
         .map(|([body], _)| 6 * body + 3);
-    let mut survey = Survey::new("AQWA", heave.collect(), options);
-    survey.dimensional(density);
+    let mut results = SolverResults::new("AQWA", heave.collect(), options);
+    results.dimensional(density);
     if (0.5..2.0).contains(&density) {
         // Tonnes and kilonewtons.
-        survey.density_kg_m3 = Some(1e3 * density);
+        results.density_kg_m3 = Some(1e3 * density);
     }
     // The pair of modes and the value of each entry in a 6 by 6 block.
     fn entries(on: usize, of: usize, block: &[f64]) -> impl Iterator<Item = ((usize, usize), f64)> {
@@ -109,22 +109,21 @@ pub fn read(text: &str, options: &ImportOptions) -> Result<Survey> {
     }
     for ([body], block) in sections.records("MASS", 36)? {
         let own = entries(body, body, block).filter(|((on, of), _)| on == of);
-        survey
+        results
             .mass
             .extend(own.map(|((mode, _), mass)| (mode, mass)));
     }
     for ([body], block) in sections.records("HYDSTIFFNESS", 36)? {
-        survey.stiffness.extend(entries(body, body, block));
+        results.stiffness.extend(entries(body, body, block));
     }
     // It is optional, and is fitted if it cannot be read.
     for ([on, of], block) in sections.records("ADDEDMASS_HF", 36).unwrap_or_default() {
-        entries(on, of, block)
-            .for_each(|(pair, mass)| survey.radiation(f64::INFINITY, pair, mass, 0.0));
+        for (pair, mass) in entries(on, of, block) {
+            results.radiation(f64::INFINITY, pair, mass, 0.0);
+        }
     }
-    let (added, damping) = (
-        sections.records("ADDEDMASS", 36)?,
-        sections.records("DAMPING", 36)?,
-    );
+    let added = sections.records("ADDEDMASS", 36)?;
+    let damping = sections.records("DAMPING", 36)?;
     if !added
         .iter()
         .map(|record| record.0)
@@ -139,7 +138,7 @@ pub fn read(text: &str, options: &ImportOptions) -> Result<Survey> {
     for (([on, of, frequency], added), (_, damping)) in added.into_iter().zip(damping) {
         let omega = *frequencies.get(frequency).ok_or_else(unknown)?;
         for ((pair, added), damping) in entries(on, of, added).zip(damping) {
-            survey.radiation(omega, pair, added, *damping);
+            results.radiation(omega, pair, added, *damping);
         }
     }
     let forces = sections.records("FORCERAO", 12)?;
@@ -161,8 +160,8 @@ pub fn read(text: &str, options: &ImportOptions) -> Result<Survey> {
         let lag = wave_number(omega, depth) * (centre[0] * cos + centre[1] * sin);
         for axis in 0..6 {
             let force = Complex64::from_polar(force[axis], -force[6 + axis].to_radians() - lag);
-            survey.force(omega, heading, 6 * body + axis + 1, force);
+            results.force(omega, heading, 6 * body + axis + 1, force);
         }
     }
-    Ok(survey)
+    Ok(results)
 }

@@ -4,10 +4,10 @@
 use num_complex::Complex64;
 
 use super::fortran::whole;
-use super::{MOST_IN_FILE, malformed, metric};
+use super::limits::{MOST_IN_FILE, malformed, metric};
 use crate::error::Result;
 use crate::hydro::ImportOptions;
-use crate::hydro::survey::Survey;
+use crate::hydro::solver_results::SolverResults;
 use crate::table::Arrays;
 
 struct File<'a>(&'a Arrays);
@@ -27,26 +27,31 @@ impl File<'_> {
         let array = self.0.read(name)?;
         let columns = array.values.len() / (rows * depth).max(1);
         let expected = [rows, columns, depth].into_iter().filter(|size| *size != 1);
-        match columns > 0
-            && array
-                .shape
-                .into_iter()
-                .filter(|size| *size != 1)
-                .eq(expected)
-        {
-            true => Ok((array.values, columns)),
-            false => Err(malformed(format!(
+        let found = array.shape.into_iter().filter(|size| *size != 1);
+        if columns == 0 || !found.eq(expected) {
+            return Err(malformed(format!(
                 "has a `{name}` whose shape does not fit its modes and frequencies"
-            ))),
+            )));
         }
+        Ok((array.values, columns))
     }
+}
+
+/// One body's part of the file.
+struct Body {
+    /// The name of its group.
+    name: String,
+    /// The number of modes before its own.
+    before: usize,
+    /// The number of its own modes.
+    own: usize,
 }
 
 pub fn recognises(arrays: &Arrays) -> bool {
     arrays.has("simulation_parameters/w")
 }
 
-pub fn read(arrays: &Arrays, options: &ImportOptions) -> Result<Survey> {
+pub fn read(arrays: &Arrays, options: &ImportOptions) -> Result<SolverResults> {
     let file = File(arrays);
     let omega = file.values("simulation_parameters/w")?;
     let headings = file.values("simulation_parameters/wave_dir")?;
@@ -60,8 +65,8 @@ pub fn read(arrays: &Arrays, options: &ImportOptions) -> Result<Survey> {
         metric(file.number("simulation_parameters/g")?)?
     };
 
-    // Each body's group, the modes before its own, and the number of its own.
-    let (mut bodies, mut modes) = (Vec::new(), 0);
+    let mut bodies = Vec::new();
+    let mut modes = 0;
     let names = (1..=MOST_IN_FILE).map(|number| format!("body{number}"));
     for name in names.take_while(|name| arrays.has(&format!("{name}/hydro_coeffs/added_mass/all")))
     {
@@ -70,23 +75,28 @@ pub fn read(arrays: &Arrays, options: &ImportOptions) -> Result<Survey> {
             .ok()
             .and_then(whole)
             .unwrap_or(6);
-        bodies.push((name, modes, own));
+        bodies.push(Body {
+            name,
+            before: modes,
+            own,
+        });
         modes += own;
     }
     let heave = bodies
         .iter()
-        .filter(|body| body.2 >= 6)
-        .map(|body| body.1 + 3);
-    let mut survey = Survey::new("BEMIO", heave.collect(), options);
-    (survey.density_kg_m3, survey.displaced) = (Some(density), true);
+        .filter(|body| body.own >= 6)
+        .map(|body| body.before + 3);
+    let mut results = SolverResults::new("BEMIO", heave.collect(), options);
+    results.density_kg_m3 = Some(density);
+    results.displaced = true;
     if scaled {
-        survey.dimensional(density);
+        results.dimensional(density);
     }
-    for (name, before, own) in bodies {
+    for Body { name, before, own } in bodies {
         if let Ok(volume) = file.number(&format!("{name}/properties/disp_vol")) {
-            survey
+            results
                 .mass
-                .insert(before + 3, volume * survey.contained_kg_m3);
+                .insert(before + 3, volume * results.contained_kg_m3);
         }
         let block =
             |part: &str, depth| file.block(&format!("{name}/hydro_coeffs/{part}"), own, depth);
@@ -96,21 +106,19 @@ pub fn read(arrays: &Arrays, options: &ImportOptions) -> Result<Survey> {
             (0..own * columns).map(move |k| (before + k / columns + 1, first + k % columns + 1))
         };
         if let Ok((stiffness, columns)) = block("linear_restoring_stiffness", 1) {
-            survey
+            results
                 .stiffness
                 .extend(pairs(columns).zip(stiffness.iter().map(|value| value * gravity)));
         }
         if let Ok((added, columns)) = block("added_mass/inf_freq", 1) {
-            pairs(columns)
-                .zip(added)
-                .for_each(|(pair, added)| survey.radiation(f64::INFINITY, pair, added, 0.0));
+            for (pair, added) in pairs(columns).zip(added) {
+                results.radiation(f64::INFINITY, pair, added, 0.0);
+            }
         }
         let (added, columns) = block("added_mass/all", omega.len())?;
         let (damping, _) = block("radiation_damping/all", omega.len())?;
-        let ((real, directions), (imaginary, _)) = (
-            block("excitation/re", omega.len())?,
-            block("excitation/im", omega.len())?,
-        );
+        let (real, directions) = block("excitation/re", omega.len())?;
+        let (imaginary, _) = block("excitation/im", omega.len())?;
         if damping.len() != added.len()
             || imaginary.len() != real.len()
             || directions != headings.len()
@@ -121,17 +129,16 @@ pub fn read(arrays: &Arrays, options: &ImportOptions) -> Result<Survey> {
         }
         for (entry, pair) in pairs(columns).enumerate() {
             for (k, &w) in (entry * omega.len()..).zip(&omega) {
-                survey.radiation(w, pair, added[k], damping[k] * if scaled { 1.0 } else { w });
+                results.radiation(w, pair, added[k], damping[k] * if scaled { 1.0 } else { w });
             }
         }
         for (k, (&re, &im)) in real.iter().zip(&imaginary).enumerate() {
-            let (entry, w) = (k / omega.len(), omega[k % omega.len()]);
-            let (mode, heading) = (
-                before + entry / directions + 1,
-                headings[entry % directions],
-            );
-            survey.force(w, heading, mode, Complex64::new(re, im) * gravity);
+            let entry = k / omega.len();
+            let w = omega[k % omega.len()];
+            let mode = before + entry / directions + 1;
+            let heading = headings[entry % directions];
+            results.force(w, heading, mode, Complex64::new(re, im) * gravity);
         }
     }
-    Ok(survey)
+    Ok(results)
 }

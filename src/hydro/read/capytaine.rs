@@ -6,10 +6,11 @@ use std::path::Path;
 use netcdf_reader::NcFile;
 use num_complex::Complex64;
 
-use super::{LIMIT_BYTES, MOST_IN_FILE, hydrostatics, malformed, metric};
+use super::hydrostatics;
+use super::limits::{LIMIT_BYTES, MOST_IN_FILE, malformed, metric};
 use crate::error::{Error, Result};
 use crate::hydro::ImportOptions;
-use crate::hydro::survey::Survey;
+use crate::hydro::solver_results::SolverResults;
 
 struct Dataset(NcFile);
 
@@ -60,7 +61,8 @@ impl Dataset {
 
     /// A variable over `wanted`, of which it may lack some. Any other dimension must be single.
     fn array<const N: usize>(&self, name: &str, wanted: [&str; N]) -> Result<Array<N>> {
-        let (mut strides, mut stride) = ([0; N], 1_usize);
+        let mut strides = [0; N];
+        let mut stride = 1_usize;
         for (dimension, size) in self.dimensions(name)?.into_iter().rev() {
             match wanted.iter().position(|known| *known == dimension) {
                 Some(index) => strides[index] = stride,
@@ -93,10 +95,10 @@ impl Dataset {
             .0
             .read_variable_as_strings(name)
             .map_err(|cause| unreadable(name, cause))?;
-        match names.len() <= 12 * MOST_IN_FILE {
-            true => Ok(names),
-            false => Err(unreadable(name, "it is too long")),
+        if names.len() > 12 * MOST_IN_FILE {
+            return Err(unreadable(name, "it is too long"));
         }
+        Ok(names)
     }
 }
 
@@ -106,31 +108,29 @@ fn body_and_motion(name: &str) -> (&str, String) {
     (body, motion.trim().to_lowercase())
 }
 
-pub fn read(path: &Path, bytes: Vec<u8>, options: &ImportOptions) -> Result<Survey> {
+pub fn read(path: &Path, bytes: Vec<u8>, options: &ImportOptions) -> Result<SolverResults> {
     let file = NcFile::from_vec(bytes)
         .map_err(|cause| malformed(format!("is not sound netCDF or HDF5: {cause}")))?;
     let data = Dataset(file);
-    let (radiating, influenced) = (data.names("radiating_dof")?, data.names("influenced_dof")?);
+    let radiating = data.names("radiating_dof")?;
+    let influenced = data.names("influenced_dof")?;
     let heave = (1..)
         .zip(&radiating)
         .filter(|(_, name)| body_and_motion(name).1 == "heave");
     let heave: Vec<usize> = heave.map(|(mode, _)| mode).collect();
-    let mut survey = Survey::new("Capytaine", heave.clone(), options);
-    survey.dimensional(data.number("rho")?);
+    let mut results = SolverResults::new("Capytaine", heave.clone(), options);
+    results.dimensional(data.number("rho")?);
     metric(data.number("g")?)?;
     if data.has("forward_speed") && data.number("forward_speed")? != 0.0 {
         return Err(Error::input("is for a body under way").remedy("Solve without forward speed."));
     }
     // Each wanted mode, with its place among the influenced ones.
     let place = |&mode: &usize| {
-        Some((
-            mode,
-            influenced
-                .iter()
-                .position(|name| Some(name) == radiating.get(mode - 1))?,
-        ))
+        let own = radiating.get(mode - 1)?;
+        let row = influenced.iter().position(|name| name == own)?;
+        Some((mode, row))
     };
-    let modes: Vec<_> = survey
+    let modes: Vec<_> = results
         .modes
         .iter()
         .filter_map(place)
@@ -144,26 +144,23 @@ pub fn read(path: &Path, bytes: Vec<u8>, options: &ImportOptions) -> Result<Surv
         .map_or("omega", |dimension| dimension.0);
     let omega = data.array("omega", [along])?.values;
     let matrix = |name| data.array(name, [along, "influenced_dof", "radiating_dof"]);
-    let (added, damping) = (matrix("added_mass")?, matrix("radiation_damping")?);
+    let added = matrix("added_mass")?;
+    let damping = matrix("radiation_damping")?;
     let optional = |name| data.has(name).then(|| matrix(name)).transpose();
-    let (stiffness, inertia) = (
-        optional("hydrostatic_stiffness")?,
-        optional("inertia_matrix")?,
-    );
+    let stiffness = optional("hydrostatic_stiffness")?;
+    let inertia = optional("inertia_matrix")?;
     for &(on, row) in &modes {
-        survey.mass.extend(
-            inertia
-                .as_ref()
-                .map(|inertia| (on, inertia.at([0, row, on - 1]))),
-        );
+        if let Some(inertia) = &inertia {
+            results.mass.insert(on, inertia.at([0, row, on - 1]));
+        }
         for &(of, _) in &modes {
-            survey.stiffness.extend(
-                stiffness
-                    .as_ref()
-                    .map(|k| ((on, of), k.at([0, row, of - 1]))),
-            );
+            if let Some(stiffness) = &stiffness {
+                results
+                    .stiffness
+                    .insert((on, of), stiffness.at([0, row, of - 1]));
+            }
             for (k, &w) in omega.iter().enumerate() {
-                survey.radiation(
+                results.radiation(
                     w,
                     (on, of),
                     added.at([k, row, of - 1]),
@@ -172,7 +169,7 @@ pub fn read(path: &Path, bytes: Vec<u8>, options: &ImportOptions) -> Result<Surv
             }
         }
     }
-    read_forces(&data, (along, &omega), &modes, &mut survey)?;
+    read_forces(&data, along, &omega, &modes, &mut results)?;
 
     let mut bodies: Vec<_> = influenced
         .iter()
@@ -186,20 +183,23 @@ pub fn read(path: &Path, bytes: Vec<u8>, options: &ImportOptions) -> Result<Surv
             .find(|mode| body_and_motion(&radiating[mode - 1]).0 == *body)
     };
     let heave: Vec<_> = bodies.iter().map(heave_of).collect();
-    hydrostatics::supply(crate::files::folder_of(path), &heave, &mut survey)?;
-    Ok(survey)
+    hydrostatics::supply(crate::files::folder_of(path), &heave, &mut results)?;
+    Ok(results)
 }
 
 fn read_forces(
     data: &Dataset,
-    (along, omega): (&str, &[f64]),
+    along: &str,
+    omega: &[f64],
     modes: &[(usize, usize)],
-    survey: &mut Survey,
+    results: &mut SolverResults,
 ) -> Result<()> {
-    let parts: &[&str] = match (data.has("excitation_force"), data.has("diffraction_force")) {
-        (true, _) => &["excitation_force"],
-        (false, true) => &["diffraction_force", "Froude_Krylov_force"],
-        (false, false) => return Ok(()),
+    let parts: &[&str] = if data.has("excitation_force") {
+        &["excitation_force"]
+    } else if data.has("diffraction_force") {
+        &["diffraction_force", "Froude_Krylov_force"]
+    } else {
+        return Ok(());
     };
     let dimensions = ["complex", along, "wave_direction", "influenced_dof"];
     let parts = parts
@@ -228,7 +228,7 @@ fn read_forces(
                         .map(|force| force.at([part, k, h, row]))
                         .sum::<f64>()
                 };
-                survey.force(
+                results.force(
                     w,
                     heading.to_degrees(),
                     mode,

@@ -1,6 +1,7 @@
-//! Text as Fortran programs write it.
+//! Most solvers are Fortran programs, whose numbers are not always separated or complete. The
+//! readers of text files get their lines and numbers from here.
 
-use super::malformed;
+use super::limits::malformed;
 use crate::error::Result;
 
 /// Text with plain line ends and spaces, whatever editor it has been through.
@@ -38,11 +39,12 @@ fn split(word: &str, values: &mut Vec<f64>) -> Option<()> {
             .map_or(rest.len(), |at| at + 1);
         let (field, after) = rest.split_at(end);
         let bare_exponent = field.contains('.') && after.len() == 4 && after.parse::<i32>().is_ok();
-        values.push(match bare_exponent {
-            true => format!("{field}E{after}").parse().ok()?,
-            false => field.parse().ok()?,
-        });
-        rest = if bare_exponent { "" } else { after };
+        if bare_exponent {
+            values.push(format!("{field}E{after}").parse().ok()?);
+            break;
+        }
+        values.push(field.parse().ok()?);
+        rest = after;
     }
     Some(())
 }
@@ -50,9 +52,11 @@ fn split(word: &str, values: &mut Vec<f64>) -> Option<()> {
 /// The numbers at the start of a text, up to the first word that is none.
 pub fn leading(text: &str) -> Vec<f64> {
     let mut values = Vec::new();
-    let _ = text
-        .split_whitespace()
-        .try_for_each(|word| split(word, &mut values));
+    for word in text.split_whitespace() {
+        if split(word, &mut values).is_none() {
+            break;
+        }
+    }
     values
 }
 

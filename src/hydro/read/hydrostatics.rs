@@ -3,28 +3,30 @@
 
 use std::path::{Path, PathBuf};
 
-use super::{find, fortran, malformed, text_of};
+use super::folder::{find, text_of};
+use super::fortran;
+use super::limits::malformed;
 use crate::error::Result;
-use crate::hydro::survey::Survey;
+use crate::hydro::solver_results::SolverResults;
 
-/// Adds what the survey lacks. `heave` is each body's heave mode, if it has one.
-pub fn supply(folder: &Path, heave: &[Option<usize>], survey: &mut Survey) -> Result<()> {
+/// Adds what the results lack. `heave` is each body's heave mode, if it has one.
+pub fn supply(folder: &Path, heave: &[Option<usize>], results: &mut SolverResults) -> Result<()> {
     for (body, mode) in heave.iter().enumerate() {
         let Some(mode) = *mode else { continue };
         let file = |stem| file_of(folder, stem, body, heave.len());
-        if let Some(file) = file("KH").filter(|_| !survey.stiffness.contains_key(&(mode, mode))) {
-            survey
+        if let Some(file) = file("KH").filter(|_| !results.stiffness.contains_key(&(mode, mode))) {
+            results
                 .stiffness
                 .insert((mode, mode), square(&file, 6)?[2 * 6 + 2]);
         }
-        if let Some(file) = file("Hydrostatics").filter(|_| !survey.mass.contains_key(&mode)) {
+        if let Some(file) = file("Hydrostatics").filter(|_| !results.mass.contains_key(&mode)) {
             let text = text_of(&file)?;
             let volume = text
                 .lines()
                 .find_map(|line| fortran::number_after(line, "Displacement"));
             let volume = volume.ok_or_else(|| malformed("holds no displacement").in_file(&file))?;
-            survey.mass.insert(mode, volume * survey.contained_kg_m3);
-            survey.displaced = true;
+            results.mass.insert(mode, volume * results.contained_kg_m3);
+            results.displaced = true;
         }
     }
     Ok(())
@@ -33,7 +35,9 @@ pub fn supply(folder: &Path, heave: &[Option<usize>], survey: &mut Survey) -> Re
 fn file_of(folder: &Path, stem: &str, body: usize, bodies: usize) -> Option<PathBuf> {
     let numbered = |number: usize| find(folder, &format!("{stem}_{number}.dat"));
     let alone = find(folder, &format!("{stem}.dat")).filter(|_| bodies == 1);
-    alone.or_else(|| numbered(body + usize::from(numbered(0).is_none())))
+    // Some tools count the bodies from 0, and some from 1.
+    let first = if numbered(0).is_some() { 0 } else { 1 };
+    alone.or_else(|| numbered(first + body))
 }
 
 /// A file that holds a square matrix, row by row.

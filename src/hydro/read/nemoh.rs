@@ -5,12 +5,14 @@ use std::path::{Path, PathBuf};
 
 use num_complex::Complex64;
 
+use super::folder::{find, text_of};
 use super::fortran::{self, is_data, number_after, whole};
-use super::{MOST_IN_FILE, find, hydrostatics, malformed, metric, text_of};
+use super::hydrostatics;
+use super::limits::{MOST_IN_FILE, malformed, metric};
 use crate::error::{Error, Result};
 use crate::files::{self, folder_of};
 use crate::hydro::ImportOptions;
-use crate::hydro::survey::Survey;
+use crate::hydro::solver_results::SolverResults;
 
 /// A motion or a force: its body, then 1 or 2 for along or about, and the direction.
 type Axis = (usize, [f64; 4]);
@@ -32,10 +34,12 @@ struct Zone {
 }
 
 /// `path` is the folder, its `Nemoh.cal`, or one of the `.tec` files.
-pub fn read(path: &Path, options: &ImportOptions) -> Result<Survey> {
-    let folder = match path.is_dir() {
-        true => path,
-        false => files::open(path).map(|_| folder_of(path))?,
+pub fn read(path: &Path, options: &ImportOptions) -> Result<SolverResults> {
+    let folder = if path.is_dir() {
+        path
+    } else {
+        files::open(path)?;
+        folder_of(path)
     };
     let named = path
         .extension()
@@ -49,16 +53,16 @@ pub fn read(path: &Path, options: &ImportOptions) -> Result<Survey> {
     let folder = folder_of(&cal);
     let case = Case::read(&text_of(&cal)?).map_err(|error| error.in_file(&cal))?;
     let heave_of = |body| {
-        Some(
-            1 + case
-                .motions
-                .iter()
-                .position(|axis| *axis == (body, HEAVE))?,
-        )
+        let index = case
+            .motions
+            .iter()
+            .position(|axis| *axis == (body, HEAVE))?;
+        Some(1 + index)
     };
     let heave: Vec<_> = (0..case.bodies).map(heave_of).collect();
-    let mut survey = Survey::new("Nemoh", heave.iter().flatten().copied().collect(), options);
-    survey.dimensional(case.density);
+    let mut results =
+        SolverResults::new("Nemoh", heave.iter().flatten().copied().collect(), options);
+    results.dimensional(case.density);
 
     // Each wanted mode, with the first of the two columns that hold the force along it.
     let column = |&mode: &usize| {
@@ -68,11 +72,12 @@ pub fn read(path: &Path, options: &ImportOptions) -> Result<Survey> {
             1 + 2 * case.forces.iter().position(|force| force == axis)?,
         ))
     };
-    let columns: Vec<_> = survey.modes.iter().filter_map(column).collect();
+    let columns: Vec<_> = results.modes.iter().filter_map(column).collect();
     let width = 1 + 2 * case.forces.len();
     let (file, radiation) = zones(folder, "RadiationCoefficients.tec", width)?;
     if radiation.len() != case.motions.len() {
-        let (found, expected) = (radiation.len(), case.motions.len());
+        let found = radiation.len();
+        let expected = case.motions.len();
         return Err(
             malformed(format!("holds {found} motions, and Nemoh.cal {expected}")).in_file(file),
         );
@@ -80,7 +85,7 @@ pub fn read(path: &Path, options: &ImportOptions) -> Result<Survey> {
     for (moving, zone) in (1..).zip(&radiation) {
         for row in zone.values.chunks_exact(width) {
             for &(mode, k) in &columns {
-                survey.radiation(row[0], (mode, moving), row[k], row[k + 1]);
+                results.radiation(row[0], (mode, moving), row[k], row[k + 1]);
             }
         }
     }
@@ -91,7 +96,7 @@ pub fn read(path: &Path, options: &ImportOptions) -> Result<Survey> {
             heading.ok_or_else(|| malformed("has a table without a heading").in_file(&file))?;
         for row in zone.values.chunks_exact(width) {
             for &(mode, k) in &columns {
-                survey.force(
+                results.force(
                     row[0],
                     heading,
                     mode,
@@ -100,35 +105,37 @@ pub fn read(path: &Path, options: &ImportOptions) -> Result<Survey> {
             }
         }
     }
-    read_hydrostatics(folder, &heave, &mut survey)?;
-    Ok(survey)
+    read_hydrostatics(folder, &heave, &mut results)?;
+    Ok(results)
 }
 
-fn read_hydrostatics(folder: &Path, heave: &[Option<usize>], survey: &mut Survey) -> Result<()> {
+fn read_hydrostatics(
+    folder: &Path,
+    heave: &[Option<usize>],
+    results: &mut SolverResults,
+) -> Result<()> {
     hydrostatics::supply(
         &find(folder, "Mesh").unwrap_or(folder.into()),
         heave,
-        survey,
+        results,
     )?;
     // Nemoh 3 keeps the matrices of all bodies here, for its response operators.
     let size = 6 * heave.len();
     let whole_matrix = |name| hydrostatics::square(&find(folder, name)?, size).ok();
-    let (stiffness, inertia) = (
-        whole_matrix("Mechanics/Kh.dat"),
-        whole_matrix("Mechanics/Inertia.dat"),
-    );
+    let stiffness = whole_matrix("Mechanics/Kh.dat");
+    let inertia = whole_matrix("Mechanics/Inertia.dat");
     for (body, mode) in heave.iter().enumerate() {
-        let (Some(mode), at) = (*mode, (6 * body + 2) * (size + 1)) else {
-            continue;
-        };
+        let Some(mode) = *mode else { continue };
+        // The place of this body's heave on the diagonal.
+        let at = (6 * body + 2) * (size + 1);
         if let Some(stiffness) = &stiffness {
-            survey
+            results
                 .stiffness
                 .entry((mode, mode))
                 .or_insert(stiffness[at]);
         }
         if let Some(inertia) = &inertia {
-            survey.mass.entry(mode).or_insert(inertia[at]);
+            results.mass.entry(mode).or_insert(inertia[at]);
         }
     }
     Ok(())
@@ -214,7 +221,9 @@ fn zones(folder: &Path, name: &str, width: usize) -> Result<(PathBuf, Vec<Zone>)
                 format!("its table {index} is not of the size that its title and Nemoh.cal give");
             return Err(malformed(cause).in_file(file));
         }
-        (zone.values.iter_mut().step_by(width)).for_each(|first| *first = to_omega(*first));
+        for first in zone.values.iter_mut().step_by(width) {
+            *first = to_omega(*first);
+        }
     }
     Ok((file, zones))
 }

@@ -2,57 +2,45 @@
 //! excitation and `.hst` for stiffness. They are normalised as `.out` is, but do not say how.
 
 use std::f64::consts::TAU;
-use std::path::{Path, PathBuf};
+use std::path::Path;
 
-use super::wamit::{Run, read_stiffness};
-use super::{fortran, malformed, sibling, text_of};
+use super::folder::{sibling, text_of};
+use super::limits::malformed;
+use super::wamit_run::{Run, each_row, read_stiffness};
 use crate::error::{Error, Result};
 use crate::hydro::ImportOptions;
-use crate::hydro::survey::Survey;
+use crate::hydro::solver_results::SolverResults;
 
-pub fn read(path: &Path, options: &ImportOptions) -> Result<Survey> {
+pub fn read(path: &Path, options: &ImportOptions) -> Result<SolverResults> {
     crate::files::open(path)?;
     let head = sibling(path, "out").or_else(|| sibling(path, "mmx"));
     let mut run = Run::new(path, &head.as_deref().map_or(Ok(String::new()), text_of)?)?;
     let assumed = run.length_m.or(options.length_scale).is_none();
     run.length_m = run.length_m.or(options.length_scale);
-    let mut survey = run.survey(options);
+    let mut results = run.results(options);
     if assumed {
         let note = "No .out or .mmx lies beside the file, so a length scale (ULEN) of 1 m is used. \
                     Give another with --length-scale.";
-        survey.notes.push(note.into());
+        results.notes.push(note.into());
     }
-    let needed = |file: Option<PathBuf>, what: &str| match file {
-        Some(file) => Ok(Some(file)),
-        None => Err(Error::input(format!("has no {what} beside it"))
-            .remedy("Keep the .1, .3 and .hst files of a run in one folder, under one name.")),
+    let missing = |what: &str| {
+        Error::input(format!("has no {what} beside it"))
+            .remedy("Keep the .1, .3 and .hst files of a run in one folder, under one name.")
     };
-    each_row(needed(sibling(path, "1"), ".1 file of radiation")?, |row| {
-        run.radiation(&mut survey, frequency(&run, row[0])?, &row[1..], options)
+    let radiation = sibling(path, "1").ok_or_else(|| missing(".1 file of radiation"))?;
+    each_row(&radiation, |row| {
+        run.radiation(&mut results, frequency(&run, row[0])?, &row[1..], options)
     })?;
     let forces = sibling(path, "3").or_else(|| sibling(path, "2"));
-    each_row(
-        needed(forces, ".3 or .2 file of excitation")?,
-        |row| match row {
-            [first, heading, force @ .., _, _] => {
-                run.force(&mut survey, frequency(&run, *first)?, *heading, force)
-            }
-            _ => Err(malformed("is not a period, a heading, a mode and a force")),
-        },
-    )?;
-    read_stiffness(path, &run, &mut survey)?;
-    Ok(survey)
-}
-
-/// Gives `take` each row of numbers, of which it gets one or more, below the optional title.
-pub fn each_row(file: Option<PathBuf>, mut take: impl FnMut(&[f64]) -> Result<()>) -> Result<()> {
-    let Some(file) = file else {
-        return Ok(());
-    };
-    let text = text_of(&file)?;
-    let mut rows = fortran::lines(&text).skip_while(|(_, line)| !fortran::is_data(line));
-    let read = rows.try_for_each(|line| take(&fortran::row(line)?).map_err(|e| e.at_line(line.0)));
-    read.map_err(|error| error.in_file(file))
+    let forces = forces.ok_or_else(|| missing(".3 or .2 file of excitation"))?;
+    each_row(&forces, |row| match row {
+        [first, heading, force @ .., _, _] => {
+            run.force(&mut results, frequency(&run, *first)?, *heading, force)
+        }
+        _ => Err(malformed("is not a period, a heading, a mode and a force")),
+    })?;
+    read_stiffness(path, &run, &mut results)?;
+    Ok(results)
 }
 
 /// The frequency of a row. A negative first column stands for zero, and 0 for infinity.

@@ -1,13 +1,9 @@
-//! What the readers find in a solver's files. Modes count from 1, as the solvers count them; time
-//! runs as exp(+iwt); units are SI.
-
-mod checking;
+//! Every reader puts what it finds in a solver's files into this one form. Modes count from 1, as
+//! the solvers count them; time runs as exp(+iwt); units are SI.
 
 use std::collections::BTreeMap;
 
 use num_complex::Complex64;
-
-pub use checking::{Coefficients, Sample};
 
 use super::ImportOptions;
 
@@ -15,14 +11,14 @@ use super::ImportOptions;
 const MOST_HEADINGS: usize = 721;
 
 /// The mode that feels a force, and the one that moves.
-type Pair = (usize, usize);
+pub type Pair = (usize, usize);
 
 /// Values by frequency. The bits of a positive number sort as the number does.
-type Spectrum = BTreeMap<u64, Complex64>;
+pub type Spectrum = BTreeMap<u64, Complex64>;
 
 /// Everything that a file says about the modes that are wanted.
 #[derive(Debug, Default)]
-pub struct Survey {
+pub struct SolverResults {
     pub solver: &'static str,
     /// The modes that are wanted. Those that the file does not move are left out later.
     pub modes: Vec<usize>,
@@ -34,20 +30,24 @@ pub struct Survey {
     pub displaced: bool,
     pub stiffness: BTreeMap<Pair, f64>,
     pub notes: Vec<String>,
-    added_mass_inf: BTreeMap<Pair, f64>,
+    pub added_mass_inf: BTreeMap<Pair, f64>,
     /// Added mass as the real part, damping as the imaginary part.
-    radiation: BTreeMap<Pair, Spectrum>,
+    pub radiation: BTreeMap<Pair, Spectrum>,
     /// By heading in hundredths of a degree, then by mode.
-    forces: BTreeMap<i64, BTreeMap<usize, Spectrum>>,
+    pub forces: BTreeMap<i64, BTreeMap<usize, Spectrum>>,
 }
 
-impl Survey {
-    /// An empty survey of the modes that the user chose, or else of `heave`.
+impl SolverResults {
+    /// Empty results for the modes that the user chose, or else of `heave`.
     pub fn new(solver: &'static str, heave: Vec<usize>, options: &ImportOptions) -> Self {
-        let chosen = Some(options.modes.clone()).filter(|modes| !modes.is_empty());
+        let modes = if options.modes.is_empty() {
+            heave
+        } else {
+            options.modes.clone()
+        };
         Self {
             solver,
-            modes: chosen.unwrap_or(heave),
+            modes,
             contained_kg_m3: 1.0,
             ..Self::default()
         }

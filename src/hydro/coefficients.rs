@@ -1,11 +1,12 @@
-//! From a survey to coefficients in which nothing is missing.
+//! A solver's results may have gaps. This file checks them, fills in what the options give, and
+//! makes coefficients in which nothing is missing. The fit starts from those.
 
 use std::collections::BTreeMap;
 
 use nalgebra::DMatrix;
 use num_complex::Complex64;
 
-use super::{Pair, Spectrum, Survey};
+use super::solver_results::{Pair, SolverResults, Spectrum};
 use crate::error::{Error, Result};
 use crate::hydro::model::Excitation;
 use crate::hydro::{ImportOptions, MOST_BODIES};
@@ -39,7 +40,7 @@ pub struct Coefficients {
     pub notes: Vec<String>,
 }
 
-impl Survey {
+impl SolverResults {
     /// Checks that nothing is missing, and supplies what the options give.
     pub fn finish(mut self, options: &ImportOptions) -> Result<Coefficients> {
         self.keep_moving_modes(options)?;
@@ -122,16 +123,14 @@ impl Survey {
         }
         let mass = |mode| Some(self.mass.get(mode)? * scale).filter(|mass| *mass >= 0.0);
         let masses: Option<Vec<f64>> = self.modes.iter().map(mass).collect();
-        self.notes.extend(match masses {
-            None => Some(
-                "The file holds no masses. Give --mass, or `mass_kg` in the plant's `bodies`."
-                    .into(),
-            ),
-            Some(_) if self.displaced => {
-                Some("Each mass is that of the displaced water. Give others with --mass.".into())
-            }
-            Some(_) => None,
-        });
+        if masses.is_none() {
+            let note =
+                "The file holds no masses. Give --mass, or `mass_kg` in the plant's `bodies`.";
+            self.notes.push(note.into());
+        } else if self.displaced {
+            let note = "Each mass is that of the displaced water. Give others with --mass.";
+            self.notes.push(note.into());
+        }
         Ok(masses)
     }
 
@@ -150,7 +149,8 @@ impl Survey {
     }
 
     fn samples(&mut self, scale: f64, options: &ImportOptions) -> Result<Vec<Sample>> {
-        let (modes, n) = (&self.modes, self.modes.len());
+        let modes = &self.modes;
+        let n = modes.len();
         let kernel = |i: usize, j: usize| self.radiation.get(&(modes[i], modes[j]));
         let spectra: Vec<_> = (0..n * n).filter_map(|k| kernel(k / n, k % n)).collect();
         if spectra.len() < n * n {
@@ -267,7 +267,8 @@ fn frequencies(
         ));
     }
     if !FREQUENCIES.contains(&usable.len()) {
-        let (count, least, most) = (usable.len(), FREQUENCIES.start(), FREQUENCIES.end());
+        let count = usable.len();
+        let (least, most) = FREQUENCIES.into_inner();
         let error = Error::input(format!("holds {what} at {count} usable frequencies"));
         return Err(error.remedy(format!(
             "Solve for {least} to {most} frequencies; 50 or more fit well."

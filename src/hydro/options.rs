@@ -1,0 +1,77 @@
+//! The options of `hydro import`. They supply what a solver's files lack, and say how closely the
+//! radiation must be fitted.
+
+use crate::bounds::{Checked, Validate, non_negative, positive, require, within};
+
+/// The fit's relative rms error, unless the user asks for another.
+pub const TOLERANCE: f64 = 0.02;
+
+/// A worse fit than this describes another body.
+pub const WORST_FIT: f64 = 0.5;
+
+/// What a file lacks, and how to fit it.
+#[derive(Debug, Clone, Default, clap::Args)]
+pub struct ImportOptions {
+    /// The water's density, for a file that names none [default: 1025]
+    #[arg(long, value_name = "KG_M3")]
+    pub density: Option<f64>,
+    /// Convert a file that names its own density to --density
+    #[arg(long, requires = "density")]
+    pub rescale: bool,
+    /// Each body's mass, in place of the file's
+    #[arg(long, value_name = "KG,..", value_delimiter = ',')]
+    pub mass: Vec<f64>,
+    /// Each body's hydrostatic stiffness, in place of the file's
+    #[arg(long, value_name = "N_PER_M,..", value_delimiter = ',')]
+    pub stiffness: Vec<f64>,
+    /// The vertical modes to take, counted from 1 through all bodies as the solver does, such as
+    /// 3,7 for a hull and its water column [default: every body's heave]
+    #[arg(long, value_name = "N,..", value_delimiter = ',')]
+    pub modes: Vec<usize>,
+    /// The waves' heading [default: the nearest to 0]
+    #[arg(long, value_name = "DEGREES", allow_negative_numbers = true)]
+    pub heading: Option<f64>,
+    /// WAMIT's ULEN, for numeric files with no .out or .mmx beside them [default: 1]
+    #[arg(long, value_name = "M")]
+    pub length_scale: Option<f64>,
+    /// Leave out higher frequencies, such as those that the mesh cannot resolve
+    #[arg(long, value_name = "RAD_S")]
+    pub max_frequency: Option<f64>,
+    /// Keep narrow spikes, which are otherwise taken for irregular frequencies and left out
+    #[arg(long)]
+    pub keep_spikes: bool,
+    /// The relative rms error to reach. If given and missed, the exit status is 1 [default: 0.02]
+    #[arg(long, value_name = "SHARE")]
+    pub tolerance: Option<f64>,
+}
+
+impl Validate for ImportOptions {
+    fn validate(&self) -> Checked {
+        within("--density", self.density.unwrap_or(1e3), 500.0..=2000.0)?;
+        for &mass in &self.mass {
+            non_negative("--mass", mass)?;
+        }
+        for &stiffness in &self.stiffness {
+            non_negative("--stiffness", stiffness)?;
+        }
+        let modes = &self.modes;
+        let distinct = (0..modes.len()).all(|i| modes[i] > 0 && !modes[..i].contains(&modes[i]));
+        require(
+            distinct,
+            "--modes",
+            "must name each mode once, counting from 1",
+        )?;
+        within("--heading", self.heading.unwrap_or(0.0), -360.0..=360.0)?;
+        within(
+            "--length-scale",
+            self.length_scale.unwrap_or(1.0),
+            1e-3..=1e4,
+        )?;
+        positive("--max-frequency", self.max_frequency.unwrap_or(1.0))?;
+        within(
+            "--tolerance",
+            self.tolerance.unwrap_or(TOLERANCE),
+            1e-5..=WORST_FIT,
+        )
+    }
+}
