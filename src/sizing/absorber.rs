@@ -7,7 +7,7 @@ use num_complex::Complex64;
 use serde::Serialize;
 
 use super::SizingOptions;
-use super::components::{Component, STORM_S, components, expected_maximum};
+use super::components::{Component, STORM_S, components, expected_maximum, matched, mean_power_w};
 use super::plot::Chart;
 use super::rating::{self, Rating};
 use crate::error::Result;
@@ -51,24 +51,8 @@ impl Maxima {
     }
 }
 
-pub(super) fn mean_power_w(waves: &[Component], force: impl Fn(&Component) -> Complex64) -> f64 {
-    let power = |wave: &Component| {
-        let force = force(wave);
-        0.5 * (force.conj() * (wave.free_m_s - wave.mobility * force)).re
-    };
-    waves.iter().map(power).sum::<f64>() + 0.0
-}
-
 fn damped(damping: f64) -> impl Fn(&Component) -> Complex64 {
     move |wave| wave.free_m_s / (1.0 / damping + wave.mobility)
-}
-
-/// The take-off's impedance is the conjugate of the bodies'.
-pub(super) fn matched(wave: &Component) -> Complex64 {
-    match wave.mobility.re > 0.0 {
-        true => wave.free_m_s / (2.0 * wave.mobility.re),
-        false => Complex64::ZERO,
-    }
 }
 
 /// Searches from 1e-2 to 1e9 N s/m by decades, then closer and closer around the best.
@@ -90,6 +74,14 @@ fn load(settings: &SeaSettings, options: &SizingOptions) -> Result<Sea> {
     Sea::load(settings, options.seed, (!recorded).then_some(STORM_S))
 }
 
+/// One cell of a site's scatter table.
+struct SiteSea {
+    /// The uncontrolled expected maximum.
+    velocity_m_s: f64,
+    /// In proportion to the wave energy that it brings in a year.
+    energy: f64,
+}
+
 /// The least velocity that the uncontrolled maxima stay below in the seas that bring `coverage`
 /// of the site's wave energy, which goes as Hs² T.
 fn covering_velocity(
@@ -105,16 +97,23 @@ fn covering_velocity(
         // Waves too short to move the plant are covered by any velocity.
         let waves = components(plant, &sea, STORM_S).unwrap_or_default();
         let per_m = expected_maximum(&waves, |wave| wave.free_m_s) / cells[0].hs_m;
-        let energy = |cell: &ScatterCell| cell.occurrence_percent * cell.hs_m.powi(2) * cell.tp_s;
-        seas.extend(cells.iter().map(|cell| (per_m * cell.hs_m, energy(cell))));
+        for cell in cells {
+            seas.push(SiteSea {
+                velocity_m_s: per_m * cell.hs_m,
+                energy: cell.occurrence_percent * cell.hs_m.powi(2) * cell.tp_s,
+            });
+        }
     }
-    seas.sort_by(|a, b| a.0.total_cmp(&b.0));
-    let mut left = (options.coverage / 100.0 - 1e-9) * seas.iter().map(|sea| sea.1).sum::<f64>();
-    let reached = seas.iter().find(|sea| {
-        left -= sea.1;
-        left <= 0.0
-    });
-    Ok(reached.map_or(0.0, |sea| sea.0))
+    seas.sort_by(|a, b| a.velocity_m_s.total_cmp(&b.velocity_m_s));
+    let total: f64 = seas.iter().map(|sea| sea.energy).sum();
+    let mut left = (options.coverage / 100.0 - 1e-9) * total;
+    for sea in &seas {
+        left -= sea.energy;
+        if left <= 0.0 {
+            return Ok(sea.velocity_m_s);
+        }
+    }
+    Ok(0.0)
 }
 
 pub fn size(
@@ -222,17 +221,15 @@ impl fmt::Display for AbsorberSizing {
             ("passive", self.passive),
             ("reactive", self.reactive),
         ];
-        for (
-            name,
-            Maxima {
+        for (name, maxima) in laws {
+            let Maxima {
                 position_m,
                 velocity_m_s,
                 force_n,
                 mean_power_w,
-            },
-        ) in laws
-        {
-            let (force, power) = (force_n / 1e3, mean_power_w / 1e3);
+            } = maxima;
+            let force = force_n / 1e3;
+            let power = mean_power_w / 1e3;
             writeln!(
                 f,
                 "{name:<22}  {position_m:>10.2}  {velocity_m_s:>12.2}  {force:>9.1}  {power:>13.2}"

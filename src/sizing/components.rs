@@ -1,4 +1,6 @@
-//! A sea as a sum of sines that repeats, with the plant's response to each.
+//! A point absorber is sized in the frequency domain. This file turns a sea into a sum of sines
+//! that repeats, with the plant's response to each, and gives the power and the maxima that follow
+//! from them.
 
 use std::f64::consts::{PI, TAU};
 
@@ -30,10 +32,14 @@ pub struct Component {
 
 /// Components at every multiple of one frequency, from 1, up to four times the waves' highest.
 pub fn components(plant: &PlantSettings, sea: &Sea, duration_s: f64) -> Result<Vec<Component>> {
-    let (Input::Waves(waves), Some(statistics)) = (&sea.input, sea.statistics()) else {
-        let error = Error::input("the sea has no waves to size a point absorber in");
-        return Err(error.remedy("Give --sea a spectrum or an elevation record."));
+    let no_waves = || {
+        Error::input("the sea has no waves to size a point absorber in")
+            .remedy("Give --sea a spectrum or an elevation record.")
     };
+    let Input::Waves(waves) = &sea.input else {
+        return Err(no_waves());
+    };
+    let statistics = sea.statistics().ok_or_else(no_waves)?;
     let mut series = waves.elevation();
     let step_s = series.step_s;
     series
@@ -89,13 +95,33 @@ pub fn components(plant: &PlantSettings, sea: &Sea, duration_s: f64) -> Result<V
     Ok(components)
 }
 
+/// The mean power that the take-off absorbs. `force` gives its force at each frequency.
+pub fn mean_power_w(waves: &[Component], force: impl Fn(&Component) -> Complex64) -> f64 {
+    let power = |wave: &Component| {
+        let force = force(wave);
+        0.5 * (force.conj() * (wave.free_m_s - wave.mobility * force)).re
+    };
+    // Adding zero turns -0 into 0, which prints without a sign.
+    waves.iter().map(power).sum::<f64>() + 0.0
+}
+
+/// The take-off's impedance is the conjugate of the bodies'.
+pub fn matched(wave: &Component) -> Complex64 {
+    if wave.mobility.re > 0.0 {
+        wave.free_m_s / (2.0 * wave.mobility.re)
+    } else {
+        Complex64::ZERO
+    }
+}
+
 /// The expected maximum over a storm of the Gaussian signal that has these amplitudes:
 /// (r + 0.5772 / r) sqrt(m0), where r² = 2 ln(T / Tz).
 pub fn expected_maximum(
     components: &[Component],
     amplitude: impl Fn(&Component) -> Complex64,
 ) -> f64 {
-    let (mut m0, mut m2) = (0.0, 0.0);
+    let mut m0 = 0.0;
+    let mut m2 = 0.0;
     for component in components
         .iter()
         .filter(|component| component.free_m_s.norm() > 0.0)

@@ -6,8 +6,7 @@ use rayon::prelude::*;
 use realfft::RealFftPlanner;
 use serde::Serialize;
 
-use super::absorber::{matched, mean_power_w};
-use super::components::Component;
+use super::components::{Component, matched, mean_power_w};
 use crate::error::{Error, Result};
 
 const ITERATIONS: usize = 200;
@@ -45,10 +44,8 @@ pub fn sweep(waves: &[Component], force_n: f64, nominal_m_s: f64) -> Result<(Vec
         .map(|(limit, power)| power / limit)
         .fold(0.0, f64::max);
     let rate = |(force_limit_n, mean_power_w): (f64, f64)| {
-        let (c1, c2) = (
-            mean_power_w / unlimited_w,
-            mean_power_w / force_limit_n / best_use,
-        );
+        let c1 = mean_power_w / unlimited_w;
+        let c2 = mean_power_w / force_limit_n / best_use;
         let rated_power_w = force_limit_n * nominal_m_s;
         Rating {
             rated_power_w,
@@ -82,10 +79,8 @@ pub fn sweep(waves: &[Component], force_n: f64, nominal_m_s: f64) -> Result<(Vec
 pub(super) fn limited_power_w(waves: &[Component], limit_n: f64) -> Result<f64> {
     let length = (2 * waves.len() + 2).next_power_of_two();
     let mut planner = RealFftPlanner::new();
-    let (forward, inverse) = (
-        planner.plan_fft_forward(length),
-        planner.plan_fft_inverse(length),
-    );
+    let forward = planner.plan_fft_forward(length);
+    let inverse = planner.plan_fft_inverse(length);
     let amplitudes = |mut samples: Vec<f64>| -> Result<Vec<Complex64>> {
         let mut bins = forward.make_output_vec();
         forward
@@ -103,7 +98,8 @@ pub(super) fn limited_power_w(waves: &[Component], limit_n: f64) -> Result<f64> 
         .sum::<f64>()
         .sqrt();
     let penalty = 0.3 * free_m_s / limit_n;
-    let (mut limited, mut excess) = (vec![0.0; length], vec![0.0; length]);
+    let mut limited = vec![0.0; length];
+    let mut excess = vec![0.0; length];
     let mut force = vec![0.0; length];
     for _ in 0..ITERATIONS {
         let wanted = amplitudes(limited.iter().zip(&excess).map(|(z, u)| z - u).collect())?;

@@ -7,6 +7,7 @@ use super::components::Component;
 use super::*;
 use crate::config;
 use crate::plant::tests::preset;
+use crate::sea::ScatterCell;
 use crate::test_support::assert_within_percent;
 
 #[derive(Parser)]

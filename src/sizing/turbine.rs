@@ -96,7 +96,8 @@ pub fn sweep(
         annual_energy_mwh: site.map(|_| 0.0),
     };
     let mut rotors: Vec<Rotor> = diameters.iter().map(rotor).collect();
-    let (mut notes, mut breakdowns) = (Vec::new(), 0);
+    let mut notes = Vec::new();
+    let mut breakdowns = 0;
     let progress = ProgressBar::new(seas.len() as u64);
     for (sea, share) in progress.wrap_iter(seas.iter()) {
         let sea = Sea::load(sea, options.seed, None)?;
@@ -117,7 +118,9 @@ pub fn sweep(
             let powers = speeds.par_iter().zip(&rotor.mean_turbine_power_w).map(run);
             let powers: Vec<_> = powers.collect::<Result<_>>()?;
             for (sum, power) in rotor.mean_turbine_power_w.iter_mut().zip(&powers) {
-                breakdowns += usize::from(sum.is_some() && power.is_none());
+                if sum.is_some() && power.is_none() {
+                    breakdowns += 1;
+                }
                 // At a site, the plant shuts down in a sea that it cannot stand.
                 *sum = sum
                     .zip(power.or(site.map(|_| 0.0)))
@@ -133,8 +136,8 @@ pub fn sweep(
             "In {breakdowns} of the runs the water reached the roof. They yield nothing."
         ));
     }
-    let best = points(&rotors, &speeds).max_by(|a, b| a[2].total_cmp(&b[2]));
-    let [best_diameter_m, best_speed_rad_s, best_mean_turbine_power_w] = best.ok_or_else(|| {
+    let best = points(&rotors, &speeds).max_by(|a, b| a.power_w.total_cmp(&b.power_w));
+    let best = best.ok_or_else(|| {
         Error::input(
             "no rotor of the sweep stays within the tip speed and keeps the water off the roof",
         )
@@ -142,7 +145,7 @@ pub fn sweep(
     })?;
     let at_edge =
         |axis: &[f64], best| axis.len() > 1 && [axis[0], axis[axis.len() - 1]].contains(&best);
-    if at_edge(&diameters, best_diameter_m) || at_edge(&speeds, best_speed_rad_s) {
+    if at_edge(&diameters, best.diameter_m) || at_edge(&speeds, best.speed_rad_s) {
         notes.push(
             "The best rotor is at the edge of the sweep. Widen --diameters or --speeds.".into(),
         );
@@ -150,25 +153,42 @@ pub fn sweep(
     Ok(TurbineSizing {
         speeds_rad_s: speeds,
         rotors,
-        best_diameter_m,
-        best_speed_rad_s,
-        best_mean_turbine_power_w,
+        best_diameter_m: best.diameter_m,
+        best_speed_rad_s: best.speed_rad_s,
+        best_mean_turbine_power_w: best.power_w,
         notes,
     })
 }
 
-/// Diameter, speed and power of each run that gave one.
-fn points<'a>(rotors: &'a [Rotor], speeds: &'a [f64]) -> impl Iterator<Item = [f64; 3]> + 'a {
+/// One run of the sweep.
+struct Point {
+    diameter_m: f64,
+    speed_rad_s: f64,
+    power_w: f64,
+}
+
+/// The runs that gave a power.
+fn points<'a>(rotors: &'a [Rotor], speeds: &'a [f64]) -> impl Iterator<Item = Point> + 'a {
     rotors.iter().flat_map(move |rotor| {
         let powers = speeds.iter().zip(&rotor.mean_turbine_power_w);
-        powers.filter_map(|(&speed, &power)| Some([rotor.diameter_m, speed, power?]))
+        powers.filter_map(|(&speed_rad_s, &power_w)| {
+            Some(Point {
+                diameter_m: rotor.diameter_m,
+                speed_rad_s,
+                power_w: power_w?,
+            })
+        })
     })
 }
 
 impl TurbineSizing {
     pub(super) fn csv(&self) -> String {
-        let rows =
-            points(&self.rotors, &self.speeds_rad_s).map(|[d, w, p]| format!("{d},{w},{p}\n"));
+        let rows = points(&self.rotors, &self.speeds_rad_s).map(|point| {
+            format!(
+                "{},{},{}\n",
+                point.diameter_m, point.speed_rad_s, point.power_w
+            )
+        });
         format!(
             "diameter_m,speed_rad_s,mean_turbine_power_w\n{}",
             rows.collect::<String>()
@@ -181,7 +201,7 @@ impl TurbineSizing {
             (
                 format!("{:.2} m", rotor.diameter_m),
                 points
-                    .map(|[_, w, p]| (w, p / 1e3))
+                    .map(|point| (point.speed_rad_s, point.power_w / 1e3))
                     .filter(|point| point.1 >= 0.0)
                     .collect(),
             )
@@ -224,11 +244,9 @@ impl fmt::Display for TurbineSizing {
                 cells(&|rotor| rotor.annual_energy_mwh)
             )?;
         }
-        let (diameter, speed, power) = (
-            self.best_diameter_m,
-            self.best_speed_rad_s,
-            self.best_mean_turbine_power_w / 1e3,
-        );
+        let diameter = self.best_diameter_m;
+        let speed = self.best_speed_rad_s;
+        let power = self.best_mean_turbine_power_w / 1e3;
         writeln!(
             f,
             "\nBest at one speed: {diameter:.2} m at {speed:.1} rad/s, {power:.2} kW"

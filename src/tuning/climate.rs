@@ -1,4 +1,5 @@
-//! The seas that a controller is tuned in, and its score there.
+//! A climate is the set of seas that a controller is tuned in. It simulates a candidate in each of
+//! them, and sums the results into one score for the search.
 
 use std::str::FromStr;
 use std::sync::atomic::{AtomicU64, Ordering};
@@ -11,6 +12,10 @@ use crate::control::ControllerSettings;
 use crate::error::{Error, Result};
 use crate::text::choose_from;
 
+/// The merit of a controller that only just breaks a limit. The asinh of any real objective is
+/// above it.
+const UNACCEPTABLE_MERIT: f64 = -100.0;
+
 /// `FIGURE=MOST`: a figure that no sea may take above a value.
 #[derive(Debug, Clone)]
 pub struct Ceiling {
@@ -22,15 +27,13 @@ impl FromStr for Ceiling {
     type Err = &'static str;
 
     fn from_str(text: &str) -> Result<Self, Self::Err> {
-        let parts = text.split_once('=').and_then(|(figure, most)| {
-            let most = most
-                .trim()
-                .parse()
-                .ok()
-                .filter(|most: &f64| most.is_finite())?;
-            Some((figure.trim().to_owned(), most))
-        });
-        let (figure, most) = parts.ok_or("write FIGURE=MOST, such as valve_closed_s=60")?;
+        let usage = "write FIGURE=MOST, such as valve_closed_s=60";
+        let (figure, most) = text.split_once('=').ok_or(usage)?;
+        let most: f64 = most.trim().parse().map_err(|_| usage)?;
+        if !most.is_finite() {
+            return Err(usage);
+        }
+        let figure = figure.trim().to_owned();
         Ok(Self { figure, most })
     }
 }
@@ -57,7 +60,7 @@ impl Score {
     pub fn merit(&self) -> f64 {
         match self.problem {
             None => self.objective.asinh(),
-            Some(_) => -100.0 - self.excess,
+            Some(_) => UNACCEPTABLE_MERIT - self.excess,
         }
     }
 }
@@ -137,7 +140,9 @@ impl<'a> Climate<'a> {
         };
         let summaries: Vec<_> = seas.par_iter().map(run).collect::<Result<_>>()?;
         let total: f64 = seas.iter().map(|&index| self.seas[index].1).sum();
-        let (mut objective, mut problem, mut excess) = (0.0, None, 0.0);
+        let mut objective = 0.0;
+        let mut problem = None;
+        let mut excess = 0.0;
         for (&index, summary) in seas.iter().zip(&summaries) {
             let (test, weight) = &self.seas[index];
             let figures = serde_json::to_value(&summary.merit).map_err(Error::host)?;

@@ -1,4 +1,5 @@
-//! Finds a controller's parameters by simulation.
+//! This module finds a controller's parameters by simulation. A [`Recipe`] says what to vary, a
+//! [`Climate`] scores each candidate in a set of seas, and `parameters.rs` and `speeds.rs` search.
 
 mod climate;
 mod parameters;
@@ -48,20 +49,28 @@ impl Recipe {
         }
     }
 
-    /// Each parameter, with the factors on its present value that bound it.
-    fn factors(self) -> &'static [(&'static str, f64, f64)] {
+    /// The parameters that it varies, unless others are given.
+    fn varied(self) -> Vec<Varied> {
+        let varied = |key, low, high| Varied { key, low, high };
         match self {
-            Self::Cl3 => &[("gain_rad_s", 0.25, 4.0)],
-            Self::Bca => &[
-                ("slow_coefficient", 0.25, 4.0),
-                ("fast_coefficient", 0.25, 4.0),
-                ("safe_power_w", 0.5, 2.0),
-                ("safe_enter_rad_s", 0.8, 1.5),
-                ("safe_leave_rad_s", 0.5, 3.0),
+            Self::Cl3 => vec![varied("gain_rad_s", 0.25, 4.0)],
+            Self::Bca => vec![
+                varied("slow_coefficient", 0.25, 4.0),
+                varied("fast_coefficient", 0.25, 4.0),
+                varied("safe_power_w", 0.5, 2.0),
+                varied("safe_enter_rad_s", 0.8, 1.5),
+                varied("safe_leave_rad_s", 0.5, 3.0),
             ],
-            _ => &[],
+            Self::FixedSpeed | Self::PowerLaw | Self::Parameters => Vec::new(),
         }
     }
+}
+
+/// A parameter, with the factors on its present value that bound it.
+struct Varied {
+    key: &'static str,
+    low: f64,
+    high: f64,
 }
 
 /// A tuned controller.
@@ -83,7 +92,7 @@ pub struct Tuned {
 pub fn effort(recipe: Recipe, ranges: &[Range], seas: usize) -> u64 {
     let dimensions = match (recipe, ranges.len()) {
         (Recipe::FixedSpeed | Recipe::PowerLaw, _) => 1,
-        (_, 0) => recipe.factors().len(),
+        (_, 0) => recipe.varied().len(),
         (_, given) => given,
     };
     ((parameters::evaluations(dimensions) + 2) * seas) as u64
@@ -93,17 +102,17 @@ pub fn effort(recipe: Recipe, ranges: &[Range], seas: usize) -> u64 {
 pub fn tune(recipe: Recipe, start: &Node, ranges: &[Range], climate: &Climate) -> Result<Tuned> {
     let seas = climate.all();
     let before = climate.score(&start.parse()?, &seas)?;
-    let (controller, found) = match recipe {
+    let found = match recipe {
         Recipe::FixedSpeed => speeds::schedule(start, ranges, climate)?,
         Recipe::PowerLaw => speeds::power_law(start, ranges, climate)?,
         _ if !ranges.is_empty() => parameters::search(start, ranges, climate, &seas)?,
         _ => {
-            let around = |&(key, low, high): &_| Range::around(start, key, low, high);
-            let ranges: Vec<_> = recipe.factors().iter().map(around).collect::<Result<_>>()?;
+            let around = |&Varied { key, low, high }: &Varied| Range::around(start, key, low, high);
+            let ranges: Vec<_> = recipe.varied().iter().map(around).collect::<Result<_>>()?;
             parameters::search(start, &ranges, climate, &seas)?
         }
     };
-    let after = climate.score(&controller, &seas)?;
+    let after = climate.score(&found.controller, &seas)?;
     if let Some(problem) = after.problem {
         let error = Error::input(format!(
             "no setting that was tried will do: at best, {problem}"
@@ -115,11 +124,12 @@ pub fn tune(recipe: Recipe, start: &Node, ranges: &[Range], climate: &Climate) -
         before: before.problem.is_none().then_some(before.objective),
         after: after.objective,
         parameters: found
+            .values
             .into_iter()
             .map(|(key, value)| (key, value.into()))
             .collect(),
         simulations: climate.simulations(),
-        controller,
+        controller: found.controller,
     })
 }
 

@@ -1,4 +1,5 @@
-//! The search over named parameters within bounds.
+//! This file searches over named parameters within bounds. It scores points that are spread over
+//! the ranges, and then searches locally from the best of them.
 
 use std::str::FromStr;
 use std::sync::OnceLock;
@@ -21,8 +22,14 @@ const STEPS: usize = 12;
 /// Local searches, from the best of those points.
 const DESCENTS: usize = 2;
 
+/// The merit of settings that cannot be run. It is below that of any that can.
+const IMPOSSIBLE_MERIT: f64 = -1e4;
+
 /// The controller, and each parameter that was found with its value.
-pub type Found = (ControllerSettings, Vec<(String, f64)>);
+pub struct Found {
+    pub controller: ControllerSettings,
+    pub values: Vec<(String, f64)>,
+}
 
 /// `KEY=LOW..HIGH`: a parameter of the controller, and its bounds.
 #[derive(Debug, Clone)]
@@ -39,7 +46,8 @@ impl FromStr for Range {
         let parse = || {
             let (key, bounds) = text.split_once('=')?;
             let (low, high) = bounds.split_once("..")?;
-            let (low, high): (f64, f64) = (low.trim().parse().ok()?, high.trim().parse().ok()?);
+            let low: f64 = low.trim().parse().ok()?;
+            let high: f64 = high.trim().parse().ok()?;
             let key = key.trim().trim_start_matches("controller.").to_owned();
             (low < high && (high - low).is_finite()).then_some(Self { key, low, high })
         };
@@ -63,18 +71,20 @@ impl Range {
 
     /// A range of positive values is searched evenly in their logarithm.
     fn at(&self, share: f64) -> f64 {
-        let value = match self.low > 0.0 {
-            true => self.low * (self.high / self.low).powf(share),
-            false => self.low + share * (self.high - self.low),
+        let value = if self.low > 0.0 {
+            self.low * (self.high / self.low).powf(share)
+        } else {
+            self.low + share * (self.high - self.low)
         };
         rounded(value).clamp(self.low, self.high)
     }
 
     fn share_of(&self, value: f64) -> f64 {
         let value = value.clamp(self.low, self.high);
-        match self.low > 0.0 {
-            true => (value / self.low).ln() / (self.high / self.low).ln(),
-            false => (value - self.low) / (self.high - self.low),
+        if self.low > 0.0 {
+            (value / self.low).ln() / (self.high / self.low).ln()
+        } else {
+            (value - self.low) / (self.high - self.low)
         }
     }
 }
@@ -124,12 +134,12 @@ pub(super) fn search(
     let merit = |x: &[f64]| {
         // Some corners are impossible, such as a threshold for leaving above that for entering.
         let Some(controller) = controller(x).ok().filter(|_| failure.get().is_none()) else {
-            return -1e4;
+            return IMPOSSIBLE_MERIT;
         };
         let score = climate
             .score(&controller, seas)
             .map_err(|error| failure.get_or_init(|| error));
-        score.map_or(-1e4, |score| score.merit())
+        score.map_or(IMPOSSIBLE_MERIT, |score| score.merit())
     };
     let mut starts: Vec<_> = spread(start, ranges)
         .into_par_iter()
@@ -149,7 +159,10 @@ pub(super) fn search(
     let best = best.map_or(&starts[0].1, |(x, _)| x);
     match failure.get() {
         Some(error) => Err(error.clone()),
-        None => Ok((controller(best)?, values(best))),
+        None => Ok(Found {
+            controller: controller(best)?,
+            values: values(best),
+        }),
     }
 }
 

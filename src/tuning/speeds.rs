@@ -1,4 +1,5 @@
-//! The best fixed speed in each sea, and the torque law through those speeds, after Faÿ (2020).
+//! This file finds the best fixed speed in each sea, after Faÿ (2020). Those speeds become either a
+//! schedule, or the torque law that passes through them.
 
 use rayon::prelude::*;
 
@@ -6,19 +7,28 @@ use super::Climate;
 use super::parameters::{Found, Range, rounded, search};
 use crate::config::Node;
 use crate::error::{Error, Result};
+use crate::sea::SeaStatistics;
 
 /// The speeds that are tried, as shares of the plant's top speed.
-const SPEEDS: [f64; 2] = [0.1, 0.8];
+const LOWEST_SHARE: f64 = 0.1;
+const HIGHEST_SHARE: f64 = 0.8;
 
-/// For each sea, the controller at its best speed, and that speed.
-fn optima(start: &Node, given: &[Range], climate: &Climate) -> Result<Vec<(Found, f64)>> {
+/// The best fixed speed in one sea.
+struct Optimum {
+    found: Found,
+    speed_rad_s: f64,
+}
+
+/// One optimum for each sea.
+fn optima(start: &Node, given: &[Range], climate: &Climate) -> Result<Vec<Optimum>> {
     let best = |index: usize| {
-        let top_rad_s = climate.seas[index].0.settings.plant.top_speed_rad_s();
+        let (test, _) = &climate.seas[index];
+        let top_rad_s = test.settings.plant.top_speed_rad_s();
         let range = match given {
             [] => Range {
                 key: "speed_rad_s".into(),
-                low: SPEEDS[0] * top_rad_s,
-                high: SPEEDS[1] * top_rad_s,
+                low: LOWEST_SHARE * top_rad_s,
+                high: HIGHEST_SHARE * top_rad_s,
             },
             [range] if range.key == "speed_rad_s" => range.clone(),
             _ => {
@@ -28,8 +38,8 @@ fn optima(start: &Node, given: &[Range], climate: &Climate) -> Result<Vec<(Found
             }
         };
         let found = search(start, &[range], climate, &[index])?;
-        let speed_rad_s = found.1[0].1;
-        Ok((found, speed_rad_s))
+        let (_, speed_rad_s) = found.values[0];
+        Ok(Optimum { found, speed_rad_s })
     };
     climate.all().into_par_iter().map(best).collect()
 }
@@ -44,10 +54,12 @@ pub(super) fn schedule(start: &Node, given: &[Range], climate: &Climate) -> Resu
     }
     let mut optima = optima(start, given, climate)?;
     let Some(states) = states.filter(|_| several) else {
-        return Ok(optima.swap_remove(0).0);
+        return Ok(optima.swap_remove(0).found);
     };
-    let entry = |(sea, &(_, speed_rad_s)): (&crate::sea::SeaStatistics, &(Found, f64))| {
-        let (hm0_m, te_s) = (rounded(sea.asked_hm0_m), rounded(sea.asked_te_s));
+    let entry = |(sea, optimum): (&SeaStatistics, &Optimum)| {
+        let hm0_m = rounded(sea.asked_hm0_m);
+        let te_s = rounded(sea.asked_te_s);
+        let speed_rad_s = optimum.speed_rad_s;
         toml::toml! { hm0_m = hm0_m te_s = te_s speed_rad_s = speed_rad_s }
     };
     let mut node = start.clone();
@@ -58,16 +70,17 @@ pub(super) fn schedule(start: &Node, given: &[Range], climate: &Climate) -> Resu
         .seas
         .iter()
         .map(|(test, _)| format!("speed_rad_s in {}", test.names.sea));
-    Ok((
-        node.parse()?,
-        names.zip(optima.iter().map(|best| best.1)).collect(),
-    ))
+    let speeds = optima.iter().map(|optimum| optimum.speed_rad_s);
+    Ok(Found {
+        controller: node.parse()?,
+        values: names.zip(speeds).collect(),
+    })
 }
 
 pub(super) fn power_law(start: &Node, given: &[Range], climate: &Climate) -> Result<Found> {
     let mut points = Vec::new();
-    for (index, ((controller, _), _)) in optima(start, given, climate)?.iter().enumerate() {
-        let merit = &climate.score(controller, &[index])?.merits[0];
+    for (index, optimum) in optima(start, given, climate)?.iter().enumerate() {
+        let merit = &climate.score(&optimum.found.controller, &[index])?.merits[0];
         let speed_rad_s = merit.mean_speed_rad_s;
         points.push((speed_rad_s, merit.mean_turbine_power_w / speed_rad_s));
     }
@@ -75,9 +88,13 @@ pub(super) fn power_law(start: &Node, given: &[Range], climate: &Climate) -> Res
         let error = Error::input("a power law needs seas whose best speeds differ by 10 % or more");
         return Err(error.remedy("Give several seas, from small to large."));
     };
-    let (a, b) = (rounded(a), rounded(b));
+    let a = rounded(a);
+    let b = rounded(b);
     let node = Node::from_flag("tune", toml::toml! { kind = "torque-law" a = a b = b });
-    Ok((node.parse()?, vec![("a".into(), a), ("b".into(), b)]))
+    Ok(Found {
+        controller: node.parse()?,
+        values: vec![("a".into(), a), ("b".into(), b)],
+    })
 }
 
 /// a and b of T = a W^b, by least squares in the logarithms.
@@ -89,7 +106,8 @@ fn fit(points: &[(f64, f64)]) -> Option<(f64, f64)> {
         .map(|(speed, torque)| (speed.ln(), torque.ln()))
         .unzip();
     let mean = |values: &[f64]| values.iter().sum::<f64>() / values.len() as f64;
-    let (x_mean, y_mean) = (mean(&x), mean(&y));
+    let x_mean = mean(&x);
+    let y_mean = mean(&y);
     let covariance: f64 = x
         .iter()
         .zip(&y)

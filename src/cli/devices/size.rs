@@ -1,4 +1,5 @@
-//! `size`.
+//! `size` estimates how large a plant's take-off should be. This file loads the plant and the sea,
+//! and prints what `sizing` finds.
 
 use std::path::PathBuf;
 
@@ -39,20 +40,24 @@ pub struct Arguments {
 
 impl Arguments {
     pub fn execute(self) -> Result<Status> {
-        for folder in self.out.iter() {
-            let mut names = Sizing::FILES.iter();
-            names.try_for_each(|name| files::ensure_absent(&folder.join(name)))?;
+        if let Some(folder) = &self.out {
+            for name in Sizing::FILES {
+                files::ensure_absent(&folder.join(name))?;
+            }
         }
         let (plant, sea) = self.settings()?;
         let sizing = sizing::size(&plant, &sea, &self.options)?;
-        self.out
-            .as_deref()
-            .map_or(Ok(()), |folder| sizing.save(folder))?;
-        match self.json {
-            true => output::print_json(&sizing)?,
-            false => output::print(&sizing),
+        if let Some(folder) = &self.out {
+            sizing.save(folder)?;
         }
-        sizing.notes().iter().for_each(output::note);
+        if self.json {
+            output::print_json(&sizing)?;
+        } else {
+            output::print(&sizing);
+        }
+        for note in sizing.notes() {
+            output::note(note);
+        }
         Ok(Status::Passed)
     }
 
@@ -70,9 +75,9 @@ impl Arguments {
         let mut root = Node::empty();
         root.set("plant", plant)?;
         root.set("sea", sea)?;
-        self.set
-            .iter()
-            .try_for_each(|assignment| root.assign(assignment))?;
+        for assignment in &self.set {
+            root.assign(assignment)?;
+        }
         match (root.take("plant"), root.take("sea"), root.entries()) {
             (Some(plant), Some(sea), Some([])) => Ok((plant.parse()?, sea.parse()?)),
             _ => Err(Error::input("--set names a key that `size` does not use")
