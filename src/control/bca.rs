@@ -5,12 +5,12 @@ use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
 use super::controller::default_period_s;
-use super::law::{Context, Law, check_period, no_turbine};
+use super::law::{Context, Law, check_period};
 use super::window::Window;
 use super::{Controller, ControllerError, Demand, Measurement, Parameter};
 use crate::bounds::{Checked, Validate, positive, require, within};
 use crate::error::Result;
-use crate::plant::{AIR_DENSITY_KG_M3, TakeOff, Turbine};
+use crate::plant::{AIR_DENSITY_KG_M3, Turbine};
 
 #[derive(Debug, Clone, Serialize, Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields)]
@@ -94,9 +94,7 @@ impl Settings {
 
 impl Law for Settings {
     fn build(&self, context: &Context) -> Result<Box<dyn Controller>> {
-        let TakeOff::AirTurbine(air) = &context.plant.take_off else {
-            return Err(no_turbine("bca"));
-        };
+        let air = context.air_turbine("bca")?;
         Ok(Box::new(Bca {
             settings: self.clone(),
             turbine: Turbine::new(&air.turbine)?,

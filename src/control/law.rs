@@ -7,7 +7,7 @@ use std::sync::atomic::AtomicBool;
 use super::Controller;
 use crate::bounds::{Checked, Validate, within};
 use crate::error::{Error, Result};
-use crate::plant::{Forcing, PlantSettings};
+use crate::plant::{AirTurbine, Forcing, PlantSettings};
 use crate::sea::Sea;
 
 /// What a controller may know when it is made.
@@ -29,15 +29,16 @@ pub struct Context<'a> {
 impl Context<'_> {
     /// For the laws that only make sense on an air turbine.
     pub(super) fn turbine_diameter_m(&self, law: &str) -> Result<f64> {
-        self.plant
-            .turbine_diameter_m()
-            .ok_or_else(|| no_turbine(law))
+        Ok(self.air_turbine(law)?.turbine.diameter_m)
     }
-}
 
-pub(super) fn no_turbine(law: &str) -> Error {
-    let error = Error::input(format!("the controller `{law}` needs an air turbine"));
-    error.remedy("Choose a plant with one, or another controller.")
+    /// The plant's air turbine, or a refusal that names the law which needs it.
+    pub(super) fn air_turbine(&self, law: &str) -> Result<&AirTurbine> {
+        self.plant.air_turbine().ok_or_else(|| {
+            let error = Error::input(format!("the controller `{law}` needs an air turbine"));
+            error.remedy("Choose a plant with one, or another controller.")
+        })
+    }
 }
 
 /// Settings that make a controller.

@@ -8,7 +8,7 @@ use super::law::{Context, check_period};
 use super::{Controller, ControllerError, Demand, Measurement, Parameter};
 use crate::bounds::{Checked, positive, require};
 use crate::error::Result;
-use crate::plant::{Generator, TakeOff};
+use crate::plant::Generator;
 
 /// While the valve is shut, the reference is at most this share of the speed at which it reopens.
 const REOPENING_SHARE: f64 = 0.95;
@@ -64,10 +64,7 @@ impl<R: Reference> SpeedLoop<R> {
     pub fn new(reference: R, tuning: Tuning, period_s: f64, context: &Context) -> Result<Self> {
         let inertia = context.plant.inertia_kg_m2();
         let omega = tuning.bandwidth_rad_s;
-        let valve = match &context.plant.take_off {
-            TakeOff::AirTurbine(air) => air.valve.as_ref(),
-            _ => None,
-        };
+        let valve = context.plant.air_turbine().and_then(|air| air.valve);
         Ok(Self {
             reopening_rad_s: valve
                 .map_or(f64::MAX, |valve| REOPENING_SHARE * valve.reopen_below_rad_s),

@@ -17,5 +17,5 @@ mod write;
 
 pub use dispersion::{GRAVITY_M_S2, wave_number};
 pub use import::import;
-pub use model::{Hydrodynamics, MOST_BODIES};
+pub use model::{Hydrodynamics, Kernel, MOST_BODIES};
 pub use options::ImportOptions;

@@ -1,4 +1,5 @@
-//! A generator's measured efficiency over speed and torque.
+//! A generator's losses may be given as a measured efficiency over speed and torque. This file
+//! reads such a map and checks it.
 
 use std::path::Path;
 
@@ -44,14 +45,16 @@ impl EfficiencyMap {
             axis.dedup();
             axis
         };
-        let (speed_rad_s, torque_nm) = (axis(&speeds), axis(&torques));
+        let speed_rad_s = axis(&speeds);
+        let torque_nm = axis(&torques);
         let refusal = |cause: String| {
             Error::input(cause).remedy(
                 "Give one row for every pair of a speed and a torque. Head percentages \
                  `efficiency (%)`.",
             )
         };
-        let (rows, points) = (table.rows(), speed_rad_s.len() * torque_nm.len());
+        let rows = table.rows();
+        let points = speed_rad_s.len() * torque_nm.len();
         if rows != points {
             let cause = format!("has {rows} rows, but its speeds and torques make {points} pairs");
             return Err(refusal(cause));

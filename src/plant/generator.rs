@@ -1,4 +1,5 @@
-//! The prototype's generator: its torque limit and its losses, in four quadrants.
+//! Every kind of plant has the same model of the prototype's generator. It limits the torque, and
+//! gives the electrical power after losses, in four quadrants.
 
 use std::path::PathBuf;
 use std::sync::Arc;
@@ -6,7 +7,6 @@ use std::sync::Arc;
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
-use super::PlantSettings;
 use super::efficiency_map::EfficiencyMap;
 use crate::bounds::{Checked, Validate, positive, within};
 use crate::error::Result;
@@ -123,9 +123,8 @@ pub struct Generator {
 }
 
 impl Generator {
-    /// The generator of a plant.
-    pub fn new(plant: &PlantSettings) -> Result<Self> {
-        let settings = &plant.generator;
+    /// It reads the efficiency map, if that is in a file.
+    pub(super) fn from_settings(settings: &GeneratorSettings, may_motor: bool) -> Result<Self> {
         let loss = match &settings.losses {
             Losses::None {} => Loss::None,
             Losses::Induction(induction) => Loss::Induction(*induction),
@@ -137,7 +136,7 @@ impl Generator {
             rated_speed_rad_s: settings.rated_speed_rad_s,
             peak_torque_nm: settings.overload * settings.rated_power_w / settings.rated_speed_rad_s,
             corner_rad_s: settings.full_torque_speed_ratio * settings.rated_speed_rad_s,
-            may_motor: plant.may_motor(),
+            may_motor,
             loss,
         })
     }
@@ -150,9 +149,11 @@ impl Generator {
     /// The largest torque at a speed.
     #[inline]
     pub fn limit_nm(&self, speed_rad_s: f64) -> f64 {
-        match speed_rad_s.abs() {
-            speed if speed > self.corner_rad_s => self.peak_torque_nm * self.corner_rad_s / speed,
-            _ => self.peak_torque_nm,
+        let speed = speed_rad_s.abs();
+        if speed > self.corner_rad_s {
+            self.peak_torque_nm * self.corner_rad_s / speed
+        } else {
+            self.peak_torque_nm
         }
     }
 
@@ -166,7 +167,8 @@ impl Generator {
     /// Power at the terminals, which is negative when the machine draws it.
     #[inline]
     pub fn electrical_power_w(&self, speed_rad_s: f64, torque_nm: f64) -> f64 {
-        let (speed, torque) = (speed_rad_s.abs(), torque_nm.abs());
+        let speed = speed_rad_s.abs();
+        let torque = torque_nm.abs();
         let lost_w = match &self.loss {
             Loss::None => 0.0,
             Loss::Induction(induction) => {
@@ -205,7 +207,9 @@ impl Validate for Induction {
             ("magnetising", self.magnetising),
             ("stray", self.stray),
         ];
-        let mut shares = shares.into_iter();
-        shares.try_for_each(|(key, share)| within(key, share, 0.0..=0.5))
+        for (key, share) in shares {
+            within(key, share, 0.0..=0.5)?;
+        }
+        Ok(())
     }
 }

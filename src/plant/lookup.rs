@@ -1,4 +1,5 @@
-//! Straight lines through the points of a table, held beyond its ends.
+//! Turbine curves, efficiency maps and schedules are tables. A value is read from them on straight
+//! lines between the points, and is held beyond the ends.
 
 use crate::bounds::{Checked, non_negative, require, within};
 

@@ -1,43 +1,35 @@
-//! The wave-to-wire model at prototype scale: bodies in heave, a power take-off, a shaft and a
-//! generator. Every plant is data for this one model; docs/model.md has its equations.
+//! A plant is the wave-energy converter that the rig stands in for, at prototype scale.
+//!
+//! The rest of the bench knows two things of it. [`PlantSettings`] describes a plant and builds it,
+//! and [`Plant`] is the plant while it runs. Neither shows which kind of plant it is. Code that
+//! needs a certain part, such as an air turbine, asks the settings for it and gets an `Option`.
+//!
+//! `kinds/` has one folder for each kind, and `kind.rs` says what a kind must give. `heave/` is the
+//! model of floating bodies that the built-in kinds share; docs/model.md has its equations.
 
-mod bodies;
-mod chamber;
-mod coupling;
-mod curve_table;
 mod efficiency_map;
 mod forcing;
 mod generator;
+mod heave;
 mod interface;
+mod kind;
+mod kinds;
 mod lookup;
-mod response;
+mod parts;
+mod planning_model;
 mod settings;
 mod signals;
-mod stepping;
-mod stiffness;
 #[cfg(test)]
 pub mod tests;
-mod turbine;
-mod valve;
 
-pub use crate::hydro::GRAVITY_M_S2;
-pub use chamber::{AIR_DENSITY_KG_M3, AirTurbine};
-pub use coupling::Rack;
 pub use forcing::Forcing;
 pub use generator::Generator;
+pub use heave::{HeaveBodies, Response};
 pub use interface::Plant;
+pub use kinds::air_turbine::{AIR_DENSITY_KG_M3, AirTurbine, Turbine};
+pub use kinds::kind_has_air_chamber;
+pub use kinds::rack::Rack;
 pub use lookup::Grid;
-use lookup::interpolate;
-pub use response::Response;
-pub use settings::{PlantSettings, TakeOff};
+pub use planning_model::PlanningModel;
+pub use settings::PlantSettings;
 pub use signals::{Actuation, Breakdown, Observed, Output};
-use signals::{Motion, Spindle};
-pub use stepping::HeavePlant;
-pub use turbine::Turbine;
-
-/// Rounds a decaying state to zero before it becomes denormal, which would slow every step.
-#[inline]
-fn flushed(value: f64) -> f64 {
-    const TINY: f64 = 1e-18;
-    (value + TINY) - TINY
-}

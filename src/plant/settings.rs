@@ -1,15 +1,21 @@
-//! What a plant is made of: bodies in heave, a take-off, a shaft and a generator.
+//! The settings say what a plant is made of: bodies, a take-off, a shaft and a generator. The
+//! take-off decides the plant's kind. Whatever depends on the kind is passed on to [`Kind`].
 
-use nalgebra::DMatrix;
-use num_complex::Complex64;
+use std::sync::Arc;
+
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
-use super::chamber::AirTurbine;
-use super::coupling::{Coupling, Line, Rack};
 use super::generator::GeneratorSettings;
-use crate::bounds::{Checked, Validate, non_negative, positive, require, within};
+use super::heave::{Coupling, HeaveBodies};
+use super::kind::{Equations, Kind};
+use super::kinds::TakeOff;
+use super::parts::{Body, Parts};
+use super::{AirTurbine, Forcing, Generator, PlanningModel, Plant, Rack};
+use crate::bounds::{Checked, Validate, positive, within};
+use crate::error::Result;
 use crate::hydro::Hydrodynamics;
+use crate::sea::Sea;
 
 /// A wave-energy converter at full scale.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize, JsonSchema)]
@@ -46,35 +52,6 @@ pub struct Defaults {
     pub scaling: Option<String>,
 }
 
-/// One body's mass, drag and mooring.
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize, JsonSchema)]
-#[serde(default, deny_unknown_fields)]
-pub struct Body {
-    /// The body's own mass, in place of that in the hydrodynamics.
-    #[serde(skip_serializing_if = "Option::is_none")]
-    pub mass_kg: Option<f64>,
-    /// Drag force per velocity.
-    pub linear_drag_n_s_per_m: f64,
-    /// Drag force per velocity squared: half of density × area × drag coefficient.
-    pub quadratic_drag_n_s2_per_m2: f64,
-    /// Vertical stiffness of a mooring.
-    pub mooring_stiffness_n_per_m: f64,
-    /// Height above rest at time 0, for a decay test.
-    pub start_position_m: f64,
-}
-
-/// The power take-off.
-#[derive(Debug, Clone, PartialEq, Serialize, Deserialize, JsonSchema)]
-#[serde(tag = "kind", rename_all = "kebab-case")]
-pub enum TakeOff {
-    /// An air chamber that breathes through a self-rectifying turbine.
-    AirTurbine(AirTurbine),
-    /// A rack and pinion, belt or screw, which pushes and pulls.
-    Rack(Rack),
-    /// A line over a winch, which a weight keeps taut and which can fall slack.
-    Line(Line),
-}
-
 /// The prototype's shaft.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields)]
@@ -88,40 +65,10 @@ pub struct Shaft {
     pub start_speed_rad_s: f64,
 }
 
-/// The two kinds of take-off that the equations tell apart.
-#[derive(Debug, Clone, Copy)]
-pub(super) enum Mechanism<'a> {
-    Air(&'a AirTurbine),
-    Coupled(Coupling),
-}
-
-impl TakeOff {
-    pub(super) fn mechanism(&self) -> Mechanism<'_> {
-        match self {
-            Self::AirTurbine(air) => Mechanism::Air(air),
-            Self::Rack(rack) => Mechanism::Coupled(rack.into()),
-            Self::Line(line) => Mechanism::Coupled(line.into()),
-        }
-    }
-
-    /// The body that drives the take-off, and the one that it reacts against, if not the ground.
-    fn ends(&self) -> (usize, Option<usize>) {
-        match self {
-            Self::AirTurbine(air) => (air.body, air.against_body),
-            Self::Rack(rack) => (rack.body, rack.against_body),
-            Self::Line(line) => (line.body, None),
-        }
-    }
-}
-
 impl PlantSettings {
     /// The inertia that the torques on the shaft accelerate.
     pub fn inertia_kg_m2(&self) -> f64 {
-        let hanging = match &self.take_off {
-            TakeOff::Line(line) => line.hanging_mass_kg * line.radius_m.powi(2),
-            _ => 0.0,
-        };
-        self.shaft.inertia_kg_m2 + hanging
+        self.shaft.inertia_kg_m2 + self.kind().added_inertia_kg_m2()
     }
 
     /// The highest speed that the machine stands.
@@ -136,7 +83,7 @@ impl PlantSettings {
 
     /// Whether the shaft turns both ways. Such a take-off's generator may also motor.
     pub fn reverses(&self) -> bool {
-        !matches!(self.take_off, TakeOff::AirTurbine(_))
+        self.kind().reverses()
     }
 
     /// Whether the generator's torque may be negative.
@@ -144,93 +91,98 @@ impl PlantSettings {
         self.reverses() || self.generator.may_motor
     }
 
-    /// The rotor's diameter, if there is a turbine.
-    pub fn turbine_diameter_m(&self) -> Option<f64> {
-        match &self.take_off {
-            TakeOff::AirTurbine(air) => Some(air.turbine.diameter_m),
-            _ => None,
+    /// The air chamber with its turbine, if the plant has one.
+    pub fn air_turbine(&self) -> Option<&AirTurbine> {
+        self.kind().air_turbine()
+    }
+
+    /// The mechanical link from the bodies to the rim of the shaft, if the plant has one.
+    pub fn coupling(&self) -> Option<Coupling> {
+        self.kind().coupling()
+    }
+
+    /// That link, if it can push as well as pull.
+    pub fn rack(&self) -> Option<&Rack> {
+        self.kind().rack()
+    }
+
+    /// The floating bodies, if linear hydrodynamics describe them.
+    pub fn heave_bodies(&self) -> Option<HeaveBodies<'_>> {
+        self.kind().heave_bodies(self.parts())
+    }
+
+    /// Keeps overspeed from shutting the valve, if the plant has one.
+    pub fn disable_overspeed_valve(&mut self) {
+        self.take_off.kind_mut().disable_overspeed_valve();
+    }
+
+    /// The step of a simulation on an ideal shaft.
+    pub fn simulation_step_s(&self) -> f64 {
+        self.equations().simulation_step_s()
+    }
+
+    /// Refuses a plant that is too stiff for a rig that samples its speed every `step_s` and
+    /// applies a torque `delay_s` later, both in prototype seconds.
+    pub fn check_loop(&self, step_s: f64, delay_s: f64) -> Result<()> {
+        self.equations().check_loop(step_s, delay_s)
+    }
+
+    /// The plant at time 0, with its shaft at `speed_rad_s`.
+    pub fn build(&self, forcing: Arc<Forcing>, speed_rad_s: f64) -> Result<Box<dyn Plant>> {
+        self.equations().build(forcing, speed_rad_s)
+    }
+
+    /// The same plant as a model that a controller plans on.
+    pub fn planning_model(
+        &self,
+        forcing: Arc<Forcing>,
+        speed_rad_s: f64,
+    ) -> Result<Box<dyn PlanningModel>> {
+        self.equations().planning_model(forcing, speed_rad_s)
+    }
+
+    fn kind(&self) -> &dyn Kind {
+        self.take_off.kind()
+    }
+
+    fn equations(&self) -> Box<dyn Equations + '_> {
+        self.kind().equations(self.parts())
+    }
+
+    fn parts(&self) -> Parts<'_> {
+        Parts {
+            hydrodynamics: &self.hydrodynamics,
+            bodies: &self.bodies,
+            inertia_kg_m2: self.inertia_kg_m2(),
+            top_speed_rad_s: self.top_speed_rad_s(),
+            reverses: self.reverses(),
+            generator: &self.generator,
+            may_motor: self.may_motor(),
         }
     }
+}
 
-    /// The number of bodies.
-    pub fn bodies(&self) -> usize {
-        self.hydrodynamics.bodies()
+// The next two constructors depend on the plant's kind. They are here, and not with their types,
+// because the kinds themselves use those types.
+
+impl Forcing {
+    /// The sea as this plant feels it.
+    pub fn new(plant: &PlantSettings, sea: &Sea) -> Result<Self> {
+        plant.equations().forcing(sea)
     }
+}
 
-    /// The force on `body` per metre of wave amplitude, for time running as exp(+iwt).
-    pub fn excitation(&self, body: usize, omega_rad_s: f64) -> Complex64 {
-        self.hydrodynamics.excitation.at(body, omega_rad_s)
-    }
-
-    pub(super) fn body(&self, index: usize) -> Body {
-        self.bodies.get(index).cloned().unwrap_or_default()
-    }
-
-    fn own_mass_kg(&self, index: usize) -> Option<f64> {
-        let imported = || Some(self.hydrodynamics.mass_kg.as_ref()?[index]);
-        self.body(index).mass_kg.or_else(imported)
-    }
-
-    /// The bodies' masses with their added mass.
-    pub(super) fn mass_matrix(&self) -> DMatrix<f64> {
-        let own = |index| self.own_mass_kg(index).unwrap_or_default();
-        self.with_diagonal(&self.hydrodynamics.added_mass_inf_kg, own)
-    }
-
-    /// Buoyancy and moorings.
-    pub(super) fn stiffness_matrix(&self) -> DMatrix<f64> {
-        let mooring = |index| self.body(index).mooring_stiffness_n_per_m;
-        self.with_diagonal(&self.hydrodynamics.stiffness_n_per_m, mooring)
-    }
-
-    fn with_diagonal(&self, rows: &[Vec<f64>], own: impl Fn(usize) -> f64) -> DMatrix<f64> {
-        let entry = |i: usize, j: usize| rows[i][j] + if i == j { own(i) } else { 0.0 };
-        DMatrix::from_fn(self.bodies(), self.bodies(), entry)
-    }
-
-    /// How far the take-off moves when body `index` rises by one metre.
-    pub(super) fn lever(&self, index: usize) -> f64 {
-        let (body, against) = self.take_off.ends();
-        f64::from(index == body) - f64::from(Some(index) == against)
-    }
-
-    fn validate_bodies(&self) -> Checked {
-        let n = self.bodies();
-        let problem = format!("must hold {n} table(s), one per body of the hydrodynamics");
-        require([0, n].contains(&self.bodies.len()), "bodies", problem)?;
-        self.bodies.validate_as("bodies")?;
-        let weighed = (0..n).all(|index| self.own_mass_kg(index).is_some());
-        let problem = "must give each body's `mass_kg`, because the hydrodynamics hold no masses";
-        require(weighed, "bodies", problem)?;
-
-        let least = |m: DMatrix<f64>| (&m + m.transpose()).symmetric_eigenvalues().min() / 2.0;
-        let problem = "with the bodies' own masses must give a positive inertia in every motion";
-        let key = "hydrodynamics.added_mass_inf_kg";
-        require(least(self.mass_matrix()) > 1e-9, key, problem)?;
-        let stiffness = self.stiffness_matrix();
-        // A solver gives a submerged body a rounding error of either sign.
-        let rounding = 1e-9 * (stiffness.amax() + self.mass_matrix().amax());
-        let floats = least(stiffness) >= -rounding;
-        let problem = "must not be negative: such a body sinks or rises for ever";
-        require(floats, "hydrodynamics.stiffness_n_per_m", problem)?;
-
-        let (body, against) = self.take_off.ends();
-        let problem = format!("must be one of the bodies, which are 0 to {}", n - 1);
-        require(body < n, "take_off.body", &problem)?;
-        let other = against.is_none_or(|against| against < n && against != body);
-        let problem = format!("{problem}, and not `body` itself");
-        require(other, "take_off.against_body", problem)
+impl Generator {
+    /// The generator of a plant.
+    pub fn new(plant: &PlantSettings) -> Result<Self> {
+        plant.parts().generator()
     }
 }
 
 impl Validate for PlantSettings {
     fn validate(&self) -> Checked {
-        self.hydrodynamics.validate_as("hydrodynamics")?;
-        self.validate_bodies()?;
-        match self.take_off.mechanism() {
-            Mechanism::Air(air) => air.validate_as("take_off")?,
-            Mechanism::Coupled(coupling) => coupling.validate_as("take_off")?,
-        }
+        let equations = self.equations();
+        equations.validate()?;
         positive("shaft.inertia_kg_m2", self.shaft.inertia_kg_m2)?;
         let top = self.top_speed_rad_s();
         within("shaft.top_speed_rad_s", top, 1e-3..=1e5)?;
@@ -238,17 +190,6 @@ impl Validate for PlantSettings {
         let start = self.start_speed_rad_s();
         within("shaft.start_speed_rad_s", start, least..=top)?;
         self.generator.validate_as("generator")?;
-        self.validate_stiffness()
-    }
-}
-
-impl Validate for Body {
-    fn validate(&self) -> Checked {
-        non_negative("mass_kg", self.mass_kg.unwrap_or_default())?;
-        non_negative("linear_drag_n_s_per_m", self.linear_drag_n_s_per_m)?;
-        let drag = self.quadratic_drag_n_s2_per_m2;
-        non_negative("quadratic_drag_n_s2_per_m2", drag)?;
-        non_negative("mooring_stiffness_n_per_m", self.mooring_stiffness_n_per_m)?;
-        within("start_position_m", self.start_position_m, -100.0..=100.0)
+        equations.validate_stiffness()
     }
 }

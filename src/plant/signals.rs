@@ -1,6 +1,4 @@
-//! What goes into a plant, comes out of it, and passes between its parts.
-
-use super::flushed;
+//! These are the signals that go into a plant and come out of it. They are the same for every kind.
 
 /// What acts on the plant during a step.
 #[derive(Debug, Clone, Copy, PartialEq)]
@@ -56,49 +54,11 @@ pub struct Observed {
     pub valve_opening: f64,
 }
 
-/// Why the model cannot go on. The plant stays at its last sound state.
+/// Why the model cannot go on. The plant stays at its last valid state.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, thiserror::Error)]
 pub enum Breakdown {
     #[error("the water reached the roof of the air chamber")]
     WaterAtRoof,
     #[error("the plant model diverged")]
     Diverged,
-}
-
-/// What a take-off sees of the shaft during one step, be it ideal or the rig's.
-#[derive(Debug, Clone, Copy)]
-pub(super) struct Spindle {
-    pub step_s: f64,
-    pub start_rad_s: f64,
-    /// The mean speed over the step if the take-off gave no torque.
-    pub free_rad_s: f64,
-    /// The mean speed that is gained per newton metre; 0 when the speed is measured.
-    pub mobility: f64,
-    /// 0 for a turbine, which never turns backwards.
-    pub least_rad_s: f64,
-}
-
-impl Spindle {
-    #[inline]
-    pub fn mean_speed(&self, torque_nm: f64) -> f64 {
-        self.free_rad_s + self.mobility * torque_nm
-    }
-
-    #[inline]
-    pub fn end_speed(&self, torque_nm: f64) -> f64 {
-        // Not `max`, which would hide a NaN.
-        match flushed(2.0 * self.mean_speed(torque_nm) - self.start_rad_s) {
-            speed if speed < self.least_rad_s => self.least_rad_s,
-            speed => speed,
-        }
-    }
-}
-
-/// What a take-off did in one step.
-#[derive(Debug, Clone, Copy)]
-pub(super) struct Motion {
-    /// The mean force with which it resisted the bodies.
-    pub force_n: f64,
-    /// The shaft's speed at the end.
-    pub speed_rad_s: f64,
 }

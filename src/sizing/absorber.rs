@@ -10,8 +10,8 @@ use super::SizingOptions;
 use super::components::{Component, STORM_S, components, expected_maximum, matched, mean_power_w};
 use super::plot::Chart;
 use super::rating::{self, Rating};
-use crate::error::Result;
-use crate::plant::{GRAVITY_M_S2, PlantSettings, TakeOff};
+use crate::error::{Error, Result};
+use crate::plant::{HeaveBodies, PlantSettings};
 use crate::sea::{ScatterCell, Sea, SeaSettings};
 
 /// The force-limited optimum is found over this much of the sea.
@@ -85,7 +85,7 @@ struct SiteSea {
 /// The least velocity that the uncontrolled maxima stay below in the seas that bring `coverage`
 /// of the site's wave energy, which goes as Hs² T.
 fn covering_velocity(
-    plant: &PlantSettings,
+    bodies: &HeaveBodies,
     site: &[ScatterCell],
     options: &SizingOptions,
 ) -> Result<f64> {
@@ -95,7 +95,7 @@ fn covering_velocity(
     for cells in site.chunk_by(|a, b| a.tp_s == b.tp_s) {
         let sea = load(&options.sea_of(&cells[0]), options)?;
         // Waves too short to move the plant are covered by any velocity.
-        let waves = components(plant, &sea, STORM_S).unwrap_or_default();
+        let waves = components(bodies, &sea, STORM_S).unwrap_or_default();
         let per_m = expected_maximum(&waves, |wave| wave.free_m_s) / cells[0].hs_m;
         for cell in cells {
             seas.push(SiteSea {
@@ -122,6 +122,10 @@ pub fn size(
     site: Option<&[ScatterCell]>,
     options: &SizingOptions,
 ) -> Result<AbsorberSizing> {
+    let Some(bodies) = plant.heave_bodies() else {
+        let error = Error::input("the plant has neither an air turbine nor bodies in heave");
+        return Err(error.remedy("Choose a plant with one of them."));
+    };
     let mut notes = Vec::new();
     if matches!(sea, SeaSettings::Regular { .. }) {
         notes.push(
@@ -130,23 +134,23 @@ pub fn size(
     }
     let sea = load(sea, options)?;
     notes.extend(sea.notes.iter().cloned());
-    let waves = components(plant, &sea, STORM_S)?;
+    let waves = components(&bodies, &sea, STORM_S)?;
     let uncontrolled = Maxima::of(&waves, |_| Complex64::ZERO);
     let best_damping_n_s_per_m = best_damping(&waves);
     let passive = Maxima::of(&waves, damped(best_damping_n_s_per_m));
     let nominal_velocity_m_s = match site {
-        Some(site) => covering_velocity(plant, site, options)?,
+        Some(site) => covering_velocity(&bodies, site, options)?,
         None => options
             .nominal_velocity
             .unwrap_or(uncontrolled.velocity_m_s),
     };
-    if let TakeOff::Line(line) = &plant.take_off {
+    if let Some(weight_n) = plant.coupling().and_then(|coupling| coupling.weight_n) {
         notes.push(format!(
             "A line cannot push: it falls slack beyond {:.0} kN, which these figures ignore.",
-            line.hanging_mass_kg * GRAVITY_M_S2 / 1e3
+            weight_n / 1e3
         ));
     }
-    let shorter = components(plant, &sea, OPTIMISED_S)?;
+    let shorter = components(&bodies, &sea, OPTIMISED_S)?;
     let (ratings, best_rating) = rating::sweep(&shorter, passive.force_n, nominal_velocity_m_s)?;
     if ratings
         .last()

@@ -8,7 +8,7 @@ use num_complex::Complex64;
 use realfft::RealFftPlanner;
 
 use crate::error::{Error, Result};
-use crate::plant::{PlantSettings, Response};
+use crate::plant::{HeaveBodies, Response};
 use crate::sea::{Input, Sea};
 
 /// The sea fades out over this time, as it fades in, so that its ends meet.
@@ -31,7 +31,7 @@ pub struct Component {
 }
 
 /// Components at every multiple of one frequency, from 1, up to four times the waves' highest.
-pub fn components(plant: &PlantSettings, sea: &Sea, duration_s: f64) -> Result<Vec<Component>> {
+pub fn components(bodies: &HeaveBodies, sea: &Sea, duration_s: f64) -> Result<Vec<Component>> {
     let no_waves = || {
         Error::input("the sea has no waves to size a point absorber in")
             .remedy("Give --sea a spectrum or an elevation record.")
@@ -75,7 +75,7 @@ pub fn components(plant: &PlantSettings, sea: &Sea, duration_s: f64) -> Result<V
         } else {
             Complex64::ZERO
         };
-        let Response { free_m_s, mobility } = plant.response(omega_rad_s);
+        let Response { free_m_s, mobility } = bodies.response(omega_rad_s);
         Component {
             omega_rad_s,
             free_m_s: free_m_s * amplitude_m,

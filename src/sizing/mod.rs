@@ -21,7 +21,7 @@ pub use options::SizingOptions;
 use crate::bounds::Validate;
 use crate::error::{Error, Result};
 use crate::files;
-use crate::plant::{PlantSettings, TakeOff};
+use crate::plant::PlantSettings;
 use crate::sea::{self, SeaSettings};
 
 /// The outcome, which depends on the take-off.
@@ -48,18 +48,16 @@ pub fn size(plant: &PlantSettings, sea: &SeaSettings, options: &SizingOptions) -
     let misplaced = |flag: &str, what: &str| {
         Err(Error::input(format!("{flag} is for a plant with {what}")).remedy("Leave it out."))
     };
-    match &plant.take_off {
-        TakeOff::AirTurbine(_) if options.nominal_velocity.is_some() => {
-            misplaced("--nominal-velocity", "a rack or a line")
+    if let Some(air) = plant.air_turbine() {
+        if options.nominal_velocity.is_some() {
+            return misplaced("--nominal-velocity", "a rack or a line");
         }
-        TakeOff::AirTurbine(air) => {
-            turbine::sweep(plant, air, sea, site.as_deref(), options).map(Sizing::Turbine)
-        }
-        _ if !(options.diameters.is_empty() && options.speeds.is_empty()) => {
-            misplaced("a sweep of diameter or speed", "a turbine")
-        }
-        _ => absorber::size(plant, sea, site.as_deref(), options).map(Sizing::Absorber),
+        return turbine::sweep(plant, air, sea, site.as_deref(), options).map(Sizing::Turbine);
     }
+    if !options.diameters.is_empty() || !options.speeds.is_empty() {
+        return misplaced("a sweep of diameter or speed", "a turbine");
+    }
+    absorber::size(plant, sea, site.as_deref(), options).map(Sizing::Absorber)
 }
 
 impl Sizing {

@@ -11,7 +11,7 @@ use serde::Serialize;
 use super::SizingOptions;
 use super::plot::Chart;
 use crate::error::{Error, Result};
-use crate::plant::{Actuation, AirTurbine, Forcing, HeavePlant, PlantSettings, TakeOff};
+use crate::plant::{Actuation, AirTurbine, Forcing, Plant, PlantSettings};
 use crate::sea::{ScatterCell, Sea, SeaSettings};
 
 const STEP_S: f64 = 0.05;
@@ -37,7 +37,7 @@ pub struct TurbineSizing {
     pub notes: Vec<String>,
 }
 
-fn mean_power_w(mut plant: HeavePlant, speed_rad_s: f64, duration_s: f64) -> Option<f64> {
+fn mean_power_w(mut plant: Box<dyn Plant>, speed_rad_s: f64, duration_s: f64) -> Option<f64> {
     let steps = (duration_s / STEP_S).ceil();
     let mut torque_nm = 0.0;
     for _ in 0..steps as usize {
@@ -51,9 +51,12 @@ fn mean_power_w(mut plant: HeavePlant, speed_rad_s: f64, duration_s: f64) -> Opt
 
 /// The plant with another rotor, no valve, and a shaft so heavy that it does not shorten the step.
 fn with_rotor(plant: &PlantSettings, air: &AirTurbine, diameter_m: f64) -> PlantSettings {
-    let (mut plant, mut air) = (plant.clone(), air.clone());
-    (air.turbine.diameter_m, air.valve) = (diameter_m, None);
-    (plant.take_off, plant.shaft.inertia_kg_m2) = (TakeOff::AirTurbine(air), 1e15);
+    let mut air = air.clone();
+    air.turbine.diameter_m = diameter_m;
+    air.valve = None;
+    let mut plant = plant.clone();
+    plant.take_off = air.into();
+    plant.shaft.inertia_kg_m2 = 1e15;
     plant
 }
 
@@ -109,7 +112,7 @@ pub fn sweep(
             let settings = with_rotor(plant, air, rotor.diameter_m);
             let run = |(&speed, allowed): (&f64, &Option<f64>)| match allowed {
                 Some(_) => Ok(mean_power_w(
-                    HeavePlant::new(&settings, forcing.clone(), speed)?,
+                    settings.build(forcing.clone(), speed)?,
                     speed,
                     sea.duration_s,
                 )),

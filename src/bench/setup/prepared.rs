@@ -1,4 +1,5 @@
-//! A test that is ready to start: its settings checked, its sea made, its scale worked out.
+//! A [`Test`] is ready to start: its settings are checked, its sea is made, and its scale is worked
+//! out. The cycle, the twin and a simulation each get their own plant from it.
 
 use std::sync::Arc;
 use std::sync::atomic::AtomicBool;
@@ -8,11 +9,15 @@ use crate::bounds::require;
 use crate::config::{self, InputHash, Node};
 use crate::control::{self, Context};
 use crate::error::{Error, Result};
-use crate::plant::{Forcing, Generator, HeavePlant, Plant, PlantSettings, TakeOff};
+use crate::plant::{Forcing, Generator, Plant, PlantSettings};
 use crate::record::{Description, Limits, Names, RigKind};
 use crate::scaling::Similitude;
 use crate::sea::{Input, Sea};
 
+/// A description gives the generator's torque limit at this many steps of speed.
+const LIMIT_CURVE_STEPS: u32 = 40;
+
+/// Nobody cancels a simulation that nobody watches.
 static NEVER: AtomicBool = AtomicBool::new(false);
 
 #[derive(Clone)]
@@ -61,13 +66,13 @@ impl Test {
 
     /// Refuses the faults that only the virtual rig inside this process can show.
     pub fn require_no_segment_faults(&self) -> Result<()> {
-        let mut faults = self.settings.faults.iter();
-        faults
-            .find(|f| f.of_segment().is_some())
-            .map_or(Ok(()), |fault| {
+        for fault in &self.settings.faults {
+            if fault.of_segment().is_some() {
                 let error = Error::input(format!("{fault} cannot be injected on an interface"));
-                Err(error.remedy("Remove that fault, or run without --interface."))
-            })
+                return Err(error.remedy("Remove that fault, or run without --interface."));
+            }
+        }
+        Ok(())
     }
 
     /// The shaft's speed when the sea starts.
@@ -92,17 +97,12 @@ impl Test {
     /// The same plant, with a valve that overspeed does not shut.
     pub(in crate::bench) fn plant_without_overspeed_valve(&self) -> Result<Box<dyn Plant>> {
         let mut settings = self.settings.plant.clone();
-        if let TakeOff::AirTurbine(air) = &mut settings.take_off
-            && let Some(valve) = &mut air.valve
-        {
-            valve.shut_above_rad_s = f64::MAX;
-        }
+        settings.disable_overspeed_valve();
         self.build(&settings)
     }
 
     fn build(&self, settings: &PlantSettings) -> Result<Box<dyn Plant>> {
-        let plant = HeavePlant::new(settings, self.forcing.clone(), self.start_speed_rad_s())?;
-        Ok(Box::new(plant))
+        settings.build(self.forcing.clone(), self.start_speed_rad_s())
     }
 
     /// What a controller may know in a simulation that nobody watches.
@@ -122,7 +122,8 @@ impl Test {
         let settings = &self.settings;
         let text = toml::to_string(settings).map_err(Error::host)?;
         let top_speed_rad_s = settings.plant.top_speed_rad_s();
-        let speeds = (0..=40).map(|point| top_speed_rad_s * f64::from(point) / 40.0);
+        let speeds = (0..=LIMIT_CURVE_STEPS)
+            .map(|step| top_speed_rad_s * f64::from(step) / f64::from(LIMIT_CURVE_STEPS));
         Ok(Description {
             version: env!("CARGO_PKG_VERSION").into(),
             names: self.names.clone(),

@@ -1,4 +1,5 @@
-//! Laws for point absorbers. They think in force and velocity at the rim of the shaft.
+//! These are the laws for point absorbers. They work with force and velocity at the rim of the
+//! shaft, and [`Rim`] converts those to torque and speed.
 
 pub mod damping;
 pub mod latching;
@@ -10,7 +11,7 @@ mod tests;
 use super::law::Context;
 use super::{Demand, Measurement};
 use crate::error::{Error, Result};
-use crate::plant::{Rack, TakeOff};
+use crate::plant::{HeaveBodies, Rack};
 use crate::sea::{Input, Waves};
 
 /// A light shaft needs a faster loop than a turbine does.
@@ -27,11 +28,10 @@ struct Rim {
 
 impl Rim {
     fn of(context: &Context, law: &str) -> Result<Self> {
-        let radius_m = match &context.plant.take_off {
-            TakeOff::Rack(rack) => rack.radius_m,
-            TakeOff::Line(line) => line.radius_m,
-            TakeOff::AirTurbine(_) => return Err(needs(law, "a rack or a line")),
+        let Some(coupling) = context.plant.coupling() else {
+            return Err(needs(law, "a rack or a line"));
         };
+        let radius_m = coupling.radius_m;
         let mass_kg = context.plant.inertia_kg_m2() / radius_m.powi(2);
         Ok(Self { radius_m, mass_kg })
     }
@@ -73,10 +73,17 @@ fn needs(law: &str, what: &str) -> Error {
 
 /// For the laws that push as well as pull.
 fn rack<'a>(context: &Context<'a>, law: &str) -> Result<&'a Rack> {
-    match &context.plant.take_off {
-        TakeOff::Rack(rack) => Ok(rack),
-        _ => Err(needs(law, "a rack, which can push")),
-    }
+    context
+        .plant
+        .rack()
+        .ok_or_else(|| needs(law, "a rack, which can push"))
+}
+
+fn heave_bodies<'a>(context: &Context<'a>, law: &str) -> Result<HeaveBodies<'a>> {
+    context
+        .plant
+        .heave_bodies()
+        .ok_or_else(|| needs(law, "bodies in heave"))
 }
 
 fn waves<'a>(context: &Context<'a>, law: &str) -> Result<&'a Waves> {

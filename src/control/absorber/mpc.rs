@@ -16,7 +16,7 @@ use crate::control::law::{Context, Law, check_period};
 use crate::control::{Controller, ControllerError, Demand, Measurement, Parameter};
 use crate::error::{Error, Result};
 use crate::hydro::quadratic;
-use crate::plant::{Actuation, Breakdown, Forcing, HeavePlant, Observed, Rack, TakeOff};
+use crate::plant::{Actuation, Breakdown, Forcing, Observed, PlanningModel, Rack};
 
 /// These bound the time that a plan takes. It starts from the last plan, so few sweeps are needed.
 const MOST_KNOTS: f64 = 200.0;
@@ -70,16 +70,16 @@ impl Law for Settings {
         waves(context, name)?;
         // A damper this stiff is a rigid link, and has no fast oscillation to shorten the steps.
         let mut rigid = context.plant.clone();
-        rigid.take_off = TakeOff::Rack(Rack {
+        let rigid_rack = Rack {
             stiffness_n_per_m: 1e-6 * rim.mass_kg,
             damping_n_s_per_m: 1e6 * rim.mass_kg,
             ..rack.clone()
-        });
-        rigid
-            .bodies
-            .iter_mut()
-            .for_each(|body| body.start_position_m = 0.0);
-        let model = HeavePlant::new(&rigid, context.forcing.clone(), 0.0)?;
+        };
+        rigid.take_off = rigid_rack.into();
+        for body in &mut rigid.bodies {
+            body.start_position_m = 0.0;
+        }
+        let model = rigid.planning_model(context.forcing.clone(), 0.0)?;
         let peak_n = model.generator().limit_nm(0.0) / rim.radius_m;
         let knots = (self.horizon_s / self.replan_s).round() as usize;
         let mut mpc = Mpc {
@@ -102,7 +102,7 @@ impl Law for Settings {
 
 struct Mpc {
     /// Kept in step with the measurements.
-    model: HeavePlant,
+    model: Box<dyn PlanningModel>,
     rim: Rim,
     period_s: f64,
     steps_per_knot: usize,
@@ -120,16 +120,20 @@ struct Mpc {
 impl Mpc {
     /// Runs `model` with the forces `first_n` at the first knots, counted from now, and none after.
     /// Gives the energy that a newton at each knot would take from that motion.
-    fn work(&self, mut model: HeavePlant, first_n: &[f64]) -> Result<Vec<f64>, Breakdown> {
+    fn work(
+        &self,
+        mut model: Box<dyn PlanningModel>,
+        first_n: &[f64],
+    ) -> Result<Vec<f64>, Breakdown> {
         let mut work = vec![0.0; self.plan_n.len() + 2];
-        let mut position_m = model.output().position_m;
+        let mut position_m = model.position_m();
         for knot in 0..=self.plan_n.len() {
             let [from_n, to_n] = [knot, knot + 1].map(|k| first_n.get(k).copied().unwrap_or(0.0));
             for step in 0..self.steps_per_knot {
                 let share = (step as f64 + 0.5) / self.steps_per_knot as f64;
                 let torque_nm = (from_n + share * (to_n - from_n)) * self.rim.radius_m;
                 model.step(self.period_s, Actuation::torque(torque_nm))?;
-                let before_m = std::mem::replace(&mut position_m, model.output().position_m);
+                let before_m = std::mem::replace(&mut position_m, model.position_m());
                 work[knot] += (1.0 - share) * (position_m - before_m);
                 work[knot + 1] += share * (position_m - before_m);
             }

@@ -7,7 +7,7 @@ use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
 use super::damping::Damper;
-use super::{Rim, default_period_s, rack, waves};
+use super::{Rim, default_period_s, heave_bodies, rack, waves};
 use crate::bounds::{Checked, Validate, non_negative, within};
 use crate::control::law::{Context, Law, check_period};
 use crate::control::{Controller, ControllerError, Demand, Measurement};
@@ -41,9 +41,10 @@ impl Law for Settings {
         let rack = rack(context, "reactive")?;
         let rim = Rim::of(context, "reactive")?;
         let waves = waves(context, "reactive")?;
+        let heave = heave_bodies(context, "reactive")?;
         // The rack's force, and the velocity of the rim beyond its spring.
         let optimum = |omega: f64| {
-            let bodies = context.plant.response(omega);
+            let bodies = heave.response(omega);
             let s = Complex64::new(0.0, omega);
             let loss = bodies
                 .mobility

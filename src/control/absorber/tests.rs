@@ -46,7 +46,10 @@ fn absorbed_w(run: &[(Output, f64)]) -> f64 {
 
 /// What a matched load takes from a wave of 1 m amplitude and 8 s.
 fn matched_w() -> f64 {
-    let bodies = preset(TWO_BODY, &[]).response(TAU / 8.0);
+    let bodies = preset(TWO_BODY, &[])
+        .heave_bodies()
+        .unwrap()
+        .response(TAU / 8.0);
     bodies.free_m_s.norm_sqr() / (8.0 * bodies.mobility.re)
 }
 
@@ -88,7 +91,13 @@ fn predictive_control_nears_the_matched_load_when_free_and_keeps_its_limit_when_
         .fold(0.0, f64::max);
     assert_within_percent(peak_nm, 1e5 * 0.02, 1e-6);
     // At best, a square wave in phase with the free velocity. Its harmonics radiate a little.
-    let (bodies, first_n) = (preset(TWO_BODY, &[]).response(TAU / 8.0), 8.0 / TAU * 1e5);
+    let (bodies, first_n) = (
+        preset(TWO_BODY, &[])
+            .heave_bodies()
+            .unwrap()
+            .response(TAU / 8.0),
+        8.0 / TAU * 1e5,
+    );
     let best_w = 0.5 * first_n * (bodies.free_m_s.norm() - bodies.mobility.re * first_n);
     assert!(
         (0.9 * best_w..best_w).contains(&absorbed_w(&limited)),

@@ -17,7 +17,7 @@ pub use settings::Settings;
 use super::law::{Context, Law};
 use super::{Controller, ControllerError, Demand, Measurement};
 use crate::error::Result;
-use crate::plant::{Forcing, HeavePlant, Observed};
+use crate::plant::{Forcing, Observed, PlanningModel};
 use planner::{Planner, Request};
 use policy::Policy;
 use preview::UpWaveSensor;
@@ -25,7 +25,7 @@ use settings::Preview;
 
 impl Law for Settings {
     fn build(&self, context: &Context) -> Result<Box<dyn Controller>> {
-        context.turbine_diameter_m("predictive")?;
+        context.air_turbine("predictive")?;
         let plant = self.plant.as_ref().unwrap_or(context.plant);
         let (forcing, sensor) = match &self.preview {
             Preview::Exact {} if self.plant.is_none() => (context.forcing.clone(), None),
@@ -36,7 +36,7 @@ impl Law for Settings {
             }
         };
         Ok(Box::new(Predictive {
-            model: HeavePlant::new(plant, forcing, plant.start_speed_rad_s())?,
+            model: plant.planning_model(forcing, plant.start_speed_rad_s())?,
             sensor,
             policy: Policy::new(self),
             planner: Planner::start(self.clone(), plant.inertia_kg_m2(), context.real_time)?,
@@ -50,7 +50,7 @@ impl Law for Settings {
 struct Predictive {
     settings: Settings,
     /// Kept in step with the measurements.
-    model: HeavePlant,
+    model: Box<dyn PlanningModel>,
     sensor: Option<UpWaveSensor>,
     policy: Policy,
     planner: Planner,

@@ -9,7 +9,7 @@ use super::policy::{Policy, Prediction};
 use super::settings::Settings;
 use crate::control::ControllerError;
 use crate::error::{Error, Result};
-use crate::plant::{Actuation, HeavePlant};
+use crate::plant::{Actuation, PlanningModel};
 use crate::realtime::Latencies;
 
 /// A watt above the peak limit costs as much as this many watts of mean power.
@@ -22,7 +22,7 @@ const PEAK_MARGIN: f64 = 0.98;
 const BREAKDOWN_MERIT: f64 = -1e3;
 
 pub struct Request {
-    pub model: HeavePlant,
+    pub model: Box<dyn PlanningModel>,
     pub policy: Policy,
 }
 
@@ -140,7 +140,7 @@ fn plan(settings: &Settings, inertia_kg_m2: f64, request: Request) -> Policy {
     run(
         settings,
         inertia_kg_m2,
-        &mut model,
+        &mut *model,
         &mut policy,
         settings.deadline_s,
     );
@@ -149,7 +149,7 @@ fn plan(settings: &Settings, inertia_kg_m2: f64, request: Request) -> Policy {
         run(
             settings,
             inertia_kg_m2,
-            &mut model,
+            &mut *model,
             &mut candidate,
             settings.horizon_s,
         )
@@ -160,7 +160,7 @@ fn plan(settings: &Settings, inertia_kg_m2: f64, request: Request) -> Policy {
 fn run(
     settings: &Settings,
     inertia_kg_m2: f64,
-    model: &mut HeavePlant,
+    model: &mut dyn PlanningModel,
     policy: &mut Policy,
     time_s: f64,
 ) -> Prediction {

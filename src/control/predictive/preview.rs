@@ -44,9 +44,13 @@ impl UpWaveSensor {
             let error = Error::input("an up-wave sensor needs waves, and this sea has none");
             return Err(error.remedy("Set `controller.preview.kind` to `exact`."));
         };
+        let Some(bodies) = plant.heave_bodies() else {
+            let error = Error::input("an up-wave sensor needs a plant with bodies in heave");
+            return Err(error.remedy("Set `controller.preview.kind` to `exact`."));
+        };
         let lead = |omega| Complex64::cis(wave_number(omega, sensor.depth_m) * sensor.distance_m);
         let step_s = 1.0 / sensor.sample_hz;
-        let kernel = |body| kernel(step_s, |omega| plant.excitation(body, omega) / lead(omega));
+        let kernel = |body| kernel(step_s, |omega| bodies.excitation(body, omega) / lead(omega));
         Ok(Self {
             surface: waves.response(lead),
             tide_m: sensor.tide_m,
@@ -54,7 +58,7 @@ impl UpWaveSensor {
             taken: 0,
             level_m: Window::new(TIDE_WINDOW_S, step_s),
             history_m: VecDeque::new(),
-            kernels: (0..plant.bodies()).map(kernel).collect(),
+            kernels: (0..bodies.count()).map(kernel).collect(),
         })
     }
 

@@ -50,8 +50,9 @@ fn a_plan_moves_a_by_a_quarter_and_b_by_a_twentieth_at_most() {
 #[test]
 fn a_late_plan_is_counted_and_never_used() {
     let (plant, sea) = mutriku();
-    let model =
-        HeavePlant::new(&plant, Arc::new(Forcing::new(&plant, &sea).unwrap()), 100.0).unwrap();
+    let model = plant
+        .planning_model(Arc::new(Forcing::new(&plant, &sea).unwrap()), 100.0)
+        .unwrap();
     let request = |a| Request {
         model: model.clone(),
         policy: policy(a),
@@ -80,7 +81,7 @@ fn the_up_wave_sensor_gives_the_force_within_fays_ten_percent_despite_the_tide()
     let Input::Waves(waves) = &sea.input else {
         unreachable!()
     };
-    let exact = waves.response(|omega| plant.excitation(0, omega));
+    let exact = waves.response(|omega| plant.heave_bodies().unwrap().excitation(0, omega));
     let mut sensor = UpWaveSensor::new(&Sensor::default(), &plant, &sea).unwrap();
     let (mut error, mut total) = (0.0, 0.0);
     for replan in 20..180 {

@@ -46,7 +46,9 @@ fn the_sphere_has_its_published_coefficients_and_one_response_from_every_solver(
         assert!(model.excitation.at(0, 1.0).arg() > 0.1, "{file}");
         // Periods of 3.5 to 21 s. Nearer its irregular frequency, Nemoh's own force drifts off.
         for omega in (30..=180).map(|k| f64::from(k) / 100.0) {
-            let motion = |plant: &PlantSettings| -> Complex64 { plant.response(omega).free_m_s };
+            let motion = |plant: &PlantSettings| -> Complex64 {
+                plant.heave_bodies().unwrap().response(omega).free_m_s
+            };
             for other in &spheres {
                 let off = (motion(sphere).norm() / motion(other).norm() - 1.0).abs();
                 let turn = (motion(sphere) / motion(other)).arg().abs();

@@ -3,8 +3,8 @@ use std::f64::consts::TAU;
 use num_complex::Complex64;
 
 use super::*;
-use crate::plant::turbine::Turbine;
-use crate::plant::{Breakdown, TakeOff};
+use crate::plant::Breakdown;
+use crate::plant::kinds::air_turbine::turbine::Turbine;
 use crate::test_support::assert_within_percent;
 
 const AIRS: [&str; 3] = [
@@ -14,9 +14,7 @@ const AIRS: [&str; 3] = [
 ];
 
 fn turbine(settings: &PlantSettings) -> Turbine {
-    let TakeOff::AirTurbine(air) = &settings.take_off else {
-        panic!("no turbine");
-    };
+    let air = settings.air_turbine().unwrap();
     Turbine::new(&air.turbine).unwrap()
 }
 
@@ -64,7 +62,7 @@ fn a_free_chamber_follows_its_frequency_domain_response() {
         let s = Complex64::new(0.0, omega);
         let memory = settings.hydrodynamics.memory(omega)[(0, 0)];
         let stiffness = 99_366.0 * s * s + memory * s + 1025.0 * 9.81 * 13.95;
-        let expected = settings.excitation(0, omega) / stiffness;
+        let expected = settings.heave_bodies().unwrap().excitation(0, omega) / stiffness;
 
         let mut plant = afloat(
             &settings,
@@ -88,7 +86,8 @@ fn the_waves_work_is_radiated_or_reaches_the_air_and_the_shaft_keeps_its_share()
         let run = under_law(&mut plant, CL2_1, 0.02, 900.0);
         let mean = |value: &dyn Fn(&Output) -> f64| mean_after(&run, 600.0, value);
         let phasor = |harmonic: f64, value| phasor(&run, 600.0, harmonic * omega, value);
-        let force = settings.excitation(0, omega) * phasor(1.0, |o| o.elevation_m);
+        let force =
+            settings.heave_bodies().unwrap().excitation(0, omega) * phasor(1.0, |o| o.elevation_m);
         let work = 0.5 * (force * phasor(1.0, |o| o.velocity_m_s).conj()).re;
         let radiated = (1..6).map(f64::from).map(|harmonic| {
             let damping = settings.hydrodynamics.memory(harmonic * omega)[(0, 0)].re;

@@ -7,12 +7,11 @@ use num_complex::Complex64;
 
 use super::*;
 use crate::config::presets;
-use crate::plant::settings::Mechanism;
 use crate::plant::{AIR_DENSITY_KG_M3, Turbine};
 use crate::test_support::assert_within_percent;
 
 /// Runs with a generator torque in proportion to the speed, renewed at every step.
-fn damped(plant: &mut HeavePlant, nm_s: f64, step_s: f64, until_s: f64) -> Vec<Output> {
+fn damped(plant: &mut Box<dyn PlanningModel>, nm_s: f64, step_s: f64, until_s: f64) -> Vec<Output> {
     let step = |_| {
         plant
             .step(step_s, Actuation::torque(nm_s * plant.output().speed_rad_s))
@@ -30,8 +29,8 @@ fn rated_damping(settings: &PlantSettings) -> f64 {
 /// The take-off's force per velocity for small motions, with a turbine held at its start speed.
 fn impedance(settings: &PlantSettings, omega: f64) -> Complex64 {
     let s = Complex64::new(0.0, omega);
-    match settings.take_off.mechanism() {
-        Mechanism::Air(air) => {
+    match settings.air_turbine() {
+        Some(air) => {
             let (turbine, speed) = (
                 Turbine::new(&air.turbine).unwrap(),
                 settings.start_speed_rad_s(),
@@ -41,7 +40,8 @@ fn impedance(settings: &PlantSettings, omega: f64) -> Complex64 {
                 .conductance;
             air.area_m2.powi(2) / (leak + s * air.area_m2 * air.air_height_m / (1.4 * 101_325.0))
         }
-        Mechanism::Coupled(link) => {
+        None => {
+            let link = settings.coupling().unwrap();
             let shaft =
                 (rated_damping(settings) + s * settings.inertia_kg_m2()) / link.radius_m.powi(2);
             (shaft.inv() + (link.damping_n_s_per_m + link.stiffness_n_per_m / s).inv()).inv()
@@ -59,7 +59,7 @@ fn every_preset_follows_its_frequency_domain_response_in_small_waves() {
         }
         for period in [4.5, 6.0, 7.5, 9.0, 12.0, 15.0, 18.0] {
             let omega = TAU / period;
-            let bodies = settings.response(omega);
+            let bodies = settings.heave_bodies().unwrap().response(omega);
             let expected = bodies.free_m_s / (1.0 + bodies.mobility * impedance(&settings, omega));
             let mut plant = afloat(
                 &settings,
@@ -218,12 +218,9 @@ fn a_pressure_record_drives_only_a_turbine_and_warns_about_a_wells_one() {
     );
 
     // The law through the best point holds the rotor there: Psi = 0.357.
-    let mut plant = HeavePlant::new(
-        &preset("mutriku", &[]),
-        forcing("mutriku").unwrap().into(),
-        50.0,
-    )
-    .unwrap();
+    let mut plant = preset("mutriku", &[])
+        .planning_model(forcing("mutriku").unwrap().into(), 50.0)
+        .unwrap();
     under_law(&mut plant, (0.02697 * 1.225 / 32.0, 2.0), 0.02, 600.0);
     assert_within_percent(
         plant.output().speed_rad_s,
@@ -243,6 +240,16 @@ fn the_open_wells_chamber_moves_as_freeman_s_transfer_function_does() {
         (16.0, 1.93),
     ] {
         let omega = TAU / period;
-        assert_within_percent(settings.response(omega).free_m_s.norm() / omega, level, 2.0);
+        assert_within_percent(
+            settings
+                .heave_bodies()
+                .unwrap()
+                .response(omega)
+                .free_m_s
+                .norm()
+                / omega,
+            level,
+            2.0,
+        );
     }
 }

@@ -13,7 +13,7 @@ fn every_preset() -> impl Iterator<Item = (&'static str, PlantSettings)> {
 }
 
 /// Half the rated torque at the rated speed, in proportion to the speed.
-fn braking(settings: &PlantSettings, plant: &HeavePlant) -> Actuation {
+fn braking(settings: &PlantSettings, plant: &dyn PlanningModel) -> Actuation {
     let rated = &settings.generator;
     let per_speed = 0.5 * rated.rated_power_w / rated.rated_speed_rad_s.powi(2);
     Actuation::torque(per_speed * plant.output().speed_rad_s)
@@ -47,7 +47,7 @@ fn stepping_allocates_nothing() {
         let mut plant = afloat(&settings, SEA, 30.0);
         let counted = allocation_counter::measure(|| {
             for dt_s in [0.001, 0.0, 0.0013, 1.0] {
-                plant.step(dt_s, braking(&settings, &plant)).unwrap();
+                plant.step(dt_s, braking(&settings, &*plant)).unwrap();
                 let now = plant.output();
                 plant
                     .step_at_speed(dt_s, now.speed_rad_s, Actuation::torque(0.0))
@@ -66,7 +66,7 @@ fn a_plant_told_the_ideal_shaft_s_speed_gives_the_same_torque() {
         let mut driven = ideal.clone();
         let (mut error, mut size) = (0.0, 0.0);
         for _ in 0..10_000 {
-            let actuation = braking(&settings, &ideal);
+            let actuation = braking(&settings, &*ideal);
             ideal.step(0.002, actuation).unwrap();
             let expected = ideal.output();
             driven
@@ -98,15 +98,15 @@ fn a_model_that_only_observes_predicts_the_plant() {
         let mut plant = afloat(&settings, SEA, 100.0);
         let mut model = plant.clone();
         for cycle in 1..=8000 {
-            plant.step(0.01, braking(&settings, &plant)).unwrap();
+            plant.step(0.01, braking(&settings, &*plant)).unwrap();
             if cycle % 10 == 0 {
                 model.observe(plant.output().time_s, observed(plant.output()));
             }
         }
         let (mut error, mut size) = (0.0, 0.0);
         for _ in 0..1000 {
-            plant.step(0.01, braking(&settings, &plant)).unwrap();
-            model.step(0.01, braking(&settings, &model)).unwrap();
+            plant.step(0.01, braking(&settings, &*plant)).unwrap();
+            model.step(0.01, braking(&settings, &*model)).unwrap();
             error += (model.output().position_m - plant.output().position_m).powi(2);
             size += plant.output().position_m.powi(2);
         }

@@ -10,7 +10,7 @@ use std::sync::Arc;
 
 use num_complex::Complex64;
 
-use super::{Actuation, Forcing, HeavePlant, Output, PlantSettings};
+use super::{Actuation, Forcing, Output, PlanningModel, PlantSettings};
 use crate::config;
 use crate::sea::{Sea, SeaSettings};
 
@@ -23,19 +23,27 @@ pub fn sea(reference: &str, duration_s: f64) -> Sea {
     Sea::load(&settings, 1, Some(duration_s)).unwrap()
 }
 
-pub fn afloat(settings: &PlantSettings, reference: &str, duration_s: f64) -> HeavePlant {
+pub fn afloat(
+    settings: &PlantSettings,
+    reference: &str,
+    duration_s: f64,
+) -> Box<dyn PlanningModel> {
     let forcing = Forcing::new(settings, &sea(reference, duration_s)).unwrap();
-    HeavePlant::new(settings, Arc::new(forcing), settings.start_speed_rad_s()).unwrap()
+    settings
+        .planning_model(Arc::new(forcing), settings.start_speed_rad_s())
+        .unwrap()
 }
 
-pub fn becalmed(settings: &PlantSettings, speed_rad_s: f64) -> HeavePlant {
+pub fn becalmed(settings: &PlantSettings, speed_rad_s: f64) -> Box<dyn PlanningModel> {
     let calm = Forcing::from_forces(0.0, Vec::new());
-    HeavePlant::new(settings, Arc::new(calm), speed_rad_s).unwrap()
+    settings
+        .planning_model(Arc::new(calm), speed_rad_s)
+        .unwrap()
 }
 
 /// Runs T = a W^b, held for 0.1 s as a PLC does, and gives the output after every step.
 pub fn under_law(
-    plant: &mut HeavePlant,
+    plant: &mut Box<dyn PlanningModel>,
     (a, b): (f64, f64),
     step_s: f64,
     until_s: f64,

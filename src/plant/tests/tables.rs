@@ -2,7 +2,7 @@
 
 use super::*;
 use crate::error::Result;
-use crate::plant::turbine::{Curves, TurbineSettings};
+use crate::plant::kinds::air_turbine::turbine::{Curves, TurbineSettings};
 use crate::plant::{Generator, Turbine};
 use crate::test_support::assert_within_percent;
 

@@ -1,10 +1,11 @@
-//! The valve in series with a turbine, and the overspeed protection that overrides its command.
+//! A valve lies in series with the turbine. It follows the controller, except that its overspeed
+//! protection shuts it whatever the controller asks.
 
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
-use super::Actuation;
 use crate::bounds::{Checked, Validate, positive, require, within};
+use crate::plant::Actuation;
 
 /// A valve between the chamber and the turbine.
 #[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize, JsonSchema)]
@@ -42,16 +43,19 @@ impl Valve {
     /// Moves the valve for `h` seconds.
     #[inline]
     pub fn travel(&mut self, settings: &ValveSettings, h: f64, actuation: Actuation) {
-        let target = f64::from(actuation.valve_open && !self.overspeed);
+        let may_open = actuation.valve_open && !self.overspeed;
+        let target = if may_open { 1.0 } else { 0.0 };
         if actuation.valve_stuck || self.opening == target {
             return;
         }
-        // The margin keeps rounding from leaving the valve a hair open for one more step.
+        // The margin keeps rounding from leaving the valve slightly open for one more step.
         let reach = h / settings.travel_s;
-        self.opening = match target - self.opening {
-            gap if gap.abs() <= reach + 1e-9 => target,
-            gap => self.opening + reach.copysign(gap),
-        };
+        let gap = target - self.opening;
+        if gap.abs() <= reach + 1e-9 {
+            self.opening = target;
+        } else {
+            self.opening += reach.copysign(gap);
+        }
     }
 }
 

@@ -1,14 +1,15 @@
-//! A turbine's curves as a table of points.
+//! A user's own turbine is given as a table of points on its curves. This file reads such a table,
+//! checks it and interpolates in it.
 
 use std::path::Path;
 
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
-use super::efficiency_map::EFFICIENCY;
-use super::interpolate;
 use crate::bounds::{Checked, Invalid, Validate, require, within};
 use crate::error::{Error, Result};
+use crate::plant::efficiency_map::EFFICIENCY;
+use crate::plant::lookup::interpolate;
 use crate::table::{Dimension, Table};
 
 /// Points joined by straight lines. Below the first, the flow falls to zero with the pressure.
@@ -70,14 +71,16 @@ impl CurveTable {
 
     /// Phi and Pi.
     pub(super) fn at(&self, psi: f64) -> (f64, f64) {
-        let phi = match psi < self.psi[0] {
-            true => self.phi[0] * psi / self.psi[0],
-            false => interpolate(&self.psi, &self.phi, psi),
+        let phi = if psi < self.psi[0] {
+            self.phi[0] * psi / self.psi[0]
+        } else {
+            interpolate(&self.psi, &self.phi, psi)
         };
         // Between points, and below the first, Pi must not exceed the power of the air.
-        let pi = match self.pi.is_empty() {
-            true => interpolate(&self.psi, &self.efficiency, psi) * phi * psi,
-            false => interpolate(&self.psi, &self.pi, psi).min(phi * psi),
+        let pi = if self.pi.is_empty() {
+            interpolate(&self.psi, &self.efficiency, psi) * phi * psi
+        } else {
+            interpolate(&self.psi, &self.pi, psi).min(phi * psi)
         };
         (phi, pi)
     }
@@ -89,9 +92,10 @@ impl Validate for CurveTable {
         require(rising, "psi", "must hold two or more values, rising")?;
         let one = self.pi.is_empty() != self.efficiency.is_empty();
         require(one, "pi", "or `efficiency` must be given, but not both")?;
-        let (key, power, range) = match self.pi.is_empty() {
-            true => ("efficiency", &self.efficiency, -1e3..=1.0),
-            false => ("pi", &self.pi, -1e3..=1e3),
+        let (key, power, range) = if self.pi.is_empty() {
+            ("efficiency", &self.efficiency, -1e3..=1.0)
+        } else {
+            ("pi", &self.pi, -1e3..=1e3)
         };
         for (key, values, range) in [
             ("psi", &self.psi, 0.0..=1e3),

@@ -10,7 +10,9 @@ use std::ops::Range;
 use nalgebra::SMatrix;
 use num_complex::Complex64;
 
-use super::{PlantSettings, flushed};
+use super::bodies::HeaveBodies;
+use super::numerics::flushed;
+use super::take_off::Port;
 use crate::hydro::MOST_BODIES;
 
 /// One value per body; the unused places hold 0.
@@ -28,10 +30,18 @@ pub struct Constants {
     lever: PerBody,
     /// How the bodies move when an impulse in the take-off moves it by one metre.
     recoil: PerBody,
-    /// The body that feels the force, the one that moves, and their terms.
-    kernels: Vec<(usize, usize, Range<usize>)>,
+    kernels: Vec<Kernel>,
     /// Each term's pole and residue. A complex term's residue is doubled for its conjugate.
     terms: Vec<(Complex64, Complex64)>,
+}
+
+/// The radiation force of one body's motion on one body.
+#[derive(Debug)]
+struct Kernel {
+    force_on: usize,
+    motion_of: usize,
+    /// Its place in the list of all terms.
+    terms: Range<usize>,
 }
 
 /// One term of the radiation force, with its factors for the present step length.
@@ -46,7 +56,7 @@ struct Term {
 
 /// The bodies' motion.
 #[derive(Debug, Clone)]
-pub struct Bodies {
+pub struct BodyMotion {
     position: PerBody,
     velocity: PerBody,
     terms: Vec<Term>,
@@ -58,45 +68,39 @@ pub struct Bodies {
     yielding: PerBody,
 }
 
-/// What the take-off sees of the bodies during one step.
-#[derive(Debug, Clone, Copy)]
-pub struct Port {
-    pub position_m: f64,
-    pub velocity_m_s: f64,
-    /// The mean velocity over the step if the take-off gave no force.
-    pub free_m_s: f64,
-    /// The mean velocity that is lost per newton of the take-off.
-    pub mobility: f64,
-}
-
 impl Constants {
-    pub fn new(settings: &PlantSettings) -> Self {
-        let count = settings.bodies();
+    pub fn new(bodies: &HeaveBodies) -> Self {
+        let count = bodies.count();
         let each = |value: &dyn Fn(usize) -> f64| -> PerBody {
             std::array::from_fn(|i| if i < count { value(i) } else { 0.0 })
         };
         let square = |matrix: nalgebra::DMatrix<f64>| -> Square {
             std::array::from_fn(|i| each(&|j| matrix.get((i, j)).copied().unwrap_or(0.0)))
         };
-        let (mut kernels, mut terms) = (Vec::new(), Vec::new());
-        for kernel in &settings.hydrodynamics.radiation {
+        let mut kernels = Vec::new();
+        let mut terms = Vec::new();
+        for kernel in bodies.radiation() {
             let first = terms.len();
             terms.extend(kernel.terms.iter().map(|&[a, b, c, d]| {
-                let twins = if b == 0.0 { 1.0 } else { 2.0 };
-                (Complex64::new(a, b), Complex64::new(c, d) * twins)
+                let copies = if b == 0.0 { 1.0 } else { 2.0 };
+                (Complex64::new(a, b), Complex64::new(c, d) * copies)
             }));
-            kernels.push((kernel.force_on, kernel.motion_of, first..terms.len()));
+            kernels.push(Kernel {
+                force_on: kernel.force_on,
+                motion_of: kernel.motion_of,
+                terms: first..terms.len(),
+            });
         }
-        let mass = square(settings.mass_matrix());
-        let lever = each(&|i| settings.lever(i));
+        let mass = square(bodies.mass_matrix());
+        let lever = each(&|i| bodies.lever(i));
         let lightness = inverse(&mass, count);
         let kick = each(&|i| dot(&lightness[i], &lever, count));
         Self {
             count,
             mass,
-            stiffness: square(settings.stiffness_matrix()),
-            linear_drag: each(&|i| settings.body(i).linear_drag_n_s_per_m),
-            quadratic_drag: each(&|i| settings.body(i).quadratic_drag_n_s2_per_m2),
+            stiffness: square(bodies.stiffness_matrix()),
+            linear_drag: each(&|i| bodies.body(i).linear_drag_n_s_per_m),
+            quadratic_drag: each(&|i| bodies.body(i).quadratic_drag_n_s2_per_m2),
             recoil: each(&|i| kick[i] / dot(&lever, &kick, count)),
             lever,
             kernels,
@@ -105,11 +109,11 @@ impl Constants {
     }
 }
 
-impl Bodies {
+impl BodyMotion {
     /// Bodies at rest at their starting positions.
-    pub fn new(settings: &PlantSettings, constants: &Constants) -> Self {
+    pub fn new(bodies: &HeaveBodies, constants: &Constants) -> Self {
         Self {
-            position: std::array::from_fn(|i| settings.body(i).start_position_m),
+            position: std::array::from_fn(|i| bodies.body(i).start_position_m),
             velocity: PerBody::default(),
             terms: vec![Term::default(); constants.terms.len()],
             step_s: 0.0,
@@ -120,67 +124,67 @@ impl Bodies {
 
     /// The take-off's position and velocity.
     #[inline]
-    pub fn relative(&self, c: &Constants) -> (f64, f64) {
-        let along = |values| dot(&c.lever, values, c.count);
+    pub fn relative(&self, constants: &Constants) -> (f64, f64) {
+        let along = |values| dot(&constants.lever, values, constants.count);
         (along(&self.position), along(&self.velocity))
     }
 
     /// Sets the take-off's position and velocity, and keeps the bodies' common momentum.
-    pub fn set_relative(&mut self, c: &Constants, position_m: f64, velocity_m_s: f64) {
-        let (position, velocity) = self.relative(c);
-        for i in 0..c.count {
-            self.position[i] += c.recoil[i] * (position_m - position);
-            self.velocity[i] += c.recoil[i] * (velocity_m_s - velocity);
+    pub fn set_relative(&mut self, constants: &Constants, position_m: f64, velocity_m_s: f64) {
+        let (position, velocity) = self.relative(constants);
+        for i in 0..constants.count {
+            self.position[i] += constants.recoil[i] * (position_m - position);
+            self.velocity[i] += constants.recoil[i] * (velocity_m_s - velocity);
         }
     }
 
     /// Begins a step of `h` seconds. `forces` holds the excitation at its middle, and is left
     /// holding each body's free mean velocity for [`Self::finish`].
     #[inline]
-    pub fn begin(&mut self, c: &Constants, h: f64, forces: &mut PerBody) -> Port {
+    pub fn begin(&mut self, constants: &Constants, h: f64, forces: &mut PerBody) -> Port {
         if (h - self.step_s).abs() > 1e-9 * h {
-            self.prepare(c, h);
+            self.prepare(constants, h);
         }
-        let n = c.count;
+        let n = constants.count;
         let mut net = *forces;
-        for (on, _, range) in &c.kernels {
+        for kernel in &constants.kernels {
             let mut memory = 0.0;
-            for term in &self.terms[range.clone()] {
+            for term in &self.terms[kernel.terms.clone()] {
                 memory += term.decay.re * term.force.re - term.decay.im * term.force.im;
             }
-            net[*on] -= memory;
+            net[kernel.force_on] -= memory;
         }
         let rate = 2.0 / self.step_s;
         for (i, net) in net[..n].iter_mut().enumerate() {
             let v = self.velocity[i];
-            *net += rate * dot(&c.mass[i], &self.velocity, n)
-                - dot(&c.stiffness[i], &self.position, n)
-                - c.quadratic_drag[i] * v.abs() * v;
+            *net += rate * dot(&constants.mass[i], &self.velocity, n)
+                - dot(&constants.stiffness[i], &self.position, n)
+                - constants.quadratic_drag[i] * v.abs() * v;
         }
         for (free, mobility) in forces[..n].iter_mut().zip(&self.mobility) {
             *free = dot(mobility, &net, n);
         }
-        let (position_m, velocity_m_s) = self.relative(c);
+        let (position_m, velocity_m_s) = self.relative(constants);
         Port {
             position_m,
             velocity_m_s,
-            free_m_s: dot(&c.lever, forces, n),
-            mobility: dot(&c.lever, &self.yielding, n),
+            free_m_s: dot(&constants.lever, forces, n),
+            mobility: dot(&constants.lever, &self.yielding, n),
         }
     }
 
     /// Ends the step, during which the take-off resisted with a mean force of `force_n`.
     #[inline]
-    pub fn finish(&mut self, c: &Constants, free_m_s: &PerBody, force_n: f64) {
+    pub fn finish(&mut self, constants: &Constants, free_m_s: &PerBody, force_n: f64) {
         let mut mean = *free_m_s;
-        for (i, mean) in mean[..c.count].iter_mut().enumerate() {
+        for (i, mean) in mean[..constants.count].iter_mut().enumerate() {
             *mean -= self.yielding[i] * force_n;
             self.position[i] = flushed(self.position[i] + self.step_s * *mean);
             self.velocity[i] = flushed(2.0 * *mean - self.velocity[i]);
         }
-        for (_, of, range) in &c.kernels {
-            let velocity = mean[*of];
-            for term in &mut self.terms[range.clone()] {
+        for kernel in &constants.kernels {
+            let velocity = mean[kernel.motion_of];
+            for term in &mut self.terms[kernel.terms.clone()] {
                 let force = (term.decay * 2.0 - 1.0) * term.force + term.gain * velocity;
                 term.force = Complex64::new(flushed(force.re), flushed(force.im));
             }
@@ -188,22 +192,27 @@ impl Bodies {
     }
 
     #[cold]
-    fn prepare(&mut self, c: &Constants, h: f64) {
+    fn prepare(&mut self, constants: &Constants, h: f64) {
         let mut impedance = Square::default();
-        for (i, row) in impedance[..c.count].iter_mut().enumerate() {
-            *row = std::array::from_fn(|j| c.mass[i][j] * 2.0 / h + c.stiffness[i][j] * h / 2.0);
-            row[i] += c.linear_drag[i];
+        for (i, row) in impedance[..constants.count].iter_mut().enumerate() {
+            *row = std::array::from_fn(|j| {
+                constants.mass[i][j] * 2.0 / h + constants.stiffness[i][j] * h / 2.0
+            });
+            row[i] += constants.linear_drag[i];
         }
-        for (on, of, range) in &c.kernels {
-            for k in range.clone() {
-                let ((pole, residue), term) = (c.terms[k], &mut self.terms[k]);
+        for kernel in &constants.kernels {
+            for k in kernel.terms.clone() {
+                let (pole, residue) = constants.terms[k];
+                let term = &mut self.terms[k];
                 term.decay = (1.0 - pole * h / 2.0).inv();
                 term.gain = term.decay * residue * h;
-                impedance[*on][*of] += term.gain.re / 2.0;
+                impedance[kernel.force_on][kernel.motion_of] += term.gain.re / 2.0;
             }
         }
-        self.mobility = inverse(&impedance, c.count);
-        self.yielding = self.mobility.map(|row| dot(&row, &c.lever, c.count));
+        self.mobility = inverse(&impedance, constants.count);
+        self.yielding = self
+            .mobility
+            .map(|row| dot(&row, &constants.lever, constants.count));
         self.step_s = h;
     }
 }
@@ -225,9 +234,14 @@ fn inverse(matrix: &Square, count: usize) -> Square {
         inverse[0][0] = matrix[0][0].recip();
         return inverse;
     }
-    let padded = SMatrix::<f64, MOST_BODIES, MOST_BODIES>::from_fn(|i, j| match i.max(j) < count {
-        true => matrix[i][j],
-        false => f64::from(i == j),
+    let padded = SMatrix::<f64, MOST_BODIES, MOST_BODIES>::from_fn(|i, j| {
+        if i.max(j) < count {
+            matrix[i][j]
+        } else if i == j {
+            1.0
+        } else {
+            0.0
+        }
     });
     let found = padded.try_inverse();
     for (i, row) in inverse[..count].iter_mut().enumerate() {

@@ -8,9 +8,9 @@ use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
 use super::curve_table::CurveTable;
-use super::interpolate;
 use crate::bounds::{Checked, Validate, within};
 use crate::error::Result;
+use crate::plant::lookup::interpolate;
 
 /// The curves have finite limits at standstill and at zero pressure, which these floors reach.
 const LEAST_SPEED_RAD_S: f64 = 1e-3;
@@ -74,21 +74,24 @@ pub struct OperatingPoint {
     /// Flow per pressure, in m³/s per Pa.
     pub conductance: f64,
     pub torque_nm: f64,
-    /// Pi, and Phi Psi.
-    powers: [f64; 2],
+    /// Pi, the dimensionless power at the shaft.
+    shaft_power: f64,
+    /// Phi Psi, the dimensionless power of the air.
+    air_power: f64,
 }
 
 impl OperatingPoint {
     pub const IDLE: Self = Self {
         conductance: 0.0,
         torque_nm: 0.0,
-        powers: [0.0, 1.0],
+        shaft_power: 0.0,
+        air_power: 1.0,
     };
 
     /// Shaft power over pneumatic power.
     #[inline]
     pub fn efficiency(&self) -> f64 {
-        self.powers[0] / self.powers[1].max(f64::MIN_POSITIVE)
+        self.shaft_power / self.air_power.max(f64::MIN_POSITIVE)
     }
 }
 
@@ -118,9 +121,10 @@ impl Turbine {
             Shape::Wells => wells(x),
             Shape::Table(table) => table.at(x),
         };
-        match psi > last {
-            true => (phi * (psi / last).sqrt(), pi * psi / last),
-            false => (phi, pi),
+        if psi > last {
+            (phi * (psi / last).sqrt(), pi * psi / last)
+        } else {
+            (phi, pi)
         }
     }
 
@@ -133,7 +137,8 @@ impl Turbine {
         density_kg_m3: f64,
         opening: f64,
     ) -> OperatingPoint {
-        let (w, d) = (speed_rad_s.max(LEAST_SPEED_RAD_S), self.diameter_m);
+        let w = speed_rad_s.max(LEAST_SPEED_RAD_S);
+        let d = self.diameter_m;
         let head_pa = density_kg_m3 * w * w * d * d;
         let psi_per_pa = opening / head_pa;
         let psi = (pressure_pa.abs() * psi_per_pa).max(LEAST_PSI);
@@ -141,7 +146,8 @@ impl Turbine {
         OperatingPoint {
             conductance: phi / psi * psi_per_pa * w * d * d * d,
             torque_nm: pi * head_pa * d * d * d,
-            powers: [pi, phi * psi],
+            shaft_power: pi,
+            air_power: phi * psi,
         }
     }
 }
@@ -175,7 +181,7 @@ impl Validate for TurbineSettings {
         within("diameter_m", self.diameter_m, 1e-3..=20.0)?;
         match &self.curves {
             Curves::Table(table) => table.validate_as("curves"),
-            _ => Ok(()),
+            Curves::Biradial {} | Curves::Wells {} | Curves::File { .. } => Ok(()),
         }
     }
 }

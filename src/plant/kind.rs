@@ -1,0 +1,88 @@
+//! What a kind of plant must give. The settings under `take_off` implement [`Kind`], in that kind's
+//! own folder. [`super::PlantSettings`] passes every question on to it, so no other code tells the
+//! kinds apart.
+
+use std::sync::Arc;
+
+use super::heave::{Coupling, HeaveBodies};
+use super::parts::Parts;
+use super::{AirTurbine, Forcing, PlanningModel, Plant, Rack};
+use crate::bounds::Checked;
+use crate::error::Result;
+use crate::sea::Sea;
+
+/// One kind of plant. The methods that have a default are for parts that only some kinds have. A
+/// controller or a command that needs a missing part refuses the plant.
+pub trait Kind {
+    /// Whether this kind has a pressure and a valve to show. It takes no settings, because the
+    /// dashboard asks by the kind's name.
+    fn has_air_chamber() -> bool
+    where
+        Self: Sized;
+
+    /// Whether the shaft turns both ways. If so, the generator may also motor.
+    fn reverses(&self) -> bool;
+
+    /// The equations of a plant of this kind that has these other parts.
+    fn equations<'a>(&'a self, parts: Parts<'a>) -> Box<dyn Equations + 'a>;
+
+    /// What the take-off adds to the inertia of the shaft.
+    fn added_inertia_kg_m2(&self) -> f64 {
+        0.0
+    }
+
+    /// Keeps overspeed from shutting the valve, if there is one.
+    fn disable_overspeed_valve(&mut self) {}
+
+    /// The floating bodies, if linear hydrodynamics describe them.
+    fn heave_bodies<'a>(&self, _parts: Parts<'a>) -> Option<HeaveBodies<'a>> {
+        None
+    }
+
+    /// The air chamber with its turbine.
+    fn air_turbine(&self) -> Option<&AirTurbine> {
+        None
+    }
+
+    /// The mechanical link from the bodies to the rim of the shaft.
+    fn coupling(&self) -> Option<Coupling> {
+        None
+    }
+
+    /// That link, if it can push as well as pull.
+    fn rack(&self) -> Option<&Rack> {
+        None
+    }
+}
+
+/// One plant's equations, which can be checked and started. A kind that is driven by bodies in
+/// heave uses [`super::heave::HeaveEquations`]; any other implements this itself. None of these
+/// methods runs on the plant thread.
+pub trait Equations {
+    /// Checks the take-off and whatever drives it. It comes before every other check, and its keys
+    /// start from the plant, as in `take_off.radius_m`.
+    fn validate(&self) -> Checked;
+
+    /// Refuses a plant that no step is short enough for. All its parts are valid by now.
+    fn validate_stiffness(&self) -> Checked;
+
+    /// The step of a simulation on an ideal shaft.
+    fn simulation_step_s(&self) -> f64;
+
+    /// Refuses a plant that is too stiff for a rig that samples its speed every `step_s` and
+    /// applies a torque `delay_s` later, both in prototype seconds.
+    fn check_loop(&self, step_s: f64, delay_s: f64) -> Result<()>;
+
+    /// The sea as this plant feels it. It refuses a sea that cannot drive the plant.
+    fn forcing(&self, sea: &Sea) -> Result<Forcing>;
+
+    /// The plant at time 0, with its shaft at `speed_rad_s`.
+    fn build(&self, forcing: Arc<Forcing>, speed_rad_s: f64) -> Result<Box<dyn Plant>>;
+
+    /// The same plant as a controller's model, or the reason why it cannot be one.
+    fn planning_model(
+        &self,
+        forcing: Arc<Forcing>,
+        speed_rad_s: f64,
+    ) -> Result<Box<dyn PlanningModel>>;
+}
