@@ -70,7 +70,10 @@ impl Story {
                 .get("take_off")?
                 .get("kind")
         };
-        self.chamber = take_off().is_none_or(|kind| kind.as_str() == Some("air-turbine"));
+        self.chamber = take_off().is_none_or(|kind| {
+            kind.as_str()
+                .is_some_and(crate::plant::kind_has_air_chamber)
+        });
         self.description = Some(description);
         self.tests += 1;
         (self.outcome, self.announcement) = (None, None);
