@@ -26,6 +26,7 @@ mod app;
 mod bench;
 mod bounds;
 mod campaign;
+mod chart;
 mod cli;
 mod config;
 mod control;

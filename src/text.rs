@@ -1,4 +1,6 @@
-//! Users' text: decoding it as editors save it, and printing it without side effects.
+//! Text that comes from users, such as their files and the names in them. This module decodes it as
+//! editors save it, shows it without side effects on a terminal or a web page, and suggests a
+//! correction for a misspelt word.
 
 use std::borrow::Cow;
 
@@ -33,6 +35,27 @@ pub fn printable(text: &str) -> String {
         }
     }
     shown
+}
+
+/// As [`printable`], and without the two other characters that XML forbids even when escaped.
+pub fn printable_in_markup(text: &str) -> String {
+    printable(text).replace(['\u{fffe}', '\u{ffff}'], "\u{fffd}")
+}
+
+/// Makes any text safe in an element or a quoted attribute, of HTML or XML.
+pub fn escape_markup(text: &str) -> String {
+    let mut escaped = String::with_capacity(text.len());
+    for c in printable_in_markup(text).chars() {
+        match c {
+            '&' => escaped.push_str("&amp;"),
+            '<' => escaped.push_str("&lt;"),
+            '>' => escaped.push_str("&gt;"),
+            '"' => escaped.push_str("&quot;"),
+            '\'' => escaped.push_str("&apos;"),
+            _ => escaped.push(c),
+        }
+    }
+    escaped
 }
 
 /// The candidate that `word` most likely misspells, if any is close.
@@ -72,6 +95,26 @@ mod tests {
         ] {
             assert_eq!(decode(&bytes), text);
         }
+    }
+
+    #[test]
+    fn markup_is_escaped_with_the_five_entities_of_xml() {
+        assert_eq!(
+            escape_markup("<a b=\"c\" d='e'>&lt; Faÿ"),
+            "&lt;a b=&quot;c&quot; d=&apos;e&apos;&gt;&amp;lt; Faÿ"
+        );
+    }
+
+    #[test]
+    fn an_xml_parser_reads_escaped_text_back_as_text() {
+        let escaped = escape_markup("\"'/><b>]]>&#60;\0\u{ffff}");
+        let xml = format!("<a double=\"{escaped}\" single='{escaped}'>{escaped}</a>");
+        let document = roxmltree::Document::parse(&xml).unwrap();
+        let element = document.root_element();
+        let expected = Some("\"'/><b>]]>&#60;\\u{0}\u{fffd}");
+        assert_eq!(element.text(), expected);
+        assert_eq!(element.attribute("double"), expected);
+        assert_eq!(element.attribute("single"), expected);
     }
 
     #[test]
