@@ -1,10 +1,11 @@
-//! Annual energy: 8760 h times the sum of each sea's mean power times its occurrence (Faÿ 2020).
+//! Sorts a campaign's results into series, which the report compares, and gives the annual energy
+//! of each. That is 8760 h times the sum of each sea's mean power times its occurrence (Faÿ 2020).
 
 use std::collections::HashMap;
 
 use serde::Serialize;
 
-use super::manifest::Entry;
+use super::entry::Entry;
 use super::verdict::TestResult;
 
 const YEAR_H: f64 = 8760.0;
@@ -19,18 +20,18 @@ pub struct Series<'a> {
 pub struct SeaResults<'a> {
     pub name: &'a str,
     pub occurrence_percent: Option<f64>,
-    /// One for each seed.
+    /// The number of tests, which is one for each seed.
     pub planned: usize,
-    /// Those that ran to their end on a sound bench.
-    pub sound: Vec<&'a TestResult>,
+    /// The tests that ran to their end and are valid.
+    pub usable: Vec<&'a TestResult>,
 }
 
 impl SeaResults<'_> {
-    /// The mean over the seeds. It is absent unless all are sound: those that trip are seldom a
-    /// fair sample.
+    /// The mean over the seeds. It is absent unless every test is usable, because the tests that
+    /// did not trip are seldom a fair sample.
     pub fn mean(&self, figure: impl Fn(&TestResult) -> f64) -> Option<f64> {
-        let sum: f64 = self.sound.iter().map(|result| figure(result)).sum();
-        (self.sound.len() == self.planned).then(|| sum / self.planned as f64)
+        let sum: f64 = self.usable.iter().map(|result| figure(result)).sum();
+        (self.usable.len() == self.planned).then(|| sum / self.planned as f64)
     }
 
     pub fn electrical_power_w(&self) -> Option<f64> {
@@ -54,22 +55,30 @@ pub struct Energy {
 impl Series<'_> {
     /// Absent if the plan gives no occurrence.
     pub fn energy(&self) -> Option<Energy> {
-        let seas = self.seas.iter();
-        let climate =
-            seas.filter_map(|sea| Some((sea.occurrence_percent?, sea.electrical_power_w())));
-        let climate: Vec<_> = climate.filter(|(percent, _)| *percent > 0.0).collect();
-        let (mut mwh, mut covered_percent, mut climate_percent) = (0.0, 0.0, 0.0);
-        for (percent, power_w) in &climate {
+        let mut covered_energy_mwh = 0.0;
+        let mut covered_percent = 0.0;
+        let mut climate_percent = 0.0;
+        let mut is_complete = true;
+        for sea in &self.seas {
+            let Some(percent) = sea.occurrence_percent.filter(|&percent| percent > 0.0) else {
+                continue;
+            };
             climate_percent += percent;
-            if let Some(power_w) = power_w {
-                mwh += YEAR_H * power_w * percent / 100.0 / 1e6;
-                covered_percent += percent;
+            match sea.electrical_power_w() {
+                Some(power_w) => {
+                    covered_energy_mwh += YEAR_H * power_w * percent / 100.0 / 1e6;
+                    covered_percent += percent;
+                }
+                None => is_complete = false,
             }
         }
-        (!climate.is_empty()).then(|| Energy {
+        if climate_percent == 0.0 {
+            return None;
+        }
+        Some(Energy {
             series: self.name.clone(),
-            energy_mwh: climate.iter().all(|sea| sea.1.is_some()).then_some(mwh),
-            covered_energy_mwh: mwh,
+            energy_mwh: is_complete.then_some(covered_energy_mwh),
+            covered_energy_mwh,
             covered_percent,
             climate_percent,
         })
@@ -81,25 +90,41 @@ pub fn series<'a>(
     tests: impl Iterator<Item = (&'a Entry, Option<&'a TestResult>)>,
 ) -> Vec<Series<'a>> {
     let mut all: Vec<Series> = Vec::new();
-    let mut places: HashMap<String, (usize, HashMap<&str, usize>)> = HashMap::new();
-    for (entry, result) in tests.filter(|(e, _)| !e.injects_faults && e.expect_alarm.is_none()) {
-        let (place, seas) = places.entry(entry.series()).or_insert_with_key(|name| {
-            let (name, seas) = (name.clone(), Vec::new());
-            all.push(Series { name, seas });
-            (all.len() - 1, HashMap::new())
-        });
-        let own = &mut all[*place].seas;
-        let sea = *seas.entry(&entry.sea).or_insert_with(|| {
-            own.push(SeaResults {
-                name: &entry.sea,
-                occurrence_percent: entry.occurrence_percent,
-                planned: 0,
-                sound: Vec::new(),
+    let mut series_indices: HashMap<String, usize> = HashMap::new();
+    // By the index of the series and the name of the sea.
+    let mut sea_indices: HashMap<(usize, &str), usize> = HashMap::new();
+    for (entry, result) in tests {
+        if entry.injects_faults || entry.expect_alarm.is_some() {
+            continue;
+        }
+        let series_index = *series_indices
+            .entry(entry.series())
+            .or_insert_with_key(|name| {
+                all.push(Series {
+                    name: name.clone(),
+                    seas: Vec::new(),
+                });
+                all.len() - 1
             });
-            own.len() - 1
-        });
-        own[sea].planned += 1;
-        own[sea].sound.extend(result.filter(|r| r.is_sound()));
+        let seas = &mut all[series_index].seas;
+        let sea_index = *sea_indices
+            .entry((series_index, &entry.sea))
+            .or_insert_with(|| {
+                seas.push(SeaResults {
+                    name: &entry.sea,
+                    occurrence_percent: entry.occurrence_percent,
+                    planned: 0,
+                    usable: Vec::new(),
+                });
+                seas.len() - 1
+            });
+        let sea = &mut seas[sea_index];
+        sea.planned += 1;
+        if let Some(result) = result
+            && result.has_usable_means()
+        {
+            sea.usable.push(result);
+        }
     }
     all
 }

@@ -1,4 +1,5 @@
-//! The figures of a summary by their keys, for limits and tables.
+//! The figures of a summary, by their keys. A plan's limits and the columns of `results.csv` name a
+//! figure as its path in the summary's JSON, such as `timing.wakeup_us.p99`.
 
 use serde_json::{Value, json};
 
@@ -8,23 +9,22 @@ use crate::scaling::Factors;
 use crate::sea::SeaStatistics;
 use crate::text::closest;
 
-/// Each controller names its own.
+/// The prefix of the figures that each controller names for itself.
 const CONTROLLERS_OWN: &str = "controller_figures.";
 
 /// The keys of the numbers in a tree, with dots between their parts. A null is an absent number.
-pub fn flatten(tree: &Value) -> Vec<(String, Option<f64>)> {
-    let entries = tree.as_object().into_iter().flatten();
-    let below = entries.flat_map(|(key, value)| match value {
-        Value::Null | Value::Number(_) => vec![(key.clone(), value.as_f64())],
-        _ => (flatten(value).into_iter())
-            .map(|(rest, number)| (format!("{key}.{rest}"), number))
-            .collect(),
-    });
-    below.collect()
-}
-
-fn keys(tree: &Value) -> impl Iterator<Item = String> + use<> {
-    flatten(tree).into_iter().map(|(key, _)| key)
+fn keys(tree: &Value) -> Vec<String> {
+    let mut found = Vec::new();
+    let Some(object) = tree.as_object() else {
+        return found;
+    };
+    for (key, value) in object {
+        match value {
+            Value::Null | Value::Number(_) => found.push(key.clone()),
+            _ => found.extend(keys(value).iter().map(|rest| format!("{key}.{rest}"))),
+        }
+    }
+    found
 }
 
 /// The figures that every test has.
@@ -36,9 +36,7 @@ pub fn common() -> Vec<String> {
         achieved_te_s: 0.0,
     };
     let others = json!({ "sea_statistics": sea, "factors": Factors::default() });
-    keys(&json!(Merit::default()))
-        .chain(keys(&others))
-        .collect()
+    [keys(&json!(Merit::default())), keys(&others)].concat()
 }
 
 /// The figures that only a test on a rig has.
@@ -47,7 +45,6 @@ pub fn of_rig() -> Vec<String> {
         "twin_speed_error_rms_percent": 0, "saturated_cycles": 0, "dropped_samples": 0,
         "timing": Timing::default(), "bus": BusReport::default(),
     }))
-    .collect()
 }
 
 /// Why no summary has this figure, to continue a sentence.

@@ -1,4 +1,5 @@
-//! Tells whether two plans are the same.
+//! Tells whether two plans are the same. A campaign is resumed, and shards are merged, only if
+//! their fingerprints agree.
 
 use std::collections::{BTreeMap, BTreeSet};
 
@@ -40,8 +41,16 @@ fn replace_paths(value: &mut Value, hashes: &BTreeMap<&str, &str>) {
                 *text = hash.to_owned();
             }
         }
-        Value::Array(items) => items.iter_mut().for_each(|v| replace_paths(v, hashes)),
-        Value::Object(table) => table.values_mut().for_each(|v| replace_paths(v, hashes)),
+        Value::Array(items) => {
+            for item in items {
+                replace_paths(item, hashes);
+            }
+        }
+        Value::Object(table) => {
+            for item in table.values_mut() {
+                replace_paths(item, hashes);
+            }
+        }
         _ => {}
     }
 }

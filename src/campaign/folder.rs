@@ -1,5 +1,7 @@
-//! A campaign's folder. A test is finished once its `result.json` is there, and that file appears
-//! whole or not at all, so the folder can be resumed whenever its process ended.
+//! A campaign's folder, which holds the manifest and a folder for each test.
+//!
+//! A test is finished once its `result.json` is there. That file appears whole or not at all, so
+//! the campaign can be resumed however its process ended.
 
 use std::fs::{File, TryLockError};
 use std::path::{Path, PathBuf};
@@ -7,10 +9,11 @@ use std::path::{Path, PathBuf};
 use serde::Serialize;
 use serde::de::DeserializeOwned;
 
-use super::manifest::{Entry, Manifest};
+use super::entry::Entry;
+use super::manifest::{FORMAT_VERSION, Manifest};
+use super::recorded;
 use super::trace::{Trace, Tracer};
 use super::verdict::{self, Judgement, TestResult};
-use super::{FORMAT_VERSION, recorded};
 use crate::bench::{SUMMARY_FILE, Summary};
 use crate::error::{Error, Result};
 use crate::files;
@@ -26,7 +29,7 @@ const JSON_LIMIT_BYTES: u64 = 64 * files::MIB;
 pub struct Folder {
     pub path: PathBuf,
     pub manifest: Manifest,
-    /// The kernel lets go of it however the process ends.
+    /// The kernel releases it however the process ends.
     _lock: File,
 }
 
@@ -34,10 +37,12 @@ impl Folder {
     /// The campaign at `path` if it is to be resumed, or nothing if a new one may start there.
     pub fn find(path: &Path, wanted: &Manifest, resume: bool) -> Result<Option<Self>> {
         if !path.join(MANIFEST_FILE).exists() {
-            return require_empty(path).map(|()| None);
+            require_empty(path)?;
+            return Ok(None);
         }
         let refusal = |cause: String, remedy| Error::input(cause).in_file(path).remedy(remedy);
-        let (manifest, _lock) = (read_manifest(path)?, lock(path)?);
+        let manifest = read_manifest(path)?;
+        let _lock = lock(path)?;
         if !resume {
             let cause = "already holds a campaign, which is never overwritten".into();
             return Err(refusal(cause, "Add --resume, or choose another folder."));
@@ -58,7 +63,7 @@ impl Folder {
         files::create_folder(path)?;
         let _lock = lock(path)?;
         require_empty(path)?;
-        files::write_new(&path.join(MANIFEST_FILE), &pretty(&manifest)?)?;
+        files::write_new(&path.join(MANIFEST_FILE), &pretty_json(&manifest)?)?;
         files::sync_folder(path)?;
         Ok(Self {
             path: path.to_owned(),
@@ -67,8 +72,9 @@ impl Folder {
         })
     }
 
-    /// Whether a test has its last verdict. One that only lacked the verdict gets it here.
-    pub fn is_settled(&self, entry: &Entry) -> Result<bool> {
+    /// Whether a test has its last verdict. A test that ran to its end just before the
+    /// process died has only a recording, and is judged here.
+    fn is_settled(&self, entry: &Entry) -> Result<bool> {
         let folder = test_folder(&self.path, entry.number);
         let mut result = read_result(&self.path, entry.number)?;
         let on_rig = !self.manifest.mode.is_simulation();
@@ -80,24 +86,25 @@ impl Folder {
         {
             result = Some(self.store(entry, summary, tracer, None)?);
         }
-        Ok(result.is_some_and(|result| !self.retries(&result)))
+        Ok(result.is_some_and(|result| !self.calls_for_retry(&result)))
     }
 
     /// Whether the plan asks for this test again.
-    pub(super) fn retries(&self, result: &TestResult) -> bool {
-        let spent = result.earlier_attempts.len() >= self.manifest.retries as usize;
-        result.verdict().is_failure() && !spent
+    pub(super) fn calls_for_retry(&self, result: &TestResult) -> bool {
+        let retries_used_up = result.earlier_attempts.len() >= self.manifest.retries as usize;
+        result.verdict().is_failure() && !retries_used_up
     }
 
     /// Where a test is to be recorded. What an earlier attempt left there gets another name.
     pub(super) fn vacate(&self, number: usize) -> Result<PathBuf> {
         let folder = test_folder(&self.path, number);
         if folder.exists() {
-            let kind = match folder.join(RESULT_FILE).exists() {
-                true => "attempt",
-                false => "unfinished",
+            let kind = if folder.join(RESULT_FILE).exists() {
+                "attempt"
+            } else {
+                "unfinished"
             };
-            let free = set_aside(&folder, kind).find(|name| !name.exists());
+            let free = numbered_names(&folder, kind).find(|name| !name.exists());
             let renamed = std::fs::rename(&folder, free.unwrap_or_default());
             renamed.map_err(|e| Error::unwritable(&folder, e))?;
             files::sync_folder(&folder)?;
@@ -114,8 +121,10 @@ impl Folder {
         rig_usage_percent: Option<f64>,
     ) -> Result<TestResult> {
         let configuration = std::mem::take(&mut tracer.configuration);
-        let (trace, rules) = (tracer.finish(), &self.manifest);
-        let (limits, validity) = (&rules.limits, &rules.validity);
+        let trace = tracer.finish();
+        let Manifest {
+            limits, validity, ..
+        } = &self.manifest;
         let judgement = verdict::judge(entry, &summary, &trace.events, limits, validity);
         let folder = test_folder(&self.path, entry.number);
         let result = TestResult {
@@ -127,11 +136,33 @@ impl Folder {
         files::replace(&folder.join(BENCH_FILE), configuration.as_bytes())?;
         let compact = serde_json::to_vec(&trace).map_err(Error::host)?;
         files::replace(&folder.join(TRACE_FILE), &compact)?;
-        files::write_new(&folder.join(RESULT_FILE), &pretty(&result)?)?;
+        // This comes last, because it marks the test as finished.
+        files::write_new(&folder.join(RESULT_FILE), &pretty_json(&result)?)?;
         files::sync_folder(&folder)?;
         files::sync_folder(files::folder_of(&folder))?;
         Ok(result)
     }
+}
+
+/// The tests that are still to run. `resumed` is the folder of an earlier start, if there is one.
+pub fn pending_tests(manifest: &Manifest, resumed: Option<&Folder>) -> Result<Vec<Entry>> {
+    if manifest.tests.iter().all(|test| manifest.leaves_out(test)) {
+        let error = Error::input("every test injects a fault of the bus or the drives");
+        return Err(error.remedy("A simulation has neither. Use --fast, on the virtual rig."));
+    }
+    let mut pending = Vec::new();
+    for test in manifest.own_tests() {
+        if manifest.leaves_out(test) {
+            continue;
+        }
+        if let Some(folder) = resumed
+            && folder.is_settled(test)?
+        {
+            continue;
+        }
+        pending.push(test.clone());
+    }
+    Ok(pending)
 }
 
 /// No user's text ever becomes part of a path.
@@ -139,7 +170,8 @@ pub fn test_folder(campaign: &Path, number: usize) -> PathBuf {
     campaign.join(format!("tests/{number:04}"))
 }
 
-fn set_aside(folder: &Path, kind: &str) -> impl Iterator<Item = PathBuf> {
+/// The names for earlier contents of a test's folder: `0007-attempt-1`, `0007-attempt-2` and so on.
+fn numbered_names(folder: &Path, kind: &str) -> impl Iterator<Item = PathBuf> {
     (1_u32..).map(move |count| {
         let mut name = folder.as_os_str().to_owned();
         name.push(format!("-{kind}-{count}"));
@@ -148,7 +180,7 @@ fn set_aside(folder: &Path, kind: &str) -> impl Iterator<Item = PathBuf> {
 }
 
 fn earlier_attempts(folder: &Path) -> Result<Vec<Judgement>> {
-    let attempts = set_aside(folder, "attempt").take_while(|name| name.exists());
+    let attempts = numbered_names(folder, "attempt").take_while(|name| name.exists());
     attempts
         .map(|attempt| read_json(&attempt.join(RESULT_FILE)))
         .collect()
@@ -171,7 +203,10 @@ pub fn read_manifest(campaign: &Path) -> Result<Manifest> {
 
 pub fn read_result(campaign: &Path, number: usize) -> Result<Option<TestResult>> {
     let path = test_folder(campaign, number).join(RESULT_FILE);
-    path.exists().then(|| read_json(&path)).transpose()
+    if !path.exists() {
+        return Ok(None);
+    }
+    read_json(&path).map(Some)
 }
 
 pub fn read_trace(test: &Path) -> Result<Trace> {
@@ -185,7 +220,7 @@ fn read_json<T: DeserializeOwned>(path: &Path) -> Result<T> {
     })
 }
 
-pub fn pretty(value: &impl Serialize) -> Result<Vec<u8>> {
+pub fn pretty_json(value: &impl Serialize) -> Result<Vec<u8>> {
     let mut bytes = serde_json::to_vec_pretty(value).map_err(Error::host)?;
     bytes.push(b'\n');
     Ok(bytes)

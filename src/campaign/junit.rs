@@ -1,19 +1,23 @@
-//! The verdicts as JUnit XML, which build servers show.
+//! Makes `junit.xml`, the verdicts in the form that build servers show.
 
-use super::report::escape;
 use super::results::Results;
 use super::verdict::Verdict;
+use crate::text::escape_markup;
 
 /// A failure is the controller's, an error is the bench's, and a test without either is skipped.
 pub fn xml(results: &Results) -> String {
     let manifest = &results.manifest;
-    let name = escape(&manifest.name);
-    let (mut cases, mut total_s) = (String::new(), 0.0);
-    let (mut tests, mut failures, mut errors, mut skipped) = (0, 0, 0, 0);
+    let name = escape_markup(&manifest.name);
+    let mut cases = String::new();
+    let mut total_s = 0.0;
+    let mut tests = 0;
+    let mut failures = 0;
+    let mut errors = 0;
+    let mut skipped = 0;
     for entry in manifest.own_tests() {
         let result = results.result(entry);
         let reasons = match result {
-            Some(result) => escape(&result.judgement.reasons.join("; ")),
+            Some(result) => escape_markup(&result.judgement.reasons.join("; ")),
             None if manifest.leaves_out(entry) => "left out: a simulation has no bus".into(),
             None => "not run".into(),
         };
@@ -37,8 +41,10 @@ pub fn xml(results: &Results) -> String {
             }
         };
         let time_s = result.map_or(0.0, |result| result.summary.merit.duration_s);
-        (tests, total_s) = (tests + 1, total_s + time_s);
-        let (number, title) = (entry.number, escape(&entry.title()));
+        tests += 1;
+        total_s += time_s;
+        let number = entry.number;
+        let title = escape_markup(&entry.title());
         cases += &format!(
             "    <testcase classname=\"{name}\" name=\"{number:04} {title}\" \
              time=\"{time_s:.3}\">{body}</testcase>\n"
@@ -48,7 +54,7 @@ pub fn xml(results: &Results) -> String {
         "name=\"{name}\" tests=\"{tests}\" failures=\"{failures}\" errors=\"{errors}\" \
          time=\"{total_s:.3}\""
     );
-    let ran_on = escape(&manifest.mode.describe());
+    let ran_on = escape_markup(&manifest.mode.describe());
     format!(
         "<?xml version=\"1.0\" encoding=\"UTF-8\"?>\n<testsuites {totals}>\n  \
          <testsuite {totals} skipped=\"{skipped}\">\n    \

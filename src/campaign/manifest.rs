@@ -1,21 +1,27 @@
-//! What a campaign's folder says of its plan: enough to judge, resume, merge and report without it.
+//! The manifest is what a campaign's folder says of its plan, in `plan.json`.
+//!
+//! It is written once, before the first test. It holds enough to judge, merge and report the tests
+//! without the plan, and to tell whether a plan that is resumed is still the same.
 
 use std::collections::BTreeSet;
 use std::str::FromStr;
 
 use serde::{Deserialize, Serialize};
-use serde_json::{Map, Value, json};
+use serde_json::{Map, json};
 
+use super::entry::{Entry, assignments};
 use super::fingerprint::Fingerprint;
-use super::folder::Folder;
+use super::local_time;
 use super::plan::{Case, Plan};
-use super::settings::{Limit, OnFailure, Validity};
-use super::{FORMAT_VERSION, name_of};
-use crate::bench::BenchSettings;
+use super::settings::{DEFAULT_RETRIES, Limit, OnFailure, Validity};
+use crate::bench::{BenchSettings, name_of};
 use crate::config::{InputHash, Node};
 use crate::control;
 use crate::error::{Error, Result};
 use crate::record::RigKind;
+
+/// The version of a campaign's folder and of every file in it.
+pub const FORMAT_VERSION: u32 = 1;
 
 /// What the tests run on.
 #[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
@@ -30,12 +36,14 @@ impl Mode {
         self.rig == RigKind::None
     }
 
-    /// For people.
+    /// The rig and the clock, in words.
     pub fn describe(self) -> String {
-        let clock = match (self.rig, self.real_time) {
-            (RigKind::None, _) => "",
-            (_, true) => ", in real time",
-            (_, false) => ", on the virtual clock",
+        let clock = if self.is_simulation() {
+            ""
+        } else if self.real_time {
+            ", in real time"
+        } else {
+            ", on the virtual clock"
         };
         format!("{}{clock}", self.rig.describe())
     }
@@ -48,85 +56,50 @@ pub struct Shard {
     pub count: usize,
 }
 
+impl Shard {
+    const WHOLE_PLAN: Self = Self { index: 1, count: 1 };
+}
+
 impl FromStr for Shard {
     type Err = &'static str;
 
     fn from_str(text: &str) -> Result<Self, Self::Err> {
-        let parts = text.split_once('/');
-        match parts.map(|(index, count)| (index.parse(), count.parse())) {
-            Some((Ok(index), Ok(count))) if (1..=count).contains(&index) => {
-                Ok(Self { index, count })
-            }
-            _ => Err("write I/N with I from 1 to N, such as 2/8; in Slurm, use --array=1-N"),
+        if let Some((index, count)) = text.split_once('/')
+            && let Ok(index) = index.parse()
+            && let Ok(count) = count.parse()
+            && (1..=count).contains(&index)
+        {
+            return Ok(Self { index, count });
         }
+        Err("write I/N with I from 1 to N, such as 2/8; in Slurm, use --array=1-N")
     }
-}
-
-/// One test of the plan.
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
-pub struct Entry {
-    /// From 1.
-    pub number: usize,
-    pub sea: String,
-    pub controller: String,
-    /// What else sets it apart, in words: swept values, scenario and seed.
-    pub variant: String,
-    pub sweep: Map<String, Value>,
-    pub scenario: Option<String>,
-    pub expect_alarm: Option<String>,
-    pub occurrence_percent: Option<f64>,
-    pub injects_faults: bool,
-    /// Whether a fault is of the bus or the drives, which a simulation does not have.
-    pub needs_bus: bool,
-}
-
-impl Entry {
-    /// The name that the tests share which differ only in sea, seed and scenario.
-    pub fn series(&self) -> String {
-        match self.sweep.is_empty() {
-            true => self.controller.clone(),
-            false => format!("{} ({})", self.controller, spell(&self.sweep).join(", ")),
-        }
-    }
-
-    /// Sea, controller and variant.
-    pub fn title(&self) -> String {
-        let parts = [&self.sea, &self.controller, &self.variant].map(String::as_str);
-        let given: Vec<_> = parts.into_iter().filter(|part| !part.is_empty()).collect();
-        given.join(", ")
-    }
-}
-
-fn spell(sweep: &Map<String, Value>) -> Vec<String> {
-    let one = |(key, value): (&String, &Value)| match value.as_str() {
-        Some(text) => format!("{key}={text}"),
-        None => format!("{key}={value}"),
-    };
-    sweep.iter().map(one).collect()
 }
 
 /// The content of `plan.json`.
 #[derive(Debug, Clone, Serialize, Deserialize)]
 pub struct Manifest {
     pub format_version: u32,
-    /// Of swellbench.
+    /// The version of swellbench that started the campaign.
     pub version: String,
     pub name: String,
     pub description: Option<String>,
-    /// Of every setting and input file, but not of where the files lie.
+    /// A digest of every setting and input file. It does not depend on where the files are.
     pub plan_sha256: String,
     pub started: Option<String>,
     pub mode: Mode,
     pub shard: Option<Shard>,
+    /// The plan as it was written.
     pub plan_text: String,
-    /// Those that change the plan.
+    /// The flags of the command line that change the plan.
     pub flags: Vec<String>,
     pub inputs: Vec<InputHash>,
     pub notes: Vec<String>,
     pub limits: Vec<Limit>,
     pub validity: Validity,
     pub on_failure: OnFailure,
+    /// How often a test that did not pass is run again. It is 0 unless the plan retries on a rig.
     pub retries: u32,
+    /// Every test of the plan, also those of other shards.
     pub tests: Vec<Entry>,
 }
 
@@ -135,36 +108,26 @@ impl Manifest {
         let mut fingerprint = Fingerprint::default();
         fingerprint.inputs.extend(plan.seas.inputs.iter().cloned());
         fingerprint.add(&plan.node)?;
-        (plan.controllers.iter()).try_for_each(|controller| fingerprint.add(controller))?;
-        let mut tests = Vec::new();
-        let mut shared = Entry::default();
-        for number in 1..=plan.count() {
-            let case = plan.case(number);
-            if (case.controller, case.sea, case.seed) == (0, 0, 0) {
-                let bench = plan.bench(&case)?;
-                fingerprint.add(&bench)?;
-                shared = shared_entry(plan, &case, bench)?;
-            }
-            tests.push(entry(plan, &case, number, shared.clone()));
+        for controller in &plan.controllers {
+            fingerprint.add(controller)?;
         }
-        let names = |name: fn(&Entry) -> Option<&str>| -> Vec<&str> {
-            let distinct: BTreeSet<_> = tests.iter().filter_map(name).collect();
-            distinct.into_iter().collect()
-        };
-        plan.refuse_idle_limits("seas", &names(|test| Some(&test.sea)))?;
-        plan.refuse_idle_limits("scenarios", &names(|test| test.scenario.as_deref()))?;
-        if plan.overrides.controllers.is_empty() {
-            plan.refuse_idle_limits("controllers", &names(|test| Some(&test.controller)))?;
-        }
+        let tests = list_tests(plan, &mut fingerprint)?;
+        refuse_unused_limits(plan, &tests)?;
+
         let settings = &plan.settings;
-        let retrying = settings.on_failure == OnFailure::Retry && !mode.is_simulation();
+        // A simulation would only give the same result again.
+        let retries = if settings.on_failure == OnFailure::Retry && !mode.is_simulation() {
+            settings.retries.unwrap_or(DEFAULT_RETRIES)
+        } else {
+            0
+        };
         Ok(Self {
             format_version: FORMAT_VERSION,
             version: env!("CARGO_PKG_VERSION").into(),
             name: plan.node.label().unwrap_or("campaign").to_owned(),
             description: settings.description.clone(),
             plan_sha256: fingerprint.finish(&json!([plan.seeds, tests])),
-            started: Some(super::now()),
+            started: Some(local_time::now()),
             mode,
             shard,
             plan_text: plan.text.clone(),
@@ -174,14 +137,14 @@ impl Manifest {
             limits: settings.limits.clone(),
             validity: settings.validity,
             on_failure: settings.on_failure,
-            retries: settings.retries.unwrap_or(1) * u32::from(retrying),
+            retries,
             tests,
         })
     }
 
     /// The tests of this shard.
     pub fn own_tests(&self) -> impl Iterator<Item = &Entry> {
-        let Shard { index, count } = self.shard.unwrap_or(Shard { index: 1, count: 1 });
+        let Shard { index, count } = self.shard.unwrap_or(Shard::WHOLE_PLAN);
         let tests = self.tests.iter().skip(index.saturating_sub(1));
         tests.step_by(count.max(1))
     }
@@ -191,49 +154,41 @@ impl Manifest {
         test.needs_bus && self.mode.is_simulation()
     }
 
-    /// The tests that are still to run, given the folder that is being resumed.
-    pub fn pending(&self, resumed: Option<&Folder>) -> Result<Vec<Entry>> {
-        if self.tests.iter().all(|test| self.leaves_out(test)) {
-            let error = Error::input("every test injects a fault of the bus or the drives");
-            return Err(error.remedy("A simulation has neither. Use --fast, on the virtual rig."));
-        }
-        let mut pending = Vec::new();
-        for test in self.own_tests().filter(|test| !self.leaves_out(test)) {
-            if !resumed.map_or(Ok(false), |folder| folder.is_settled(test))? {
-                pending.push(test.clone());
-            }
-        }
-        Ok(pending)
-    }
-
-    /// Why the results of `other` do not belong with these.
+    /// Why the results of `other` do not belong with these. It is absent if they do.
     pub fn difference(&self, other: &Self) -> Option<String> {
         if self.mode != other.mode {
-            let (own, other) = (self.mode.describe(), other.mode.describe());
-            return Some(format!("it ran on the {own}, not the {other}"));
+            return Some(format!(
+                "it ran on the {}, not the {}",
+                self.mode.describe(),
+                other.mode.describe()
+            ));
         }
         if self.plan_sha256 == other.plan_sha256 && self.tests == other.tests {
             return None;
         }
-        let flags = |manifest: &Self| format!("`{}`", manifest.flags.join(" "));
-        let changed = other.inputs.iter().find(|input| !self.has_input(input));
-        Some(match changed {
-            Some(input) => format!("the plan has changed: {} is new or differs", input.file),
-            None if self.flags != other.flags => {
-                let (own, other) = (flags(self), flags(other));
-                format!("the plan has changed: its flags were {own}, not {other}")
-            }
-            None => "the plan has changed: its tests or settings differ".into(),
-        })
+        let change = if let Some(input) = self.first_unknown(&other.inputs) {
+            format!("{} is new or differs", input.file)
+        } else if self.flags != other.flags {
+            format!(
+                "its flags were `{}`, not `{}`",
+                self.flags.join(" "),
+                other.flags.join(" ")
+            )
+        } else {
+            "its tests or settings differ".into()
+        };
+        Some(format!("the plan has changed: {change}"))
     }
 
-    fn has_input(&self, input: &InputHash) -> bool {
-        self.inputs.iter().any(|own| own.sha256 == input.sha256)
+    /// The first of `inputs` whose content the campaign did not start with.
+    fn first_unknown<'a>(&self, inputs: &'a [InputHash]) -> Option<&'a InputHash> {
+        let is_known = |input: &InputHash| self.inputs.iter().any(|own| own.sha256 == input.sha256);
+        inputs.iter().find(|input| !is_known(input))
     }
 
     /// Refuses a test that was made from a file which is no longer as it was at the start.
     pub(super) fn require_same_inputs(&self, inputs: &[InputHash]) -> Result<()> {
-        match inputs.iter().find(|input| !self.has_input(input)) {
+        match self.first_unknown(inputs) {
             Some(input) => Err(Error::input("has changed since the campaign started")
                 .in_file(&input.file)
                 .remedy("Restore the file, and go on with --resume.")),
@@ -242,10 +197,46 @@ impl Manifest {
     }
 }
 
-/// What the tests of one scenario and one set of swept values share, from the first of them.
+/// Lists the plan's tests, and adds their settings to the fingerprint.
+///
+/// The tests of one scenario and one set of swept values are a group, and follow each other. A
+/// bench is composed only for the first of each group, because a plan can have thousands of tests.
+fn list_tests(plan: &Plan, fingerprint: &mut Fingerprint) -> Result<Vec<Entry>> {
+    let mut tests = Vec::new();
+    let mut shared = Entry::default();
+    for number in 1..=plan.count() {
+        let case = plan.case(number);
+        let starts_group = case.controller == 0 && case.sea == 0 && case.seed == 0;
+        if starts_group {
+            let bench = plan.bench(&case)?;
+            fingerprint.add(&bench)?;
+            shared = shared_entry(plan, &case, bench)?;
+        }
+        tests.push(own_entry(plan, &case, number, shared.clone()));
+    }
+    Ok(tests)
+}
+
+/// Refuses a limit that names a sea, a scenario or a controller which no test has.
+fn refuse_unused_limits(plan: &Plan, tests: &[Entry]) -> Result<()> {
+    let names = |name: fn(&Entry) -> Option<&str>| -> Vec<&str> {
+        let distinct: BTreeSet<_> = tests.iter().filter_map(name).collect();
+        distinct.into_iter().collect()
+    };
+    plan.require_limits_among("seas", &names(|test| Some(&test.sea)))?;
+    plan.require_limits_among("scenarios", &names(|test| test.scenario.as_deref()))?;
+    // With --controller, the limits for the plan's own controllers are unused on purpose.
+    if plan.overrides.controllers.is_empty() {
+        plan.require_limits_among("controllers", &names(|test| Some(&test.controller)))?;
+    }
+    Ok(())
+}
+
+/// What the tests of one group share, from the bench of the first of them.
 fn shared_entry(plan: &Plan, case: &Case, mut bench: Node) -> Result<Entry> {
     let name = |key| bench.child(key).map(name_of).unwrap_or_default();
-    let (sea, controller) = (name("sea"), name("controller"));
+    let sea = name("sea");
+    let controller = name("controller");
     control::adopt_registered(&mut bench)?;
     let faults = bench.parse::<BenchSettings>()?.faults;
     let scenario = plan.settings.scenarios.get(case.scenario);
@@ -253,7 +244,7 @@ fn shared_entry(plan: &Plan, case: &Case, mut bench: Node) -> Result<Entry> {
     let sweep: Map<_, _> = written
         .map(|(sweep, &place)| (sweep.key.clone(), sweep.values[place].clone()))
         .collect();
-    let mut variant = spell(&sweep);
+    let mut variant = assignments(&sweep);
     variant.extend(scenario.map(|scenario| scenario.name.clone()));
     Ok(Entry {
         sea,
@@ -268,9 +259,11 @@ fn shared_entry(plan: &Plan, case: &Case, mut bench: Node) -> Result<Entry> {
     })
 }
 
-fn entry(plan: &Plan, case: &Case, number: usize, mut entry: Entry) -> Entry {
+/// Adds one test's own number, sea, controller and seed to what its group shares.
+fn own_entry(plan: &Plan, case: &Case, number: usize, mut entry: Entry) -> Entry {
     if let Some(sea) = plan.seas.all.get(case.sea) {
-        (entry.sea, entry.occurrence_percent) = (name_of(&sea.node), sea.occurrence_percent);
+        entry.sea = name_of(&sea.node);
+        entry.occurrence_percent = sea.occurrence_percent;
     }
     if let Some(controller) = plan.controllers.get(case.controller) {
         entry.controller = name_of(controller);

@@ -1,14 +1,29 @@
 //! Campaigns: plans of many tests, their verdicts, and the reports.
+//!
+//! A campaign goes through these steps:
+//!
+//! 1. `plan` loads what the user wrote (`settings`), and composes the bench of each test.
+//! 2. `manifest` lists the tests, and `preflight` checks every one before the first starts.
+//! 3. `session` runs them on a rig, or `simulation` runs them on ideal shafts.
+//! 4. `verdict` judges each test as it ends, and `folder` stores it.
+//! 5. `results` reads the folder back, and `publish` writes the reports from that.
+//!
+//! The last step needs only the folder, so a report can be made again later or on another host.
 
+mod counts;
+mod document;
 mod energy;
+mod entry;
 mod fidelity;
 mod figures;
 mod fingerprint;
 mod folder;
 mod junit;
+mod local_time;
 mod manifest;
 mod plan;
 mod preflight;
+mod publish;
 mod recorded;
 mod report;
 mod results;
@@ -22,26 +37,16 @@ mod tests;
 mod trace;
 mod verdict;
 
-pub use folder::{Folder, require_empty};
-pub use manifest::{Entry, Manifest, Mode, Shard};
+pub use counts::CampaignVerdict;
+pub use document::Document;
+pub use entry::Entry;
+pub use folder::{Folder, pending_tests, require_empty};
+pub use manifest::{Manifest, Mode, Shard};
 pub use plan::{Overrides, Plan, weighted_seas};
 pub use preflight::{Estimate, preflight};
-pub use results::{REPORT_FILE, Results};
-pub use session::Session;
+pub use publish::{REPORT_FILE, write_reports};
+pub use results::Results;
+pub use session::{Ending, Session};
 pub use settings::PlanSettings;
 pub use simulation::Simulation;
 pub use verdict::Verdict;
-
-use crate::bench::name_of;
-
-/// The version of a campaign's folder and of every file in it.
-const FORMAT_VERSION: u32 = 1;
-
-/// Every result of a campaign is held in memory for its report.
-const MOST_TESTS: usize = 20_000;
-
-/// The local time, with its offset.
-fn now() -> String {
-    let now = jiff::Zoned::now();
-    now.strftime("%Y-%m-%d %H:%M:%S%:z").to_string()
-}

@@ -1,13 +1,19 @@
-//! From a plan to the whole bench of each of its tests.
+//! Loads a plan, and composes the whole bench of each of its tests.
+//!
+//! The tests are every combination of the plan's lists. They are not stored: a test's number gives
+//! its place in each list, and from those places its bench is composed when it is needed.
 
 use super::seas::Seas;
-use super::settings::PlanSettings;
-use super::{MOST_TESTS, name_of};
-use crate::bench::fill_defaults;
+use super::settings::{MOST_TESTS, PlanSettings};
+use crate::bench::{fill_defaults, name_of};
 use crate::config::{self, Node};
 use crate::error::{Error, Result};
 use crate::text::choose_from;
 use crate::{files, text};
+
+const PLAN_LIMIT_BYTES: u64 = 4 * files::MIB;
+/// A message offers no more names than this to choose from.
+const MOST_CHOICES: usize = 30;
 
 /// What the command line changes in every test.
 #[derive(Debug, Clone, Default)]
@@ -45,6 +51,7 @@ pub struct Plan {
     pub(super) seas: Seas,
     pub(super) controllers: Vec<Node>,
     pub(super) seeds: Vec<u32>,
+    /// What every test starts from.
     base: Node,
 }
 
@@ -77,7 +84,7 @@ impl Plan {
         }
         let text = match config::presets::text("campaign", reference) {
             Some(text) => text.to_owned(),
-            None => match files::read(reference.as_ref(), 4 * files::MIB) {
+            None => match files::read(reference.as_ref(), PLAN_LIMIT_BYTES) {
                 Ok(bytes) => text::decode(&bytes).into_owned(),
                 Err(_) => toml::to_string(&node.to_value()).map_err(Error::host)?,
             },
@@ -85,7 +92,9 @@ impl Plan {
         let plan = Self {
             seas: Seas::of(node.child("seas"))?,
             controllers: controllers(&node, &overrides)?,
-            seeds: (overrides.seed).map_or(settings.seeds.clone(), |seed| vec![seed]),
+            seeds: overrides
+                .seed
+                .map_or(settings.seeds.clone(), |seed| vec![seed]),
             settings,
             node,
             text,
@@ -126,14 +135,16 @@ impl Plan {
     }
 
     /// Refuses a limit that names something which no test has, and so would never be applied.
-    pub(super) fn refuse_idle_limits(&self, list: &str, names: &[&str]) -> Result<()> {
+    pub(super) fn require_limits_among(&self, list: &str, names: &[&str]) -> Result<()> {
         let limits = self.node.child("limits").and_then(Node::items);
         let lists = limits.unwrap_or_default().iter();
         for item in lists.filter_map(|l| l.child(list)?.items()).flatten() {
             let name = item.as_str().unwrap_or_default();
             if !names.contains(&name) {
                 let error = item.error(format!("`{name}` is not among the plan's {list}"));
-                return Err(error.remedy(choose_from(name, &names[..names.len().min(30)])));
+                return Err(
+                    error.remedy(choose_from(name, &names[..names.len().min(MOST_CHOICES)]))
+                );
             }
         }
         Ok(())
@@ -155,7 +166,7 @@ impl Plan {
         self.lengths().fold(1, usize::saturating_mul)
     }
 
-    /// Tests are numbered from 1.
+    /// Tests are numbered from 1. Each list is one digit of the number, with its length as base.
     pub(super) fn case(&self, number: usize) -> Case {
         let mut rest = number - 1;
         let digit = |length| {
@@ -204,16 +215,10 @@ impl Plan {
         }
         // A whole section must be known before the defaults, and a key within one after them.
         let swept = self.swept(case);
-        for within in [false, true] {
-            let assignments = self.overrides.assignments.iter();
-            for text in assignments.filter(|text| key_of(text).contains('.') == within) {
-                bench.assign(text)?;
-            }
-            for (key, value) in swept.iter().filter(|(key, _)| key.contains('.') == within) {
-                bench.set(key, value.clone())?;
-            }
-            fill_defaults(&mut bench)?;
-        }
+        self.assign(&mut bench, &swept, |key| !key.contains('.'))?;
+        fill_defaults(&mut bench)?;
+        self.assign(&mut bench, &swept, |key| key.contains('.'))?;
+        fill_defaults(&mut bench)?;
         if let Some(&seed) = self.seeds.get(case.seed) {
             bench.set("run.seed", Node::from_flag("seeds", seed))?;
         }
@@ -221,6 +226,26 @@ impl Plan {
             bench.set("run.duration_s", Node::from_flag("--duration", duration_s))?;
         }
         Ok(bench)
+    }
+
+    /// Applies the values of `--set` and then those of the sweeps, for the keys that are `chosen`.
+    fn assign(
+        &self,
+        bench: &mut Node,
+        swept: &[(&str, Node)],
+        chosen: fn(&str) -> bool,
+    ) -> Result<()> {
+        for assignment in &self.overrides.assignments {
+            if chosen(key_of(assignment)) {
+                bench.assign(assignment)?;
+            }
+        }
+        for (key, value) in swept {
+            if chosen(key) {
+                bench.set(key, value.clone())?;
+            }
+        }
+        Ok(())
     }
 }
 
@@ -270,10 +295,20 @@ pub fn weighted_seas(plan_reference: &str) -> Result<(Node, Vec<(Node, f64)>)> {
     let Plan { mut base, seas, .. } = Plan::load(plan_reference, Overrides::default())?;
     fill_defaults(&mut base)?;
     base.take("controller");
-    let own = base.take("sea").filter(|_| seas.all.is_empty());
-    let given = seas.all.iter().any(|sea| sea.occurrence_percent.is_some());
-    let equal = (!given).then_some(100.0 / seas.all.len().max(1) as f64);
-    let weighted = seas.all.into_iter();
-    let weighted = weighted.filter_map(|sea| Some((sea.node, sea.occurrence_percent.or(equal)?)));
-    Ok((base, weighted.chain(own.map(|sea| (sea, 100.0))).collect()))
+    let own_sea = base.take("sea");
+    if seas.all.is_empty() {
+        let whole_year = own_sea.map(|sea| (sea, 100.0));
+        return Ok((base, Vec::from_iter(whole_year)));
+    }
+    let has_occurrences = seas.all.iter().any(|sea| sea.occurrence_percent.is_some());
+    let equal_percent = 100.0 / seas.all.len() as f64;
+    let mut weighted = Vec::new();
+    for sea in seas.all {
+        match sea.occurrence_percent {
+            Some(percent) => weighted.push((sea.node, percent)),
+            None if has_occurrences => {}
+            None => weighted.push((sea.node, equal_percent)),
+        }
+    }
+    Ok((base, weighted))
 }

@@ -1,9 +1,11 @@
-//! Checks every test before the first one starts, and estimates what they will take.
+//! Checks every test before the first one starts, so that a mistake in the plan is not found hours
+//! into the campaign. It also estimates the time and the disk space that the tests will take.
 
 use rayon::prelude::*;
 use serde::Serialize;
 
-use super::manifest::{Entry, Manifest};
+use super::entry::Entry;
+use super::manifest::Manifest;
 use super::plan::Plan;
 use crate::bench::{self, Action, Operator, Prediction, Test};
 use crate::error::{Error, Result};
@@ -16,6 +18,8 @@ const TRANSITION_S: f64 = 5.0;
 const CYCLE_BYTES: f64 = 60.0;
 /// A test's result, trace and bench file, and its share of the reports.
 const RESULT_BYTES: f64 = 80e3;
+/// Tests are checked in batches of this many for each thread, so that an error shows early.
+const BATCH_PER_THREAD: usize = 16;
 
 /// What the tests that are still to run will take.
 #[derive(Debug, Default, Serialize)]
@@ -45,6 +49,7 @@ struct Checked {
     prediction: Option<Prediction>,
 }
 
+/// Makes one test of the plan. It is refused if an input file has changed since the start.
 pub(super) fn prepare(plan: &Plan, manifest: &Manifest, entry: &Entry) -> Result<Test> {
     let test = Test::prepare(&plan.bench(&plan.case(entry.number))?)?;
     manifest.require_same_inputs(&test.inputs)?;
@@ -67,16 +72,16 @@ pub fn preflight(
     let Some(first) = tests.first() else {
         return Ok(Estimate::default());
     };
-    let rig = prepare(plan, manifest, first).map_err(during(first))?;
-    let rig = rig.settings.rig;
+    let first_test = prepare(plan, manifest, first).map_err(during(first))?;
+    let rig = first_test.settings.rig;
     let each = |entry: &Entry| {
         let outcome = check(plan, manifest, entry, &rig, record).map_err(during(entry));
         checked();
         outcome
     };
-    // The first error in the plan's order, however the threads happen to run.
+    // The error that is reported is the first in the plan's order, however the threads run.
     let mut all = Vec::new();
-    for batch in tests.chunks(16 * rayon::current_num_threads()) {
+    for batch in tests.chunks(BATCH_PER_THREAD * rayon::current_num_threads()) {
         let outcomes: Vec<_> = batch.par_iter().map(each).collect();
         all.extend(outcomes.into_iter().collect::<Result<Vec<_>>>()?);
     }
@@ -109,7 +114,8 @@ fn check(
     record: bool,
 ) -> Result<Checked> {
     let test = prepare(plan, manifest, entry)?;
-    let (settings, sea_s) = (&test.settings, test.sea.duration_s);
+    let settings = &test.settings;
+    let sea_s = test.sea.duration_s;
     if let Some(late) = settings.faults.iter().find(|fault| fault.at_s >= sea_s) {
         let cause = format!(
             "{late} is due at {} s, and the sea ends at {sea_s} s",
@@ -124,46 +130,64 @@ fn check(
             return Err(error.remedy("On an interface, sweep no key of the rig."));
         }
     }
-    let (simulated, singular) = (
-        manifest.mode.is_simulation(),
-        settings.controller.is_singular(),
-    );
+    let simulated = manifest.mode.is_simulation();
+    let singular = settings.controller.is_singular();
     let case = plan.case(entry.number);
-    let first_of_controller = (case.sea, case.seed, case.scenario) == (0, 0, 0);
+    let first_of_controller = case.sea == 0 && case.seed == 0 && case.scenario == 0;
     if simulated && (settings.controller.is_wired() || (first_of_controller && !singular)) {
         // Only making a controller shows that it suits the plant. This ends at the first step.
-        let impatient = Operator::default();
-        impatient.act(Action::Stop);
-        bench::simulate(&test, None, &impatient, &mut ())?;
+        let stopped_operator = Operator::default();
+        stopped_operator.act(Action::Stop);
+        bench::simulate(&test, None, &stopped_operator, &mut ())?;
     }
     let rig_s = sea_s / test.similitude.factors.time + TRANSITION_S;
-    let step_s = (settings.run.step_s).unwrap_or_else(|| settings.plant.simulation_step_s());
+    let step_s = settings
+        .run
+        .step_s
+        .unwrap_or_else(|| settings.plant.simulation_step_s());
+    let recorded_cycles = if !simulated {
+        rig_s * settings.rig.cycle_hz
+    } else if record {
+        sea_s / step_s
+    } else {
+        0.0
+    };
+    let prediction = if simulated {
+        None
+    } else {
+        Some(Prediction::of(&test, false)?)
+    };
     Ok(Checked {
         sea_s,
         rig_s,
-        recorded_cycles: match simulated {
-            true => f64::from(record) * sea_s / step_s,
-            false => rig_s * settings.rig.cycle_hz,
-        },
+        recorded_cycles,
         singular,
-        prediction: (!simulated)
-            .then(|| Prediction::of(&test, false))
-            .transpose()?,
+        prediction,
     })
 }
 
 /// Refuses the plan with the test that is furthest from fitting, whose remedy is likeliest to
 /// suit them all.
 fn require_fit(predicted: &[(&Entry, &Prediction)]) -> Result<()> {
-    let misfits: Vec<_> = predicted.iter().filter(|(_, p)| !p.fits).collect();
-    let usage = |p: &Prediction| p.envelope.iter().map(|r| r.usage()).fold(0.0, f64::max);
+    let misfits: Vec<_> = predicted
+        .iter()
+        .filter(|(_, prediction)| !prediction.fits)
+        .collect();
+    let usage = |prediction: &Prediction| {
+        prediction
+            .envelope
+            .iter()
+            .map(|row| row.usage())
+            .fold(0.0, f64::max)
+    };
     let worst = misfits
         .iter()
-        .max_by(|a, b| usage(a.1).total_cmp(&usage(b.1)));
+        .max_by(|(_, a), (_, b)| usage(a).total_cmp(&usage(b)));
     let Some((entry, prediction)) = worst else {
         return Ok(());
     };
-    let (count, all) = (misfits.len(), predicted.len());
+    let count = misfits.len();
+    let all = predicted.len();
     let refused = prediction.require_fit().map_err(during(entry));
     refused.map_err(|e| e.context(format!("{count} of {all} tests cannot run; the worst")))
 }

@@ -1,4 +1,5 @@
-//! A test's summary and trace, from what a run left in its folder.
+//! Rebuilds a test's summary and trace from its recording. The report of a single run needs this,
+//! and so does a campaign whose process died between the end of a test and its verdict.
 
 use std::path::Path;
 
@@ -10,7 +11,8 @@ use crate::record::{Description, Item, Reader, RigKind};
 /// Reads a whole recording. One that was cut short gets a summary of what is in it.
 pub fn digest(path: &Path) -> Result<(Summary, Tracer)> {
     let mut reader = Reader::open(path)?;
-    let (mut tracer, mut tally) = (Tracer::default(), Tally::new(&reader.description));
+    let mut tracer = Tracer::default();
+    let mut tally = Tally::new(&reader.description);
     tracer.begin(&reader.description);
     let mut written = None;
     for item in &mut reader {

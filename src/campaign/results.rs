@@ -1,55 +1,51 @@
-//! The results of a campaign, of several shards or of a single run, and the files made of them.
+//! The results of a campaign, of several shards or of a single run, read back from their folders.
+//! Every report is made from these, and nothing here writes a file.
 
 use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
 
-use serde::Serialize;
-use serde_json::{Map, Value, json};
-
+use super::counts::Counts;
 use super::energy::{self, Energy, Series};
+use super::entry::Entry;
 use super::folder::{self, BENCH_FILE, MANIFEST_FILE};
-use super::manifest::{Entry, Manifest, Mode, Shard};
-use super::settings::{Limit, Validity};
+use super::manifest::{FORMAT_VERSION, Manifest, Mode};
+use super::recorded;
+use super::settings::{OnFailure, Validity};
 use super::trace::Trace;
 use super::verdict::{self, TestResult, Verdict};
-use super::{FORMAT_VERSION, junit, recorded, report, table};
+use crate::bench::BenchSettings;
 use crate::error::{Error, Result};
-use crate::record::{self, RigKind};
-use crate::{files, text};
+use crate::{files, record, text};
 
-pub const REPORT_FILE: &str = "report.html";
+/// A single run is shown as the test with this number.
+const SINGLE_RUN_NUMBER: usize = 1;
+const BENCH_FILE_LIMIT_BYTES: u64 = 4 * files::MIB;
 
 pub struct Results {
     pub manifest: Manifest,
     /// By the number of the test.
-    finished: BTreeMap<usize, (TestResult, Source)>,
+    finished: BTreeMap<usize, Finished>,
+}
+
+struct Finished {
+    result: TestResult,
+    source: Source,
 }
 
 /// Where a test's trace and bench file are.
 enum Source {
     Folder(PathBuf),
-    SingleRun(Box<Trace>, String),
+    SingleRun {
+        trace: Box<Trace>,
+        configuration: String,
+    },
 }
 
-/// The content of `campaign.json`. It has no date, so that equal results give equal files.
-#[derive(Serialize)]
-pub struct Document<'a> {
-    format_version: u32,
-    version: &'a str,
-    name: &'a str,
-    plan_sha256: &'a str,
-    rig: RigKind,
-    real_time: bool,
-    shard: Option<Shard>,
-    verdict: &'static str,
-    counts: Map<String, Value>,
-    annual_energy_mwh: Map<String, Value>,
-    annual_energy: Vec<Energy>,
-    limits: &'a [Limit],
-    validity: Validity,
-    tests: Vec<&'a TestResult>,
-    not_run: Vec<&'a Entry>,
-    left_out: Vec<&'a Entry>,
+/// The simulated tests that would take the rig past one of its limits.
+pub struct Misfits {
+    pub count: usize,
+    /// The most that any of them would take of a limit.
+    pub most_usage_percent: f64,
 }
 
 impl Results {
@@ -82,7 +78,11 @@ impl Results {
                 continue;
             };
             let source = Source::Folder(folder::test_folder(path, number));
-            if self.finished.insert(number, (result, source)).is_some() {
+            if self
+                .finished
+                .insert(number, Finished { result, source })
+                .is_some()
+            {
                 let error = Error::input(format!("has test {number}, as another folder does"));
                 return Err(error.in_file(path).remedy("Name each shard once."));
             }
@@ -94,17 +94,19 @@ impl Results {
     fn of_run(path: &Path) -> Result<Self> {
         let (summary, mut tracer) = recorded::digest(path)?;
         let configuration = std::mem::take(&mut tracer.configuration);
-        let settings = toml::from_str::<crate::bench::BenchSettings>(&configuration);
+        let settings = toml::from_str::<BenchSettings>(&configuration);
         let faults = settings.map(|settings| settings.faults).unwrap_or_default();
         let entry = Entry {
-            number: 1,
+            number: SINGLE_RUN_NUMBER,
             sea: summary.sea.clone(),
             controller: summary.controller.clone(),
             injects_faults: !faults.is_empty(),
-            needs_bus: summary.run.is_some() && faults.iter().any(|f| f.of_segment().is_some()),
+            needs_bus: summary.run.is_some()
+                && faults.iter().any(|fault| fault.of_segment().is_some()),
             ..Entry::default()
         };
-        let (trace, validity) = (tracer.finish(), Validity::default());
+        let trace = tracer.finish();
+        let validity = Validity::default();
         let judgement = verdict::judge(&entry, &summary, &trace.events, &[], &validity);
         let manifest = Manifest {
             format_version: FORMAT_VERSION,
@@ -115,7 +117,7 @@ impl Results {
             started: None,
             mode: Mode {
                 rig: summary.rig,
-                real_time: (summary.run.as_ref()).is_some_and(|run| run.timing.real_time),
+                real_time: summary.run.as_ref().is_some_and(|run| run.timing.real_time),
             },
             shard: None,
             plan_text: String::new(),
@@ -124,21 +126,34 @@ impl Results {
             notes: Vec::new(),
             limits: Vec::new(),
             validity,
-            on_failure: Default::default(),
+            on_failure: OnFailure::default(),
             retries: 0,
             tests: vec![entry.clone()],
         };
-        let source = Source::SingleRun(Box::new(trace), configuration);
-        let finished = [(1, (TestResult::new(&entry, summary, judgement), source))].into();
+        let source = Source::SingleRun {
+            trace: Box::new(trace),
+            configuration,
+        };
+        let result = TestResult::new(&entry, summary, judgement);
+        let finished = BTreeMap::from([(SINGLE_RUN_NUMBER, Finished { result, source })]);
         Ok(Self { manifest, finished })
     }
 
+    /// The only result, if these are the results of `run` or `simulate` and not of a campaign.
+    pub(super) fn single_run(&self) -> Option<&TestResult> {
+        let finished = self.finished.get(&SINGLE_RUN_NUMBER)?;
+        match finished.source {
+            Source::SingleRun { .. } => Some(&finished.result),
+            Source::Folder(_) => None,
+        }
+    }
+
     pub fn is_single_run(&self) -> bool {
-        matches!(self.finished.get(&1), Some((_, Source::SingleRun(..))))
+        self.single_run().is_some()
     }
 
     pub(super) fn result(&self, entry: &Entry) -> Option<&TestResult> {
-        self.finished.get(&entry.number).map(|(result, _)| result)
+        Some(&self.finished.get(&entry.number)?.result)
     }
 
     /// The tests that have a verdict, in order.
@@ -160,28 +175,27 @@ impl Results {
     }
 
     pub(super) fn count(&self, verdict: Verdict) -> usize {
-        let alike = self.judged().filter(|(_, r)| r.verdict() == verdict);
-        alike.count()
+        self.judged()
+            .filter(|(_, result)| result.verdict() == verdict)
+            .count()
     }
 
-    /// How many tests have each verdict, and how many none.
-    pub fn counts(&self) -> Vec<(&'static str, usize)> {
-        let judged = Verdict::ALL.map(|verdict| (verdict.name(), self.count(verdict)));
-        let others = [
-            ("not_run", self.not_run().count()),
-            ("left_out", self.left_out().count()),
-        ];
-        [&judged[..], &others].concat()
-    }
-
-    /// Of the whole: `fail` if a test failed or tripped, `pass` if all passed, else `incomplete`.
-    pub fn verdict(&self) -> &'static str {
-        let open = self.count(Verdict::Aborted) + self.count(Verdict::Invalid);
-        match self.count(Verdict::Fail) + self.count(Verdict::Tripped) {
-            0 if open + self.not_run().count() == 0 => "pass",
-            0 => "incomplete",
-            _ => "fail",
+    pub fn counts(&self) -> Counts {
+        let mut counts = Counts {
+            not_run: self.not_run().count(),
+            left_out: self.left_out().count(),
+            ..Counts::default()
+        };
+        for (_, result) in self.judged() {
+            match result.verdict() {
+                Verdict::Pass => counts.pass += 1,
+                Verdict::Fail => counts.fail += 1,
+                Verdict::Tripped => counts.tripped += 1,
+                Verdict::Aborted => counts.aborted += 1,
+                Verdict::Invalid => counts.invalid += 1,
+            }
         }
+        counts
     }
 
     pub(super) fn series(&self) -> Vec<Series<'_>> {
@@ -193,71 +207,36 @@ impl Results {
         self.series().iter().filter_map(Series::energy).collect()
     }
 
-    /// The simulated tests that would take the rig past a limit, and the most that any would take.
-    pub fn misfits(&self) -> (usize, f64) {
-        let usages = self.judged().filter_map(|(_, r)| r.rig_usage_percent);
-        usages.fold((0, 0.0), |(count, most), percent| {
-            (count + usize::from(percent > 100.0), percent.max(most))
+    /// Absent if every test would fit the rig.
+    pub fn misfits(&self) -> Option<Misfits> {
+        let too_high: Vec<f64> = self
+            .judged()
+            .filter_map(|(_, result)| result.rig_usage_percent)
+            .filter(|&percent| percent > 100.0)
+            .collect();
+        Some(Misfits {
+            count: too_high.len(),
+            most_usage_percent: too_high.into_iter().reduce(f64::max)?,
         })
     }
 
+    /// Absent if the test has not run, or its file is missing or damaged.
     pub(super) fn trace(&self, entry: &Entry) -> Option<Trace> {
-        match &self.finished.get(&entry.number)?.1 {
+        match &self.finished.get(&entry.number)?.source {
             Source::Folder(path) => folder::read_trace(path).ok(),
-            Source::SingleRun(trace, _) => Some((**trace).clone()),
+            Source::SingleRun { trace, .. } => Some(Trace::clone(trace)),
         }
     }
 
+    /// Every setting of a test, as the text of a bench file.
     pub(super) fn configuration(&self, entry: &Entry) -> Option<String> {
-        match &self.finished.get(&entry.number)?.1 {
+        match &self.finished.get(&entry.number)?.source {
             Source::Folder(path) => {
-                let bytes = files::read(&path.join(BENCH_FILE), 4 * files::MIB).ok()?;
+                let bytes = files::read(&path.join(BENCH_FILE), BENCH_FILE_LIMIT_BYTES).ok()?;
                 Some(text::decode(&bytes).into_owned())
             }
-            Source::SingleRun(_, configuration) => Some(configuration.clone()),
+            Source::SingleRun { configuration, .. } => Some(configuration.clone()),
         }
-    }
-
-    pub fn document(&self) -> Document<'_> {
-        let (manifest, energies) = (&self.manifest, self.energies());
-        let totals = energies.iter();
-        let counts = self.counts().into_iter();
-        Document {
-            format_version: FORMAT_VERSION,
-            version: &manifest.version,
-            name: &manifest.name,
-            plan_sha256: &manifest.plan_sha256,
-            rig: manifest.mode.rig,
-            real_time: manifest.mode.real_time,
-            shard: manifest.shard,
-            verdict: self.verdict(),
-            counts: counts.map(|(name, n)| (name.into(), n.into())).collect(),
-            annual_energy_mwh: (totals.map(|e| (e.series.clone(), json!(e.energy_mwh)))).collect(),
-            annual_energy: energies,
-            limits: &manifest.limits,
-            validity: manifest.validity,
-            tests: self.judged().map(|(_, result)| result).collect(),
-            not_run: self.not_run().collect(),
-            left_out: self.left_out().collect(),
-        }
-    }
-
-    /// Writes the reports into the results' own folder or an empty one, in place of earlier ones.
-    pub fn write(&self, folder: &Path) -> Result<()> {
-        let page = folder.join(REPORT_FILE);
-        if self.is_single_run() {
-            // A run's folder, unlike a campaign's, can hold its user's own files.
-            let earlier = files::read(&page, 64 * files::MIB).unwrap_or_default();
-            if !earlier.starts_with(report::OPENING.as_bytes()) {
-                files::ensure_absent(&page)?;
-            }
-        } else {
-            let document = folder::pretty(&self.document())?;
-            files::replace(&folder.join("campaign.json"), &document)?;
-            files::replace(&folder.join("junit.xml"), junit::xml(self).as_bytes())?;
-            files::replace(&folder.join("results.csv"), &table::csv(self)?)?;
-        }
-        files::replace(&page, report::html(self)?.as_bytes())
     }
 }
 

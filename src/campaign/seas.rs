@@ -1,9 +1,10 @@
-//! Expands a plan's `seas` into single seas with their occurrences.
+//! Expands a plan's `seas` into single seas with their occurrences. One item of that list can be a
+//! sea, a folder of recorded seas, or a scatter table.
 
 use std::path::{Path, PathBuf};
 
-use super::settings::SeaSource;
-use super::{MOST_TESTS, name_of};
+use super::settings::{MOST_TESTS, SeaSource};
+use crate::bench::name_of;
 use crate::config::{InputHash, Node};
 use crate::error::{Error, Result};
 use crate::sea::{Scatter, SeaSettings};
@@ -50,7 +51,7 @@ impl Seas {
     }
 
     fn add(&mut self, item: &Node) -> Result<()> {
-        // A sea's own table is as good as its reference.
+        // A reference or a sea's own table is short for a source with that `sea`.
         if item.as_str().is_some() || item.child("kind").or(item.child("preset")).is_some() {
             let mut node = item.clone();
             let occurrence = node.take("occurrence_percent");
@@ -94,9 +95,11 @@ impl Seas {
             let error = node.error("a scatter table has no `kind`");
             return Err(error.remedy("Remove it from `settings`."));
         };
-        let (scatter, place) = (Scatter::of(&file)?, file.file.display().to_string());
+        let scatter = Scatter::of(&file)?;
+        let place = file.file.display().to_string();
         self.inputs.extend(node.input_hashes()?);
-        (self.notes).extend(scatter.notes.iter().map(|note| format!("{place}: {note}")));
+        self.notes
+            .extend(scatter.notes.iter().map(|note| format!("{place}: {note}")));
         let short = |value: f64| (value * 1e3).round() / 1e3;
         for cell in scatter.cells {
             let name = format!("Hs {} m, Tp {} s", short(cell.hs_m), short(cell.tp_s));
@@ -124,11 +127,13 @@ fn table<'a>(place: &str, keys: impl IntoIterator<Item = (&'a str, toml::Value)>
 
 /// A sea for each file of a folder or pattern, in the order of their names.
 fn records(item: &Node, pattern: &str) -> Result<Vec<Node>> {
-    let (base, whole) = (item.resolve(""), item.resolve(pattern));
+    let base = item.resolve("");
+    let whole = item.resolve(pattern);
     let literal = |path: &Path| PathBuf::from(glob::Pattern::escape(&path.to_string_lossy()));
-    let full = match whole.is_dir() {
-        true => literal(&whole).join("*"),
-        false => literal(&base).join(pattern),
+    let full = if whole.is_dir() {
+        literal(&whole).join("*")
+    } else {
+        literal(&base).join(pattern)
     };
     let refusal = |cause: String| {
         let place = item.child("files").unwrap_or(item);
@@ -153,8 +158,8 @@ fn records(item: &Node, pattern: &str) -> Result<Vec<Node>> {
         let keys = [("preset", place.as_str().into()), ("name", name.into())];
         seas.push(table(&place, keys)?);
     }
-    match seas.is_empty() {
-        true => Err(refusal("matches no file".into())),
-        false => Ok(seas),
+    if seas.is_empty() {
+        return Err(refusal("matches no file".into()));
     }
+    Ok(seas)
 }

@@ -1,7 +1,12 @@
-//! Runs a campaign's tests on a rig, one after the other, with the bus kept up between them.
+//! Runs a campaign's tests on a rig, one after the other.
+//!
+//! In real time the bus stays up between the tests. A trip on the virtual rig is cleared here, so
+//! that the campaign goes on. A trip on an interface is never cleared without a person.
 
+use std::fmt;
+
+use super::entry::Entry;
 use super::folder::{self, Folder};
-use super::manifest::Entry;
 use super::plan::Plan;
 use super::preflight::{Estimate, during, prepare};
 use super::settings::OnFailure;
@@ -25,51 +30,113 @@ pub struct Session<'a> {
     pub operator: &'a Operator,
 }
 
-/// Dropping it is the teardown: the shaft is stopped and the bus closed, whatever ended the session.
+/// How a campaign came to its end, if not by an error.
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub enum Ending {
+    /// Every test ran, or the plan's `on_failure` left the rest out.
+    AsPlanned,
+    Interrupted(Interruption),
+}
+
+/// Why a campaign cannot go on.
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub enum Interruption {
+    OperatorStopped,
+    /// A rig on an interface tripped, and nobody is there to arm it again.
+    RigDisarmed,
+}
+
+impl fmt::Display for Interruption {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(match self {
+            Self::OperatorStopped => "the operator stopped the campaign",
+            Self::RigDisarmed => {
+                "the rig tripped and stays disarmed; inspect it before you resume with --arm"
+            }
+        })
+    }
+}
+
+/// Whether the next test may start.
+enum Readiness {
+    Ready,
+    Interrupted(Interruption),
+}
+
+/// What came of trying to run a test.
+enum Attempt {
+    Judged(Box<TestResult>),
+    /// The test has no verdict, and runs again when the campaign is resumed.
+    Interrupted(Interruption),
+}
+
+/// An open bench, and the settings with which it was opened.
+///
+/// Dropping it stops the shaft and closes the bus, whatever ended the session.
 struct Connected {
     bench: Bench,
-    settings: (RigSettings, RealtimeSettings),
+    rig: RigSettings,
+    realtime: RealtimeSettings,
 }
 
 impl Session<'_> {
-    /// Returns why it ended early, if it did.
-    pub fn run(&self, observer: &mut dyn Observer) -> Result<Option<String>> {
+    pub fn run(&self, observer: &mut dyn Observer) -> Result<Ending> {
+        let manifest = &self.folder.manifest;
+        // The agenda also lists the tests that were finished before the campaign was resumed.
         let mut agenda = self.agenda()?;
-        let own: Vec<_> = self.folder.manifest.own_tests().map(|e| e.number).collect();
+        let agenda_numbers: Vec<_> = manifest.own_tests().map(|entry| entry.number).collect();
         let mut connected = None;
         for (place, entry) in self.tests.iter().enumerate() {
-            let item = own.binary_search(&entry.number).unwrap_or_default();
-            agenda.current = Some(item);
+            let row = agenda_numbers
+                .binary_search(&entry.number)
+                .unwrap_or_default();
+            agenda.current = Some(row);
             agenda.later_s = self.estimate.each_s[place + 1..].iter().sum();
-            let result = loop {
-                if let Some(cause) = self.make_ready(&mut connected, observer)? {
-                    return Ok(Some(cause));
-                }
-                observer.agenda(&agenda);
-                let attempt = self.attempt(entry, &mut connected, observer);
-                let Some(result) = attempt.map_err(during(entry))? else {
-                    return Ok(Some(STOPPED.into()));
-                };
-                if !self.folder.retries(&result) {
-                    break result;
-                }
-                let (number, verdict) = (entry.number, result.verdict().name());
-                observer.announce(&format!("test {number}: {verdict}; it will be run again"));
+            let result = match self.run_with_retries(entry, &agenda, &mut connected, observer)? {
+                Attempt::Judged(result) => result,
+                Attempt::Interrupted(cause) => return Ok(Ending::Interrupted(cause)),
             };
-            agenda.tests[item] = agenda_item(entry, Some(&result));
+            agenda.tests[row] = agenda_item(entry, Some(&result));
             agenda.current = None;
             observer.agenda(&agenda);
-            if self.folder.manifest.on_failure == OnFailure::Stop && result.verdict().is_failure() {
+            if manifest.on_failure == OnFailure::Stop && result.verdict().is_failure() {
                 break;
             }
         }
-        Ok(None)
+        Ok(Ending::AsPlanned)
+    }
+
+    /// Runs one test as often as the plan asks, and returns the last attempt.
+    fn run_with_retries(
+        &self,
+        entry: &Entry,
+        agenda: &Agenda,
+        connected: &mut Option<Connected>,
+        observer: &mut dyn Observer,
+    ) -> Result<Attempt> {
+        loop {
+            if let Readiness::Interrupted(cause) = self.make_ready(connected, observer)? {
+                return Ok(Attempt::Interrupted(cause));
+            }
+            observer.agenda(agenda);
+            match self
+                .attempt(entry, connected, observer)
+                .map_err(during(entry))?
+            {
+                Attempt::Judged(result) if self.folder.calls_for_retry(&result) => {
+                    let number = entry.number;
+                    let verdict = result.verdict().name();
+                    observer.announce(&format!("test {number}: {verdict}; it will be run again"));
+                }
+                last => return Ok(last),
+            }
+        }
     }
 
     fn agenda(&self) -> Result<Agenda> {
-        let (path, manifest) = (&self.folder.path, &self.folder.manifest);
+        let manifest = &self.folder.manifest;
         let item = |entry: &Entry| {
-            let result = folder::read_result(path, entry.number)?;
+            let result = folder::read_result(&self.folder.path, entry.number)?;
             Ok(agenda_item(entry, result.as_ref()))
         };
         Ok(Agenda {
@@ -83,58 +150,71 @@ impl Session<'_> {
         self.folder.manifest.mode.rig == RigKind::Ethercat
     }
 
-    /// Clears the last test's trip, or says why the campaign cannot go on. On an interface only a
-    /// person brings torque back.
+    fn is_stopped(&self) -> bool {
+        self.operator.orders().stopped()
+    }
+
+    /// Clears the last test's trip, or says why the campaign cannot go on.
     fn make_ready(
         &self,
         connected: &mut Option<Connected>,
         observer: &mut dyn Observer,
-    ) -> Result<Option<String>> {
-        let stopped = || self.operator.orders().stopped().then(|| STOPPED.to_owned());
-        let tripped = self.operator.orders().tripped() && stopped().is_none();
-        let Some(Connected { bench, .. }) = connected.as_mut().filter(|_| tripped) else {
-            return Ok(stopped());
-        };
-        if !self.is_on_interface() {
-            bench.reset()?;
-            if stopped().is_none() {
-                self.operator.act(Action::Arm);
+    ) -> Result<Readiness> {
+        if self.operator.orders().tripped()
+            && !self.is_stopped()
+            && let Some(Connected { bench, .. }) = connected
+        {
+            if !self.is_on_interface() {
+                bench.reset()?;
+                // The operator may have stopped the campaign during the reset.
+                if !self.is_stopped() {
+                    self.operator.act(Action::Arm);
+                }
+            } else if self.attended {
+                // On an interface only a person brings torque back.
+                observer.announce("the rig has tripped; reset and arm to go on");
+                bench.await_arming(observer)?;
+            } else {
+                return Ok(Readiness::Interrupted(Interruption::RigDisarmed));
             }
-        } else if self.attended {
-            observer.announce("the rig has tripped; reset and arm to go on");
-            bench.await_arming(observer)?;
-        } else {
-            return Ok(Some(
-                "the rig tripped and stays disarmed; inspect it before you resume with --arm"
-                    .into(),
-            ));
         }
-        Ok(stopped())
+        if self.is_stopped() {
+            return Ok(Readiness::Interrupted(Interruption::OperatorStopped));
+        }
+        Ok(Readiness::Ready)
     }
 
-    /// Runs a test once and stores it, unless the operator cuts it off.
+    /// Runs a test once and stores it, unless the operator interrupts it.
     fn attempt(
         &self,
         entry: &Entry,
         connected: &mut Option<Connected>,
         observer: &mut dyn Observer,
-    ) -> Result<Option<TestResult>> {
+    ) -> Result<Attempt> {
         let test = prepare(self.plan, &self.folder.manifest, entry)?;
-        let mut both = Both(Tracer::live(), observer);
-        let ran = self.connect(&test, connected, both.1).and_then(|bench| {
-            let folder = self.folder.vacate(entry.number)?;
-            bench.run(&test, Some(&folder), &mut both)
-        });
+        let mut traced = Traced {
+            tracer: Tracer::live(),
+            observer,
+        };
+        let ran = self
+            .connect(&test, connected, traced.observer)
+            .and_then(|bench| {
+                let folder = self.folder.vacate(entry.number)?;
+                bench.run(&test, Some(&folder), &mut traced)
+            });
         match ran {
             Ok(summary) if !verdict::is_unfinished(&summary) => {
-                self.folder.store(entry, summary, both.0, None).map(Some)
+                let result = self.folder.store(entry, summary, traced.tracer, None)?;
+                Ok(Attempt::Judged(Box::new(result)))
             }
             // Quitting also ends the wait for the bus or an outside controller, with an error.
             Err(error) if !self.operator.orders().quit => Err(error),
-            _ => Ok(None),
+            _ => Ok(Attempt::Interrupted(Interruption::OperatorStopped)),
         }
     }
 
+    /// The bench for a test. In real time it is the one that is open, if the settings are the same.
+    ///
     /// On the virtual clock every test gets a fresh rig, so that none depends on those before it.
     fn connect<'c>(
         &self,
@@ -143,68 +223,75 @@ impl Session<'_> {
         observer: &mut dyn Observer,
     ) -> Result<&'c mut Bench> {
         let real_time = self.folder.manifest.mode.real_time;
-        let settings = (test.settings.rig.clone(), test.settings.realtime);
-        if let Some(kept) = connected
-            .take()
-            .filter(|c| real_time && c.settings == settings)
-        {
-            return Ok(&mut connected.insert(kept).bench);
-        }
-        let clock = match real_time {
-            true => {
-                observer.announce("starting the bus");
-                Clock::Real
+        let rig = test.settings.rig.clone();
+        let realtime = test.settings.realtime;
+        if let Some(open) = connected.take() {
+            if real_time && open.rig == rig && open.realtime == realtime {
+                return Ok(&mut connected.insert(open).bench);
             }
-            false => Clock::new_virtual(),
+            // The old bus must be closed before the new one is opened.
+            drop(open);
+        }
+        let clock = if real_time {
+            observer.announce("starting the bus");
+            Clock::Real
+        } else {
+            Clock::new_virtual()
         };
-        let link = self.link.clone();
-        let mut bench = Bench::open(&settings.0, &settings.1, link, clock, self.operator)?;
+        let mut bench = Bench::open(&rig, &realtime, self.link.clone(), clock, self.operator)?;
         bench.attended = self.attended && self.is_on_interface();
-        Ok(&mut connected.insert(Connected { bench, settings }).bench)
+        Ok(&mut connected
+            .insert(Connected {
+                bench,
+                rig,
+                realtime,
+            })
+            .bench)
     }
 }
 
-const STOPPED: &str = "the operator stopped the campaign";
-
 fn agenda_item(entry: &Entry, result: Option<&TestResult>) -> AgendaItem {
-    let sound = result.filter(|result| result.is_sound());
+    let usable = result.filter(|result| result.has_usable_means());
     AgendaItem {
         sea: entry.sea.clone(),
         controller: entry.controller.clone(),
         variant: entry.variant.clone(),
         verdict: result.map(|result| result.verdict().name().to_owned()),
-        mean_electrical_power_w: sound.map(|r| r.summary.merit.mean_electrical_power_w),
+        mean_electrical_power_w: usable.map(|result| result.summary.merit.mean_electrical_power_w),
     }
 }
 
-/// The trace, and whoever watches.
-struct Both<'a>(Tracer, &'a mut dyn Observer);
+/// Passes what happens in a test on to an observer, and keeps the test's trace on the way.
+struct Traced<'a> {
+    tracer: Tracer,
+    observer: &'a mut dyn Observer,
+}
 
-impl Observer for Both<'_> {
+impl Observer for Traced<'_> {
     fn announce(&mut self, text: &str) {
-        self.1.announce(text);
+        self.observer.announce(text);
     }
 
     fn begin(&mut self, description: &Description) {
-        self.0.begin(description);
-        self.1.begin(description);
+        self.tracer.begin(description);
+        self.observer.begin(description);
     }
 
     fn sample(&mut self, sample: &Sample) {
-        self.0.sample(sample);
-        self.1.sample(sample);
+        self.tracer.sample(sample);
+        self.observer.sample(sample);
     }
 
     fn event(&mut self, event: &Event) {
-        self.0.event(event);
-        self.1.event(event);
+        self.tracer.event(event);
+        self.observer.event(event);
     }
 
     fn status(&mut self, status: &Status) {
-        self.1.status(status);
+        self.observer.status(status);
     }
 
     fn end(&mut self, summary: &Summary) {
-        self.1.end(summary);
+        self.observer.end(summary);
     }
 }

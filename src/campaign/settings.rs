@@ -1,31 +1,24 @@
-//! A campaign's plan, as it is written.
+//! A campaign's plan as the user writes it, and the checks that need nothing but the plan itself.
+//!
+//! The comments on these types are also the descriptions in the plan's JSON Schema.
 
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 use serde_json::{Map, Value};
 
 use super::figures;
-use crate::bench::FaultSettings;
+use crate::bench::{AlarmKind, FaultSettings, Outcome};
 use crate::bounds::{Checked, Validate, non_negative, require, within};
 use crate::text::choose_from;
 
-/// The codes with which the supervisor trips.
-const TRIPS: [&str; 14] = [
-    "controller-late",
-    "controller-failed",
-    "controller-panicked",
-    "controller-not-finite",
-    "overspeed",
-    "backwards",
-    "over-torque",
-    "plant",
-    "frames-lost",
-    "stalled",
-    "rig-fault",
-    "start-failed",
-    "not-slowing",
-    "direction",
-];
+/// Every result of a campaign is held in memory for its report, which bounds their number.
+pub const MOST_TESTS: usize = 20_000;
+pub const DEFAULT_RETRIES: u32 = 1;
+const MOST_RETRIES: f64 = 10.0;
+/// No setting lies deeper than this many tables.
+const MOST_KEY_PARTS: usize = 16;
+/// The keys that have lists of their own in a plan.
+const LISTED_KEYS: [&str; 3] = ["sea", "controller", "run.seed"];
 
 /// Many tests: every combination of its seas, controllers, seeds, swept values and scenarios.
 #[derive(Debug, Clone, Default, Serialize, Deserialize, JsonSchema)]
@@ -179,29 +172,35 @@ impl Validate for PlanSettings {
         self.validity.validate_as("validity")?;
         distinct("seeds", &self.seeds)?;
         distinct("sweeps", self.sweeps.iter().map(|sweep| &sweep.key))?;
-        distinct("scenarios", self.scenarios.iter().map(|s| &s.name))?;
-        let meant = self.retries.is_none() || self.on_failure == OnFailure::Retry;
-        require(meant, "retries", "needs `on_failure = \"retry\"`")?;
-        within("retries", self.retries.unwrap_or(1).into(), 1.0..=10.0)
+        distinct(
+            "scenarios",
+            self.scenarios.iter().map(|scenario| &scenario.name),
+        )?;
+        let retries_apply = self.retries.is_none() || self.on_failure == OnFailure::Retry;
+        require(retries_apply, "retries", "needs `on_failure = \"retry\"`")?;
+        let retries = self.retries.unwrap_or(DEFAULT_RETRIES);
+        within("retries", retries.into(), 1.0..=MOST_RETRIES)
     }
 }
 
+/// Refuses the first item of a list that repeats an earlier one.
 fn distinct(key: &str, items: impl IntoIterator<Item = impl ToString>) -> Checked {
     let mut seen = std::collections::HashSet::new();
-    items.into_iter().enumerate().try_for_each(|(index, item)| {
+    for (index, item) in items.into_iter().enumerate() {
         let text = item.to_string();
         let problem = format!("repeats {text:.80}");
-        require(seen.insert(text), &format!("{key}.{index}"), problem)
-    })
+        require(seen.insert(text), &format!("{key}.{index}"), problem)?;
+    }
+    Ok(())
 }
 
 impl Validate for SeaSource {
     fn validate(&self) -> Checked {
         let scatter = self.scatter_file.is_some();
         let sources = [self.sea.is_some(), scatter, self.files.is_some()];
-        let one = sources.iter().filter(|given| **given).count() == 1;
+        let source_count = sources.into_iter().filter(|&given| given).count();
         let problem = "or `scatter_file` or `files` is needed, and only one of them";
-        require(one, "sea", problem)?;
+        require(source_count == 1, "sea", problem)?;
         let key = "occurrence_percent";
         let twice = scatter && self.occurrence_percent.is_some();
         require(!twice, key, "is given by the scatter table")?;
@@ -212,9 +211,9 @@ impl Validate for SeaSource {
 impl Validate for Sweep {
     fn validate(&self) -> Checked {
         let parts: Vec<_> = self.key.split('.').collect();
-        let plausible = parts.len() <= 16 && !parts.contains(&"");
+        let plausible = parts.len() <= MOST_KEY_PARTS && !parts.contains(&"");
         require(plausible, "key", "must be a key such as `controller.a`")?;
-        let listed = ["sea", "controller", "run.seed"].contains(&self.key.as_str());
+        let listed = LISTED_KEYS.contains(&self.key.as_str());
         let problem = "cannot be swept; list them under `seas`, `controllers` or `seeds`";
         require(!listed, "key", problem)?;
         require(!self.values.is_empty(), "values", "is empty")?;
@@ -227,8 +226,13 @@ impl Validate for Scenario {
         let Some(code) = &self.expect_alarm else {
             return Ok(());
         };
-        let problem = format!("is no trip's code. {}", choose_from(code, &TRIPS));
-        require(TRIPS.contains(&code.as_str()), "expect_alarm", problem)
+        let trip_codes: Vec<_> = AlarmKind::ALL
+            .iter()
+            .filter(|kind| kind.outcome() == Outcome::Tripped)
+            .map(|kind| kind.code())
+            .collect();
+        let problem = format!("is no trip's code. {}", choose_from(code, &trip_codes));
+        require(trip_codes.contains(&code.as_str()), "expect_alarm", problem)
     }
 }
 
@@ -236,19 +240,32 @@ impl Validate for Limit {
     fn validate(&self) -> Checked {
         let unknown = figures::refusal(&self.figure);
         require(unknown.is_none(), "figure", unknown.unwrap_or_default())?;
-        let bounded = self.min.or(self.max).is_some();
+        let bounded = self.min.is_some() || self.max.is_some();
         require(bounded, "figure", "needs a `min` or a `max`")?;
-        let ordered = self.min.zip(self.max).is_none_or(|(min, max)| min <= max);
-        require(ordered, "max", "must not be below `min`")
+        if let Some(min) = self.min
+            && let Some(max) = self.max
+        {
+            require(min <= max, "max", "must not be below `min`")?;
+        }
+        Ok(())
     }
 }
 
 impl Validate for Validity {
     fn validate(&self) -> Checked {
-        let twin = self.max_twin_speed_error_percent;
-        non_negative("max_twin_speed_error_percent", twin)?;
-        let (missed, lost) = (self.max_missed_cycles_percent, self.max_lost_frames_percent);
-        within("max_missed_cycles_percent", missed, 0.0..=100.0)?;
-        within("max_lost_frames_percent", lost, 0.0..=100.0)
+        non_negative(
+            "max_twin_speed_error_percent",
+            self.max_twin_speed_error_percent,
+        )?;
+        within(
+            "max_missed_cycles_percent",
+            self.max_missed_cycles_percent,
+            0.0..=100.0,
+        )?;
+        within(
+            "max_lost_frames_percent",
+            self.max_lost_frames_percent,
+            0.0..=100.0,
+        )
     }
 }

@@ -1,4 +1,7 @@
 //! Runs a campaign's tests on ideal shafts, several at once.
+//!
+//! Each worker thread takes the next test from one queue. A plan that stops at a failure has its
+//! tests stored in their order, so that where it stops does not depend on which thread was faster.
 
 use std::sync::Mutex;
 use std::sync::atomic::AtomicBool;
@@ -6,8 +9,8 @@ use std::sync::atomic::Ordering::SeqCst;
 
 use crossbeam_channel::{Receiver, Sender};
 
+use super::entry::Entry;
 use super::folder::Folder;
-use super::manifest::Entry;
 use super::plan::Plan;
 use super::preflight::{Estimate, during, prepare};
 use super::settings::OnFailure;
@@ -32,26 +35,70 @@ pub struct Simulation<'a> {
     pub announce: &'a (dyn Fn(&str) + Sync),
 }
 
-/// A summary, a trace and the usage of the rig; nothing if the operator cut the test off.
-type Simulated = Option<(Summary, Tracer, f64)>;
+/// What came of simulating a test.
+enum Simulated {
+    Finished(Box<Finished>),
+    /// The operator ended the campaign. The test runs again when it is resumed.
+    Interrupted,
+}
 
-/// What the threads share.
+/// A test that is ready to be judged and stored.
+struct Finished {
+    summary: Summary,
+    tracer: Tracer,
+    rig_usage_percent: f64,
+}
+
+/// What the workers share.
 #[derive(Default)]
 struct Queue {
-    /// The place of the next test, and the turn of the one before it.
-    next: Mutex<(usize, Option<Receiver<()>>)>,
+    next: Mutex<Next>,
+    /// Set by an error, or by a failure at which the plan stops.
     ended: AtomicBool,
     /// An outside controller has one port, and one test at a time can listen on it.
     port: Mutex<()>,
 }
 
+/// The test that the queue hands out next.
+#[derive(Default)]
+struct Next {
+    place: usize,
+    previous_turn: Option<Receiver<()>>,
+}
+
+/// A worker's claim on one test. Nothing is ever sent on its channels: a turn ends when its sender
+/// is dropped, which also happens after an error or a panic.
+struct Turn {
+    /// The test's index in the list of those to run.
+    place: usize,
+    previous: Option<Receiver<()>>,
+    _own: Sender<()>,
+}
+
+impl Turn {
+    fn wait_for_previous(&self) {
+        if let Some(previous) = &self.previous {
+            // This returns, with an error, when the sender is dropped.
+            let _ = previous.recv();
+        }
+    }
+}
+
 impl Queue {
-    /// The next of `count` tests, the turn before it, and its own. A turn ends by being dropped.
-    fn take(&self, count: usize) -> Option<(usize, Option<Receiver<()>>, Sender<()>)> {
-        let mut next = self.next.lock().ok().filter(|next| next.0 < count)?;
-        let (own, watched) = crossbeam_channel::bounded(0);
-        next.0 += 1;
-        Some((next.0 - 1, next.1.replace(watched), own))
+    /// The next of `count` tests, if one is left.
+    fn take(&self, count: usize) -> Option<Turn> {
+        let mut next = self.next.lock().ok()?;
+        let place = next.place;
+        if place >= count {
+            return None;
+        }
+        next.place += 1;
+        let (sender, receiver) = crossbeam_channel::bounded(0);
+        Some(Turn {
+            place,
+            previous: next.previous_turn.replace(receiver),
+            _own: sender,
+        })
     }
 }
 
@@ -64,39 +111,44 @@ impl Simulation<'_> {
             let workers: Vec<_> = threads
                 .map(|_| scope.spawn(|| self.work(&queue, finished)))
                 .collect();
-            let ends = workers.into_iter().map(|worker| worker.join());
-            ends.collect::<Vec<_>>()
-                .into_iter()
-                .try_for_each(|end| end.unwrap_or_else(|panic| std::panic::resume_unwind(panic)))
+            let ends: Vec<_> = workers.into_iter().map(|worker| worker.join()).collect();
+            for end in ends {
+                match end {
+                    Ok(worked) => worked?,
+                    Err(panic) => std::panic::resume_unwind(panic),
+                }
+            }
+            Ok(())
         })
     }
 
-    /// A plan that stops at a failure has its tests stored in their order, so that where it stops
-    /// does not depend on which thread was faster.
+    /// Simulates and stores tests until none is left or the campaign ends.
     fn work(&self, queue: &Queue, finished: &dyn Fn()) -> Result<()> {
-        let stops = self.folder.manifest.on_failure == OnFailure::Stop;
+        let stops_at_failure = self.folder.manifest.on_failure == OnFailure::Stop;
+        // This must be called before the turn ends, so that the next worker sees it.
+        let end_campaign = || queue.ended.store(true, SeqCst);
         while !queue.ended.load(SeqCst) && !self.operator.orders().stopped() {
-            let Some((place, before, _own_turn)) = queue.take(self.tests.len()) else {
+            let Some(turn) = queue.take(self.tests.len()) else {
                 break;
             };
-            let entry = &self.tests[place];
-            let port = self.estimate.singular[place].then(|| queue.port.lock());
+            let entry = &self.tests[turn.place];
+            let port = self.estimate.singular[turn.place].then(|| queue.port.lock());
             let simulated = self.simulate(entry).map_err(during(entry));
             drop(port);
-            if stops {
-                let _ = before.map(|turn| turn.recv());
+            if stops_at_failure {
+                turn.wait_for_previous();
                 if queue.ended.load(SeqCst) {
                     break;
                 }
             }
-            let store =
-                |(summary, tracer, usage)| self.folder.store(entry, summary, tracer, Some(usage));
-            let stored = simulated.and_then(|test| test.map(store).transpose());
-            let failed = matches!(&stored, Ok(Some(result)) if result.verdict().is_failure());
-            queue
-                .ended
-                .fetch_or(stored.is_err() || (stops && failed), SeqCst);
-            stored?;
+            if let Simulated::Finished(test) = simulated.inspect_err(|_| end_campaign())? {
+                let usage = Some(test.rig_usage_percent);
+                let stored = self.folder.store(entry, test.summary, test.tracer, usage);
+                let result = stored.inspect_err(|_| end_campaign())?;
+                if stops_at_failure && result.verdict().is_failure() {
+                    end_campaign();
+                }
+            }
             finished();
         }
         Ok(())
@@ -115,15 +167,20 @@ impl Simulation<'_> {
             Ok(summary) if !verdict::is_unfinished(&summary) => summary,
             // Quitting also ends the wait for an outside controller, with an error.
             Err(error) if !self.operator.orders().quit => return Err(error),
-            _ => return Ok(None),
+            _ => return Ok(Simulated::Interrupted),
         };
         let rig = &test.settings.rig;
         let rows = watch.envelope.rows(&rig.shaft, &rig.motor, &rig.generator);
         let usage = rows.iter().map(|row| row.usage()).fold(0.0, f64::max);
-        Ok(Some((summary, watch.tracer, 100.0 * usage)))
+        Ok(Simulated::Finished(Box::new(Finished {
+            summary,
+            tracer: watch.tracer,
+            rig_usage_percent: 100.0 * usage,
+        })))
     }
 }
 
+/// Keeps a simulation's trace, and the loads that it would put on the rig.
 struct Watch<'a> {
     tracer: Tracer,
     envelope: Envelope,

@@ -1,4 +1,5 @@
-//! The results as CSV: one row for each test that has a verdict.
+//! Makes `results.csv`, which has one row for each test that has a verdict. The columns are the
+//! leading ones below, then the swept keys, then every number of a summary.
 
 use std::collections::BTreeSet;
 
@@ -27,15 +28,20 @@ pub fn csv(results: &Results) -> Result<Vec<u8>> {
     let first = results.manifest.tests.first();
     let swept: Vec<&String> = first.iter().flat_map(|test| test.sweep.keys()).collect();
     let mut numbers = figures::common();
-    match results.manifest.mode.is_simulation() {
-        true => numbers.push("rig_usage_percent".into()),
-        false => numbers.extend(figures::of_rig()),
+    if results.manifest.mode.is_simulation() {
+        numbers.push("rig_usage_percent".into());
+    } else {
+        numbers.extend(figures::of_rig());
     }
-    let own = results.judged();
-    let own: BTreeSet<_> = own
-        .flat_map(|(_, r)| r.summary.controller_figures.keys())
+    let of_controllers: BTreeSet<_> = results
+        .judged()
+        .flat_map(|(_, result)| result.summary.controller_figures.keys())
         .collect();
-    numbers.extend(own.iter().map(|name| format!("controller_figures.{name}")));
+    numbers.extend(
+        of_controllers
+            .iter()
+            .map(|name| format!("controller_figures.{name}")),
+    );
 
     let mut writer = csv::Writer::from_writer(Vec::new());
     let names = LEADING.into_iter();
@@ -45,16 +51,15 @@ pub fn csv(results: &Results) -> Result<Vec<u8>> {
         let mut tree = json!(result);
         tree["reasons"] = result.judgement.reasons.join("; ").into();
         let mut row: Vec<_> = LEADING.iter().map(|key| cell(&tree[key])).collect();
-        row.extend(
-            swept
-                .iter()
-                .map(|key| entry.sweep.get(*key).map(cell).unwrap_or_default()),
-        );
-        row.extend(numbers.iter().map(|key| {
-            let measured = figures::is_measured(key, &result.summary);
-            let number = figures::value(&tree, key).filter(|_| measured);
-            number.map(|n| n.to_string()).unwrap_or_default()
-        }));
+        for &key in &swept {
+            row.push(entry.sweep.get(key).map(cell).unwrap_or_default());
+        }
+        for key in &numbers {
+            row.push(match figures::value(&tree, key) {
+                Some(number) if figures::is_measured(key, &result.summary) => number.to_string(),
+                _ => String::new(),
+            });
+        }
         writer.write_record(row).map_err(Error::host)?;
     }
     writer.into_inner().map_err(Error::host)

@@ -2,11 +2,12 @@
 
 use serde_json::{Value, json};
 
-use super::manifest::Entry;
-use super::settings::{Limit, Validity};
+use super::entry::Entry;
+use super::settings::{Limit, Scenario, Validity};
 use super::verdict::{Judgement, Verdict, judge};
 use super::{Manifest, Mode, Overrides, Plan, weighted_seas};
 use crate::bench::Summary;
+use crate::bounds::Validate;
 use crate::record::{Event, EventKind, RigKind};
 
 /// A test of 10,000 cycles on a rig, with `changes` to its keys.
@@ -95,6 +96,37 @@ fn an_expected_trip_passes_only_with_its_code_and_after_its_fault() {
     ] {
         let judgement = judged(&entry, changes, &events, MET);
         assert_eq!(judgement.verdict, expected, "{judgement:?}");
+    }
+}
+
+#[test]
+fn a_scenario_can_expect_a_trip_but_no_other_alarm() {
+    let is_accepted = |code: &str| {
+        let scenario = Scenario {
+            name: String::new(),
+            faults: Vec::new(),
+            expect_alarm: Some(code.into()),
+        };
+        scenario.validate().is_ok()
+    };
+    for code in [
+        "controller-late",
+        "overspeed",
+        "over-torque",
+        "start-failed",
+        "direction",
+    ] {
+        assert!(is_accepted(code), "{code}");
+    }
+    for code in [
+        "stopped",
+        "skipped",
+        "immediate-stop",
+        "recording-failed",
+        "cut-short",
+        "",
+    ] {
+        assert!(!is_accepted(code), "{code}");
     }
 }
 

@@ -1,9 +1,11 @@
-//! A test in a few kilobytes, for its plots. No peak is lost in making it.
+//! A trace is a test in a few kilobytes, from which the report draws its plots. It is made while
+//! the test runs, sample by sample, and no peak is lost in making it.
 
 use std::collections::BTreeSet;
 
 use serde::{Deserialize, Serialize};
 
+use super::local_time;
 use crate::bench::Observer;
 use crate::record::{Description, Event, EventKind, Limits, RigKind, Sample, State};
 
@@ -12,8 +14,14 @@ const MOST_PIECES: usize = 256;
 /// How much of the stop after an alarm is kept.
 const AFTERMATH_S: f64 = 20.0;
 const MOST_EVENTS: usize = 40;
-/// A cloud's cells between standstill and the speed limit, and between zero and the torque limit.
-const CELLS: [f64; 2] = [64.0, 48.0];
+/// A cloud's cells between standstill and the speed limit.
+const SPEED_CELLS: f64 = 64.0;
+/// A cloud's cells between zero and the torque limit.
+const TORQUE_CELLS: f64 = 48.0;
+/// A cloud reaches this many cells from zero. A wilder value goes into the last of them.
+const FURTHEST_CELL: f64 = 256.0;
+/// A band cuts larger values to this, because JSON cannot hold an infinite one.
+const LARGEST: f32 = 1e30;
 
 /// A signal as pieces, each with its start time, its least value and its greatest.
 #[derive(Debug, Clone, Default, Serialize, Deserialize)]
@@ -22,6 +30,7 @@ pub struct Band {
     /// A piece holds 2 to this power of samples.
     #[serde(skip)]
     halvings: u32,
+    /// How many more samples the last piece takes.
     #[serde(skip)]
     room: u64,
 }
@@ -29,24 +38,38 @@ pub struct Band {
 impl Band {
     #[inline]
     fn add(&mut self, time_s: f64, value: f64) {
-        let value = (value as f32).clamp(-1e30, 1e30);
-        match self.pieces.last_mut() {
-            _ if value.is_nan() => {}
-            Some([_, low, high]) if self.room > 0 => {
-                (*low, *high, self.room) = (low.min(value), high.max(value), self.room - 1);
-            }
-            _ => {
-                if self.pieces.len() == MOST_PIECES {
-                    let pairs = self.pieces.chunks_exact(2);
-                    let join =
-                        |p: &[[f32; 3]]| [p[0][0], p[0][1].min(p[1][1]), p[0][2].max(p[1][2])];
-                    self.pieces = pairs.map(join).collect();
-                    self.halvings += 1;
-                }
-                self.pieces.push([time_s as f32, value, value]);
-                self.room = (1 << self.halvings) - 1;
-            }
+        let value = (value as f32).clamp(-LARGEST, LARGEST);
+        if value.is_nan() {
+            return;
         }
+        if self.room > 0
+            && let Some([_, low, high]) = self.pieces.last_mut()
+        {
+            *low = low.min(value);
+            *high = high.max(value);
+            self.room -= 1;
+            return;
+        }
+        if self.pieces.len() == MOST_PIECES {
+            self.halve();
+        }
+        self.pieces.push([time_s as f32, value, value]);
+        self.room = (1 << self.halvings) - 1;
+    }
+
+    /// Joins the pieces in pairs.
+    fn halve(&mut self) {
+        let join = |pair: &[[f32; 3]]| {
+            let [start_s, first_low, first_high] = pair[0];
+            let [_, second_low, second_high] = pair[1];
+            [
+                start_s,
+                first_low.min(second_low),
+                first_high.max(second_high),
+            ]
+        };
+        self.pieces = self.pieces.chunks_exact(2).map(join).collect();
+        self.halvings += 1;
     }
 }
 
@@ -66,24 +89,30 @@ pub struct Cloud {
 impl Cloud {
     fn new(top_rad_s: f64, top_nm: f64) -> Self {
         Self {
-            cell: [top_rad_s / CELLS[0], top_nm / CELLS[1]],
+            cell: [top_rad_s / SPEED_CELLS, top_nm / TORQUE_CELLS],
             ..Self::default()
         }
     }
 
     #[inline]
     fn add(&mut self, speed_rad_s: f64, torque_nm: f64) {
-        let index = |cells: f64| cells.floor().clamp(-256.0, 256.0) as i16;
-        let cell = [speed_rad_s / self.cell[0], torque_nm / self.cell[1]].map(index);
+        let [cell_rad_s, cell_nm] = self.cell;
+        let index = |cells: f64| cells.floor().clamp(-FURTHEST_CELL, FURTHEST_CELL) as i16;
+        let cell = [index(speed_rad_s / cell_rad_s), index(torque_nm / cell_nm)];
         if self.last.replace(cell) != Some(cell) {
             self.visited.insert(cell);
         }
     }
 
+    /// Joins the visited cells into runs.
     fn close(&mut self) {
         for [column, row] in std::mem::take(&mut self.visited) {
             match self.runs.last_mut() {
-                Some([own, _, last]) if (*own, *last + 1) == (column, row) => *last = row,
+                Some([run_column, _, last_row])
+                    if *run_column == column && *last_row + 1 == row =>
+                {
+                    *last_row = row
+                }
                 _ => self.runs.push([column, row, row]),
             }
         }
@@ -124,7 +153,7 @@ impl Tracer {
     /// For a test that starts now.
     pub fn live() -> Self {
         let mut tracer = Self::default();
-        tracer.trace.started = Some(super::now());
+        tracer.trace.started = Some(local_time::now());
         tracer
     }
 
@@ -138,7 +167,10 @@ impl Tracer {
 impl Observer for Tracer {
     fn begin(&mut self, description: &Description) {
         let limits = &description.limits;
-        let top_nm = (limits.generator_limit.iter()).fold(1e-9, |top, point| point.1.max(top));
+        let top_nm = limits
+            .generator_limit
+            .iter()
+            .fold(1e-9, |top, &(_, nm)| nm.max(top));
         self.trace.generator = Cloud::new(limits.top_speed_rad_s, top_nm);
         let peak_nm = limits.rig_motor.peak_torque_nm();
         self.trace.rig_motor = Cloud::new(limits.rig_overspeed_rad_s, peak_nm);
@@ -148,24 +180,33 @@ impl Observer for Tracer {
     }
 
     #[inline]
-    fn sample(&mut self, s: &Sample) {
-        let (trace, time_s) = (&mut self.trace, s.time_s);
-        if s.state != State::Active {
+    fn sample(&mut self, sample: &Sample) {
+        let trace = &mut self.trace;
+        let time_s = sample.time_s;
+        if sample.state != State::Active {
             let started = !trace.speed_rad_s.pieces.is_empty();
             if started && self.keep_until_s.is_some_and(|until_s| time_s < until_s) {
-                trace.speed_rad_s.add(time_s, s.speed_rad_s);
+                trace.speed_rad_s.add(time_s, sample.speed_rad_s);
             }
             return;
         }
-        trace.speed_rad_s.add(time_s, s.speed_rad_s);
-        trace.electrical_power_w.add(time_s, s.electrical_power_w);
-        trace.generator.add(s.speed_rad_s, s.generator_torque_nm);
+        trace.speed_rad_s.add(time_s, sample.speed_rad_s);
+        trace
+            .electrical_power_w
+            .add(time_s, sample.electrical_power_w);
+        trace
+            .generator
+            .add(sample.speed_rad_s, sample.generator_torque_nm);
         if self.on_rig {
-            trace.twin_speed_rad_s.add(time_s, s.twin_speed_rad_s);
-            (trace.speed_error_rad_s).add(time_s, s.speed_rad_s - s.twin_speed_rad_s);
-            trace.elevation_m.add(time_s, s.elevation_m);
-            trace.pressure_pa.add(time_s, s.pressure_pa);
-            (trace.rig_motor).add(s.rig_speed_rad_s, s.rig_motor_torque_nm);
+            trace.twin_speed_rad_s.add(time_s, sample.twin_speed_rad_s);
+            trace
+                .speed_error_rad_s
+                .add(time_s, sample.speed_rad_s - sample.twin_speed_rad_s);
+            trace.elevation_m.add(time_s, sample.elevation_m);
+            trace.pressure_pa.add(time_s, sample.pressure_pa);
+            trace
+                .rig_motor
+                .add(sample.rig_speed_rad_s, sample.rig_motor_torque_nm);
         }
     }
 
@@ -202,7 +243,7 @@ mod tests {
 
     #[test]
     fn a_cloud_leaves_open_the_cells_that_were_not_visited() {
-        let mut cloud = Cloud::new(CELLS[0], CELLS[1]);
+        let mut cloud = Cloud::new(SPEED_CELLS, TORQUE_CELLS);
         for (speed, torque) in [(2.5, 4.5), (2.5, 0.5), (2.1, 1.5), (-0.5, -0.5)] {
             cloud.add(speed, torque);
         }

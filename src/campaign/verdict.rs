@@ -1,29 +1,24 @@
-//! Judges one test.
+//! Judges one test from its summary and its events.
+//!
+//! The main rule is that a controller is never blamed for the bench. So [`judge`] first asks
+//! whether the bench did its part, and only then looks at trips and at the plan's limits.
 
 use serde::{Deserialize, Serialize};
 use serde_json::{Map, Value, json};
 
+use super::entry::Entry;
 use super::fidelity::Measure;
 use super::figures;
-use super::manifest::Entry;
 use super::settings::{Limit, Validity};
-use crate::bench::{Outcome, Summary};
+use crate::bench::{AlarmKind, Blame, Outcome, Summary};
 use crate::number::significant;
 use crate::record::{Event, EventKind};
 
-/// Trips that the host, the bus or the machines cause, and that no controller's demand can.
-const OF_THE_BENCH: [&str; 6] = [
-    "stalled",
-    "frames-lost",
-    "rig-fault",
-    "start-failed",
-    "direction",
-    "not-slowing",
-];
-
+/// The verdict on one test.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(rename_all = "kebab-case")]
 pub enum Verdict {
+    /// It ended as planned, and met every limit.
     Pass,
     /// A limit was not met, or an expected trip did not come.
     Fail,
@@ -36,25 +31,26 @@ pub enum Verdict {
 }
 
 impl Verdict {
-    pub const ALL: [Self; 5] = [
-        Self::Pass,
-        Self::Fail,
-        Self::Tripped,
-        Self::Aborted,
-        Self::Invalid,
-    ];
-
     pub fn name(self) -> &'static str {
-        ["pass", "fail", "tripped", "aborted", "invalid"][self as usize]
+        match self {
+            Self::Pass => "pass",
+            Self::Fail => "fail",
+            Self::Tripped => "tripped",
+            Self::Aborted => "aborted",
+            Self::Invalid => "invalid",
+        }
     }
 
     /// Whether the plan's `on_failure` applies.
     pub fn is_failure(self) -> bool {
-        !matches!(self, Self::Pass | Self::Aborted)
+        match self {
+            Self::Fail | Self::Tripped | Self::Invalid => true,
+            Self::Pass | Self::Aborted => false,
+        }
     }
 }
 
-/// A verdict and its grounds.
+/// A verdict and the reasons for it.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
 pub struct Judgement {
     pub verdict: Verdict,
@@ -63,13 +59,25 @@ pub struct Judgement {
     pub limits: Vec<Check>,
 }
 
+impl Judgement {
+    /// A verdict that was reached before any limit was applied.
+    fn without_limits(verdict: Verdict, reasons: Vec<String>) -> Self {
+        Self {
+            verdict,
+            reasons,
+            limits: Vec::new(),
+        }
+    }
+}
+
 /// One limit against one test.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
 pub struct Check {
-    /// Its place in the plan, from 0.
+    /// The limit's place in the plan, from 0.
     pub limit: usize,
     pub figure: String,
     pub value: Option<f64>,
+    /// Whether the test met the limit. A figure without a value never does.
     pub held: bool,
 }
 
@@ -83,7 +91,7 @@ pub struct TestResult {
     pub occurrence_percent: Option<f64>,
     #[serde(flatten)]
     pub judgement: Judgement,
-    /// Those that were retried.
+    /// The judgements of the attempts before this one, oldest first.
     pub earlier_attempts: Vec<Judgement>,
     /// In a simulation, the most that the test would take of any of the rig's limits.
     pub rig_usage_percent: Option<f64>,
@@ -111,16 +119,23 @@ impl TestResult {
     }
 
     /// Whether its means stand for the whole of its sea.
-    pub fn is_sound(&self) -> bool {
+    pub fn has_usable_means(&self) -> bool {
         self.summary.outcome == Outcome::Completed && self.verdict() != Verdict::Invalid
     }
 }
 
-/// Whether a test was cut off with the whole campaign, and so must be run again.
+/// Whether a test was interrupted with the whole campaign, and so must be run again.
 pub fn is_unfinished(summary: &Summary) -> bool {
-    summary.outcome == Outcome::Aborted && summary.alarm.as_deref() != Some("skipped")
+    summary.outcome == Outcome::Aborted && alarm_of(summary) != Some(AlarmKind::Skipped)
 }
 
+/// Judges a test. The first of these that applies gives the verdict:
+///
+/// 1. A test that was stopped early, and not by a trip, is aborted.
+/// 2. A test in which the bench fell short is invalid.
+/// 3. A test with a trip that the plan did not expect is tripped.
+/// 4. A test fails if an expected trip did not come, or if it did not meet a limit.
+/// 5. Any other test passes.
 pub fn judge(
     entry: &Entry,
     summary: &Summary,
@@ -128,56 +143,49 @@ pub fn judge(
     limits: &[Limit],
     validity: &Validity,
 ) -> Judgement {
-    let without_limits = |verdict, reasons| Judgement {
-        verdict,
-        reasons,
-        limits: Vec::new(),
-    };
-    let code = summary.alarm.as_deref().unwrap_or_default();
-    let ending = format!(
-        "{code} at {:.1} s: {}",
-        summary.merit.duration_s,
-        summary.reason.as_deref().unwrap_or_default()
-    );
+    let ending = describe_ending(summary);
     if summary.outcome == Outcome::Aborted {
-        return without_limits(Verdict::Aborted, vec![ending]);
+        return Judgement::without_limits(Verdict::Aborted, vec![ending]);
     }
-    // An alarm that came before the first fault was not caused by it.
-    let mut before_alarm = events.iter().take_while(|e| e.kind != EventKind::Alarm);
-    let injected = before_alarm.any(|event| event.kind == EventKind::Injection);
-    let provoked = injected && entry.needs_bus;
-    let mut reasons = shortfalls(summary, validity, provoked);
-    if OF_THE_BENCH.contains(&code) && (!provoked || code == "stalled") {
-        reasons.insert(0, format!("the bench itself tripped, with {ending}"));
-    }
-    if !reasons.is_empty() {
-        return without_limits(Verdict::Invalid, reasons);
-    }
-    let due = injected || !entry.injects_faults;
-    match (summary.outcome, entry.expect_alarm.as_deref()) {
-        (Outcome::Tripped, Some(expected)) if expected == code && due => {}
-        (Outcome::Tripped, Some(expected)) => {
-            let instead = format!("expected {expected} after the fault, but had {ending}");
-            return without_limits(Verdict::Tripped, vec![instead]);
-        }
-        (Outcome::Tripped, None) => return without_limits(Verdict::Tripped, vec![ending]),
-        (_, Some(expected)) => reasons.push(format!("the expected trip, {expected}, did not come")),
-        (_, None) => {}
-    }
-    let checks = check(entry, summary, limits);
-    let broken = checks.iter().filter(|check| !check.held);
-    reasons.extend(broken.map(|check| match check.value {
-        Some(value) => {
-            let (value, bounds) = (significant(value, 5), limits[check.limit].bounds());
-            format!("{} is {value}, and must be {bounds}", check.figure)
-        }
-        None => format!("{} has no value in this test", check.figure),
-    }));
-    let verdict = match reasons.is_empty() {
-        true => Verdict::Pass,
-        false => Verdict::Fail,
+
+    let fault_came_first = fault_came_before_any_alarm(events);
+    let bus = if fault_came_first && entry.needs_bus {
+        Bus::DisturbedOnPurpose
+    } else {
+        Bus::Undisturbed
     };
-    if summary.outcome == Outcome::Tripped {
+    let shortfalls = shortfalls_of_bench(summary, validity, bus);
+    if !shortfalls.is_empty() {
+        return Judgement::without_limits(Verdict::Invalid, shortfalls);
+    }
+
+    let tripped = summary.outcome == Outcome::Tripped;
+    if tripped {
+        let Some(expected) = &entry.expect_alarm else {
+            return Judgement::without_limits(Verdict::Tripped, vec![ending]);
+        };
+        let is_expected_alarm = alarm_of(summary).is_some_and(|alarm| alarm.code() == expected);
+        let came_too_early = entry.injects_faults && !fault_came_first;
+        if !is_expected_alarm || came_too_early {
+            let reason = format!("expected {expected} after the fault, but had {ending}");
+            return Judgement::without_limits(Verdict::Tripped, vec![reason]);
+        }
+    }
+
+    let mut reasons = Vec::new();
+    if !tripped && let Some(expected) = &entry.expect_alarm {
+        reasons.push(format!("the expected trip, {expected}, did not come"));
+    }
+    let checks = check_limits(entry, summary, limits);
+    for check in checks.iter().filter(|check| !check.held) {
+        reasons.push(describe_broken(&limits[check.limit], check.value));
+    }
+    let verdict = if reasons.is_empty() {
+        Verdict::Pass
+    } else {
+        Verdict::Fail
+    };
+    if tripped {
         reasons.push(format!("tripped as expected, with {ending}"));
     }
     Judgement {
@@ -187,38 +195,108 @@ pub fn judge(
     }
 }
 
-/// How the bench fell short. Lost frames, and the twin's error that follows, are the test's own
-/// doing if it `provoked` the bus.
-fn shortfalls(summary: &Summary, validity: &Validity, provoked: bool) -> Vec<String> {
-    let measures = Measure::all(summary, validity).into_iter();
-    let past = measures.filter(|m| m.value > m.most && !(provoked && m.of_the_bus));
-    past.map(|m| {
-        let (name, value, most, unit) = (m.name, significant(m.value, 3), m.most, m.unit);
-        format!("{name}: {value}{unit}, where {most}{unit} is allowed")
-    })
-    .collect()
+/// Whether the test itself is a cause of trouble on the bus.
+#[derive(Clone, Copy, PartialEq)]
+enum Bus {
+    Undisturbed,
+    /// The test injects a fault of the bus or the drives, and no alarm came before its first fault.
+    DisturbedOnPurpose,
 }
 
-fn check(entry: &Entry, summary: &Summary, limits: &[Limit]) -> Vec<Check> {
+/// The alarm that ended a test. It is absent for a code that this release does not know.
+fn alarm_of(summary: &Summary) -> Option<AlarmKind> {
+    AlarmKind::from_code(summary.alarm.as_deref()?)
+}
+
+fn describe_ending(summary: &Summary) -> String {
+    let code = summary.alarm.as_deref().unwrap_or_default();
+    let reason = summary.reason.as_deref().unwrap_or_default();
+    format!("{code} at {:.1} s: {reason}", summary.merit.duration_s)
+}
+
+/// An alarm that came before the first injected fault was not caused by it.
+fn fault_came_before_any_alarm(events: &[Event]) -> bool {
+    for event in events {
+        match event.kind {
+            EventKind::Injection => return true,
+            EventKind::Alarm => return false,
+            _ => {}
+        }
+    }
+    false
+}
+
+/// Each way in which the bench fell short, in words.
+///
+/// A test that disturbs the bus on purpose causes lost frames, an error of the twin and trips of
+/// the bench. Those are not shortfalls.
+fn shortfalls_of_bench(summary: &Summary, validity: &Validity, bus: Bus) -> Vec<String> {
+    let disturbed = bus == Bus::DisturbedOnPurpose;
+    let mut shortfalls = Vec::new();
+    if let Some(alarm) = alarm_of(summary)
+        && alarm.blame() == Blame::Bench
+    {
+        // No fault of the bus can stall the host.
+        let excused = disturbed && alarm != AlarmKind::Stalled;
+        if !excused {
+            shortfalls.push(format!(
+                "the bench itself tripped, with {}",
+                describe_ending(summary)
+            ));
+        }
+    }
+    for measure in Measure::all(summary, validity) {
+        let excused = disturbed && measure.of_the_bus;
+        if measure.value > measure.allowed && !excused {
+            let Measure {
+                name,
+                allowed,
+                unit,
+                ..
+            } = measure;
+            let value = significant(measure.value, 3);
+            shortfalls.push(format!(
+                "{name}: {value}{unit}, where {allowed}{unit} is allowed"
+            ));
+        }
+    }
+    shortfalls
+}
+
+/// Checks each limit that applies to this test and whose figure was measured in it.
+fn check_limits(entry: &Entry, summary: &Summary, limits: &[Limit]) -> Vec<Check> {
     let tree = json!(summary);
-    let applied = limits.iter().enumerate().filter(|(_, limit)| {
-        limit.applies_to(entry) && figures::is_measured(&limit.figure, summary)
-    });
-    let checks = applied.map(|(index, limit)| {
+    let mut checks = Vec::new();
+    for (index, limit) in limits.iter().enumerate() {
+        if !limit.applies_to(entry) || !figures::is_measured(&limit.figure, summary) {
+            continue;
+        }
         let value = figures::value(&tree, &limit.figure);
-        let range = limit.min.unwrap_or(f64::MIN)..=limit.max.unwrap_or(f64::MAX);
-        Check {
+        checks.push(Check {
             limit: index,
             figure: limit.figure.clone(),
             value,
-            held: value.is_some_and(|value| range.contains(&value)),
-        }
-    });
-    checks.collect()
+            held: value.is_some_and(|value| limit.allows(value)),
+        });
+    }
+    checks
+}
+
+fn describe_broken(limit: &Limit, value: Option<f64>) -> String {
+    let figure = &limit.figure;
+    match value {
+        Some(value) => format!(
+            "{figure} is {}, and must be {}",
+            significant(value, 5),
+            limit.bounds()
+        ),
+        None => format!("{figure} has no value in this test"),
+    }
 }
 
 impl Limit {
     fn applies_to(&self, entry: &Entry) -> bool {
+        // An empty list stands for all.
         let among = |names: &[String], name: Option<&String>| {
             names.is_empty() || name.is_some_and(|name| names.contains(name))
         };
@@ -227,7 +305,13 @@ impl Limit {
             && among(&self.scenarios, entry.scenario.as_ref())
     }
 
-    /// In words.
+    fn allows(&self, value: f64) -> bool {
+        let min = self.min.unwrap_or(f64::MIN);
+        let max = self.max.unwrap_or(f64::MAX);
+        min <= value && value <= max
+    }
+
+    /// The bounds in words, to follow "must be".
     pub fn bounds(&self) -> String {
         match (self.min, self.max) {
             (Some(min), Some(max)) => format!("from {min} to {max}"),

@@ -1,7 +1,9 @@
-//! `check`: the predicted envelope against the rig's limits.
+//! The `check` command predicts what a test asks of the rig, and sets that against the rig's
+//! limits. It starts nothing.
 
+use super::output;
 use super::selection::TestArgs;
-use super::{Status, output};
+use super::status::Status;
 use crate::bench::Prediction;
 use crate::error::Result;
 
@@ -21,9 +23,10 @@ pub fn execute(args: Args) -> Result<Status> {
     let test = args.test.prepare()?;
     let mut prediction = Prediction::of(&test, true)?;
     prediction.warnings.extend(test.notes());
-    match args.json {
-        true => output::print_json(&prediction)?,
-        false => print(&prediction),
+    if args.json {
+        output::print_json(&prediction)?;
+    } else {
+        print(&prediction);
     }
     Ok(if prediction.fits {
         Status::Passed
@@ -33,15 +36,15 @@ pub fn execute(args: Args) -> Result<Status> {
 }
 
 fn print(prediction: &Prediction) {
-    let f = prediction.factors;
+    let factors = prediction.factors;
     output::print(format!(
         "Rig over prototype: speed {:.4}, turbine torque {:.4e}, generator torque {:.4e}.\n\
          The sea runs {:.3} times as fast as the wall clock, and takes {:.0} s.\n\n\
          {:<24}{:>11}{:>11}{:>15}",
-        f.speed,
-        f.turbine_torque,
-        f.generator_torque,
-        f.time,
+        factors.speed,
+        factors.turbine_torque,
+        factors.generator_torque,
+        factors.time,
         prediction.wall_time_s,
         "At rig scale",
         "predicted",
@@ -50,22 +53,21 @@ fn print(prediction: &Prediction) {
     ));
     for row in &prediction.envelope {
         let mark = if row.usage() > 1.0 { "  OVER" } else { "" };
-        let (name, unit, percent) = (&row.quantity, row.unit, 100.0 * row.usage());
-        let (predicted, limit) = (row.predicted, row.limit);
+        let percent = 100.0 * row.usage();
         output::print(format!(
-            "{name:<24}{predicted:>11.1}{limit:>11.1} {unit:<6}{percent:>6.0} %{mark}"
+            "{:<24}{:>11.1}{:>11.1} {:<6}{percent:>6.0} %{mark}",
+            row.quantity, row.predicted, row.limit, row.unit
         ));
     }
     output::print("");
     for warning in &prediction.warnings {
         output::print(format!("Note: {warning}"));
     }
-    match prediction.fits {
-        true => output::print("The test fits the rig."),
-        false => output::print(format!(
-            "The test does not fit the rig:\n- {}",
-            prediction.problems.join("\n- ")
-        )),
+    if prediction.fits {
+        output::print("The test fits the rig.");
+    } else {
+        let problems = prediction.problems.join("\n- ");
+        output::print(format!("The test does not fit the rig:\n- {problems}"));
     }
     match prediction.proposed_flags() {
         Some(flags) => output::print(format!(

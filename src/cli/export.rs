@@ -1,8 +1,10 @@
-//! `export`: a recording in another format.
+//! The `export` command writes a recording in another format. Of a damaged recording it writes the
+//! part that can be read, and says so.
 
 use std::path::PathBuf;
 
-use super::{Status, output};
+use super::output;
+use super::status::Status;
 use crate::error::Result;
 use crate::record::{self, Reader};
 
@@ -37,15 +39,15 @@ pub fn execute(args: Args) -> Result<Status> {
         Format::Csv => record::export_csv(&mut reader, &args.out)?,
         Format::Mat => record::export_mat(&mut reader, &args.out)?,
     };
-    let (damage, file) = (reader.damage(), args.out.display().to_string());
-    damage
-        .iter()
-        .for_each(|text| output::note(format!("note: {text}")));
-    match args.json {
-        true => output::print_json(&serde_json::json!({
+    let damage = reader.damage();
+    let file = args.out.display().to_string();
+    output::notes(damage.iter());
+    if args.json {
+        output::print_json(&serde_json::json!({
             "file": file, "samples": samples, "whole": damage.is_none(),
-        }))?,
-        false => output::print(format!("Wrote {samples} samples to {file}")),
+        }))?;
+    } else {
+        output::print(format!("Wrote {samples} samples to {file}"));
     }
     Ok(Status::Passed)
 }

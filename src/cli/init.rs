@@ -1,9 +1,11 @@
-//! `init`: files to start from.
+//! The `init` command writes commented files to start from, each with its schema. It writes none of
+//! them if one exists already.
 
 use std::path::PathBuf;
 
+use super::output;
 use super::schema::Kind;
-use super::{Status, output};
+use super::status::Status;
 use crate::config::presets;
 use crate::error::Result;
 use crate::files;
@@ -45,24 +47,23 @@ pub fn execute(args: Args) -> Result<Status> {
         .iter()
         .map(|(name, _)| args.folder.join(name))
         .collect();
-    paths
-        .iter()
-        .try_for_each(|path| files::ensure_absent(path))?;
+    for path in &paths {
+        files::ensure_absent(path)?;
+    }
     files::create_folder(&args.folder.join("schemas"))?;
     for (path, (_, text)) in paths.iter().zip(&contents) {
         files::write_new(path, text.as_bytes())?;
     }
     let folder = args.folder.display();
-    match args.json {
-        true => {
-            let files: Vec<_> = paths.iter().map(|path| path.to_string_lossy()).collect();
-            output::print_json(&serde_json::json!({ "files": files }))?;
-        }
-        false => output::print(format!(
+    if args.json {
+        let files: Vec<_> = paths.iter().map(|path| path.to_string_lossy()).collect();
+        output::print_json(&serde_json::json!({ "files": files }))?;
+    } else {
+        output::print(format!(
             "Wrote bench.toml, rig.toml, scaling.toml and campaign.toml in {folder}. There, try:\n  \
              swellbench run bench.toml\n  \
              swellbench campaign campaign.toml --simulate --out first-campaign"
-        )),
+        ));
     }
     Ok(Status::Passed)
 }

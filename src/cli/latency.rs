@@ -1,11 +1,16 @@
-//! `latency`: whether this host can keep a cycle rate.
+//! The `latency` command measures whether this host can keep a cycle rate, and says how to improve
+//! it.
 
-use super::{Status, output, signals};
+use super::status::Status;
+use super::{output, signals};
 use crate::bounds::within;
 use crate::config::Node;
 use crate::error::{Error, Result};
 use crate::realtime::{Qualification, RealtimeSettings, Verdict};
 use crate::rig::{self, RigSettings};
+
+/// A measurement lasts for a week at most.
+const LONGEST_S: f64 = 7.0 * 24.0 * 3600.0;
 
 #[derive(clap::Args)]
 #[command(after_help = "Examples:
@@ -33,7 +38,7 @@ pub struct Args {
 }
 
 pub fn execute(args: Args) -> Result<Status> {
-    within("--duration", args.duration, 0.1..=604_800.0)
+    within("--duration", args.duration, 0.1..=LONGEST_S)
         .map_err(|invalid| Error::input(format!("{} {}", invalid.key, invalid.problem)))?;
     let mut node = Node::from_reference("rig", &args.rig)?;
     if let Some(rate) = args.rate {
@@ -45,8 +50,9 @@ pub fn execute(args: Args) -> Result<Status> {
         ..Default::default()
     };
     let operator = signals::operator(false)?;
-    let (rig, cancel) = (&rig, operator.quit_flag());
-    let bus = (args.interface.as_deref()).map(|interface| {
+    let rig = &rig;
+    let cancel = operator.quit_flag();
+    let bus = args.interface.as_deref().map(|interface| {
         (interface, move |cycles| {
             rig::round_trips(rig, interface, cycles, cancel)
         })
@@ -56,9 +62,10 @@ pub fn execute(args: Args) -> Result<Status> {
         args.duration, rig.cycle_hz
     ));
     let result = Qualification::measure(&realtime, rig.cycle_hz, args.duration, bus, cancel)?;
-    match args.json {
-        true => output::print_json(&result)?,
-        false => print(&result),
+    if args.json {
+        output::print_json(&result)?;
+    } else {
+        print(&result);
     }
     Ok(if result.verdict == Verdict::Fit {
         Status::Passed
@@ -71,15 +78,20 @@ fn print(result: &Qualification) {
     for finding in &result.findings {
         let mark = if finding.fix.is_some() { "FIX" } else { "ok" };
         output::print(format!("{mark:<5}{:<27}{}", finding.check, finding.found));
-        (finding.fix.iter()).for_each(|fix| output::print(format!("{:<32}{fix}", "")));
+        if let Some(fix) = &finding.fix {
+            output::print(format!("{:<32}{fix}", ""));
+        }
     }
     output::print(format!("\nWake-up     {}", result.wakeup_us));
-    (result.round_trip_us.iter()).for_each(|us| output::print(format!("Round trip  {us}")));
+    if let Some(round_trip_us) = &result.round_trip_us {
+        output::print(format!("Round trip  {round_trip_us}"));
+    }
     output::print(format!(
         "Cycles      {}, and {} missed",
         result.cycles, result.missed_cycles
     ));
-    let (rate, budget) = (result.cycle_hz, result.budget_us);
+    let rate = result.cycle_hz;
+    let budget = result.budget_us;
     output::print(match result.verdict {
         Verdict::Fit => {
             format!("\nFit for {rate} Hz: while measured, no cycle took more than {budget:.0} µs.")

@@ -1,5 +1,6 @@
-//! Standard output and standard error. A closed pipe or a vanished terminal must not panic, as
-//! `println!` would.
+//! Everything that a command prints goes through this file. A result goes to standard output, and
+//! all else to standard error. A closed pipe or a vanished terminal must not cause a panic, as it
+//! would with `println!`.
 
 use std::fmt::Display;
 use std::io::{IsTerminal, Write};
@@ -18,6 +19,18 @@ pub fn print(text: impl Display) {
 /// Prints a remark or a warning, which is no part of the result.
 pub fn note(text: impl Display) {
     write_lines(std::io::stderr().lock(), text);
+}
+
+/// Prints each text as a remark that begins with `note:`.
+pub fn notes(texts: impl IntoIterator<Item = impl Display>) {
+    for text in texts {
+        note(format!("note: {text}"));
+    }
+}
+
+/// Prints one labelled line of a result. A line break in `text` is spelled out.
+pub fn print_row(label: &str, text: &str) {
+    print(format!("{label:<11}{}", printable(text)));
 }
 
 /// Prints the result of a command as one JSON object.
@@ -39,9 +52,10 @@ pub fn print_verbatim(bytes: &[u8]) -> Result<()> {
 /// Prints an error, with the offending line if it has one.
 pub fn print_error(error: Error) {
     let coloured = std::io::stderr().is_terminal() && std::env::var_os("NO_COLOR").is_none();
-    let theme = match coloured {
-        true => GraphicalTheme::unicode(),
-        false => GraphicalTheme::unicode_nocolor(),
+    let theme = if coloured {
+        GraphicalTheme::unicode()
+    } else {
+        GraphicalTheme::unicode_nocolor()
     };
     let mut text = String::new();
     let handler = GraphicalReportHandler::new_themed(theme).with_wrap_lines(false);

@@ -1,6 +1,7 @@
-//! `presets`: what is built into the binary.
+//! The `presets` command lists the presets that are built into the program, or prints one.
 
-use super::{Status, output};
+use super::output;
+use super::status::Status;
 use crate::config::presets;
 use crate::error::{Error, Result};
 use crate::text::choose_from;

@@ -1,6 +1,7 @@
-//! `schema`: the JSON Schema of a kind of TOML file.
+//! The `schema` command prints the JSON Schema of a kind of TOML file, for editors and scripts.
 
-use super::{Status, output};
+use super::output;
+use super::status::Status;
 use crate::bench::BenchSettings;
 use crate::campaign::PlanSettings;
 use crate::config::schema;

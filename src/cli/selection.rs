@@ -1,4 +1,5 @@
-//! The arguments that choose a test.
+//! The flags that choose a test, which `run`, `simulate` and `check` share. This file only collects
+//! them; the bench composes the test.
 
 use std::path::PathBuf;
 
@@ -54,21 +55,17 @@ pub struct RunArgs {
 
 impl RunArgs {
     pub fn values(&self) -> Vec<(&'static str, Node)> {
-        let values = [
-            ("run.seed", self.seed.map(|n| Node::from_flag("--seed", n))),
-            (
-                "run.duration_s",
-                self.duration.map(|s| Node::from_flag("--duration", s)),
-            ),
-            (
-                "run.settle_s",
-                self.settle.map(|s| Node::from_flag("--settle", s)),
-            ),
-        ];
+        let mut values = Vec::new();
+        if let Some(seed) = self.seed {
+            values.push(("run.seed", Node::from_flag("--seed", seed)));
+        }
+        if let Some(duration_s) = self.duration {
+            values.push(("run.duration_s", Node::from_flag("--duration", duration_s)));
+        }
+        if let Some(settle_s) = self.settle {
+            values.push(("run.settle_s", Node::from_flag("--settle", settle_s)));
+        }
         values
-            .into_iter()
-            .filter_map(|(key, value)| Some((key, value?)))
-            .collect()
     }
 }
 
@@ -82,15 +79,14 @@ impl TestArgs {
             ("scaling", &self.scaling),
         ];
         let mut values = self.run.values();
-        values.extend(
-            self.record
-                .map(|n| ("sea.record", Node::from_flag("--record", n))),
-        );
+        if let Some(record) = self.record {
+            values.push(("sea.record", Node::from_flag("--record", record)));
+        }
         Selection {
             file: self.bench.clone(),
             sections: sections
                 .into_iter()
-                .filter_map(|(k, v)| Some((k, v.clone()?)))
+                .filter_map(|(section, choice)| Some((section, choice.clone()?)))
                 .collect(),
             assignments: self.set.clone(),
             values,

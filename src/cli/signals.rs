@@ -6,8 +6,11 @@ use signal_hook::iterator::Signals;
 use crate::bench::{Action, Operator};
 use crate::error::{Error, Result};
 
-/// An operator whom Ctrl-C, Ctrl-Z and SIGTERM make quit under control; a second signal, or
-/// SIGQUIT, brakes. Losing the terminal does the same, unless the run is `headless`.
+/// An operator whose actions come from the process's signals.
+///
+/// - Ctrl-C, Ctrl-Z and SIGTERM quit with a controlled stop. A second one brakes at once.
+/// - SIGQUIT brakes at once, and quits.
+/// - SIGHUP, the loss of the terminal, quits with a controlled stop. A `headless` run ignores it.
 pub fn operator(headless: bool) -> Result<Operator> {
     let caught = [SIGINT, SIGTERM, SIGTSTP, SIGQUIT, SIGHUP, SIGXFSZ];
     let mut signals = Signals::new(caught).map_err(Error::host)?;
@@ -15,14 +18,21 @@ pub fn operator(headless: bool) -> Result<Operator> {
     let acting = operator.clone();
     let listen = move || {
         for signal in &mut signals {
-            // A file past its size limit fails to be written, like one on a full disk.
-            if signal == SIGXFSZ || (signal == SIGHUP && headless) {
-                continue;
+            match signal {
+                // A file past its size limit fails to be written, like one on a full disk.
+                SIGXFSZ => {}
+                SIGHUP if headless => {}
+                SIGHUP => {
+                    acting.act(Action::Quit);
+                }
+                _ => {
+                    let is_already_quitting = acting.orders().quit;
+                    if signal == SIGQUIT || is_already_quitting {
+                        acting.act(Action::ImmediateStop);
+                    }
+                    acting.act(Action::Quit);
+                }
             }
-            if signal == SIGQUIT || (signal != SIGHUP && acting.orders().quit) {
-                acting.act(Action::ImmediateStop);
-            }
-            acting.act(Action::Quit);
         }
     };
     let thread = std::thread::Builder::new().name("signals".into());

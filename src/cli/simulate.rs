@@ -1,9 +1,10 @@
-//! `simulate`: a test on an ideal shaft.
+//! The `simulate` command runs one test on an ideal shaft, without a rig or a bus.
 
 use std::path::PathBuf;
 
 use super::selection::TestArgs;
-use super::{Status, output, signals, summary};
+use super::status::Status;
+use super::{output, signals, summary};
 use crate::bench::{self, Observer};
 use crate::error::Result;
 use crate::record::{Event, EventKind};
@@ -23,6 +24,7 @@ pub struct Args {
     test: TestArgs,
 }
 
+/// Prints announcements and warnings as they come, since there is no dashboard.
 pub struct Warnings;
 
 impl Observer for Warnings {
@@ -38,7 +40,8 @@ impl Observer for Warnings {
 }
 
 pub fn execute(args: Args) -> Result<Status> {
-    let (test, folder) = (args.test.prepare()?, args.out.as_deref());
+    let test = args.test.prepare()?;
+    let folder = args.out.as_deref();
     let result = bench::simulate(&test, folder, &signals::operator(false)?, &mut Warnings)?;
     summary::print(&result, folder, args.json)
 }

@@ -1,10 +1,12 @@
-//! `tune`: a controller's parameters, found by simulation.
+//! The `tune` command finds a controller's parameters by simulation, and writes them as a
+//! controller file.
 
 use std::path::PathBuf;
 
 use indicatif::{ProgressBar, ProgressStyle};
 
-use super::{Status, output, signals};
+use super::status::Status;
+use super::{output, signals};
 use crate::bench::Selection;
 use crate::config::Node;
 use crate::error::{Error, Result};
@@ -60,26 +62,29 @@ impl Args {
     /// One whole bench for each sea, with its weight.
     fn benches(&self) -> Result<Vec<(Node, f64)>> {
         let own_choice = self.plant.is_some() || !self.sea.is_empty();
-        let plan = (self.campaign.as_deref()).or((!own_choice).then_some("mutriku-controllers"));
-        let (base, planned) =
-            plan.map_or(Ok((Node::empty(), Vec::new())), campaign::weighted_seas)?;
+        let (base, planned_seas) = match &self.campaign {
+            Some(plan) => campaign::weighted_seas(plan)?,
+            None if own_choice => (Node::empty(), Vec::new()),
+            None => campaign::weighted_seas("mutriku-controllers")?,
+        };
         let controller = self.controller.as_deref().or(self.recipe.controller());
         let sections = [("plant", self.plant.as_deref()), ("controller", controller)];
         let selection = Selection {
             file: None,
             sections: sections
                 .iter()
-                .filter_map(|&(key, v)| Some((key, v?.to_owned())))
+                .filter_map(|&(section, choice)| Some((section, choice?.to_owned())))
                 .collect(),
             assignments: self.set.clone(),
             values: self.run.values(),
         };
-        let given = self
-            .sea
-            .iter()
-            .map(|sea| Ok((Node::from_reference("sea", sea)?, 1.0)));
-        let given: Vec<_> = given.collect::<Result<_>>()?;
-        let seas = if given.is_empty() { planned } else { given };
+        let mut seas = Vec::new();
+        for sea in &self.sea {
+            seas.push((Node::from_reference("sea", sea)?, 1.0));
+        }
+        if seas.is_empty() {
+            seas = planned_seas;
+        }
         if seas.is_empty() {
             return Ok(vec![(selection.over(base)?, 1.0)]);
         }
@@ -101,14 +106,18 @@ pub fn execute(args: Args) -> Result<Status> {
         bench.take("controller").unwrap_or_else(Node::empty)
     };
     let goal = Goal {
-        objective: (args.objective.clone()).unwrap_or(args.recipe.objective().into()),
+        objective: args
+            .objective
+            .clone()
+            .unwrap_or(args.recipe.objective().into()),
         ceilings: args.limit.clone(),
     };
     let style = ProgressStyle::with_template("{wide_bar} {pos} simulations, at most {eta} left");
     let bar = ProgressBar::new(tuning::effort(args.recipe, &args.vary, benches.len()))
         .with_style(style.map_err(Error::host)?)
         .with_finish(indicatif::ProgressFinish::AndClear);
-    let (operator, progress) = (signals::operator(false)?, || bar.inc(1));
+    let operator = signals::operator(false)?;
+    let progress = || bar.inc(1);
     let climate = Climate::new(&benches, goal, &operator, &progress)?;
     let tuned = tuning::tune(args.recipe, &start, &args.vary, &climate)?;
     bar.finish_and_clear();

@@ -1,14 +1,19 @@
-//! The controllers side by side: annual energy, efficiencies and peaks.
+//! The section of the report that sets the controllers side by side. It compares their annual
+//! energy, their efficiencies and their peaks.
 
-use super::chart::{COLOURS, Chart, Scale, Shape};
 use super::markup::{Cell, Page};
 use crate::bench::Merit;
 use crate::campaign::energy::Series;
+use crate::chart::{Chart, Scale, Shape, palette};
 use crate::error::Result;
 use crate::number::significant;
 
 /// More seas than this make a chart by sea unreadable.
 const MOST_CHARTED_SEAS: usize = 60;
+/// Fewer seas than this are as clear in the tables.
+const FEWEST_CHARTED_SEAS: usize = 3;
+/// Occurrences that add up to this much are shown as the whole year.
+const WHOLE_YEAR_PERCENT: f64 = 99.995;
 
 pub fn section(page: &mut Page, series: &[Series]) -> Result<()> {
     if series.iter().all(|one| merits(one).next().is_none()) {
@@ -26,7 +31,7 @@ pub fn section(page: &mut Page, series: &[Series]) -> Result<()> {
 }
 
 fn merits<'a>(series: &'a Series) -> impl Iterator<Item = &'a Merit> {
-    let results = series.seas.iter().flat_map(|sea| &sea.sound);
+    let results = series.seas.iter().flat_map(|sea| &sea.usable);
     results.map(|result| &result.summary.merit)
 }
 
@@ -36,9 +41,13 @@ fn annual_energy(page: &mut Page, series: &[Series]) {
         return page.note("The plan gives no occurrences, so there is no annual energy.");
     };
     page.element("h3", "Annual electrical energy");
-    let best = (energies.iter().filter_map(|e| e.energy_mwh)).fold(1e-12, f64::max);
+    let best = energies
+        .iter()
+        .filter_map(|energy| energy.energy_mwh)
+        .fold(1e-12, f64::max);
     let rows = energies.iter().map(|energy| {
-        let (mwh, percent) = (energy.covered_energy_mwh, energy.covered_percent);
+        let mwh = energy.covered_energy_mwh;
+        let percent = energy.covered_percent;
         vec![
             Cell::text(&energy.series),
             Cell::number(energy.energy_mwh, 2),
@@ -59,9 +68,10 @@ fn annual_energy(page: &mut Page, series: &[Series]) {
     ];
     page.table(&headings, rows);
     let percent = first.climate_percent;
-    let rest = match percent < 99.995 {
-        true => "; the rest counts as without output",
-        false => "",
+    let rest = if percent < WHOLE_YEAR_PERCENT {
+        "; the rest counts as without output"
+    } else {
+        ""
     };
     page.note(format!(
         "8760 h × Σ (mean power × occurrence), with no downtime. The plan's seas make up {} % of \
@@ -75,25 +85,33 @@ fn efficiencies(page: &mut Page, series: &[Series]) {
     let weighted = series.iter().any(|one| one.energy().is_some());
     let rows = series.iter().map(|one| {
         let mean_kw = |power_w: fn(&Merit) -> f64| {
-            let parts = one.seas.iter().filter_map(|sea| {
-                let weight = sea.occurrence_percent.filter(|_| weighted);
-                let weight = weight.unwrap_or(f64::from(!weighted));
-                Some((weight * sea.mean(|r| power_w(&r.summary.merit))?, weight))
-            });
-            let (sum, weight) = parts.fold((0.0, 0.0), |a, b| (a.0 + b.0, a.1 + b.1));
-            (weight > 0.0).then(|| sum / weight / 1e3)
+            let mut sum_w = 0.0;
+            let mut total_weight = 0.0;
+            for sea in &one.seas {
+                let Some(mean_w) = sea.mean(|result| power_w(&result.summary.merit)) else {
+                    continue;
+                };
+                let weight = if weighted {
+                    sea.occurrence_percent.unwrap_or(0.0)
+                } else {
+                    1.0
+                };
+                sum_w += weight * mean_w;
+                total_weight += weight;
+            }
+            (total_weight > 0.0).then(|| sum_w / total_weight / 1e3)
         };
         let absorbed = mean_kw(|m| m.mean_pneumatic_power_w);
         let shaft = mean_kw(|m| m.mean_turbine_power_w);
         let electrical = mean_kw(|m| m.mean_electrical_power_w);
-        let percent = |above: Option<f64>, below: Option<f64>| {
-            let both = above.zip(below.filter(|kw| *kw > 0.0));
-            Cell::number(both.map(|(above, below)| 100.0 * above / below), 1)
+        let percent = |output: Option<f64>, input: Option<f64>| match (output, input) {
+            (Some(output), Some(input)) if input > 0.0 => Cell::number(100.0 * output / input, 1),
+            _ => Cell::number(None, 1),
         };
-        let whole = one.seas.iter().filter_map(|sea| sea.electrical_power_w());
+        let with_result = one.seas.iter().filter_map(|sea| sea.electrical_power_w());
         vec![
             Cell::text(&one.name),
-            Cell::figure(format!("{} of {}", whole.count(), one.seas.len())),
+            Cell::figure(format!("{} of {}", with_result.count(), one.seas.len())),
             Cell::number(absorbed, 2),
             Cell::number(shaft, 2),
             Cell::number(electrical, 2),
@@ -164,7 +182,9 @@ fn peaks(page: &mut Page, series: &[Series]) {
 
 fn charts(page: &mut Page, series: &[Series]) -> Result<()> {
     let seas = series.first().map_or(0, |one| one.seas.len());
-    if series.len() > COLOURS.len() || !(3..=MOST_CHARTED_SEAS).contains(&seas) {
+    if series.len() > palette::SERIES.len()
+        || !(FEWEST_CHARTED_SEAS..=MOST_CHARTED_SEAS).contains(&seas)
+    {
         return Ok(());
     }
     type Figure = fn(&Merit) -> f64;
@@ -184,14 +204,14 @@ fn charts(page: &mut Page, series: &[Series]) -> Result<()> {
     for (caption, axis, figure) in figures {
         let chart = Chart::new(caption, "Sea (number in the power matrix)", axis);
         let mut chart = chart.large().scales(Scale::Counted, Scale::Linear);
-        for (one, colour) in series.iter().zip(COLOURS) {
+        for (one, colour) in series.iter().zip(palette::SERIES) {
             let points = one.seas.iter().zip(1..).filter_map(|(sea, number)| {
                 let value = sea.mean(|result| figure(&result.summary.merit))?;
                 value.is_finite().then_some((f64::from(number), value))
             });
             chart = chart.with(&one.name, colour, Shape::Dotted(points.collect()));
         }
-        chart.add_to(page)?;
+        page.chart(&chart)?;
     }
     page.raw("</div>");
     Ok(())

@@ -1,67 +1,81 @@
-//! HTML in which text can only ever be text: all but `raw` escapes what it is given.
+//! The building blocks of the report's page. Every method but [`Page::raw`] escapes what it is
+//! given, so that users' text can only ever be text.
 
 use std::fmt::Display;
 
-use crate::campaign::Verdict;
-use crate::text::printable;
+use crate::campaign::verdict::Verdict;
+use crate::chart::{Chart, palette};
+use crate::error::Result;
+use crate::text::escape_markup;
 
 /// A longer table is cut, so that the page stays light enough to open.
-pub const MOST_ROWS: usize = 500;
-
-/// Makes any text safe in an element or an attribute, of HTML or XML.
-pub fn escape(text: &str) -> String {
-    let shown = printable(text).replace(['\u{fffe}', '\u{ffff}'], "\u{fffd}");
-    quick_xml::escape::escape(shown).into_owned()
-}
+const MOST_ROWS: usize = 500;
+/// A heading may break within a word that is longer than this.
+const LONGEST_UNBROKEN_WORD: usize = 12;
+/// The opacity of the darkest shade, on which a number is still easy to read.
+const DARKEST_SHADE: f64 = 0.5;
 
 /// One cell of a table.
-pub struct Cell(String);
+pub struct Cell {
+    html: String,
+    /// Text is aligned to the left, and everything else to the right.
+    is_text: bool,
+}
 
 impl Cell {
     pub fn text(text: impl Display) -> Self {
-        Self(format!("<td class=\"text\">{}", escape(&text.to_string())))
+        Self {
+            html: format!(
+                "<td class=\"text\">{}</td>",
+                escape_markup(&text.to_string())
+            ),
+            is_text: true,
+        }
     }
 
-    /// Aligned as a number.
+    /// Text that is aligned as a number.
     pub fn figure(text: impl Display) -> Self {
-        Self(format!("<td>{}", escape(&text.to_string())))
+        Self::of_html(&escape_markup(&text.to_string()))
     }
 
     pub fn number(value: impl Into<Option<f64>>, decimals: usize) -> Self {
-        Self::figure(fixed(value.into(), decimals))
+        Self::figure(fixed(value, decimals))
     }
 
-    /// A number on a ground that darkens with its share of `top`.
+    /// A number on a background that darkens with its share of `top`.
     pub fn shaded(value: Option<f64>, decimals: usize, top: f64) -> Self {
-        let alpha = 0.5 * (value.unwrap_or(0.0) / top.max(1e-12)).clamp(0.0, 1.0);
+        let share = (value.unwrap_or(0.0) / top.max(1e-12)).clamp(0.0, 1.0);
+        let colour = palette::css(palette::BLUE, DARKEST_SHADE * share);
         let shown = fixed(value, decimals);
-        Self(format!(
-            "<td style=\"background:rgba(0,119,187,{alpha:.2})\">{shown}"
-        ))
+        Self {
+            html: format!("<td style=\"background:{colour}\">{shown}</td>"),
+            is_text: false,
+        }
     }
 
     /// `share` is from 0 to 1.
     pub fn bar(share: f64) -> Self {
         let percent = 100.0 * share.clamp(0.0, 1.0);
-        Self(format!(
-            "<td><div class=\"bar\"><div style=\"width:{percent:.1}%\"></div></div>"
+        let colour = palette::css(palette::BLUE, 1.0);
+        Self::of_html(&format!(
+            "<div class=\"bar\"><div style=\"width:{percent:.1}%;background:{colour}\"></div></div>"
         ))
     }
 
     pub fn verdict(verdict: Verdict) -> Self {
-        Self(format!("<td>{}", badge(verdict)))
+        Self::of_html(&badge(verdict))
     }
 
-    /// A test's number, which leads to its plots if it has any.
-    pub fn test(number: usize, plotted: bool) -> Self {
-        match plotted {
-            true => Self(format!("<td><a href=\"#test-{number}\">{number}</a>")),
-            false => Self::figure(number),
+    /// A test's number, as a link to its plots.
+    pub fn link_to_test(number: usize) -> Self {
+        Self::of_html(&format!("<a href=\"#test-{number}\">{number}</a>"))
+    }
+
+    fn of_html(content: &str) -> Self {
+        Self {
+            html: format!("<td>{content}</td>"),
+            is_text: false,
         }
-    }
-
-    fn is_text(&self) -> bool {
-        self.0.starts_with("<td class=\"text\"")
     }
 }
 
@@ -70,9 +84,12 @@ pub fn badge(verdict: Verdict) -> String {
     format!("<span class=\"verdict {name}\">{name}</span>")
 }
 
-/// A dash stands for a number that there is not.
-pub fn fixed(value: Option<f64>, decimals: usize) -> String {
-    value.map_or("–".into(), |value| format!("{value:.decimals$}"))
+/// A number with so many decimals, or a dash if it is absent.
+pub fn fixed(value: impl Into<Option<f64>>, decimals: usize) -> String {
+    match value.into() {
+        Some(value) => format!("{value:.decimals$}"),
+        None => "–".into(),
+    }
 }
 
 /// A column's name and unit.
@@ -86,6 +103,7 @@ impl Page {
         self.0
     }
 
+    /// Adds markup as it is. The caller must have escaped any text in it.
     pub fn raw(&mut self, html: &str) {
         self.0 += html;
         self.0.push('\n');
@@ -97,7 +115,7 @@ impl Page {
         let text = text.to_string();
         let lines: Vec<_> = text
             .lines()
-            .map(|line| escape(&line.replace('\t', "    ")))
+            .map(|line| escape_markup(&line.replace('\t', "    ")))
             .collect();
         self.raw(&format!("<{tag}>{}</{name}>", lines.join("\n")));
     }
@@ -115,35 +133,58 @@ impl Page {
         self.raw("</table>");
     }
 
+    /// A chart without data is left out.
+    pub fn chart(&mut self, chart: &Chart) -> Result<()> {
+        if !chart.is_empty() {
+            self.raw(&chart.to_html()?);
+        }
+        Ok(())
+    }
+
+    /// A table without rows is left out.
     pub fn table(&mut self, headings: &[Heading], rows: impl IntoIterator<Item = Vec<Cell>>) {
         let mut rows = rows.into_iter().peekable();
-        let Some(first) = rows.peek() else {
+        let Some(first_row) = rows.peek() else {
             return;
         };
-        let heading = |((name, unit), below): (&Heading, &Cell)| {
-            let long = name.split(' ').any(|word| word.len() > 12);
-            let class = match below.is_text() {
-                true => " class=\"text\"",
-                false if long => " class=\"name\"",
-                false => "",
-            };
-            let (name, unit) = (escape(name), escape(unit));
-            format!("<th{class}>{name}<small>{unit}</small></th>")
-        };
-        let head: String = headings.iter().zip(first).map(heading).collect();
+        let mut head = String::new();
+        for (&heading, cell_below) in headings.iter().zip(first_row) {
+            head += &heading_html(heading, cell_below);
+        }
         self.raw(&format!("<table><thead><tr>{head}</tr></thead><tbody>"));
-        rows.by_ref().take(MOST_ROWS).for_each(|row| self.row(&row));
+        for row in rows.by_ref().take(MOST_ROWS) {
+            self.row(&row);
+        }
         self.raw("</tbody></table>");
-        match rows.count() {
-            0 => {}
-            more => self.note(format!(
+        let more = rows.count();
+        if more > 0 {
+            self.note(format!(
                 "{more} more rows are left out; results.csv and campaign.json have every test."
-            )),
+            ));
         }
     }
 
     fn row(&mut self, cells: &[Cell]) {
-        let cells: String = cells.iter().map(|c| format!("{}</td>", c.0)).collect();
+        let cells: String = cells.iter().map(|cell| cell.html.as_str()).collect();
         self.raw(&format!("<tr>{cells}</tr>"));
     }
+}
+
+/// A heading is aligned as the cell below it is.
+fn heading_html((name, unit): Heading, cell_below: &Cell) -> String {
+    let class = if cell_below.is_text {
+        " class=\"text\""
+    } else if name
+        .split(' ')
+        .any(|word| word.len() > LONGEST_UNBROKEN_WORD)
+    {
+        " class=\"name\""
+    } else {
+        ""
+    };
+    format!(
+        "<th{class}>{}<small>{}</small></th>",
+        escape_markup(name),
+        escape_markup(unit)
+    )
 }

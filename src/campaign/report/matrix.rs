@@ -1,4 +1,5 @@
-//! Mean electrical power: by sea and controller, and for each controller by height and period.
+//! The section of the report with the power matrix. It shows the mean electrical power by sea and
+//! controller, and then for each controller by wave height and period.
 
 use std::collections::{BTreeMap, BTreeSet};
 
@@ -7,11 +8,23 @@ use crate::campaign::energy::{SeaResults, Series};
 use crate::number::significant;
 use crate::sea::SeaStatistics;
 
-/// Series in one table, and in all.
-const COLUMNS: usize = 8;
+const SERIES_PER_TABLE: usize = 8;
 const MOST_SERIES: usize = 24;
-/// Rows or columns of a grid.
+/// The most rows or columns of a grid.
 const MOST_CLASSES: usize = 20;
+/// Fewer seas than this make no grid.
+const FEWEST_SEAS: usize = 4;
+/// A grid with more columns takes the whole width of the page.
+const MOST_NARROW_COLUMNS: usize = 12;
+/// The widths that a grid's classes may have, the finest first.
+const HEIGHT_STEPS_M: [f64; 5] = [0.01, 0.25, 0.5, 1.0, 2.0];
+const PERIOD_STEPS_S: [f64; 4] = [0.1, 1.0, 2.0, 5.0];
+
+struct PowerInSea {
+    hm0_m: f64,
+    te_s: f64,
+    power_kw: f64,
+}
 
 pub fn section(page: &mut Page, series: &[Series]) {
     let seas = series.iter().flat_map(|one| &one.seas);
@@ -27,7 +40,7 @@ pub fn section(page: &mut Page, series: &[Series]) {
          which a test is missing, tripped or invalid.",
     );
     let shown = &series[..series.len().min(MOST_SERIES)];
-    for group in shown.chunks(COLUMNS) {
+    for group in shown.chunks(SERIES_PER_TABLE) {
         by_sea(page, group, top_w / 1e3);
     }
     if series.len() > shown.len() {
@@ -37,12 +50,14 @@ pub fn section(page: &mut Page, series: &[Series]) {
         ));
     }
     page.raw("<div class=\"grids\">");
-    (shown.iter()).for_each(|one| by_state(page, one, top_w / 1e3));
+    for one in shown {
+        by_state(page, one, top_w / 1e3);
+    }
     page.raw("</div>");
 }
 
 fn state(sea: &SeaResults) -> Option<SeaStatistics> {
-    sea.sound.first()?.summary.sea_statistics
+    sea.usable.first()?.summary.sea_statistics
 }
 
 fn by_sea(page: &mut Page, group: &[Series], top_kw: f64) {
@@ -86,31 +101,31 @@ fn class(value: f64, step: f64) -> i64 {
 fn by_state(page: &mut Page, series: &Series, top_kw: f64) {
     let seas = series.seas.iter().filter_map(|sea| {
         let (state, power_w) = state(sea).zip(sea.electrical_power_w())?;
-        Some((state.asked_hm0_m, state.asked_te_s, power_w / 1e3))
+        Some(PowerInSea {
+            hm0_m: state.asked_hm0_m,
+            te_s: state.asked_te_s,
+            power_kw: power_w / 1e3,
+        })
     });
     let seas: Vec<_> = seas.collect();
-    if seas.len() < 4 {
+    if seas.len() < FEWEST_SEAS {
         return;
     }
     // A scatter table keeps its own classes, and scattered seas share a few rows.
-    let rows = (seas.len() / 2).clamp(4, MOST_CLASSES);
-    let height_m = step(
-        seas.iter().map(|sea| sea.0),
-        &[0.01, 0.25, 0.5, 1.0, 2.0],
-        rows,
-    );
+    let rows = (seas.len() / 2).clamp(FEWEST_SEAS, MOST_CLASSES);
+    let height_m = step(seas.iter().map(|sea| sea.hm0_m), &HEIGHT_STEPS_M, rows);
     let period_s = step(
-        seas.iter().map(|sea| sea.1),
-        &[0.1, 1.0, 2.0, 5.0],
+        seas.iter().map(|sea| sea.te_s),
+        &PERIOD_STEPS_S,
         MOST_CLASSES,
     );
     let mut cells: BTreeMap<_, Vec<f64>> = BTreeMap::new();
-    for (hm0_m, te_s, kw) in seas {
-        let place = (class(hm0_m, height_m), class(te_s, period_s));
-        cells.entry(place).or_default().push(kw);
+    for sea in seas {
+        let place = (class(sea.hm0_m, height_m), class(sea.te_s, period_s));
+        cells.entry(place).or_default().push(sea.power_kw);
     }
-    let heights: BTreeSet<_> = cells.keys().map(|place| place.0).collect();
-    let periods: BTreeSet<_> = cells.keys().map(|place| place.1).collect();
+    let heights: BTreeSet<_> = cells.keys().map(|&(height, _)| height).collect();
+    let periods: BTreeSet<_> = cells.keys().map(|&(_, period)| period).collect();
     let label = |class: i64, step: f64| significant(class as f64 * step, 4);
     let labels: Vec<_> = periods.iter().map(|&te| label(te, period_s)).collect();
     let headings = ["Hm0"].into_iter().chain(labels.iter().map(String::as_str));
@@ -124,7 +139,7 @@ fn by_state(page: &mut Page, series: &Series, top_kw: f64) {
         let first = Cell::figure(label(height, height_m));
         [first].into_iter().chain(powers).collect()
     });
-    page.raw(if periods.len() > 12 {
+    page.raw(if periods.len() > MOST_NARROW_COLUMNS {
         "<div class=\"wide\">"
     } else {
         "<div>"

@@ -1,29 +1,33 @@
-//! `report.html`: one page that needs no other file and runs no script.
+//! Makes `report.html`, one page that needs no other file and runs no script.
+//!
+//! This file puts the sections in order, and each section has a file of its own. They all write
+//! through `markup`, which escapes users' text.
 
-mod chart;
 mod comparison;
 mod detail;
 mod markup;
 mod matrix;
 mod overview;
+mod plots;
 mod provenance;
 mod timing;
 
-pub use markup::escape;
-
 use super::results::Results;
 use crate::error::Result;
+use crate::text::escape_markup;
 use markup::Page;
 
-/// How every report begins. Its policy forbids the page to fetch or run anything.
+/// How every report begins. This tells a report from a file of the user's own.
 pub const OPENING: &str = "<!DOCTYPE html>\n<html lang=\"en\">\n<head>\n<meta charset=\"utf-8\">\n\
     <meta name=\"generator\" content=\"swellbench\">\n";
+/// The policy forbids the page to fetch or run anything.
 const HEAD: &str = "<meta http-equiv=\"Content-Security-Policy\" \
     content=\"default-src 'none'; style-src 'unsafe-inline'\">\n\
     <meta name=\"viewport\" content=\"width=device-width, initial-scale=1\">\n";
 
 pub fn html(results: &Results) -> Result<String> {
-    let (title, style) = (escape(&results.manifest.name), include_str!("style.css"));
+    let title = escape_markup(&results.manifest.name);
+    let style = include_str!("style.css");
     let mut page = Page::default();
     page.raw(&format!(
         "{OPENING}{HEAD}<title>{title}</title>\n<style>\n{style}</style>\n</head>\n<body>"
@@ -33,7 +37,9 @@ pub fn html(results: &Results) -> Result<String> {
     if !results.is_single_run() {
         let series = results.series();
         // One controller in one sea, as in a campaign of faults, leaves nothing to compare.
-        if !matches!(&series[..], [only] if only.seas.len() == 1 && only.energy().is_none()) {
+        let is_one_case =
+            matches!(&series[..], [only] if only.seas.len() == 1 && only.energy().is_none());
+        if !is_one_case {
             comparison::section(&mut page, &series)?;
             matrix::section(&mut page, &series);
         }

@@ -1,27 +1,38 @@
-//! The verdicts, which come first, and the tables of all tests and of their trips.
+//! The sections of the report that sum up the campaign. The verdicts come first on the page, and
+//! the tables of all tests and of their trips follow the comparison.
+
+use std::collections::BTreeSet;
 
 use super::detail::Plotted;
-use super::markup::{Cell, Page, escape};
-use crate::bench::Outcome;
-use crate::campaign::manifest::Entry;
+use super::markup::{Cell, Page};
+use crate::bench::{Outcome, Summary};
+use crate::campaign::entry::Entry;
 use crate::campaign::results::Results;
-use crate::campaign::verdict::Verdict;
+use crate::campaign::verdict::{TestResult, Verdict};
 use crate::number::{duration, significant};
 use crate::record::RigKind;
+use crate::text::escape_markup;
+
+/// The most plants or rigs that are named at the top of the page.
+const MOST_NAMES: usize = 20;
 
 pub fn verdicts(page: &mut Page, results: &Results, plotted: &Plotted) {
     let manifest = &results.manifest;
     page.element("p class=\"kicker\"", "Power take-off test report");
     page.element("h1", &manifest.name);
-    (manifest.description.iter()).for_each(|text| page.element("p", text));
+    if let Some(description) = &manifest.description {
+        page.element("p", description);
+    }
     banner(page, results);
-    let distinct = |name: fn(&crate::bench::Summary) -> &str| {
-        let names = results.judged().map(|(_, result)| name(&result.summary));
-        let names: std::collections::BTreeSet<_> = names.collect();
-        Vec::from_iter(names.into_iter().take(20)).join(", ")
+    let summaries = || results.judged().map(|(_, result)| &result.summary);
+    let distinct = |name: fn(&Summary) -> &str| {
+        let names: BTreeSet<_> = summaries().map(name).collect();
+        Vec::from_iter(names.into_iter().take(MOST_NAMES)).join(", ")
     };
-    let sea_s: f64 = (results.judged().map(|(_, r)| r.summary.merit.duration_s)).sum();
-    let shard = (manifest.shard).map(|shard| format!("{} of {}", shard.index, shard.count));
+    let sea_s: f64 = summaries().map(|summary| summary.merit.duration_s).sum();
+    let shard = manifest
+        .shard
+        .map(|shard| format!("{} of {}", shard.index, shard.count));
     let facts = [
         ("Plant", distinct(|summary| &summary.plant)),
         ("Rig file", distinct(|summary| &summary.rig_name)),
@@ -29,12 +40,13 @@ pub fn verdicts(page: &mut Page, results: &Results, plotted: &Plotted) {
         ("Shard", shard.unwrap_or_default()),
         ("Started", manifest.started.clone().unwrap_or_default()),
     ];
-    page.facts(facts.into_iter().filter(|fact| !fact.1.is_empty()));
+    page.facts(facts.into_iter().filter(|(_, value)| !value.is_empty()));
     page.note("Figures are at prototype scale, unless they are said to be the rig's.");
-    if let (count @ 1.., most) = results.misfits() {
+    if let Some(misfits) = results.misfits() {
         page.note(format!(
-            "At this scale {count} of these tests would not fit the rig: the hardest would take \
-             {most:.0} % of one of its limits."
+            "At this scale {} of these tests would not fit the rig: the hardest would take \
+             {:.0} % of one of its limits.",
+            misfits.count, misfits.most_usage_percent
         ));
     }
     if !results.is_single_run() {
@@ -45,59 +57,78 @@ pub fn verdicts(page: &mut Page, results: &Results, plotted: &Plotted) {
 }
 
 fn banner(page: &mut Page, results: &Results) {
-    let counts = results.counts();
-    let total: usize = counts.iter().map(|(_, count)| count).sum();
-    let each = counts.iter().filter(|(_, count)| *count > 0);
-    let each: Vec<_> = each
-        .map(|(name, n)| format!("{n} {}", name.replace('_', " ")))
-        .collect();
-    let (verdict, grounds) = match results.judged().next().filter(|_| results.is_single_run()) {
-        Some((_, run)) if run.verdict() == Verdict::Pass => (
-            "pass",
-            "The run came to its end. No limits were set.".into(),
-        ),
-        Some((_, run)) => (run.verdict().name(), run.judgement.reasons.join("; ")),
-        None => (
-            results.verdict(),
-            format!("Of {total} tests: {}", each.join(", ")),
-        ),
-    };
+    let verdict_name;
+    let grounds;
+    if let Some(run) = results.single_run() {
+        verdict_name = run.verdict().name();
+        grounds = if run.verdict() == Verdict::Pass {
+            "The run came to its end. No limits were set.".into()
+        } else {
+            run.judgement.reasons.join("; ")
+        };
+    } else {
+        let counts = results.counts();
+        verdict_name = counts.verdict().name();
+        grounds = format!("Of {} tests: {counts}", counts.total());
+    }
     let mode = results.manifest.mode;
     let meaning = match mode.rig {
         RigKind::Ethercat => "The bench cannot tell hardware from a virtual rig on that interface.",
         _ => "No machine turned: these results come from models alone.",
     };
-    let (grounds, ran_on) = (escape(&grounds), mode.describe());
+    let grounds = escape_markup(&grounds);
+    let ran_on = mode.describe();
     page.raw(&format!(
-        "<div class=\"banner {verdict}\"><p><strong>{verdict}</strong> {grounds}</p>\
+        "<div class=\"banner {verdict_name}\"><p><strong>{verdict_name}</strong> {grounds}</p>\
          <p><b>Ran on: {ran_on}.</b> {meaning}</p></div>"
     ));
 }
 
+/// A test's number, which leads to its plots if it has any.
+fn number_cell(entry: &Entry, plotted: &Plotted) -> Cell {
+    if plotted.contains(&entry.number) {
+        Cell::link_to_test(entry.number)
+    } else {
+        Cell::figure(entry.number)
+    }
+}
+
+/// The reasons for a test's verdict, and then those of its earlier attempts.
+fn history(result: &TestResult) -> String {
+    let mut parts = result.judgement.reasons.clone();
+    for (index, attempt) in result.earlier_attempts.iter().enumerate() {
+        let verdict = attempt.verdict.name();
+        let why = attempt.reasons.join(", ");
+        parts.push(format!("attempt {} was {verdict} ({why})", index + 1));
+    }
+    parts.join("; ")
+}
+
 /// Every test that did not simply pass.
 fn exceptions(page: &mut Page, results: &Results, plotted: &Plotted) {
-    let row = |entry: &Entry, verdict: Cell, why: String| {
-        let number = Cell::test(entry.number, plotted.contains(&entry.number));
-        vec![number, Cell::text(entry.title()), verdict, Cell::text(why)]
+    let row = |entry: &Entry, verdict: Cell, why: &str| {
+        vec![
+            number_cell(entry, plotted),
+            Cell::text(entry.title()),
+            verdict,
+            Cell::text(why),
+        ]
     };
-    let judged = results.judged().filter_map(|(entry, result)| {
-        let earlier = result
-            .earlier_attempts
-            .iter()
-            .zip(1..)
-            .map(|(attempt, count)| {
-                let (verdict, why) = (attempt.verdict.name(), attempt.reasons.join(", "));
-                format!("attempt {count} was {verdict} ({why})")
-            });
-        let own = result.judgement.reasons.iter().cloned();
-        let why = own.chain(earlier).collect::<Vec<_>>().join("; ");
-        let simple = result.verdict() == Verdict::Pass && result.earlier_attempts.is_empty();
-        (!simple).then(|| row(entry, Cell::verdict(result.verdict()), why))
-    });
-    let why = "its faults are of the bus or the drives, which a simulation does not have";
-    let left_out = (results.left_out()).map(|e| row(e, Cell::figure("left out"), why.into()));
-    let mut rows = judged.chain(left_out).peekable();
-    if rows.peek().is_none() && results.judged().next().is_some() {
+    let mut rows = Vec::new();
+    for (entry, result) in results.judged() {
+        if result.verdict() != Verdict::Pass || !result.earlier_attempts.is_empty() {
+            rows.push(row(
+                entry,
+                Cell::verdict(result.verdict()),
+                &history(result),
+            ));
+        }
+    }
+    for entry in results.left_out() {
+        let why = "its faults are of the bus or the drives, which a simulation does not have";
+        rows.push(row(entry, Cell::figure("left out"), why));
+    }
+    if rows.is_empty() && results.judged().next().is_some() {
         page.element("p", "Every test that ran passed at its first attempt.");
     }
     page.table(
@@ -105,7 +136,8 @@ fn exceptions(page: &mut Page, results: &Results, plotted: &Plotted) {
         rows,
     );
     if let Some(first) = results.not_run().next() {
-        let (count, number) = (results.not_run().count(), first.number);
+        let count = results.not_run().count();
+        let number = first.number;
         let text = format!("Tests that have not run: {count}. The first is number {number}.");
         page.element("p", text);
     }
@@ -121,7 +153,9 @@ fn limits(page: &mut Page, results: &Results) {
     }
     page.element("h3", "Limits");
     let rows = limits.iter().enumerate().map(|(index, limit)| {
-        let checks = results.judged().flat_map(|(_, r)| &r.judgement.limits);
+        let checks = results
+            .judged()
+            .flat_map(|(_, result)| &result.judgement.limits);
         let checks: Vec<_> = checks.filter(|check| check.limit == index).collect();
         let extreme = |pick: fn(f64, f64) -> f64| {
             let value = checks.iter().filter_map(|check| check.value).reduce(pick);
@@ -163,20 +197,20 @@ pub fn all_tests(page: &mut Page, results: &Results, plotted: &Plotted) {
     }
     page.element("h2", "All tests");
     let rows = results.judged().map(|(entry, result)| {
-        let m = &result.summary.merit;
-        let mean = |value: f64| (m.measured_s > 0.0).then_some(value);
+        let merit = &result.summary.merit;
+        let mean = |value: f64| (merit.measured_s > 0.0).then_some(value);
         vec![
-            Cell::test(entry.number, plotted.contains(&entry.number)),
+            number_cell(entry, plotted),
             Cell::text(entry.title()),
             Cell::verdict(result.verdict()),
-            Cell::number(m.duration_s, 0),
-            Cell::number(mean(m.mean_pneumatic_power_w / 1e3), 2),
-            Cell::number(mean(m.mean_turbine_power_w / 1e3), 2),
-            Cell::number(mean(m.mean_electrical_power_w / 1e3), 2),
-            Cell::number(m.total_efficiency.map(|ratio| 100.0 * ratio), 1),
-            Cell::number(m.peak_electrical_power_w / 1e3, 1),
-            Cell::number(m.max_speed_rad_s, 0),
-            Cell::number(m.valve_closed_s, 0),
+            Cell::number(merit.duration_s, 0),
+            Cell::number(mean(merit.mean_pneumatic_power_w / 1e3), 2),
+            Cell::number(mean(merit.mean_turbine_power_w / 1e3), 2),
+            Cell::number(mean(merit.mean_electrical_power_w / 1e3), 2),
+            Cell::number(merit.total_efficiency.map(|ratio| 100.0 * ratio), 1),
+            Cell::number(merit.peak_electrical_power_w / 1e3, 1),
+            Cell::number(merit.max_speed_rad_s, 0),
+            Cell::number(merit.valve_closed_s, 0),
         ]
     });
     let headings = [
@@ -202,7 +236,7 @@ pub fn trips(page: &mut Page, results: &Results, plotted: &Plotted) {
     let rows = tripped.map(|(entry, result)| {
         let summary = &result.summary;
         vec![
-            Cell::test(entry.number, plotted.contains(&entry.number)),
+            number_cell(entry, plotted),
             Cell::text(entry.title()),
             Cell::number(summary.merit.duration_s, 1),
             Cell::figure(summary.alarm.as_deref().unwrap_or_default()),
@@ -215,7 +249,13 @@ pub fn trips(page: &mut Page, results: &Results, plotted: &Plotted) {
         None => page.element("p", "No test ended in a trip."),
         Some(_) => page.note("A trip that the plan expects is a pass."),
     }
-    let headings = ["No.", "Test", "Time", "Alarm", "Cause", "Verdict"];
-    let unit = |name| (name, if name == "Time" { "s" } else { "" });
-    page.table(&headings.map(unit), rows);
+    let headings = [
+        ("No.", ""),
+        ("Test", ""),
+        ("Time", "s"),
+        ("Alarm", ""),
+        ("Cause", ""),
+        ("Verdict", ""),
+    ];
+    page.table(&headings, rows);
 }

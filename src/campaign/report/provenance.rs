@@ -1,4 +1,5 @@
-//! What it takes to repeat the tests: scaling, files, settings and version.
+//! The last section of the report. It gives what a reader needs to repeat the tests: the version,
+//! the scaling, the input files and the settings.
 
 use std::collections::BTreeSet;
 
@@ -6,7 +7,7 @@ use super::markup::{Cell, Page};
 use crate::campaign::results::Results;
 use crate::number::significant;
 
-/// Of a plan or a bench file.
+/// The listing of a plan or a bench file is cut at this length.
 const MOST_CHARACTERS: usize = 40_000;
 
 pub fn section(page: &mut Page, results: &Results) {
@@ -22,8 +23,10 @@ pub fn section(page: &mut Page, results: &Results) {
         ("SHA-256 of all settings", manifest.plan_sha256.clone()),
         ("Flags that change the plan", manifest.flags.join(" ")),
     ];
-    page.facts(facts.into_iter().filter(|fact| !fact.1.is_empty()));
-    manifest.notes.iter().for_each(|note| page.note(note));
+    page.facts(facts.into_iter().filter(|(_, value)| !value.is_empty()));
+    for note in &manifest.notes {
+        page.note(note);
+    }
     scaling(page, results);
     page.element("h3", "Input files");
     if manifest.inputs.is_empty() {
@@ -36,15 +39,16 @@ pub fn section(page: &mut Page, results: &Results) {
         page.element("h3", "Plan");
         listing(page, "pre", &manifest.plan_text);
     }
-    let mut tests = results.judged();
-    if let Some((number, text)) =
-        tests.find_map(|(e, _)| Some((e.number, results.configuration(e)?)))
-    {
-        page.element("h3", format!("Every setting of test {number}"));
+    for (entry, _) in results.judged() {
+        let Some(text) = results.configuration(entry) else {
+            continue;
+        };
+        page.element("h3", format!("Every setting of test {}", entry.number));
         if !results.is_single_run() {
             page.note("Each test has its own in its folder, as bench.toml.");
         }
         listing(page, "pre class=\"columns\"", &text);
+        break;
     }
 }
 
@@ -57,8 +61,13 @@ fn listing(page: &mut Page, tag: &'static str, text: &str) {
 
 fn scaling(page: &mut Page, results: &Results) {
     let profiles = results.judged().map(|(_, result)| {
-        let f = result.summary.factors;
-        let factors = [f.speed, f.time, f.turbine_torque, f.generator_torque];
+        let all = result.summary.factors;
+        let factors = [
+            all.speed,
+            all.time,
+            all.turbine_torque,
+            all.generator_torque,
+        ];
         (
             &result.summary.scaling,
             factors.map(|factor| significant(factor, 4)),

@@ -1,18 +1,23 @@
-//! How well the bench itself did: fidelity and timing.
+//! The section of the report on how well the bench itself did: how closely it followed the twin,
+//! and how well it kept time. A simulation has no such section.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 
-use super::chart::{BLUE, Chart, Scale, Shape};
 use super::markup::{Cell, Page};
 use crate::bench::{RunFigures, Timing};
 use crate::campaign::fidelity::Measure;
 use crate::campaign::results::Results;
+use crate::chart::palette::BLUE;
+use crate::chart::{Chart, Scale, Shape};
 use crate::error::Result;
 use crate::number::significant;
 use crate::realtime::Percentiles;
 
 /// The bins of a summary's histograms in each factor of ten.
 const BINS_PER_DECADE: f64 = 5.0;
+
+/// The bars start at this exponent, which is below a count of 1, so that a single cycle shows.
+const FOOT_OF_BARS: f64 = -0.4;
 
 type Latency = fn(&Timing) -> &Percentiles;
 
@@ -24,7 +29,9 @@ const LATENCIES: [(&str, Latency); 4] = [
 ];
 
 pub fn section(page: &mut Page, results: &Results) -> Result<()> {
-    let runs = results.judged().filter_map(|(_, r)| r.summary.run.as_ref());
+    let runs = results
+        .judged()
+        .filter_map(|(_, result)| result.summary.run.as_ref());
     let runs: Vec<_> = runs.collect();
     if runs.is_empty() {
         return Ok(());
@@ -62,45 +69,63 @@ pub fn section(page: &mut Page, results: &Results) -> Result<()> {
     page.raw("<div class=\"charts pairs\">");
     for (name, latency) in LATENCIES {
         let chart = Chart::new(name, "Time (µs)", "Cycles (count)").large();
-        let chart = chart.scales(Scale::Decades, Scale::Decades);
-        chart
-            .with("", BLUE, histogram(&runs, latency))
-            .add_to(page)?;
+        let chart = chart.scales(Scale::Decades, Scale::BarDecades);
+        page.chart(&chart.with("", BLUE, histogram(&runs, latency)))?;
     }
     page.raw("</div>");
     let lacks = runs.iter().flat_map(|run| &run.host_lacks);
-    for lack in std::collections::BTreeSet::from_iter(lacks.map(|lack| &lack.missing)) {
+    for lack in BTreeSet::from_iter(lacks.map(|lack| &lack.missing)) {
         page.note(format!("The host gave no {lack}."));
     }
     Ok(())
 }
 
-fn fidelity(page: &mut Page, results: &Results, runs: &[&RunFigures]) {
-    let mut worst: Vec<(usize, Measure)> = Vec::new();
+/// The test in which one measure came closest to its bound, or went furthest past it.
+struct Worst {
+    test_number: usize,
+    measure: Measure,
+}
+
+fn worst_of_each_measure(results: &Results) -> Vec<Worst> {
+    let mut worst: Vec<Worst> = Vec::new();
     for (entry, result) in results.judged() {
         let measures = Measure::all(&result.summary, &results.manifest.validity);
         for (index, measure) in measures.into_iter().enumerate() {
+            let candidate = Worst {
+                test_number: entry.number,
+                measure,
+            };
             match worst.get_mut(index) {
-                None => worst.push((entry.number, measure)),
-                Some(known) if measure.value - measure.most > known.1.value - known.1.most => {
-                    *known = (entry.number, measure);
+                None => worst.push(candidate),
+                Some(known) if candidate.measure.excess() > known.measure.excess() => {
+                    *known = candidate
                 }
                 Some(_) => {}
             }
         }
     }
-    let rows = worst.iter().map(|(number, m)| {
-        vec![
-            Cell::text(m.name),
-            Cell::figure(format!("{}{}", significant(m.value, 3), m.unit)),
-            Cell::figure(format!("{}{}", m.most, m.unit)),
-            Cell::figure(if m.value > 0.0 || runs.len() == 1 {
-                number.to_string()
-            } else {
-                "all".into()
-            }),
-        ]
-    });
+    worst
+}
+
+fn fidelity(page: &mut Page, results: &Results, runs: &[&RunFigures]) {
+    let mut rows = Vec::new();
+    for Worst {
+        test_number,
+        measure,
+    } in worst_of_each_measure(results)
+    {
+        let in_test = if measure.value > 0.0 || runs.len() == 1 {
+            test_number.to_string()
+        } else {
+            "all".into()
+        };
+        rows.push(vec![
+            Cell::text(measure.name),
+            Cell::figure(format!("{}{}", significant(measure.value, 3), measure.unit)),
+            Cell::figure(format!("{}{}", measure.allowed, measure.unit)),
+            Cell::figure(in_test),
+        ]);
+    }
     let headings = [
         ("Measure", ""),
         ("Worst", "against its bound"),
@@ -130,8 +155,11 @@ fn histogram(runs: &[&RunFigures], latency: Latency) -> Shape {
     }
     let bars = counts.into_iter().map(|(bin, count)| {
         let edge = |offset: f64| (f64::from(bin) - offset) / BINS_PER_DECADE;
-        // The bars stand below 1, so that a single cycle shows.
-        [(edge(0.95), -0.4), (edge(0.05), count.max(1.0).log10())]
+        // A bar fills nine tenths of its bin, to leave a gap.
+        [
+            (edge(0.95), FOOT_OF_BARS),
+            (edge(0.05), count.max(1.0).log10()),
+        ]
     });
     Shape::Boxes(bars.collect())
 }

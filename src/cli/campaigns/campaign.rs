@@ -1,4 +1,5 @@
-//! `campaign`: a plan of many tests.
+//! The `campaign` command runs a plan of many tests, on a rig or in simulation. Every test is
+//! checked before the folder is made, and a report is written however the campaign ends.
 
 use std::path::{Path, PathBuf};
 
@@ -6,11 +7,13 @@ use indicatif::{HumanBytes, ProgressBar, ProgressFinish, ProgressStyle};
 
 use super::outcome;
 use crate::campaign::{
-    self, Entry, Estimate, Folder, Manifest, Mode, Overrides, Plan, Results, Session, Shard,
-    Simulation,
+    self, Ending, Entry, Estimate, Folder, Manifest, Mode, Overrides, Plan, Results, Session,
+    Shard, Simulation,
 };
-use crate::cli::run::RigArgs;
-use crate::cli::{Status, output, signals, watching};
+use crate::cli::rig_args::RigArgs;
+use crate::cli::status::Status;
+use crate::cli::{output, signals};
+use crate::dashboard;
 use crate::error::{Error, Result};
 use crate::number;
 use crate::realtime;
@@ -77,12 +80,15 @@ pub struct Args {
 
 impl Args {
     fn mode(&self) -> Mode {
+        let rig = if self.simulate {
+            RigKind::None
+        } else if self.link.interface.is_some() {
+            RigKind::Ethercat
+        } else {
+            RigKind::Virtual
+        };
         Mode {
-            rig: match &self.link.interface {
-                _ if self.simulate => RigKind::None,
-                Some(_) => RigKind::Ethercat,
-                None => RigKind::Virtual,
-            },
+            rig,
             real_time: !self.simulate && !self.link.fast,
         }
     }
@@ -107,68 +113,85 @@ pub fn execute(args: Args) -> Result<Status> {
     let attended = !args.check && args.link.attended(args.json)?;
     let plan = Plan::load(&args.plan, args.overrides())?;
     let manifest = Manifest::of(&plan, args.mode(), args.shard)?;
-    (manifest.notes.iter()).for_each(|note| output::note(format!("note: {note}")));
-    let find = |out: &Path| Folder::find(out, &manifest, args.resume);
-    let found = args.out.as_deref().map(find).transpose()?.flatten();
-    let tests = manifest.pending(found.as_ref())?;
+    output::notes(&manifest.notes);
+    let resumed = match &args.out {
+        Some(out) => Folder::find(out, &manifest, args.resume)?,
+        None => None,
+    };
+    let tests = campaign::pending_tests(&manifest, resumed.as_ref())?;
     let estimate = preflight(&args, &plan, &manifest, &tests)?;
     let Some(out) = args.out.as_deref().filter(|_| !args.check) else {
-        match args.json {
-            true => output::print_json(&estimate)?,
-            false => output::print(describe(&estimate, &manifest)),
+        if args.json {
+            output::print_json(&estimate)?;
+        } else {
+            output::print(describe(&estimate, &manifest));
         }
         return Ok(Status::Passed);
     };
-    if args.resume && found.is_none() {
+    if args.resume && resumed.is_none() {
         output::note(
             "note: there is nothing to resume, so the campaign starts from its first test",
         );
     }
     output::note(describe(&estimate, &manifest));
-    let operator = match args.simulate {
-        true => signals::operator(args.link.headless)?,
-        false => args.link.operator()?,
+    let operator = if args.simulate {
+        signals::operator(args.link.headless)?
+    } else {
+        args.link.operator()?
     };
-    let folder = found.map_or_else(|| Folder::create(out, manifest), Ok)?;
-    let (plan, folder, tests, estimate, operator) = (&plan, &folder, &tests, &estimate, &operator);
+    let folder = match resumed {
+        Some(folder) => folder,
+        None => Folder::create(out, manifest)?,
+    };
     let ended = if args.simulate {
         let bar = progress_bar("simulating", tests.len());
         let simulation = Simulation {
-            plan,
-            folder,
-            tests,
-            estimate,
+            plan: &plan,
+            folder: &folder,
+            tests: &tests,
+            estimate: &estimate,
             jobs: args.jobs(),
             record: args.keep_recordings,
-            operator,
+            operator: &operator,
             announce: &|text| bar.suspend(|| output::note(printable(text))),
         };
-        simulation.run(&|| bar.inc(1)).map(|()| None)
+        simulation.run(&|| bar.inc(1)).map(|()| Ending::AsPlanned)
     } else {
         let session = Session {
-            plan,
-            folder,
-            tests,
-            estimate,
+            plan: &plan,
+            folder: &folder,
+            tests: &tests,
+            estimate: &estimate,
             link: args.link.link(),
             attended,
-            operator,
+            operator: &operator,
         };
-        watching::attend(attended, operator, out, |observer| session.run(observer))
+        dashboard::attend(attended, &operator, out, |observer| session.run(observer))
     };
-    // Whatever ended the campaign, what it has done gets its report.
-    let written = Results::gather(out, &[]).and_then(|all| all.write(out).map(|()| all));
-    let started = written
-        .as_ref()
-        .map_or(true, |all| all.judged().next().is_some());
-    let cause = ended.map_err(|error| match started {
-        true => Error::host(error).remedy("The finished tests are kept; --resume goes on."),
-        false => error,
-    })?;
-    cause
-        .iter()
-        .for_each(|cause| output::note(format!("note: {cause}")));
-    outcome::print(&written?, out, args.json)
+    conclude(ended, out, args.json)
+}
+
+/// Reports the tests that have finished, whatever ended the campaign.
+fn conclude(ended: Result<Ending>, out: &Path, json: bool) -> Result<Status> {
+    let reported = write_reports(out);
+    let nothing_ran = matches!(&reported, Ok(results) if results.judged().next().is_none());
+    match ended {
+        Ok(Ending::AsPlanned) => {}
+        Ok(Ending::Interrupted(cause)) => output::note(format!("note: {cause}")),
+        Err(error) if nothing_ran => return Err(error),
+        // The exit status for bad input would say that nothing has started.
+        Err(error) => {
+            let remedy = "The finished tests are kept; --resume goes on.";
+            return Err(Error::host(error).remedy(remedy));
+        }
+    }
+    outcome::print(&reported?, out, json)
+}
+
+fn write_reports(out: &Path) -> Result<Results> {
+    let results = Results::gather(out, &[])?;
+    campaign::write_reports(&results, out)?;
+    Ok(results)
 }
 
 fn preflight(args: &Args, plan: &Plan, manifest: &Manifest, tests: &[Entry]) -> Result<Estimate> {
@@ -177,19 +200,28 @@ fn preflight(args: &Args, plan: &Plan, manifest: &Manifest, tests: &[Entry]) -> 
     let check = || campaign::preflight(plan, manifest, tests, args.keep_recordings, &|| bar.inc(1));
     let estimate = pool.build().map_err(Error::host)?.install(check)?;
     drop(bar);
-    (estimate.warnings.iter()).for_each(|warning| output::note(format!("note: {warning}")));
-    let places = args.out.iter().flat_map(|out| out.ancestors());
-    let free = (places.chain([Path::new(".")])).find_map(realtime::free_bytes);
-    match free.filter(|free| *free < estimate.disk_bytes) {
-        None => Ok(estimate),
-        Some(free) => {
-            let (needed, free) = (HumanBytes(estimate.disk_bytes), HumanBytes(free));
-            let error = Error::input(format!(
-                "the results need about {needed}, and {free} is free"
-            ));
-            Err(error.remedy("Make room, or give --out a folder on another disk."))
-        }
+    output::notes(&estimate.warnings);
+    require_disk_space(args.out.as_deref(), estimate.disk_bytes)?;
+    Ok(estimate)
+}
+
+fn require_disk_space(out: Option<&Path>, needed_bytes: u64) -> Result<()> {
+    // The folder may not exist yet. The nearest one above it that does is on the same disk.
+    let mut places = out
+        .into_iter()
+        .flat_map(Path::ancestors)
+        .chain([Path::new(".")]);
+    if let Some(free_bytes) = places.find_map(realtime::free_bytes)
+        && free_bytes < needed_bytes
+    {
+        let needed = HumanBytes(needed_bytes);
+        let free = HumanBytes(free_bytes);
+        let error = Error::input(format!(
+            "the results need about {needed}, and {free} is free"
+        ));
+        return Err(error.remedy("Make room, or give --out a folder on another disk."));
     }
+    Ok(())
 }
 
 fn progress_bar(doing: &'static str, tests: usize) -> ProgressBar {

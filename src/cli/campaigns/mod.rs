@@ -1,10 +1,10 @@
-//! Subcommands for campaigns.
+//! The subcommands that run a campaign and write reports.
 
 mod campaign;
 mod outcome;
 mod report;
 
-use super::Status;
+use crate::cli::status::Status;
 use crate::error::Result;
 
 #[derive(clap::Subcommand)]

@@ -1,10 +1,11 @@
-//! `report`: the report of a run, of a campaign, or of a campaign's shards.
+//! The `report` command writes the report of a run or a campaign from its folder. It also merges
+//! the shards of a campaign.
 
 use std::path::{Path, PathBuf};
 
 use super::outcome;
 use crate::campaign::{self, Results};
-use crate::cli::Status;
+use crate::cli::status::Status;
 use crate::error::{Error, Result};
 use crate::files;
 
@@ -31,7 +32,10 @@ pub struct Args {
 
 pub fn execute(args: Args) -> Result<Status> {
     let out: &Path = match &args.out {
-        Some(out) => campaign::require_empty(out).map(|()| out)?,
+        Some(out) => {
+            campaign::require_empty(out)?;
+            out
+        }
         None if !args.others.is_empty() => {
             let error = Error::input("the report of several folders needs one of its own");
             return Err(error.remedy("Add --out DIR."));
@@ -41,6 +45,6 @@ pub fn execute(args: Args) -> Result<Status> {
     };
     let results = Results::gather(&args.folder, &args.others)?;
     files::create_folder(out)?;
-    results.write(out)?;
+    campaign::write_reports(&results, out)?;
     outcome::print(&results, out, args.json)
 }

@@ -1,13 +1,13 @@
-//! Subcommands for commissioning a rig.
+//! The subcommands that bring a new rig into use, before any sea is played on it.
 
 mod identify;
+mod rig_choice;
 mod scan;
 mod virtual_rig;
 
-use super::Status;
-use crate::config;
+use crate::cli::status::Status;
 use crate::error::Result;
-use crate::rig::RigSettings;
+use rig_choice::RigChoice;
 
 #[derive(clap::Subcommand)]
 pub enum Command {
@@ -26,26 +26,5 @@ impl Command {
             Self::VirtualRig(arguments) => arguments.execute(),
             Self::Identify(arguments) => arguments.execute(),
         }
-    }
-}
-
-/// The flags that choose a rig.
-#[derive(clap::Args)]
-struct RigChoice {
-    /// A rig preset or a rig file
-    #[arg(long, default_value = "virtual", value_name = "RIG")]
-    rig: String,
-    /// Change one key of the rig, as in `shaft.inertia_kg_m2=2`; a leading `rig.` is optional
-    #[arg(long = "set", value_name = "KEY=VALUE")]
-    overrides: Vec<String>,
-}
-
-impl RigChoice {
-    fn load(&self) -> Result<RigSettings> {
-        let overrides = self.overrides.iter();
-        let overrides: Vec<_> = overrides
-            .map(|o| o.strip_prefix("rig.").unwrap_or(o))
-            .collect();
-        config::load("rig", &self.rig, &overrides)
     }
 }

@@ -1,8 +1,9 @@
-//! `swellbench scan`
+//! The `scan` command lists the devices on a bus, and drafts a rig file for them.
 
 use std::path::PathBuf;
 
-use crate::cli::{Status, output, signals};
+use crate::cli::status::Status;
+use crate::cli::{output, signals};
 use crate::error::Result;
 use crate::{files, rig};
 
@@ -27,12 +28,16 @@ pub struct Arguments {
 
 impl Arguments {
     pub fn execute(self) -> Result<Status> {
-        self.out.as_deref().map(files::ensure_absent).transpose()?;
+        if let Some(path) = &self.out {
+            files::ensure_absent(path)?;
+        }
         let scan = rig::scan(&self.interface, signals::operator(false)?.quit_flag())?;
-        match (self.json, &self.out) {
-            (true, _) => output::print_json(&scan)?,
-            (false, Some(_)) => output::print(&scan),
-            (false, None) => output::print(format!("{scan}\n{}", scan.rig_file)),
+        if self.json {
+            output::print_json(&scan)?;
+        } else if self.out.is_some() {
+            output::print(&scan);
+        } else {
+            output::print(format!("{scan}\n{}", scan.rig_file));
         }
         if let Some(path) = &self.out {
             files::write_new(path, scan.rig_file.as_bytes())?;

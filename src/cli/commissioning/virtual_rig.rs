@@ -1,7 +1,9 @@
-//! `swellbench virtual-rig`
+//! The `virtual-rig` command serves the virtual rig on a network interface, so that a master can be
+//! tried over a real cable.
 
-use super::RigChoice;
-use crate::cli::{Status, output, signals};
+use super::rig_choice::RigChoice;
+use crate::cli::status::Status;
+use crate::cli::{output, signals};
 use crate::error::{Error, Result};
 use crate::realtime::{self, RealtimeSettings};
 use crate::rig::Server;
@@ -32,13 +34,15 @@ impl Arguments {
                 "`--duration` must be a number of seconds above 0",
             ));
         }
-        let (settings, operator) = (self.rig.load()?, signals::operator(false)?);
+        let settings = self.rig.load()?;
+        let operator = signals::operator(false)?;
         let server = Server::open(&settings, &self.interface)?;
         // Above the bench's own priority, since hardware would not wait for the bench either.
         if let Err(lack) = realtime::promote(RealtimeSettings::default().priority + 1) {
             output::note(format!("Replies may be late, with {lack}."));
         }
-        let (devices, interface) = (settings.bus.devices.len(), &self.interface);
+        let devices = settings.bus.devices.len();
+        let interface = &self.interface;
         output::print(format!(
             "Serving a virtual rig of {devices} devices on {interface}."
         ));

@@ -1,8 +1,10 @@
-//! `hydro import`.
+//! The `hydro import` command turns the results of a hydrodynamic solver into a plant's file. It
+//! fails if the fit is not passive, or misses the tolerance that was asked for.
 
 use std::path::PathBuf;
 
-use crate::cli::{Status, output};
+use crate::cli::output;
+use crate::cli::status::Status;
 use crate::error::Result;
 use crate::files;
 use crate::hydro::{self, ImportOptions};
@@ -40,16 +42,21 @@ impl Command {
             options,
             json,
         } = self;
-        out.as_deref().map_or(Ok(()), files::ensure_absent)?;
+        if let Some(out) = &out {
+            files::ensure_absent(out)?;
+        }
         let (hydrodynamics, report) = hydro::import(&file, &options)?;
         if let Some(out) = &out {
             files::write_new(out, hydrodynamics.to_toml().as_bytes())?;
         }
-        match json {
-            true => output::print_json(&report)?,
-            false => output::print(&report),
+        if json {
+            output::print_json(&report)?;
+        } else {
+            output::print(&report);
         }
-        report.notes.iter().for_each(output::note);
+        for note in &report.notes {
+            output::note(note);
+        }
         if let Some(out) = out {
             output::note(format!("Wrote {}.", out.display()));
         }

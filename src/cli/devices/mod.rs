@@ -1,9 +1,9 @@
-//! Subcommands for the user's own device.
+//! The subcommands that help users to model and to size their own device.
 
 mod hydro;
 mod size;
 
-use super::Status;
+use crate::cli::status::Status;
 use crate::error::Result;
 
 #[derive(clap::Subcommand)]

@@ -1,4 +1,4 @@
-//! `sea`: what a recorded sea holds.
+//! The `sea` command shows what a recorded sea holds, or turns it into a scatter table.
 
 mod plot;
 mod text;
@@ -7,7 +7,8 @@ use std::path::{Path, PathBuf};
 
 use serde::Serialize;
 
-use super::{Status, output};
+use crate::cli::output;
+use crate::cli::status::Status;
 use crate::config::Node;
 use crate::error::{Error, Result};
 use crate::files;
@@ -95,10 +96,11 @@ impl Arguments {
             let list = self.list.then_some(&survey.all[..]);
             return output::print_json(&Listed { survey, list });
         }
-        output::print(match self.list {
-            true => text::list(&survey.all),
-            false => text::describe(survey),
-        });
+        if self.list {
+            output::print(text::list(&survey.all));
+        } else {
+            output::print(text::describe(survey));
+        }
         Ok(())
     }
 }
@@ -111,10 +113,11 @@ fn write_scatter(settings: &SeaSettings, out: &Path, json: bool) -> Result<()> {
     let scatter = Scatter::of(file)?;
     files::write_new(out, scatter.to_csv().as_bytes())?;
     if json {
-        let (cells, notes) = (scatter.cells, scatter.notes);
-        return output::print_json(&serde_json::json!({ "cells": cells, "notes": notes }));
+        let table = serde_json::json!({ "cells": scatter.cells, "notes": scatter.notes });
+        return output::print_json(&table);
     }
-    let (cells, notes) = (scatter.cells.len(), text::notes(&scatter.notes));
+    let cells = scatter.cells.len();
+    let notes = text::notes(&scatter.notes);
     output::print(format!(
         "Wrote {cells} sea states to {}\n{notes}",
         out.display()

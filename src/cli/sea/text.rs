@@ -1,4 +1,4 @@
-//! A survey of a sea, laid out for the terminal.
+//! Lays out the survey of a sea for the terminal, as the `sea` command prints it.
 
 use super::plot;
 use crate::sea::{Summary, Survey};
@@ -21,7 +21,8 @@ pub fn describe(survey: &Survey) -> String {
         row("Time", when);
     }
     if let Some(series) = &survey.series {
-        let (duration_s, rate_hz) = (series.duration_s, series.sample_rate_hz);
+        let duration_s = series.duration_s;
+        let rate_hz = series.sample_rate_hz;
         row("Length", format!("{duration_s:.1} s at {rate_hz:.2} Hz"));
         for (name, value, unit) in [
             ("Pressure", series.rms_pa, "Pa rms"),
@@ -81,11 +82,11 @@ fn plots(survey: &Survey) -> String {
 pub fn list(records: &[Summary]) -> String {
     let row = |summary: &Summary| {
         let time = summary.time.as_deref().unwrap_or("-");
-        let waves = summary.waves.map_or(String::new(), |w| {
-            let flux_kw_m = w.energy_flux_w_m / 1e3;
+        let waves = summary.waves.map_or(String::new(), |waves| {
+            let flux_kw_m = waves.energy_flux_w_m / 1e3;
             format!(
                 "{:8.3}{:8.2}{:8.2}{flux_kw_m:12.2}",
-                w.hm0_m, w.te_s, w.tp_s
+                waves.hm0_m, waves.te_s, waves.tp_s
             )
         });
         format!("{:6}  {time:<20}{waves}\n", summary.record)

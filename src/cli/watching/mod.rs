@@ -1,10 +1,9 @@
-//! Subcommands for watching.
+//! The subcommands that show the dashboard without running a test.
 
 mod monitor;
 mod replay;
 
-use super::Status;
-pub use crate::dashboard::attend;
+use crate::cli::status::Status;
 use crate::error::Result;
 
 #[derive(clap::Subcommand)]

@@ -1,8 +1,9 @@
-//! `monitor`: the dashboard of a run in another process.
+//! The `monitor` command shows the dashboard of a run in another process.
 
 use std::path::PathBuf;
 
-use crate::cli::{Status, output};
+use crate::cli::output;
+use crate::cli::status::Status;
 use crate::dashboard::{is_interactive, monitor};
 use crate::error::Result;
 use crate::text::printable;

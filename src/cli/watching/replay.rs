@@ -1,8 +1,8 @@
-//! `replay`: a recording on the dashboard.
+//! The `replay` command shows a recording on the dashboard.
 
 use std::path::PathBuf;
 
-use crate::cli::Status;
+use crate::cli::status::Status;
 use crate::dashboard;
 use crate::error::Result;
 

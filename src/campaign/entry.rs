@@ -1,0 +1,56 @@
+//! One test as the manifest lists it. An entry says what sets the test apart from the others and
+//! what is expected of it, which is all that its verdict and the reports need from the plan.
+
+use serde::{Deserialize, Serialize};
+use serde_json::{Map, Value};
+
+/// One test of the plan.
+#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+pub struct Entry {
+    /// Tests are numbered from 1.
+    pub number: usize,
+    pub sea: String,
+    pub controller: String,
+    /// What else sets it apart, in words: swept values, scenario and seed.
+    pub variant: String,
+    /// Each swept key, with its value in this test.
+    pub sweep: Map<String, Value>,
+    pub scenario: Option<String>,
+    /// The code with which the test must trip, as the plan wrote it.
+    pub expect_alarm: Option<String>,
+    /// The share of the year that its sea stands for.
+    pub occurrence_percent: Option<f64>,
+    pub injects_faults: bool,
+    /// Whether a fault is of the bus or the drives, which a simulation does not have.
+    pub needs_bus: bool,
+}
+
+impl Entry {
+    /// The name of its series. The tests of one series differ only in sea, seed and scenario.
+    pub fn series(&self) -> String {
+        if self.sweep.is_empty() {
+            return self.controller.clone();
+        }
+        format!(
+            "{} ({})",
+            self.controller,
+            assignments(&self.sweep).join(", ")
+        )
+    }
+
+    /// Sea, controller and variant.
+    pub fn title(&self) -> String {
+        let parts = [&self.sea, &self.controller, &self.variant].map(String::as_str);
+        let given: Vec<_> = parts.into_iter().filter(|part| !part.is_empty()).collect();
+        given.join(", ")
+    }
+}
+
+/// Each swept value as `key=value`, with text left unquoted.
+pub fn assignments(sweep: &Map<String, Value>) -> Vec<String> {
+    let assignment = |(key, value): (&String, &Value)| match value.as_str() {
+        Some(text) => format!("{key}={text}"),
+        None => format!("{key}={value}"),
+    };
+    sweep.iter().map(assignment).collect()
+}

@@ -1,0 +1,175 @@
+//! The plots of one test, made from its trace. Every test has three, and a test on a rig has three
+//! more.
+
+use super::markup::Page;
+use crate::bench::Summary;
+use crate::campaign::trace::{Band, Cloud, Trace};
+use crate::chart::palette::{BLUE, ORANGE, RED};
+use crate::chart::{Chart, Point, Shape};
+use crate::error::Result;
+use crate::record::Limits;
+use crate::units::RigSpeed;
+
+/// The motor's limit is drawn as this many straight lines.
+const LIMIT_SEGMENTS: u32 = 40;
+/// The factors from a trace's SI unit to the unit of an axis.
+const SAME_UNIT: f64 = 1.0;
+const TO_KILO: f64 = 1e-3;
+
+/// The quadrants of the torque-speed plane in which a machine works.
+#[derive(Clone, Copy, PartialEq)]
+enum Quadrants {
+    /// It turns forwards, and its torque has one sign.
+    One,
+    /// It turns forwards, and both drives and brakes.
+    Two,
+    /// It turns both ways, and both drives and brakes.
+    Four,
+}
+
+/// A test that never started has no plots.
+pub fn add(page: &mut Page, trace: &Trace, summary: &Summary) -> Result<()> {
+    let Some(limits) = &trace.limits else {
+        return Ok(());
+    };
+    if trace.speed_rad_s.pieces.is_empty() {
+        return Ok(());
+    }
+    let on_rig = summary.run.is_some();
+    let speed_name = if on_rig { "rig" } else { "" };
+    let speed = Chart::new("Shaft speed", "Time (s)", "Speed (rad/s)")
+        .with(speed_name, BLUE, line_of(&trace.speed_rad_s, SAME_UNIT))
+        .with("twin", ORANGE, line_of(&trace.twin_speed_rad_s, SAME_UNIT));
+    let power = over_time(
+        "Electrical power",
+        "Power (kW)",
+        &trace.electrical_power_w,
+        TO_KILO,
+    );
+    let generator = Chart::new("Generator", "Speed (rad/s)", "Torque (N m)")
+        .with("visited", BLUE, boxes_of(&trace.generator))
+        .with("limit", RED, generator_limit(limits));
+
+    page.raw("<div class=\"charts\">");
+    page.chart(&speed)?;
+    page.chart(&power)?;
+    page.chart(&generator)?;
+    if on_rig {
+        let error = over_time(
+            "Rig less twin",
+            "Speed error (rad/s)",
+            &trace.speed_error_rad_s,
+            SAME_UNIT,
+        );
+        let motor = Chart::new("Rig's motor", "Rig speed (rad/s)", "Rig torque (N m)")
+            .with("visited", BLUE, boxes_of(&trace.rig_motor))
+            .with("limit", RED, motor_limit(limits));
+        page.chart(&error)?;
+        page.chart(&waves_or_pressure(trace))?;
+        page.chart(&motor)?;
+    }
+    page.raw("</div>");
+    Ok(())
+}
+
+/// A test that plays a recorded pressure has no waves.
+fn waves_or_pressure(trace: &Trace) -> Chart {
+    let has_waves = trace
+        .elevation_m
+        .pieces
+        .iter()
+        .any(|&[_, _, high]| high != 0.0);
+    if has_waves {
+        over_time(
+            "Incident waves",
+            "Elevation (m)",
+            &trace.elevation_m,
+            SAME_UNIT,
+        )
+    } else {
+        over_time("Chamber", "Pressure (kPa)", &trace.pressure_pa, TO_KILO)
+    }
+}
+
+fn over_time(caption: &str, y_title: &str, band: &Band, factor: f64) -> Chart {
+    Chart::new(caption, "Time (s)", y_title).with("", BLUE, line_of(band, factor))
+}
+
+/// A line that visits both extremes of each piece, the nearer one first.
+fn line_of(band: &Band, factor: f64) -> Shape {
+    let mut points: Vec<Point> = Vec::new();
+    for (index, piece) in band.pieces.iter().enumerate() {
+        let [start_s, low, high] = piece.map(f64::from);
+        let low = low * factor;
+        let high = high * factor;
+        let falling = points
+            .last()
+            .is_some_and(|&(_, last)| 2.0 * last > low + high);
+        let [first, second] = if falling { [high, low] } else { [low, high] };
+        points.push((start_s, first));
+        if second != first {
+            let end_s = match band.pieces.get(index + 1) {
+                Some(&[next_start_s, ..]) => f64::from(next_start_s),
+                None => start_s,
+            };
+            points.push(((start_s + end_s) / 2.0, second));
+        }
+    }
+    Shape::Line(points)
+}
+
+fn boxes_of(cloud: &Cloud) -> Shape {
+    let [width, height] = cloud.cell;
+    let boxes = cloud.runs.iter().map(|run| {
+        let [column, first_row, last_row] = run.map(f64::from);
+        let lower_left = (column * width, first_row * height);
+        let upper_right = ((column + 1.0) * width, (last_row + 1.0) * height);
+        [lower_left, upper_right]
+    });
+    Shape::Boxes(boxes.collect())
+}
+
+fn generator_limit(limits: &Limits) -> Shape {
+    let quadrants = if limits.reverses {
+        Quadrants::Four
+    } else {
+        Quadrants::One
+    };
+    outline(&limits.generator_limit, quadrants)
+}
+
+fn motor_limit(limits: &Limits) -> Shape {
+    let mut curve = Vec::new();
+    for step in 0..=LIMIT_SEGMENTS {
+        let rad_s = limits.rig_overspeed_rad_s * f64::from(step) / f64::from(LIMIT_SEGMENTS);
+        curve.push((rad_s, limits.rig_motor.limit(RigSpeed { rad_s }).nm));
+    }
+    let quadrants = if limits.reverses {
+        Quadrants::Four
+    } else {
+        Quadrants::Two
+    };
+    outline(&curve, quadrants)
+}
+
+/// A torque limit from standstill to the top speed, mirrored into the quadrants that are in use.
+fn outline(curve: &[Point], quadrants: Quadrants) -> Shape {
+    let mut points = curve.to_vec();
+    if quadrants == Quadrants::One {
+        if let Some(&(top_speed, _)) = curve.last() {
+            points.push((top_speed, 0.0));
+        }
+        return Shape::Line(points);
+    }
+    points.extend(curve.iter().rev().map(|&(speed, torque)| (speed, -torque)));
+    if quadrants == Quadrants::Four {
+        let forwards = points.clone();
+        points.extend(
+            forwards
+                .iter()
+                .rev()
+                .map(|&(speed, torque)| (-speed, torque)),
+        );
+    }
+    Shape::Line(points)
+}
