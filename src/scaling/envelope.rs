@@ -1,10 +1,12 @@
-//! What a test asks of the rig, against what the rig can give.
+//! What a test asks of the rig, against what the rig can give. A simulation of the prototype feeds
+//! its loads to an [`Envelope`], which scales them down and compares their peak and rms values with
+//! the rig's ratings.
 
 use serde::Serialize;
 
-use super::similitude::InertiaMode;
-use super::{Machine, ScalingSettings, Shaft, Similitude};
-use crate::text::to_digits;
+use super::machines::{Machine, Shaft};
+use super::similitude::Similitude;
+use crate::roles::{MachineRole, PerMachine};
 
 /// The prototype's shaft at one instant.
 #[derive(Debug, Clone, Copy)]
@@ -14,17 +16,28 @@ pub struct Load {
     pub generator_nm: f64,
 }
 
+/// What is kept of one quantity to give its peak and its rms value.
 #[derive(Debug, Clone, Copy, Default)]
-struct Extent {
+struct Magnitude {
     peak: f64,
-    squares: f64,
+    sum_of_squares: f64,
 }
 
-impl Extent {
+impl Magnitude {
     fn add(&mut self, value: f64) {
         self.peak = self.peak.max(value.abs());
-        self.squares += value * value;
+        self.sum_of_squares += value * value;
     }
+}
+
+/// What the rig can give of one quantity.
+struct Rating {
+    quantity: String,
+    unit: &'static str,
+    peak: f64,
+    continuous: f64,
+    /// Whether the bench can hold the peak at its limit by clipping the torque.
+    peak_saturates: bool,
 }
 
 /// Peak and rms speed, torques and powers of the rig over evenly spaced instants.
@@ -32,10 +45,9 @@ impl Extent {
 pub struct Envelope {
     similitude: Similitude,
     count: f64,
-    speed: Extent,
-    /// Motor, then generator.
-    torque: [Extent; 2],
-    power: [Extent; 2],
+    speed: Magnitude,
+    torque: PerMachine<Magnitude>,
+    power: PerMachine<Magnitude>,
 }
 
 /// One predicted figure beside its limit, at rig scale.
@@ -62,84 +74,77 @@ impl Envelope {
         Self {
             similitude,
             count: 0.0,
-            speed: Extent::default(),
-            torque: Default::default(),
-            power: Default::default(),
+            speed: Magnitude::default(),
+            torque: PerMachine::default(),
+            power: PerMachine::default(),
         }
     }
 
+    /// Counts one more instant.
     pub fn add(&mut self, load: Load) {
         let speed = self.similitude.speed_down(load.speed_rad_s);
         let generator = self.similitude.generator_down(load.generator_nm);
         let motor = self.similitude.motor(load.turbine_nm, generator, speed);
         self.count += 1.0;
         self.speed.add(speed.rad_s);
-        for (machine, torque) in [motor, generator].into_iter().enumerate() {
-            self.torque[machine].add(torque.nm);
-            self.power[machine].add(torque.nm * speed.rad_s);
-        }
+        self.torque.motor.add(motor.nm);
+        self.power.motor.add(motor.nm * speed.rad_s);
+        self.torque.generator.add(generator.nm);
+        self.power.generator.add(generator.nm * speed.rad_s);
     }
 
     /// Peaks against the overload ratings; rms values, which heat a machine, against the
     /// continuous ones.
     pub fn rows(&self, shaft: &Shaft, motor: &Machine, generator: &Machine) -> Vec<Row> {
-        let mut rows = Vec::new();
-        let mut pair = |name: &str, unit, extent: Extent, limits: [f64; 2], clipped: bool| {
-            let rms = (extent.squares / self.count.max(1.0)).sqrt();
-            let figures = [("peak", extent.peak, clipped), ("rms", rms, false)];
-            for ((kind, predicted, saturates), limit) in figures.into_iter().zip(limits) {
-                rows.push(Row {
-                    quantity: format!("{kind} {name}"),
-                    unit,
-                    predicted,
-                    limit,
-                    saturates,
-                });
-            }
+        let speed = Rating {
+            quantity: "speed".to_owned(),
+            unit: "rad/s",
+            peak: shaft.overspeed_rad_s,
+            continuous: shaft.overspeed_rad_s,
+            peak_saturates: false,
         };
-        let overspeed = [shaft.overspeed_rad_s; 2];
-        pair("speed", "rad/s", self.speed, overspeed, false);
-        for (i, (name, m)) in [("motor", motor), ("generator", generator)]
-            .iter()
-            .enumerate()
-        {
-            let torques = [m.peak_torque_nm(), m.rated_torque_nm()];
-            let powers = [m.peak_power_w(), m.rated_power_w];
-            pair(
-                &format!("{name} torque"),
-                "N m",
-                self.torque[i],
-                torques,
-                true,
-            );
-            pair(&format!("{name} power"), "W", self.power[i], powers, true);
+        let mut rows = Vec::new();
+        self.add_rows(&mut rows, self.speed, &speed);
+
+        let nameplates = PerMachine { motor, generator };
+        for role in MachineRole::BOTH {
+            let nameplate = nameplates[role];
+            let torque = Rating {
+                quantity: format!("{role} torque"),
+                unit: "N m",
+                peak: nameplate.peak_torque_nm(),
+                continuous: nameplate.rated_torque_nm(),
+                peak_saturates: true,
+            };
+            let power = Rating {
+                quantity: format!("{role} power"),
+                unit: "W",
+                peak: nameplate.peak_power_w(),
+                continuous: nameplate.rated_power_w,
+                peak_saturates: true,
+            };
+            self.add_rows(&mut rows, self.torque[role], &torque);
+            self.add_rows(&mut rows, self.power[role], &power);
         }
         rows
     }
-}
 
-/// Profiles around `settings` that differ in how hard they work the rig, hardest first. `usage`
-/// is the worst [`Row::usage`] of `settings`, whose generator gain is `generator_gain`.
-///
-/// Speed and torque grow with the speed ratio and power with its square, so the profile that
-/// just fits is between 1/usage and 1/√usage times it, friction aside.
-pub fn candidates(
-    settings: &ScalingSettings,
-    generator_gain: f64,
-    usage: f64,
-) -> Vec<ScalingSettings> {
-    let bounds = [1.0 / usage, 1.0 / usage.sqrt()].map(|factor| factor.clamp(1e-4, 10.0));
-    let (highest, lowest) = (bounds[0].max(bounds[1]), 0.5 * bounds[0].min(bounds[1]));
-    let emulated = settings.inertia == InertiaMode::Emulated;
-    let profile = |rung: i32| {
-        let factor = highest * (lowest / highest).powf(f64::from(rung) / 23.0);
-        ScalingSettings {
-            speed_ratio: to_digits(settings.speed_ratio * factor, 3),
-            generator_gain: emulated.then(|| to_digits(generator_gain * factor, 3)),
-            ..*settings
-        }
-    };
-    (0..24).map(profile).collect()
+    fn add_rows(&self, rows: &mut Vec<Row>, predicted: Magnitude, rating: &Rating) {
+        rows.push(Row {
+            quantity: format!("peak {}", rating.quantity),
+            unit: rating.unit,
+            predicted: predicted.peak,
+            limit: rating.peak,
+            saturates: rating.peak_saturates,
+        });
+        rows.push(Row {
+            quantity: format!("rms {}", rating.quantity),
+            unit: rating.unit,
+            predicted: (predicted.sum_of_squares / self.count.max(1.0)).sqrt(),
+            limit: rating.continuous,
+            saturates: false,
+        });
+    }
 }
 
 #[cfg(test)]

@@ -1,4 +1,5 @@
-//! What the rig is made of, as far as scaling and its limits go.
+//! The rig's shaft and the nameplates of its machines, as the rig file gives them. The friction and
+//! the torque limit that the bench believes in are calculated from these.
 
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
@@ -31,10 +32,11 @@ pub struct Shaft {
 impl Shaft {
     /// The torque that friction takes at a speed, with the sign of the speed.
     pub fn friction(&self, speed: RigSpeed) -> RigTorque {
-        let w = speed.rad_s;
-        let nm = self.coulomb_friction_nm * (w / FRICTION_ONSET_RAD_S).clamp(-1.0, 1.0)
-            + self.viscous_friction_nm_s * w
-            + self.windage_nm_s2 * w * w.abs();
+        let rad_s = speed.rad_s;
+        let direction = (rad_s / FRICTION_ONSET_RAD_S).clamp(-1.0, 1.0);
+        let nm = self.coulomb_friction_nm * direction
+            + self.viscous_friction_nm_s * rad_s
+            + self.windage_nm_s2 * rad_s * rad_s.abs();
         RigTorque { nm }
     }
 }

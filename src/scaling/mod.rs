@@ -1,9 +1,17 @@
-//! From prototype to rig and back: similitude, inertia, friction and the envelope. Pure maths.
+//! Converts between the prototype and the rig. It is the only module that turns a speed or a torque
+//! of one scale into the other.
+//!
+//! [`Similitude`] does the conversion in each cycle. [`Envelope`] predicts, before a test, whether
+//! the result fits the rig's [`Shaft`] and each [`Machine`]. All of it is pure calculation.
 
+mod candidates;
 mod envelope;
 mod machines;
+mod settings;
 mod similitude;
 
-pub use envelope::{Envelope, Load, Row, candidates};
+pub use candidates::candidates;
+pub use envelope::{Envelope, Load, Row};
 pub use machines::{Machine, Shaft};
-pub use similitude::{Factors, PlantClock, ScalingSettings, Similitude};
+pub use settings::{PlantClock, ScalingSettings};
+pub use similitude::{Factors, Similitude};

@@ -1,72 +1,15 @@
 //! Froude similitude with a speed ratio, after Faÿ (2020), chapter 6.
+//!
+//! The rig's shaft must turn as the prototype's would, at k times the speed and s times the pace.
+//! "Up" is from the rig to the prototype, and "down" is from the prototype to the rig. In each
+//! cycle the measured speed goes up to the plant, and the turbine's and the generator's torques
+//! come down.
 
-use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
-use super::Shaft;
-use crate::bounds::{Checked, Validate, require, within};
+use super::machines::Shaft;
+use super::settings::{InertiaMode, PlantClock, ScalingSettings};
 use crate::units::{RigSpeed, RigTorque};
-
-/// How the prototype is fitted to the rig.
-#[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize, JsonSchema)]
-#[serde(deny_unknown_fields)]
-pub struct ScalingSettings {
-    /// L: the prototype's size over the model's.
-    pub length_ratio: f64,
-    /// κ: the rig's speed over the Froude model's.
-    pub speed_ratio: f64,
-    /// How fast the plant's time runs.
-    #[serde(default)]
-    pub clock: PlantClock,
-    /// How the rig's inertia is made to stand for the prototype's.
-    #[serde(default)]
-    pub inertia: InertiaMode,
-    /// H, with emulated inertia: the rig generator's torque over the prototype's. By default
-    /// 1/(κ L⁴), which keeps Froude power.
-    pub generator_gain: Option<f64>,
-    /// Whether the motor makes up for the rig's friction.
-    #[serde(default = "yes")]
-    pub friction_compensation: bool,
-}
-
-fn yes() -> bool {
-    true
-}
-
-/// How fast the plant's time runs.
-#[derive(Debug, Clone, Copy, Default, PartialEq, Serialize, Deserialize, JsonSchema)]
-#[serde(rename_all = "kebab-case")]
-pub enum PlantClock {
-    /// √L times faster than the wall clock.
-    #[default]
-    Froude,
-    /// With the wall clock, as a controller with its own time constants needs.
-    Prototype,
-}
-
-/// How the rig's inertia is made to stand for the prototype's.
-#[derive(Debug, Clone, Copy, Default, PartialEq, Serialize, Deserialize, JsonSchema)]
-#[serde(rename_all = "kebab-case")]
-pub enum InertiaMode {
-    /// Both torques share the one gain that suits the rig's inertia.
-    #[default]
-    Matched,
-    /// The generator has a gain of its own, and the motor makes up the difference.
-    Emulated,
-}
-
-impl Validate for ScalingSettings {
-    fn validate(&self) -> Checked {
-        within("length_ratio", self.length_ratio, 0.1..=200.0)?;
-        within("speed_ratio", self.speed_ratio, 1e-4..=1e4)?;
-        let Some(gain) = self.generator_gain else {
-            return Ok(());
-        };
-        let emulated = self.inertia == InertiaMode::Emulated;
-        require(emulated, "generator_gain", "needs `inertia = \"emulated\"`")?;
-        within("generator_gain", gain, 1e-12..=1e6)
-    }
-}
 
 /// The ratios that follow from a scaling profile, a plant and a rig.
 #[derive(Debug, Clone, Copy, Default, PartialEq, Serialize, Deserialize)]
@@ -85,17 +28,21 @@ pub struct Factors {
 #[derive(Debug, Clone, Copy)]
 pub struct Similitude {
     pub factors: Factors,
-    compensated: Option<Shaft>,
+    /// The shaft whose friction the motor makes up for. Absent if the profile does not want that.
+    compensated_shaft: Option<Shaft>,
 }
 
 impl Similitude {
+    /// The letters are those of [`ScalingSettings`] and [`Factors`].
     pub fn new(settings: &ScalingSettings, prototype_inertia_kg_m2: f64, shaft: &Shaft) -> Self {
-        let (l, kappa) = (settings.length_ratio, settings.speed_ratio);
+        let l = settings.length_ratio;
+        let kappa = settings.speed_ratio;
         let k = kappa * l.sqrt();
         let s = match settings.clock {
             PlantClock::Froude => l.sqrt(),
             PlantClock::Prototype => 1.0,
         };
+        // The rig must accelerate k s times as fast as the prototype: G = k s I_r / I_p.
         let g = k * s * shaft.inertia_kg_m2 / prototype_inertia_kg_m2;
         let h = match settings.inertia {
             InertiaMode::Matched => g,
@@ -108,33 +55,42 @@ impl Similitude {
                 turbine_torque: g,
                 generator_torque: h,
             },
-            compensated: settings.friction_compensation.then_some(*shaft),
+            compensated_shaft: settings.friction_compensation.then_some(*shaft),
         }
     }
 
+    /// The prototype's speed, in rad/s, for a speed of the rig.
     pub fn speed_up(&self, speed: RigSpeed) -> f64 {
         speed.rad_s / self.factors.speed
     }
 
+    /// The rig's speed for a speed of the prototype.
     pub fn speed_down(&self, speed_rad_s: f64) -> RigSpeed {
         let rad_s = speed_rad_s * self.factors.speed;
         RigSpeed { rad_s }
     }
 
+    /// The prototype generator's torque, in N m, for a torque of the rig's generator.
     pub fn generator_up(&self, torque: RigTorque) -> f64 {
         torque.nm / self.factors.generator_torque
     }
 
+    /// The rig generator's torque for a torque of the prototype's generator.
     pub fn generator_down(&self, torque_nm: f64) -> RigTorque {
         let nm = torque_nm * self.factors.generator_torque;
         RigTorque { nm }
     }
 
+    /// The torque with which the rig's motor plays the prototype's turbine:
     /// T_motor = G T_t + (1 − G/H) T_gen,r + friction(W_r). With matched inertia G = H.
     pub fn motor(&self, turbine_nm: f64, generator: RigTorque, speed: RigSpeed) -> RigTorque {
-        let (g, h) = (self.factors.turbine_torque, self.factors.generator_torque);
-        let friction = self.compensated.map_or(0.0, |s| s.friction(speed).nm);
-        let nm = g * turbine_nm + (1.0 - g / h) * generator.nm + friction;
+        let g = self.factors.turbine_torque;
+        let h = self.factors.generator_torque;
+        let friction_nm = match &self.compensated_shaft {
+            Some(shaft) => shaft.friction(speed).nm,
+            None => 0.0,
+        };
+        let nm = g * turbine_nm + (1.0 - g / h) * generator.nm + friction_nm;
         RigTorque { nm }
     }
 }
@@ -196,7 +152,8 @@ pub(super) mod tests {
                 ..tecnalia()
             };
             let scale = Similitude::new(&settings, 5.01, &SHAFT);
-            let (load, rig_speed) = (scale.generator_down(generator), scale.speed_down(speed));
+            let load = scale.generator_down(generator);
+            let rig_speed = scale.speed_down(speed);
             let net_nm = scale.motor(turbine, load, rig_speed).nm - load.nm - SHAFT.friction(rig_speed).nm;
             let seen = scale.speed_up(RigSpeed { rad_s: net_nm / 1.2 }) / scale.factors.time;
             prop_assert!((seen - (turbine - generator) / 5.01).abs() < 1e-6);
