@@ -1,4 +1,6 @@
-//! The injected clock: the host's monotonic one, or a virtual one that jumps to each deadline.
+//! The clock, which is an argument to all that keeps time. It is either the host's monotonic clock,
+//! or a virtual one that jumps to each deadline. On the virtual clock the same code runs as fast as
+//! it can, and gives the same result each time.
 
 use std::sync::Arc;
 use std::sync::atomic::{AtomicU64, Ordering};
@@ -59,11 +61,17 @@ fn monotonic_ns() -> u64 {
 
 fn sleep_until(deadline_ns: u64) {
     let deadline = timespec(deadline_ns);
-    let (clock, absolute) = (libc::CLOCK_MONOTONIC, libc::TIMER_ABSTIME);
     // A signal ends the sleep early, hence the loop.
     while monotonic_ns() < deadline_ns {
         // SAFETY: `deadline` is valid, and an absolute sleep takes no remainder.
-        unsafe { libc::clock_nanosleep(clock, absolute, &deadline, std::ptr::null_mut()) };
+        unsafe {
+            libc::clock_nanosleep(
+                libc::CLOCK_MONOTONIC,
+                libc::TIMER_ABSTIME,
+                &deadline,
+                std::ptr::null_mut(),
+            )
+        };
     }
 }
 

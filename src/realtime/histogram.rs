@@ -1,10 +1,15 @@
-//! Histograms of latencies.
+//! Histograms of latencies. [`Latencies`] counts them without allocating, and [`Percentiles`] is
+//! the short form that a summary holds.
 
 use hdrhistogram::Histogram;
 use serde::{Deserialize, Serialize};
 
 /// Bins in each factor of ten of [`Percentiles::bins`].
 const BINS_PER_DECADE: f64 = 5.0;
+const LOWEST_EDGE_US: f64 = 0.1;
+/// A latency of more than an hour counts as an hour.
+const LONGEST_NS: u64 = 3_600_000_000_000;
+const SIGNIFICANT_DIGITS: u8 = 3;
 
 /// Latencies, kept to three significant digits.
 #[derive(Debug, Clone)]
@@ -24,7 +29,13 @@ pub struct Percentiles {
 
 impl std::fmt::Display for Percentiles {
     fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
-        let (p50, p99, p999, max) = (self.p50, self.p99, self.p999, self.max);
+        let Self {
+            p50,
+            p99,
+            p999,
+            max,
+            ..
+        } = self;
         write!(
             f,
             "median {p50:.1} µs, 99 % {p99:.1}, 99.9 % {p999:.1}, worst {max:.1}"
@@ -35,7 +46,7 @@ impl std::fmt::Display for Percentiles {
 impl Default for Latencies {
     fn default() -> Self {
         // Fails only for bounds that are out of order.
-        Self(Histogram::new_with_bounds(1, 3_600_000_000_000, 3).ok())
+        Self(Histogram::new_with_bounds(1, LONGEST_NS, SIGNIFICANT_DIGITS).ok())
     }
 }
 
@@ -48,14 +59,12 @@ impl Latencies {
     }
 
     pub fn percentiles(&self) -> Percentiles {
-        let Some(histogram) = self.0.as_ref().filter(|h| !h.is_empty()) else {
+        let Some(histogram) = self.0.as_ref().filter(|histogram| !histogram.is_empty()) else {
             return Percentiles::default();
         };
         let mut bins: Vec<(f64, u64)> = Vec::new();
         for recorded in histogram.iter_recorded() {
-            let us = (recorded.value_iterated_to() as f64 / 1e3).max(0.1);
-            let edge = 10f64.powf((us.log10() * BINS_PER_DECADE).ceil() / BINS_PER_DECADE);
-            let edge = (edge * 1e3).round() / 1e3;
+            let edge = upper_edge_us(recorded.value_iterated_to() as f64 / 1e3);
             match bins.last_mut() {
                 Some((last, count)) if *last == edge => *count += recorded.count_at_value(),
                 _ => bins.push((edge, recorded.count_at_value())),
@@ -72,6 +81,13 @@ impl Latencies {
     }
 }
 
+/// The upper edge of the bin that holds a latency, rounded to a whole nanosecond.
+fn upper_edge_us(latency_us: f64) -> f64 {
+    let bin = (latency_us.max(LOWEST_EDGE_US).log10() * BINS_PER_DECADE).ceil();
+    let edge_us = 10f64.powf(bin / BINS_PER_DECADE);
+    (edge_us * 1e3).round() / 1e3
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;
@@ -80,7 +96,9 @@ mod tests {
     #[test]
     fn percentiles_of_an_even_spread_are_its_fractions() {
         let mut latencies = Latencies::default();
-        (1..=10_000).for_each(|us| latencies.record_us(f64::from(us)));
+        for us in 1..=10_000 {
+            latencies.record_us(f64::from(us));
+        }
         let p = latencies.percentiles();
         for (actual, expected) in [(p.p50, 5e3), (p.p99, 9.9e3), (p.p999, 9.99e3), (p.max, 1e4)] {
             assert_within_percent(actual, expected, 0.11);

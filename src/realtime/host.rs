@@ -1,4 +1,5 @@
-//! The host's settings that bear on real time, as the kernel's files show them.
+//! The host's settings that affect real time, as the kernel's files show them. `latency` lists each
+//! as a finding, with the change that would improve it. Nothing is changed here.
 
 use std::path::Path;
 
@@ -16,17 +17,21 @@ pub struct Finding {
 }
 
 impl Finding {
-    pub(super) fn new(
-        check: &'static str,
-        found: impl Into<String>,
-        good: bool,
-        fix: &str,
-    ) -> Self {
+    /// A finding with nothing to change.
+    pub(super) fn new(check: &'static str, found: impl Into<String>) -> Self {
         Self {
             check,
             found: found.into(),
-            fix: (!good).then(|| fix.to_owned()),
+            fix: None,
         }
+    }
+
+    /// Adds what to change, if `is_needed`.
+    pub(super) fn fix_if(mut self, is_needed: bool, fix: impl Into<String>) -> Self {
+        if is_needed {
+            self.fix = Some(fix.into());
+        }
+        self
     }
 }
 
@@ -38,61 +43,63 @@ pub(super) fn setting(root: &Path, file: &str) -> Option<String> {
 
 /// Looks at the host whose /proc and /sys are under `root`, for a plant thread on `cpu`.
 pub fn inspect(root: &Path, cpu: usize) -> Vec<Finding> {
-    let read = |file: &str| setting(root, file).unwrap_or_default();
-    let preemptible = read("proc/sys/kernel/version").contains("PREEMPT_RT");
-    let kind = if preemptible { "with" } else { "without" };
-    let isolated = read("sys/devices/system/cpu/isolated");
-    let governor = setting(
-        root,
-        &format!("sys/devices/system/cpu/cpu{cpu}/cpufreq/scaling_governor"),
-    );
-    let runtime_us = read("proc/sys/kernel/sched_rt_runtime_us");
-    let guest = read("proc/cpuinfo")
-        .split_whitespace()
-        .any(|flag| flag == "hypervisor");
     vec![
-        Finding::new(
-            "kernel",
-            format!("{}, {kind} PREEMPT_RT", read("proc/sys/kernel/osrelease")),
-            preemptible,
-            "boot a PREEMPT_RT kernel, such as Debian's linux-image-rt-amd64",
-        ),
-        Finding::new(
-            "machine",
-            if guest {
-                "virtual"
-            } else {
-                "no hypervisor seen"
-            },
-            !guest,
-            "run on bare metal: a hypervisor can stall its guest for milliseconds",
-        ),
-        Finding::new(
-            "isolated cores",
-            format!(
-                "{}; the plant thread is on {cpu}",
-                if isolated.is_empty() {
-                    "none"
-                } else {
-                    &isolated
-                }
-            ),
-            cpu_list(&isolated).contains(&cpu),
-            &format!("boot with `isolcpus={cpu} nohz_full={cpu} rcu_nocbs={cpu}`"),
-        ),
-        Finding::new(
-            "frequency governor",
-            governor.as_deref().unwrap_or("none"),
-            governor.as_deref().is_none_or(|name| name == "performance"),
-            "run `sudo cpupower frequency-set -g performance`",
-        ),
-        Finding::new(
-            "real-time throttling",
-            format!("sched_rt_runtime_us is {runtime_us}"),
-            runtime_us == "-1",
-            "run `sudo sysctl kernel.sched_rt_runtime_us=-1`",
-        ),
+        kernel(root),
+        hypervisor(root),
+        isolation(root, cpu),
+        governor(root, cpu),
+        throttling(root),
     ]
+}
+
+fn kernel(root: &Path) -> Finding {
+    let release = setting(root, "proc/sys/kernel/osrelease").unwrap_or_default();
+    let version = setting(root, "proc/sys/kernel/version").unwrap_or_default();
+    let is_preemptible = version.contains("PREEMPT_RT");
+    let with = if is_preemptible { "with" } else { "without" };
+    let fix = "boot a PREEMPT_RT kernel, such as Debian's linux-image-rt-amd64";
+    Finding::new("kernel", format!("{release}, {with} PREEMPT_RT")).fix_if(!is_preemptible, fix)
+}
+
+fn hypervisor(root: &Path) -> Finding {
+    let cpu_info = setting(root, "proc/cpuinfo").unwrap_or_default();
+    let is_guest = cpu_info.split_whitespace().any(|flag| flag == "hypervisor");
+    let found = if is_guest {
+        "virtual"
+    } else {
+        "no hypervisor seen"
+    };
+    let fix = "run on bare metal: a hypervisor can stall its guest for milliseconds";
+    Finding::new("machine", found).fix_if(is_guest, fix)
+}
+
+fn isolation(root: &Path, cpu: usize) -> Finding {
+    let isolated = setting(root, "sys/devices/system/cpu/isolated").unwrap_or_default();
+    let is_isolated = cpu_list(&isolated).contains(&cpu);
+    let list = if isolated.is_empty() {
+        "none"
+    } else {
+        &isolated
+    };
+    let found = format!("{list}; the plant thread is on {cpu}");
+    let fix = format!("boot with `isolcpus={cpu} nohz_full={cpu} rcu_nocbs={cpu}`");
+    Finding::new("isolated cores", found).fix_if(!is_isolated, fix)
+}
+
+fn governor(root: &Path, cpu: usize) -> Finding {
+    let file = format!("sys/devices/system/cpu/cpu{cpu}/cpufreq/scaling_governor");
+    let governor = setting(root, &file);
+    let saves_power = governor.as_ref().is_some_and(|name| name != "performance");
+    let found = governor.as_deref().unwrap_or("none");
+    let fix = "run `sudo cpupower frequency-set -g performance`";
+    Finding::new("frequency governor", found).fix_if(saves_power, fix)
+}
+
+fn throttling(root: &Path) -> Finding {
+    let runtime_us = setting(root, "proc/sys/kernel/sched_rt_runtime_us").unwrap_or_default();
+    let found = format!("sched_rt_runtime_us is {runtime_us}");
+    let fix = "run `sudo sysctl kernel.sched_rt_runtime_us=-1`";
+    Finding::new("real-time throttling", found).fix_if(runtime_us != "-1", fix)
 }
 
 #[cfg(test)]

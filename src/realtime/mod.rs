@@ -1,5 +1,6 @@
-//! Time, scheduling and hand-offs between threads. All unsafe calls to the operating system are
-//! in here.
+//! What the bench needs from the operating system in order to keep time: clocks, scheduling and a
+//! raw socket. It also measures whether a host is good enough. The unsafe calls to the operating
+//! system are all in here.
 #![allow(unsafe_code)]
 
 mod clock;

@@ -1,4 +1,5 @@
-//! The settings of a network card that delay frames.
+//! The settings of a network card that delay frames. `latency` lists them after those of the host,
+//! when it is given an interface.
 
 use std::os::fd::AsRawFd;
 use std::os::unix::net::UnixDatagram;
@@ -9,52 +10,62 @@ use super::host::{Finding, setting};
 /// From the kernel's ethtool.h.
 const GET_COALESCING: u32 = 0x0e;
 const GET_ENERGY_SAVING: u32 = 0x44;
+/// The places of `rx_coalesce_usecs` and `tx_coalesce_usecs` in `ethtool_coalesce`, in words.
+const RECEIVE_DELAY_US: usize = 1;
+const SEND_DELAY_US: usize = 5;
+/// The place of `eee_enabled` in `ethtool_eee`, in words.
+const ENERGY_SAVING_ENABLED: usize = 5;
 
 /// Looks at an interface. Nothing is sent on it, and nothing is changed.
 pub fn inspect(interface: &str) -> Vec<Finding> {
-    let folder = Path::new("/sys/class/net").join(interface);
-    let target = |link: &str| std::fs::canonicalize(folder.join(link)).ok();
-    let driver = target("device/driver").and_then(|p| Some(p.file_name()?.to_str()?.to_owned()));
-    let on_usb = target("device").is_some_and(|path| path.to_string_lossy().contains("/usb"));
-    // ethtool_coalesce has rx_coalesce_usecs in its second word and tx_coalesce_usecs in its sixth.
-    let coalescing = ethtool(interface, GET_COALESCING).map(|words| (words[1], words[5]));
-    // ethtool_eee has eee_enabled in its sixth word.
-    let saving = ethtool(interface, GET_ENERGY_SAVING).is_some_and(|words| words[5] != 0);
-    let ipv6 = format!("proc/sys/net/ipv6/conf/{interface}/disable_ipv6");
-    let chatty = setting(Path::new("/"), &ipv6).is_some_and(|disabled| disabled == "0");
     vec![
-        Finding::new(
-            "network card",
-            format!(
-                "{interface}, driver {}",
-                driver.as_deref().unwrap_or("none")
-            ),
-            !on_usb,
-            "use a PCIe card: USB adds delays of its own",
-        ),
-        Finding::new(
-            "interrupt coalescing",
-            coalescing.map_or("not offered".into(), |(rx, tx)| {
-                format!("{rx} µs in, {tx} µs out")
-            }),
-            coalescing.is_none_or(|delays| delays == (0, 0)),
-            &format!("run `sudo ethtool -C {interface} rx-usecs 0 tx-usecs 0`"),
-        ),
-        Finding::new(
-            "energy-efficient Ethernet",
-            if saving { "on" } else { "off or not offered" },
-            !saving,
-            &format!("run `sudo ethtool --set-eee {interface} eee off`"),
-        ),
-        Finding::new(
-            "other traffic",
-            if chatty { "IPv6 is on" } else { "IPv6 is off" },
-            !chatty,
-            &format!(
-                "run `sudo sysctl net.ipv6.conf.{interface}.disable_ipv6=1`, and give it no address"
-            ),
-        ),
+        card(interface),
+        coalescing(interface),
+        energy_saving(interface),
+        other_traffic(interface),
     ]
+}
+
+fn card(interface: &str) -> Finding {
+    let folder = Path::new("/sys/class/net").join(interface);
+    let driver_path = std::fs::canonicalize(folder.join("device/driver")).unwrap_or_default();
+    let driver = driver_path.file_name().and_then(|name| name.to_str());
+    let device_path = std::fs::canonicalize(folder.join("device")).unwrap_or_default();
+    let is_on_usb = device_path.to_string_lossy().contains("/usb");
+    let found = format!("{interface}, driver {}", driver.unwrap_or("none"));
+    let fix = "use a PCIe card: USB adds delays of its own";
+    Finding::new("network card", found).fix_if(is_on_usb, fix)
+}
+
+fn coalescing(interface: &str) -> Finding {
+    let check = "interrupt coalescing";
+    let Some(words) = ethtool(interface, GET_COALESCING) else {
+        return Finding::new(check, "not offered");
+    };
+    let receive_us = words[RECEIVE_DELAY_US];
+    let send_us = words[SEND_DELAY_US];
+    let found = format!("{receive_us} µs in, {send_us} µs out");
+    let fix = format!("run `sudo ethtool -C {interface} rx-usecs 0 tx-usecs 0`");
+    Finding::new(check, found).fix_if(receive_us > 0 || send_us > 0, fix)
+}
+
+fn energy_saving(interface: &str) -> Finding {
+    let words = ethtool(interface, GET_ENERGY_SAVING);
+    let is_on = words.is_some_and(|words| words[ENERGY_SAVING_ENABLED] != 0);
+    let found = if is_on { "on" } else { "off or not offered" };
+    let fix = format!("run `sudo ethtool --set-eee {interface} eee off`");
+    Finding::new("energy-efficient Ethernet", found).fix_if(is_on, fix)
+}
+
+/// With IPv6 on, the kernel sends frames of its own on any interface that is up.
+fn other_traffic(interface: &str) -> Finding {
+    let file = format!("proc/sys/net/ipv6/conf/{interface}/disable_ipv6");
+    let is_on = setting(Path::new("/"), &file).is_some_and(|disabled| disabled == "0");
+    let found = if is_on { "IPv6 is on" } else { "IPv6 is off" };
+    let fix = format!(
+        "run `sudo sysctl net.ipv6.conf.{interface}.disable_ipv6=1`, and give it no address"
+    );
+    Finding::new("other traffic", found).fix_if(is_on, fix)
 }
 
 /// Asks the driver a question whose answer is a row of 32-bit words.

@@ -1,17 +1,26 @@
-//! Whether this host can keep a cycle rate.
+//! Measures whether this host can keep a cycle rate, for `latency`. The thread asks for the same
+//! privileges as the plant thread and sleeps in the same way, so its delays are those that a test
+//! would have.
 
 use std::sync::atomic::{AtomicBool, Ordering};
 
 use serde::Serialize;
 
+use super::clock::{Clock, NS_PER_S};
+use super::histogram::{Latencies, Percentiles};
 use super::host::{self, Finding};
-use super::{Clock, Latencies, LatencyRequest, NS_PER_S, Percentiles, RealtimeSettings};
-use super::{lock_memory, network_card, promote_and_pin};
+use super::network_card;
+use super::scheduling::{
+    Lack, LatencyRequest, RealtimeSettings, current_cpu, lock_memory, promote_and_pin,
+};
 use crate::error::Result;
 
 /// Wake-up and round trip together may take this share of a cycle.
 const BUDGET: f64 = 0.5;
+/// Each round trip is kept in memory until all are measured.
+const MOST_ROUND_TRIPS: u64 = 1_000_000;
 
+/// How well the host kept the cycle.
 #[derive(Debug, Clone, Copy, PartialEq, Serialize)]
 #[serde(rename_all = "kebab-case")]
 pub enum Verdict {
@@ -22,6 +31,7 @@ pub enum Verdict {
     Unfit,
 }
 
+/// What was measured, and what could be improved.
 #[derive(Debug, Serialize)]
 pub struct Qualification {
     pub verdict: Verdict,
@@ -44,67 +54,90 @@ impl Qualification {
         bus: Option<(&str, impl FnOnce(usize) -> Result<Vec<u64>>)>,
         cancel: &AtomicBool,
     ) -> Result<Self> {
-        let (mut wakeups, held) = (Latencies::default(), LatencyRequest::new());
+        // This is allocated before the memory is locked, so that it is locked too.
+        let mut wakeups = Wakeups::default();
+        let latency_request = LatencyRequest::new();
         let mut lacks = promote_and_pin(settings);
-        lacks.extend(
-            [lock_memory().err(), held.as_ref().err().cloned()]
-                .into_iter()
-                .flatten(),
-        );
-        // SAFETY: the call has no arguments.
-        let cpu = unsafe { libc::sched_getcpu() }.max(0) as usize;
-        let mut findings = host::inspect("/".as_ref(), cpu);
-        if lacks.is_empty() {
-            findings.push(Finding::new("privileges", "all granted", true, ""));
+        if let Err(lack) = lock_memory() {
+            lacks.push(lack);
         }
-        let refused = |lack: &super::Lack| {
-            Finding::new(
-                "privileges",
-                format!("no {}", lack.missing),
-                false,
-                &lack.remedy,
-            )
-        };
-        findings.extend(lacks.iter().map(refused));
+        if let Err(lack) = &latency_request {
+            lacks.push(lack.clone());
+        }
+        let mut findings = host::inspect("/".as_ref(), current_cpu());
+        findings.extend(privileges(&lacks));
 
-        let wanted = ((duration_s * cycle_hz) as u64).max(1);
-        let round_trip_us = bus.map(|(interface, round_trips)| {
-            let mut latencies = Latencies::default();
-            for ns in round_trips(wanted.min(1_000_000) as usize)? {
-                latencies.record_us(ns as f64 / 1e3);
+        let wanted_cycles = ((duration_s * cycle_hz) as u64).max(1);
+        let mut round_trip_us = None;
+        if let Some((interface, measure_round_trips)) = bus {
+            let mut round_trips = Latencies::default();
+            for ns in measure_round_trips(wanted_cycles.min(MOST_ROUND_TRIPS) as usize)? {
+                round_trips.record_us(ns as f64 / 1e3);
             }
+            round_trip_us = Some(round_trips.percentiles());
             findings.extend(network_card::inspect(interface));
-            Ok(latencies.percentiles())
-        });
-        let round_trip_us: Result<_> = round_trip_us.transpose();
-        let round_trip_us = round_trip_us?;
-
-        let (clock, period_ns) = (Clock::Real, (NS_PER_S / cycle_hz) as u64);
-        let (mut deadline_ns, mut cycles, mut missed_cycles) = (clock.now_ns() + period_ns, 0, 0);
-        while cycles + missed_cycles < wanted && !cancel.load(Ordering::Relaxed) {
-            clock.wait_until(deadline_ns, settings.spin_ns(cycle_hz));
-            let late_ns = clock.now_ns() - deadline_ns;
-            wakeups.record_us(late_ns as f64 / 1e3);
-            cycles += 1;
-            missed_cycles += late_ns / period_ns;
-            deadline_ns += (1 + late_ns / period_ns) * period_ns;
         }
-        let (wakeup_us, budget_us) = (wakeups.percentiles(), BUDGET * 1e6 / cycle_hz);
+
+        wakeups.measure(settings, cycle_hz, wanted_cycles, cancel);
+        let wakeup_us = wakeups.latencies.percentiles();
+        let budget_us = BUDGET * 1e6 / cycle_hz;
+        let round_trip_or_zero = round_trip_us.clone().unwrap_or_default();
         Ok(Self {
-            verdict: judge(
-                &wakeup_us,
-                &round_trip_us.clone().unwrap_or_default(),
-                budget_us,
-            ),
+            verdict: judge(&wakeup_us, &round_trip_or_zero, budget_us),
             cycle_hz,
-            cycles,
-            missed_cycles,
+            cycles: wakeups.cycles,
+            missed_cycles: wakeups.missed_cycles,
             budget_us,
             wakeup_us,
             round_trip_us,
             findings,
         })
     }
+}
+
+/// How late the thread woke for each cycle.
+#[derive(Default)]
+struct Wakeups {
+    latencies: Latencies,
+    cycles: u64,
+    /// Cycles that had passed completely before the thread woke.
+    missed_cycles: u64,
+}
+
+impl Wakeups {
+    fn measure(
+        &mut self,
+        settings: &RealtimeSettings,
+        cycle_hz: f64,
+        wanted_cycles: u64,
+        cancel: &AtomicBool,
+    ) {
+        let clock = Clock::Real;
+        let period_ns = (NS_PER_S / cycle_hz) as u64;
+        let mut deadline_ns = clock.now_ns() + period_ns;
+        while self.cycles + self.missed_cycles < wanted_cycles && !cancel.load(Ordering::Relaxed) {
+            clock.wait_until(deadline_ns, settings.spin_ns(cycle_hz));
+            let late_ns = clock.now_ns() - deadline_ns;
+            let missed_cycles = late_ns / period_ns;
+            self.latencies.record_us(late_ns as f64 / 1e3);
+            self.cycles += 1;
+            self.missed_cycles += missed_cycles;
+            deadline_ns += (1 + missed_cycles) * period_ns;
+        }
+    }
+}
+
+/// One finding for each privilege that was refused, or one to say that none was.
+fn privileges(lacks: &[Lack]) -> Vec<Finding> {
+    if lacks.is_empty() {
+        return vec![Finding::new("privileges", "all granted")];
+    }
+    let refused = |lack: &Lack| Finding {
+        check: "privileges",
+        found: format!("no {}", lack.missing),
+        fix: Some(lack.remedy.clone()),
+    };
+    lacks.iter().map(refused).collect()
 }
 
 fn judge(wakeup: &Percentiles, round_trip: &Percentiles, budget_us: f64) -> Verdict {

@@ -12,6 +12,9 @@ use serde::{Deserialize, Serialize};
 
 use crate::bounds::{Checked, Validate, within};
 
+/// The size of the kernel's set of cores.
+const MOST_CPUS: usize = libc::CPU_SETSIZE as usize;
+
 /// How the plant thread is scheduled.
 #[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields, default)]
@@ -37,7 +40,9 @@ impl Default for RealtimeSettings {
 impl RealtimeSettings {
     /// The final spin at a cycle rate. The cap keeps the thread clear of the kernel's throttling.
     pub fn spin_ns(&self, cycle_hz: f64) -> u64 {
-        (self.spin_us * 1e3).min(0.4e9 / cycle_hz) as u64
+        const MOST_SPIN_NS_PER_S: f64 = 0.4e9;
+        let wanted_ns = self.spin_us * 1e3;
+        wanted_ns.min(MOST_SPIN_NS_PER_S / cycle_hz) as u64
     }
 }
 
@@ -101,30 +106,30 @@ pub fn promote_and_pin(settings: &RealtimeSettings) -> Vec<Lack> {
     // SAFETY: this option takes a number and no pointer.
     unsafe { libc::prctl(libc::PR_SET_TIMERSLACK, 1 as libc::c_ulong) };
     let promoted = promote(settings.priority);
-    // An ordinary thread is better off where the kernel can move it to a free core.
-    let pinned = match promoted.is_ok() || settings.cpu.is_some() {
-        true => pin(settings.cpu),
-        false => Ok(()),
-    };
-    [promoted.err(), pinned.err()]
-        .into_iter()
-        .flatten()
-        .collect()
+    // An ordinary thread runs better if the kernel can move it to a free core.
+    let should_pin = promoted.is_ok() || settings.cpu.is_some();
+    let mut lacks = Vec::new();
+    if let Err(lack) = promoted {
+        lacks.push(lack);
+    }
+    if should_pin && let Err(lack) = pin(settings.cpu) {
+        lacks.push(lack);
+    }
+    lacks
 }
 
+/// Keeps the calling thread on one core: the wanted one, or the last isolated one, or the last.
 fn pin(wanted: Option<u16>) -> Result<(), Lack> {
-    let size = size_of::<libc::cpu_set_t>();
-    // SAFETY: the set is plain data, `size` is its size, and every index is below CPU_SETSIZE.
-    let (cpu, status) = unsafe {
+    let chosen = wanted
+        .map(usize::from)
+        .or_else(|| isolated_cpus().pop())
+        .or_else(last_allowed_cpu);
+    let cpu = chosen.filter(|cpu| *cpu < MOST_CPUS).unwrap_or(0);
+    // SAFETY: all zeros is an empty set, `cpu` is within the set, and the size is the set's.
+    let status = unsafe {
         let mut set: libc::cpu_set_t = std::mem::zeroed();
-        libc::sched_getaffinity(0, size, &mut set);
-        let cpus = 0..libc::CPU_SETSIZE as usize;
-        let last = cpus.clone().rfind(|&cpu| libc::CPU_ISSET(cpu, &set));
-        let cpu = wanted.map(usize::from).or(isolated_cpus().pop()).or(last);
-        let cpu = cpu.filter(|cpu| cpus.contains(cpu)).unwrap_or(0);
-        libc::CPU_ZERO(&mut set);
         libc::CPU_SET(cpu, &mut set);
-        (cpu, libc::sched_setaffinity(0, size, &set))
+        libc::sched_setaffinity(0, size_of_val(&set), &set)
     };
     match status {
         0 => Ok(()),
@@ -133,6 +138,23 @@ fn pin(wanted: Option<u16>) -> Result<(), Lack> {
             "set `realtime.cpu` to a core that this process may use",
         )),
     }
+}
+
+/// The highest core on which the calling thread may run.
+fn last_allowed_cpu() -> Option<usize> {
+    // SAFETY: all zeros is an empty set, the size is the set's, and every index is within the set.
+    unsafe {
+        let mut set: libc::cpu_set_t = std::mem::zeroed();
+        libc::sched_getaffinity(0, size_of_val(&set), &mut set);
+        (0..MOST_CPUS).rfind(|&cpu| libc::CPU_ISSET(cpu, &set))
+    }
+}
+
+/// The core on which the calling thread runs now.
+pub(super) fn current_cpu() -> usize {
+    // SAFETY: the call has no arguments.
+    let cpu = unsafe { libc::sched_getcpu() };
+    usize::try_from(cpu).unwrap_or(0)
 }
 
 /// The cores that the kernel keeps free of ordinary work.
@@ -171,14 +193,19 @@ pub struct LatencyRequest {
 
 impl LatencyRequest {
     pub fn new() -> Result<Self, Lack> {
-        let opened = File::options().write(true).open("/dev/cpu_dma_latency");
-        let held = opened.and_then(|mut file| file.write_all(&0_i32.to_ne_bytes()).map(|()| file));
-        held.map(|_held| Self { _held }).map_err(|_| {
-            Lack::new(
+        match Self::ask_for_zero_latency() {
+            Ok(file) => Ok(Self { _held: file }),
+            Err(_) => Err(Lack::new(
                 "CPU latency request",
                 "run `sudo setfacl -m u:$USER:rw /dev/cpu_dma_latency`, or add a udev rule for it",
-            )
-        })
+            )),
+        }
+    }
+
+    fn ask_for_zero_latency() -> std::io::Result<File> {
+        let mut file = File::options().write(true).open("/dev/cpu_dma_latency")?;
+        file.write_all(&0_i32.to_ne_bytes())?;
+        Ok(file)
     }
 }
 

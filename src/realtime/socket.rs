@@ -1,4 +1,5 @@
-//! A raw Ethernet socket for EtherCAT frames.
+//! A raw Ethernet socket for EtherCAT frames. The master uses one to reach hardware, and the
+//! virtual rig uses one to serve another master. Only one of each can be open on an interface.
 
 use std::ffi::CString;
 use std::io;
@@ -12,6 +13,9 @@ use crate::error::{Error, Result};
 const ETHERTYPE: u16 = 0x88A4;
 /// Devices set this bit of the first byte of the source address.
 const RETURNED: u8 = 0x02;
+const SOURCE_ADDRESS: usize = 6;
+/// The loopback interface hands back each end's own frames. No more than these can be waiting.
+const MOST_OWN_FRAMES: usize = 4;
 
 /// Which end of the wire a socket is.
 #[derive(Debug, Clone, Copy, PartialEq)]
@@ -31,6 +35,7 @@ pub struct RawSocket {
 }
 
 impl RawSocket {
+    /// Opens the socket, and claims this end of the interface for as long as it lives.
     pub fn open(interface: &str, end: End) -> Result<Self> {
         let index = interface_index(interface)?;
         let failed = |error: io::Error| match error.kind() {
@@ -65,9 +70,9 @@ impl RawSocket {
 
     /// Sends a frame without waiting. One that the kernel cannot take is lost, as on a bad cable.
     pub fn send(&self, frame: &[u8]) {
-        let (fd, flags) = (self.fd.as_raw_fd(), libc::MSG_DONTWAIT);
+        let fd = self.fd.as_raw_fd();
         // SAFETY: `frame` is valid for its length.
-        unsafe { libc::send(fd, frame.as_ptr().cast(), frame.len(), flags) };
+        unsafe { libc::send(fd, frame.as_ptr().cast(), frame.len(), libc::MSG_DONTWAIT) };
     }
 
     /// Waits for a frame until the host's clock reads `deadline_ns`, and gives its length. It
@@ -81,21 +86,28 @@ impl RawSocket {
                 return Some(length);
             }
             let left_ns = deadline_ns.checked_sub(now_ns)?;
-            if now_ns >= *sleep_from_ns.get_or_insert(now_ns + spin_ns) {
+            let spin_end_ns = *sleep_from_ns.get_or_insert(now_ns + spin_ns);
+            if now_ns >= spin_end_ns {
                 self.sleep_until_readable(left_ns);
             }
         }
     }
 
     fn try_receive(&self, into: &mut [u8]) -> Option<usize> {
-        // The loopback interface hands back each end's own frames, of which few can wait.
-        for _ in 0..4 {
-            let (fd, flags) = (self.fd.as_raw_fd(), libc::MSG_DONTWAIT);
+        for _ in 0..MOST_OWN_FRAMES {
+            let fd = self.fd.as_raw_fd();
             // SAFETY: `into` is valid for its length.
-            let length = unsafe { libc::recv(fd, into.as_mut_ptr().cast(), into.len(), flags) };
+            let length =
+                unsafe { libc::recv(fd, into.as_mut_ptr().cast(), into.len(), libc::MSG_DONTWAIT) };
             let length = usize::try_from(length).ok()?;
-            let is_reply = into.get(6).is_some_and(|byte| byte & RETURNED != 0);
-            if !self.is_loopback || is_reply == (self.end == End::Master) {
+            let is_reply = into
+                .get(SOURCE_ADDRESS)
+                .is_some_and(|byte| byte & RETURNED != 0);
+            let is_from_other_end = match self.end {
+                End::Master => is_reply,
+                End::Segment => !is_reply,
+            };
+            if is_from_other_end || !self.is_loopback {
                 return Some(length);
             }
         }
@@ -114,11 +126,13 @@ impl RawSocket {
 }
 
 fn interface_index(interface: &str) -> Result<u32> {
-    let name = CString::new(interface)
-        .ok()
-        .filter(|_| interface.len() < libc::IFNAMSIZ);
-    // SAFETY: `name` is a valid C string.
-    let index = name.map_or(0, |name| unsafe { libc::if_nametoindex(name.as_ptr()) });
+    let index = match CString::new(interface) {
+        // SAFETY: `name` is a valid C string.
+        Ok(name) if interface.len() < libc::IFNAMSIZ => unsafe {
+            libc::if_nametoindex(name.as_ptr())
+        },
+        _ => 0,
+    };
     if index == 0 {
         let error = Error::host(format!("there is no network interface `{interface}`"));
         return Err(error.remedy("`ip link` lists the interfaces."));
