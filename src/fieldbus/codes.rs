@@ -1,4 +1,5 @@
-//! States and error codes of devices and drives, in words.
+//! The states and error codes of devices and drives. This decodes them from the registers and
+//! objects that hold them, and puts them into words for messages.
 
 use std::fmt;
 
@@ -105,9 +106,16 @@ pub enum DriveState {
 }
 
 impl DriveState {
+    /// The bits of the statusword that give the state.
+    pub const STATE_BITS: u16 = 0x6F;
+
     /// Decodes the statusword.
     pub fn from_statusword(word: u16) -> Self {
-        match (word & 0x4F, word & 0x6F) {
+        const FAULT_BIT: u16 = 0x08;
+        const QUICK_STOP_BIT: u16 = 0x20;
+        let state_bits = word & Self::STATE_BITS;
+        // In the first three states the quick-stop bit may have either value.
+        match (state_bits & !QUICK_STOP_BIT, state_bits) {
             (0x00, _) => Self::NotReady,
             (0x40, _) => Self::SwitchOnDisabled,
             (0x0F, _) => Self::FaultReaction,
@@ -115,7 +123,7 @@ impl DriveState {
             (_, 0x23) => Self::SwitchedOn,
             (_, 0x27) => Self::Enabled,
             (_, 0x07) => Self::QuickStop,
-            _ if word & 0x08 != 0 => Self::Fault,
+            _ if word & FAULT_BIT != 0 => Self::Fault,
             _ => Self::Unknown,
         }
     }
@@ -147,9 +155,12 @@ impl fmt::Display for DriveState {
 pub struct ErrorCode(pub u16);
 
 impl ErrorCode {
+    /// There is no error.
+    pub const NONE: Self = Self(0);
+
     /// Whether the drive's own speed or position sensor has failed.
     pub fn is_sensor_fault(self) -> bool {
-        self.0 >> 8 == 0x73
+        matches!(self.0, 0x7300..=0x73FF)
     }
 
     fn words(self) -> &'static str {

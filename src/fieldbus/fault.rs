@@ -1,14 +1,16 @@
-//! What must stop a test, and what is only worth telling.
+//! What the master reports to the bench. A [`Fault`] must stop the test, and a [`Notice`] is only
+//! logged. Both are small `Copy` values that hold the facts, so that the real-time thread can pass
+//! them on. Another thread puts them into words.
 
 use std::fmt;
 
 use super::codes::{AlCode, DeviceState, DriveState, ErrorCode};
-use super::settings::MachineRole;
+use crate::roles::MachineRole;
 
 /// A condition on which the bench must trip.
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub struct Fault {
-    /// The gravest of the conditions that hold.
+    /// The most serious of the conditions that hold.
     pub(super) cause: Cause,
     pub(super) speed_is_suspect: bool,
 }
@@ -38,27 +40,52 @@ pub enum SpeedSource {
 /// The kinds of [`Fault`].
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub enum Cause {
+    /// No start of the bus has succeeded.
     NotStarted,
+    /// The emergency stop is pressed now.
     EmergencyStop,
+    /// A device is not in OP, or flags an error.
     Device {
         position: u16,
         machine: Option<MachineRole>,
         state: DeviceState,
         code: AlCode,
     },
-    Drive(MachineRole, ErrorCode),
-    NotReady(MachineRole),
-    WatchdogPassed,
-    StopReleased,
-    Restarted,
-    Disabled(MachineRole, DriveState),
-    DoesNotEnable(MachineRole, DriveState),
-    WrongMode(MachineRole, i8),
-    OutOfRange {
-        position: u16,
-        channel: u8,
+    /// A CiA 402 drive reports a fault.
+    Drive {
+        machine: MachineRole,
+        code: ErrorCode,
     },
-    SpeedsDisagree([(SpeedSource, f32); 2]),
+    /// The ready signal of a drive on terminals is off.
+    NotReady { machine: MachineRole },
+    /// No valid frame came back for so long that the devices have dropped their outputs.
+    WatchdogPassed,
+    /// The emergency stop was pressed while the drives were wanted, and they still are.
+    AfterEmergencyStop,
+    /// The bus was restarted while the drives were wanted, and they still are.
+    Restarted,
+    /// A drive left the enabled state by itself.
+    Disabled {
+        machine: MachineRole,
+        state: DriveState,
+    },
+    /// A drive was told to enable, and cannot or takes too long.
+    DoesNotEnable {
+        machine: MachineRole,
+        state: DriveState,
+    },
+    /// A drive is enabled, but not in torque mode.
+    WrongMode { machine: MachineRole, mode: i8 },
+    /// An analogue input is saturated.
+    OutOfRange { position: u16, channel: u8 },
+    /// Two sources of the speed have stayed too far apart.
+    SpeedsDisagree {
+        first: SpeedSource,
+        first_rad_s: f32,
+        second: SpeedSource,
+        second_rad_s: f32,
+    },
+    /// A machine's torque has stayed too far from its demand.
     NotFollowing {
         machine: MachineRole,
         demand_nm: f32,
@@ -84,7 +111,7 @@ impl fmt::Display for Fault {
             Cause::WatchdogPassed => {
                 f.write_str("no frame came back within the watchdog time, so the drives are off")
             }
-            Cause::StopReleased => f.write_str("the drives stay off after an emergency stop"),
+            Cause::AfterEmergencyStop => f.write_str("the drives stay off after an emergency stop"),
             Cause::Restarted => f.write_str("the drives stay off after a restart of the bus"),
             Cause::EmergencyStop => f.write_str("the emergency stop is pressed"),
             Cause::Device {
@@ -103,18 +130,20 @@ impl fmt::Display for Fault {
                     _ => write!(f, " fell from OP to {state} ({code})"),
                 }
             }
-            Cause::Drive(machine, code) => write!(f, "{machine} drive fault: {code}"),
-            Cause::NotReady(machine) => write!(f, "{machine} drive fault: its ready signal is off"),
-            Cause::Disabled(machine, state) => write!(
+            Cause::Drive { machine, code } => write!(f, "{machine} drive fault: {code}"),
+            Cause::NotReady { machine } => {
+                write!(f, "{machine} drive fault: its ready signal is off")
+            }
+            Cause::Disabled { machine, state } => write!(
                 f,
                 "the {machine} drive left the enabled state, and is now in \"{state}\""
             ),
-            Cause::DoesNotEnable(machine, state) => write!(
+            Cause::DoesNotEnable { machine, state } => write!(
                 f,
                 "the {machine} drive does not enable and stays in \"{state}\"; check its supply, \
                  its safe-torque-off inputs and its mode"
             ),
-            Cause::WrongMode(machine, mode) => write!(
+            Cause::WrongMode { machine, mode } => write!(
                 f,
                 "the {machine} drive is in mode {mode}, not in cyclic synchronous torque mode (10)"
             ),
@@ -122,7 +151,12 @@ impl fmt::Display for Fault {
                 f,
                 "analogue input {channel} at position {position} is at the end of its range"
             ),
-            Cause::SpeedsDisagree([(first, first_rad_s), (second, second_rad_s)]) => write!(
+            Cause::SpeedsDisagree {
+                first,
+                first_rad_s,
+                second,
+                second_rad_s,
+            } => write!(
                 f,
                 "the speeds disagree: {first} gives {first_rad_s:.1} rad/s and {second} \
                  {second_rad_s:.1}; check for a reversed sign, a wrong unit or a broken coupling"
@@ -146,19 +180,22 @@ pub enum Notice {
     /// A CoE emergency message. Code 0 says that an earlier error has gone.
     Emergency { position: u16, code: ErrorCode },
     /// Start-up found a drive in fault, and reset it.
-    FaultCleared(MachineRole, ErrorCode),
+    FaultCleared {
+        machine: MachineRole,
+        code: ErrorCode,
+    },
 }
 
 impl fmt::Display for Notice {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         match *self {
-            Self::Emergency { position, code } if code.0 == 0 => {
+            Self::Emergency { position, code } if code == ErrorCode::NONE => {
                 write!(f, "the device at position {position} has no error any more")
             }
             Self::Emergency { position, code } => {
                 write!(f, "emergency message from position {position}: {code}")
             }
-            Self::FaultCleared(machine, code) => {
+            Self::FaultCleared { machine, code } => {
                 write!(f, "start-up reset a fault of the {machine} drive: {code}")
             }
         }

@@ -1,50 +1,33 @@
-//! The master as a whole: start, one exchange per cycle, stop.
+//! The master as a whole. It starts the bus, makes one exchange in each cycle, and switches the
+//! drives off when it is dropped. `Master::run_cycle` shows the whole of a cycle.
 
 use std::sync::atomic::AtomicBool;
 
-use super::cycle::Cycle;
 use super::fault::{Fault, Notice};
-use super::machines::Machines;
-use super::settings::BusSettings;
+use super::plan::BusPlan;
 use super::signals::{BusStatus, Command, Feedback};
-use super::startup;
+use super::startup::{self, Running};
 use super::transport::{Port, Wire};
 use crate::error::Result;
 use crate::realtime::Clock;
-use crate::scaling::{Machine, Shaft};
 
 /// The most cycles that the drives are given to switch off before the bus is taken down.
 const STOP_CYCLES: usize = 20;
 
-/// All that the master must know about the rig.
-#[derive(Debug, Clone)]
-pub struct Plan {
-    pub bus: BusSettings,
-    pub period_ns: u64,
-    /// How long before each deadline start-up stops sleeping.
-    pub spin_ns: u64,
-    /// Frames that bring the devices' clocks together before the cycle starts.
-    pub drift_frames: u32,
-    pub shaft: Shaft,
-    /// The motor, then the generator.
-    pub machines: [Machine; 2],
-    pub torque_tolerance: f64,
-    pub speed_tolerance: f64,
-}
-
 /// A master on one wire. Dropping it disables the drives and takes the bus out of OP.
 pub struct Master<W: Wire> {
     port: Port<W>,
-    plan: Plan,
+    plan: BusPlan,
     /// Absent until a start succeeds.
-    running: Option<(Cycle, Machines)>,
+    running: Option<Running>,
     round_trip_ns: u64,
     /// Whether the bench last asked for the drives to be enabled.
     wants_enable: bool,
 }
 
 impl<W: Wire> Master<W> {
-    pub fn new(plan: Plan, wire: W, clock: Clock) -> Result<Self> {
+    /// Makes a master that has sent nothing yet.
+    pub fn new(plan: BusPlan, wire: W, clock: Clock) -> Result<Self> {
         Ok(Self {
             port: Port::new(wire, clock)?,
             plan,
@@ -57,13 +40,17 @@ impl<W: Wire> Master<W> {
     /// Takes the bus from any state to OP with the drives off. Not real-time safe.
     pub fn start(&mut self, cancel: &AtomicBool) -> Result<()> {
         self.stop();
+        // The frames of start-up are not counted among the cyclic ones.
         let counts = self.port.counts;
         let started = startup::start(&mut self.port, &self.plan, cancel);
         self.port.counts = counts;
-        let (_, machines) = self.running.insert(started?);
+
+        let mut running = started?;
+        // A request from before the restart must not bring the torque back.
         if self.wants_enable {
-            machines.hold_off();
+            running.machines.hold_off();
         }
+        self.running = Some(running);
         Ok(())
     }
 
@@ -71,14 +58,12 @@ impl<W: Wire> Master<W> {
         if self.running.is_none() {
             return;
         }
-        let off = Command {
-            brake: true,
-            ..Command::default()
-        };
         // A drive that leaves OP while it is enabled takes that for a fault.
         for _ in 0..STOP_CYCLES {
-            let (feedback, _) = self.cycle(&off);
-            if feedback.is_some_and(|f| !f.motor_enabled && !f.generator_enabled) {
+            if let Some(feedback) = self.run_cycle(&Command::off_and_braked())
+                && !feedback.motor_enabled
+                && !feedback.generator_enabled
+            {
                 break;
             }
             let deadline_ns = self.next_deadline_ns();
@@ -92,30 +77,40 @@ impl<W: Wire> Master<W> {
     pub fn next_deadline_ns(&mut self) -> u64 {
         let now_ns = self.port.clock.now_ns();
         match &mut self.running {
-            Some((cycle, _)) => cycle.lock.next_deadline_ns(now_ns),
+            Some(running) => running.bus.phase_lock.next_deadline_ns(now_ns),
             None => (now_ns + 1).next_multiple_of(self.plan.period_ns),
         }
     }
 
-    /// One cycle. Real-time safe.
-    pub fn exchange(&mut self, command: &Command) -> (Option<Feedback>, Option<Fault>) {
+    /// Sends one command and reads the rig. There is no feedback if no valid reply came, or if no
+    /// source of the speed is left. Look at [`Self::fault`] after each call. Real-time safe.
+    pub fn exchange(&mut self, command: &Command) -> Option<Feedback> {
         self.wants_enable = command.enable;
-        self.cycle(command)
+        self.run_cycle(command)
     }
 
-    fn cycle(&mut self, command: &Command) -> (Option<Feedback>, Option<Fault>) {
-        let Some((cycle, machines)) = &mut self.running else {
-            return (None, Some(Fault::NOT_STARTED));
-        };
+    fn run_cycle(&mut self, command: &Command) -> Option<Feedback> {
+        let Running { bus, machines } = self.running.as_mut()?;
         let now_ns = self.port.clock.now_ns();
-        machines.command(command, &mut cycle.outputs, now_ns);
-        let is_sound = cycle.run(&mut self.port, now_ns);
+
+        machines.command(command, &mut bus.outputs, now_ns);
+
+        let reply_is_valid = bus.exchange(&mut self.port, now_ns);
         self.round_trip_ns = self.port.round_trip_ns;
-        if !is_sound {
-            return (None, machines.fault());
+        if !reply_is_valid {
+            return None;
         }
-        cycle.ask_why(&mut self.port, now_ns);
-        (machines.observe(cycle, now_ns), machines.fault())
+        bus.ask_why_out_of_op(&mut self.port, now_ns);
+
+        machines.observe(bus, now_ns)
+    }
+
+    /// The reason to trip that holds after the last exchange, if there is one. Real-time safe.
+    pub fn fault(&self) -> Option<Fault> {
+        match &self.running {
+            Some(running) => running.machines.fault(),
+            None => Some(Fault::NOT_STARTED),
+        }
     }
 
     /// How long the last cyclic frame took to return, or was waited for.
@@ -123,23 +118,28 @@ impl<W: Wire> Master<W> {
         self.round_trip_ns
     }
 
+    /// The oldest event that has not been taken yet. Real-time safe.
     pub fn take_notice(&mut self) -> Option<Notice> {
         self.port.take_notice()
     }
 
+    /// The state of the devices, the drives and the frames. Real-time safe.
     pub fn status(&self) -> BusStatus {
-        let mut status = BusStatus {
-            frames: self.port.counts,
-            ..BusStatus::default()
-        };
-        if let Some((cycle, machines)) = &self.running {
-            (status.devices, status.clock) = (cycle.devices, cycle.lock.status());
-            status.drives = machines.drive_states();
+        let frames = self.port.counts;
+        match &self.running {
+            Some(Running { bus, machines }) => BusStatus {
+                devices: bus.devices,
+                drives: machines.drive_statuses(),
+                frames,
+                clock: bus.phase_lock.status(),
+            },
+            None => BusStatus {
+                frames,
+                ..BusStatus::default()
+            },
         }
-        status
     }
 
-    #[cfg(test)]
     pub fn wire(&self) -> &W {
         &self.port.wire
     }

@@ -1,4 +1,5 @@
-//! The objects of the CiA 402 drive profile that the bench knows.
+//! The objects of the CiA 402 drive profile that the bench knows, by index. Start-up reads and
+//! writes them by SDO, and the cycle finds some of them in the process data.
 
 pub const DEVICE_TYPE: u16 = 0x1000;
 pub const OUTPUT_ASSIGNMENT: u16 = 0x1C12;
@@ -27,6 +28,8 @@ pub const SUPPORTED_MODES: u16 = 0x6502;
 
 /// The mode of operation "cyclic synchronous torque".
 pub const TORQUE_MODE: u32 = 10;
+/// A drive counts every torque in thousandths of its rated torque.
+pub const COUNTS_PER_RATED_TORQUE: f64 = 1000.0;
 
 /// The width that the profile gives an object.
 pub fn standard_bits(index: u16) -> Option<u8> {

@@ -1,5 +1,8 @@
-//! Locks the host's cycle to the bus's clock, so that every frame passes half-way between two
-//! SYNC0 pulses however the two clocks drift.
+//! Locks the host's cycle to the bus's clock, so that every frame passes half-way between two SYNC0
+//! pulses however the two clocks drift.
+//!
+//! Each reply brings a reading of the bus's clock. A proportional and integral loop turns those
+//! readings into an offset and a drift, and these give the host's next deadline.
 
 use super::signals::ClockStatus;
 
@@ -9,11 +12,14 @@ const OFFSET_GAIN: f64 = 0.05;
 const DRIFT_GAIN: f64 = OFFSET_GAIN * OFFSET_GAIN / 4.0;
 /// A frame that the host delayed counts as no worse than this.
 const LARGEST_ERROR_NS: f64 = 5000.0;
+/// A larger drift than this is not believed.
 const LARGEST_DRIFT: f64 = 1e-3;
 /// After this many large errors in a row on one side, the offset is simply wrong.
 const ERRORS_BEFORE_STEP: i32 = 32;
 /// It is locked once good frames lead bad ones by this many.
 const LOCKED_SCORE: u32 = 64;
+/// The share of each cycle in the mean drift, which is only reported.
+const MEAN_DRIFT_GAIN: f64 = 1e-3;
 
 /// An estimate of the bus's time from the host's.
 #[derive(Debug, Clone)]
@@ -22,15 +28,18 @@ pub struct PhaseLock {
     /// Bus time minus host time at `measured_ns`.
     offset_ns: f64,
     measured_ns: Option<u64>,
+    /// How much faster the bus's clock runs than the host's, as a fraction.
     drift: f64,
     /// The same over about a thousand cycles, without the noise of single frames.
     mean_drift: f64,
+    /// Large errors in a row on one side, with the sign of that side.
     large_errors: i32,
+    /// Rises with each small error, and falls with each large one.
     score: u32,
     phase_error_ns: i64,
     /// Cycles of the bus's clock: the last that was announced, and the last that was used.
-    announced: i64,
-    served: i64,
+    announced_cycle: i64,
+    used_cycle: i64,
 }
 
 impl PhaseLock {
@@ -44,8 +53,8 @@ impl PhaseLock {
             large_errors: 0,
             score: 0,
             phase_error_ns: 0,
-            announced: i64::MIN,
-            served: i64::MIN,
+            announced_cycle: i64::MIN,
+            used_cycle: i64::MIN,
         }
     }
 
@@ -64,15 +73,18 @@ impl PhaseLock {
         let since_frame_ns = self.bus_ns(now_ns).wrapping_sub(self.period_ns / 2);
         let ahead = since_frame_ns.div_euclid(self.period_ns) + 1;
         // A correction can move the cycle that was just used a little way into the future.
-        self.announced = ahead + i64::from(ahead == self.served);
-        let whole_ns = (self.announced - ahead + 1) * self.period_ns;
+        let cycles_to_skip = if ahead == self.used_cycle { 1 } else { 0 };
+        self.announced_cycle = ahead + cycles_to_skip;
+        let whole_ns = (cycles_to_skip + 1) * self.period_ns;
         let wait_ns = whole_ns - since_frame_ns.rem_euclid(self.period_ns);
-        now_ns + (wait_ns - (wait_ns as f64 * self.drift) as i64) as u64
+        // That wait is on the bus's clock, and the host sleeps by its own.
+        let gained_ns = (wait_ns as f64 * self.drift) as i64;
+        now_ns + (wait_ns - gained_ns) as u64
     }
 
     /// Notes that the announced cycle's frame is being sent.
-    pub fn serve(&mut self) {
-        self.served = self.announced;
+    pub fn mark_cycle_used(&mut self) {
+        self.used_cycle = self.announced_cycle;
     }
 
     /// Takes the reference clock's reading of a frame sent at `sent_ns`, and gives it in full.
@@ -93,28 +105,33 @@ impl PhaseLock {
 
     fn correct(&mut self, error_ns: i32) {
         if i64::from(error_ns).abs() < self.period_ns / 4 {
-            (self.score, self.large_errors) = ((self.score + 1).min(2 * LOCKED_SCORE), 0);
+            self.score = (self.score + 1).min(2 * LOCKED_SCORE);
+            self.large_errors = 0;
         } else {
-            let same_side = self.large_errors.signum() == error_ns.signum();
-            self.large_errors = error_ns.signum() + if same_side { self.large_errors } else { 0 };
+            if self.large_errors.signum() != error_ns.signum() {
+                self.large_errors = 0;
+            }
+            self.large_errors += error_ns.signum();
             self.score = self.score.saturating_sub(1);
         }
         if self.large_errors.abs() >= ERRORS_BEFORE_STEP {
             self.offset_ns += f64::from(error_ns);
-            (self.drift, self.large_errors) = (0.0, 0);
+            self.drift = 0.0;
+            self.large_errors = 0;
             return;
         }
         let bounded_ns = f64::from(error_ns).clamp(-LARGEST_ERROR_NS, LARGEST_ERROR_NS);
         self.offset_ns += OFFSET_GAIN * bounded_ns;
         let drift = self.drift + DRIFT_GAIN * bounded_ns / self.period_ns as f64;
         self.drift = drift.clamp(-LARGEST_DRIFT, LARGEST_DRIFT);
-        self.mean_drift += 1e-3 * (self.drift - self.mean_drift);
+        self.mean_drift += MEAN_DRIFT_GAIN * (self.drift - self.mean_drift);
     }
 
     pub fn is_locked(&self) -> bool {
         self.score >= LOCKED_SCORE
     }
 
+    /// Absent until the bus's clock has been read once.
     pub fn status(&self) -> Option<ClockStatus> {
         self.measured_ns.map(|_| ClockStatus {
             phase_error_ns: self.phase_error_ns,

@@ -1,7 +1,9 @@
-//! What crosses the bus in one cycle, in the bench's own units and signs.
+//! What crosses the bus in one cycle, in the bench's own units and signs. The bench sends a
+//! [`Command`] and gets a [`Feedback`]. [`BusStatus`] is only for display and for the summary.
 
 use super::codes::{AlCode, DeviceState, DriveState, ErrorCode};
 use super::settings::MOST_DEVICES;
+use crate::roles::PerMachine;
 use crate::units::{RigSpeed, RigTorque};
 
 /// What the bench asks of the rig. The default is all off.
@@ -13,6 +15,7 @@ pub struct Command {
     pub enable: bool,
     /// Applies the mechanical brake, where there is one.
     pub brake: bool,
+    /// Sends reset pulses to the drives for as long as it is true.
     pub reset_faults: bool,
     /// For an outside PLC, at prototype scale.
     pub plc_pressure_pa: f64,
@@ -20,11 +23,25 @@ pub struct Command {
     pub plc_speed_rad_s: f64,
 }
 
+impl Command {
+    /// Both drives are off, and the brake is applied.
+    pub fn off_and_braked() -> Self {
+        Self {
+            brake: true,
+            ..Self::default()
+        }
+    }
+}
+
 /// What the rig measured.
 #[derive(Debug, Clone, Copy, Default, PartialEq)]
 pub struct Feedback {
+    /// From the encoder, the motor's drive, the generator's drive or the tachometer: the first of
+    /// these that gives one.
     pub speed: RigSpeed,
+    /// The measured torque, or the demand on a rig that does not measure it.
     pub motor: RigTorque,
+    /// The same for the generator. It is positive when it brakes.
     pub generator: RigTorque,
     pub motor_enabled: bool,
     pub generator_enabled: bool,
@@ -36,11 +53,25 @@ pub struct Feedback {
 #[derive(Debug, Clone, Copy, Default, PartialEq)]
 pub struct BusStatus {
     pub devices: [DeviceStatus; MOST_DEVICES],
-    /// The motor's, then the generator's.
-    pub drives: [(DriveState, ErrorCode); 2],
+    pub drives: PerMachine<DriveStatus>,
     pub frames: FrameCounts,
     /// Absent on a bus without distributed clocks.
     pub clock: Option<ClockStatus>,
+}
+
+/// The state of one machine's drive.
+#[derive(Debug, Clone, Copy, Default, PartialEq)]
+pub struct DriveStatus {
+    pub state: DriveState,
+    /// Zero without an error, and for a drive that does not report its errors.
+    pub code: ErrorCode,
+}
+
+impl DriveStatus {
+    /// The code, unless it says that there is no error.
+    pub fn error(&self) -> Option<ErrorCode> {
+        (self.code != ErrorCode::NONE).then_some(self.code)
+    }
 }
 
 /// The state of one device.
@@ -57,7 +88,7 @@ pub struct DeviceStatus {
 #[derive(Debug, Clone, Copy, Default, PartialEq)]
 pub struct FrameCounts {
     pub sent: u64,
-    /// No sound reply came within the cycle.
+    /// No valid reply came within the cycle.
     pub lost: u64,
     /// Replies to an earlier frame: late ones and duplicates.
     pub stale: u64,

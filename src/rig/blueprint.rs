@@ -1,11 +1,15 @@
-//! Builds the virtual rig that a rig file describes, so that any rig file can be rehearsed.
+//! Builds the virtual rig that a rig file describes, so that any rig file can be rehearsed. The
+//! `bus` table gives the devices and the wires. The `virtual` table gives the ways in which the
+//! true rig differs from what the bench believes.
 
 use std::f64::consts::TAU;
 
-use super::{MachineRole, RigSettings};
+use super::settings::RigSettings;
 use crate::fieldbus::settings::{
     AnalogChannel, Claim, DigitalInput, DigitalOutput, DriveProfile, MachineWiring, Pdo, Use,
 };
+use crate::roles::{MachineRole, PerMachine};
+use crate::virtual_rig::VirtualSettings;
 use crate::virtual_rig::blueprint::*;
 
 /// A drive's own speed limit is this many times the rig's overspeed.
@@ -13,25 +17,53 @@ const DRIVE_SPEED_LIMIT: f64 = 1.25;
 /// Oscillators are off by up to this much. The reference is exact, so that on the virtual clock
 /// every cycle has exactly its length.
 const DRIFT_PPM: f64 = 25.0;
+/// The counts in one turn of a drive whose profile does not give them.
+const DEFAULT_COUNTS_PER_REV: f64 = 65_536.0;
 
+/// Gives each source of the speed its true gain. Only the first source is reversed by
+/// `encoder_reversed`, so the sources must be made in the order in which the master uses them.
+struct SpeedGains {
+    gain: f64,
+    next_is_reversed: bool,
+}
+
+impl SpeedGains {
+    fn new(truth: &VirtualSettings) -> Self {
+        Self {
+            gain: truth.speed_gain,
+            next_is_reversed: truth.encoder_reversed,
+        }
+    }
+
+    fn for_next_source(&mut self) -> f64 {
+        let gain = self.gain * sign(self.next_is_reversed);
+        self.next_is_reversed = false;
+        gain
+    }
+}
+
+/// The virtual rig for a rig file.
 pub fn blueprint(settings: &RigSettings) -> Blueprint {
-    let (bus, shaft, truth) = (&settings.bus, &settings.shaft, &settings.virtual_rig);
+    let bus = &settings.bus;
+    let shaft = &settings.shaft;
+    let truth = &settings.virtual_rig;
     let claims = bus.claims();
-    // `encoder_reversed` hits the first source of the speed, in the order that the master uses.
-    let mut first_sign = Some(sign(truth.encoder_reversed));
-    let mut speed_gain = || truth.speed_gain * first_sign.take().unwrap_or(1.0);
+    let mut speed_gains = SpeedGains::new(truth);
     let encoder = bus.encoder.map(|encoder| {
-        let counts_per_rad = sign(encoder.reversed) * speed_gain() * encoder.counts_per_rev / TAU;
-        (encoder.position.into(), counts_per_rad)
+        let gain = sign(encoder.reversed) * speed_gains.for_next_source();
+        EncoderLink {
+            position: encoder.position.into(),
+            counts_per_rad: gain * encoder.counts_per_rev / TAU,
+        }
     });
-    let machines = MachineRole::BOTH.map(|role| machine(settings, role, &mut speed_gain));
+    let machines = PerMachine::from_fn(|role| machine(settings, role, &mut speed_gains));
     let tachometer = bus.tachometer.map(|channel| Analog {
-        gain_per_v: channel.gain_per_v / speed_gain(),
+        gain_per_v: channel.gain_per_v / speed_gains.for_next_source(),
         ..analog(&channel)
     });
     Blueprint {
         devices: (0..bus.devices.len())
-            .map(|at| device(settings, &claims, at))
+            .map(|position| device(settings, &claims, position))
             .collect(),
         mechanics: Mechanics {
             inertia_kg_m2: truth.inertia_kg_m2.unwrap_or(shaft.inertia_kg_m2),
@@ -57,14 +89,16 @@ pub fn blueprint(settings: &RigSettings) -> Blueprint {
     }
 }
 
-fn machine(
-    settings: &RigSettings,
-    role: MachineRole,
-    speed_gain: &mut impl FnMut() -> f64,
-) -> MachinePlan {
+fn machine(settings: &RigSettings, role: MachineRole, speed_gains: &mut SpeedGains) -> MachinePlan {
     let truth = &settings.virtual_rig;
-    let miswiring = sign([truth.motor_reversed, truth.generator_reversed][role as usize]);
-    let gain = [truth.motor_torque_gain, truth.generator_torque_gain][role as usize];
+    let miswiring = sign(match role {
+        MachineRole::Motor => truth.motor_reversed,
+        MachineRole::Generator => truth.generator_reversed,
+    });
+    let gain = match role {
+        MachineRole::Motor => truth.motor_torque_gain,
+        MachineRole::Generator => truth.generator_torque_gain,
+    };
     let amplifier =
         |enable, torque: Option<&AnalogChannel>, ready: &Option<DigitalInput>| Amplifier {
             peak_nm: settings.machine(role).peak_torque_nm(),
@@ -79,12 +113,13 @@ fn machine(
             drive,
         } => {
             let sign = miswiring * sign(*reversed);
-            let sensed = sign * speed_gain();
+            let sensed = sign * speed_gains.for_next_source();
             let link = MachineLink::Drive(DriveLink {
                 position: usize::from(*position),
                 rated_torque_nm: rated_torque_nm(settings, role, drive),
                 velocity_per_rad_s: sensed / drive.unit_rad_s(drive.velocity_unit),
-                counts_per_rad: sensed * drive.counts_per_rev.unwrap_or(65_536.0) / TAU,
+                counts_per_rad: sensed * drive.counts_per_rev.unwrap_or(DEFAULT_COUNTS_PER_REV)
+                    / TAU,
                 max_speed_unit_rad_s: drive.unit_rad_s(drive.max_speed_unit),
                 emergency_stop_bit: drive.emergency_stop_bit,
             });
@@ -118,36 +153,51 @@ fn machine(
 }
 
 fn device(settings: &RigSettings, claims: &[Claim], position: usize) -> DevicePlan {
-    let (listed, drive) = (
-        &settings.bus.devices[position],
-        settings.bus.drive_at(position),
-    );
+    let listed = &settings.bus.devices[position];
+    let drive = settings.bus.drive_at(position);
     let known = Model::of_product(listed.vendor_id, listed.product_id);
     let model = match drive {
         Some((role, profile)) => drive_model(settings, role, profile),
         None => known.unwrap_or_else(|| terminal_model(claims, position)),
     };
-    let profiles = drive.iter().map(|(_, profile)| profile);
-    let written = profiles
-        .clone()
-        .flat_map(|p| &p.startup)
-        .chain(&listed.startup);
-    let mapped = profiles.flat_map(|p| p.inputs.iter().chain(&p.outputs));
-    let mapped = mapped.flat_map(|pdo| pdo.entries.iter().flatten());
-    let mapped = mapped
-        .filter(|entry| entry.index != 0)
-        .map(|e| (e.index, e.subindex, e.bits));
+    let mut extra_objects = Vec::new();
+    let mut add = |index, subindex, bits| {
+        extra_objects.push(ExtraObject {
+            index,
+            subindex,
+            bits,
+        })
+    };
+    if let Some((_, profile)) = drive {
+        for write in &profile.startup {
+            add(write.index, write.subindex, write.bits);
+        }
+    }
+    for write in &listed.startup {
+        add(write.index, write.subindex, write.bits);
+    }
+    if let Some((_, profile)) = drive {
+        for pdo in profile.inputs.iter().chain(&profile.outputs) {
+            for entry in pdo.entries.iter().flatten() {
+                if !entry.is_padding() {
+                    add(entry.index, entry.subindex, entry.bits);
+                }
+            }
+        }
+    }
+    let drift_ppm = match position % 3 {
+        0 => 0.0,
+        1 => DRIFT_PPM,
+        _ => -DRIFT_PPM,
+    };
     DevicePlan {
         name: listed.name.clone(),
         vendor_id: listed.vendor_id,
         product_id: listed.product_id,
         model,
-        extra_objects: written
-            .map(|w| (w.index, w.subindex, w.bits))
-            .chain(mapped)
-            .collect(),
+        extra_objects,
         quirks: Quirks {
-            drift_ppm: DRIFT_PPM * [0.0, 1.0, -1.0][position % 3],
+            drift_ppm,
             ..Quirks::default()
         },
     }
@@ -168,7 +218,7 @@ fn drive_model(settings: &RigSettings, role: MachineRole, profile: &DriveProfile
 fn terminal_model(claims: &[Claim], position: usize) -> Model {
     let mut claims = claims
         .iter()
-        .filter(|c| usize::from(c.position) == position);
+        .filter(|claim| usize::from(claim.position) == position);
     let channels = claims.clone().map(|claim| claim.channel).max().unwrap_or(0);
     match claims.next().map(|claim| claim.used_as) {
         Some(Use::AnalogInput) => Model::AnalogInput(channels),

@@ -1,14 +1,19 @@
-//! The connection to the rig.
+//! The bench's one connection to the rig. In each cycle, [`Connection::exchange`] sends a command
+//! and returns what the rig measured.
+//!
+//! Behind it is always the same EtherCAT master. Only the wire differs: a network interface, or a
+//! cable to the virtual rig in this process. Faults can be injected only into the virtual rig.
 
 use std::sync::atomic::AtomicBool;
 
 use super::blueprint::blueprint;
+use super::settings::RigSettings;
 use super::transport::Transport;
-use super::{BusStatus, Command, Fault, Feedback, MachineRole, Notice, RigSettings};
 use crate::error::{Error, Result};
-use crate::fieldbus::{Master, Plan};
+use crate::fieldbus::{BusPlan, BusStatus, Command, Fault, Feedback, Master, Notice};
 use crate::realtime::Clock;
 use crate::realtime::socket::{End, RawSocket};
+use crate::roles::{MachineRole, PerMachine};
 use crate::virtual_rig::blueprint::Blueprint;
 use crate::virtual_rig::{Cable, FrameFault, Segment};
 
@@ -44,23 +49,16 @@ pub enum SegmentFault {
     LostFrames,
     /// The devices take each frame, but its reply misses the cycle.
     LateFrames,
+    /// Each reply comes twice.
     DuplicatedFrames,
     /// The devices discard each frame, and a damaged one comes back.
     CorruptFrames,
     /// The device stops and only passes frames on. It returns blank, in INIT.
-    MissingDevice {
-        position: u16,
-    },
+    MissingDevice { position: u16 },
     /// The drive stays in fault until it is reset after this has ended.
-    DriveFault {
-        machine: MachineRole,
-        code: u16,
-    },
+    DriveFault { machine: MachineRole, code: u16 },
     /// One message, when this becomes active.
-    CoeEmergency {
-        machine: MachineRole,
-        code: u16,
-    },
+    CoeEmergency { machine: MachineRole, code: u16 },
     /// Cuts both drives' torque, and applies the brake if there is one.
     EmergencyStop,
 }
@@ -75,7 +73,9 @@ pub struct ShaftTruth {
 }
 
 /// A bus in operation. Dropping it disables the drives and takes the devices to INIT.
-pub struct Connection(Master<Transport>);
+pub struct Connection {
+    master: Master<Transport>,
+}
 
 impl Connection {
     /// Takes the bus to OP with the drives off. Call it on the thread that will run the cycle,
@@ -101,6 +101,7 @@ impl Connection {
         Self::over(transport, settings, clock, spin_ns, cancel)
     }
 
+    /// The same as [`Self::open`], on a wire that the caller has made.
     pub(super) fn over(
         transport: Transport,
         settings: &RigSettings,
@@ -108,61 +109,58 @@ impl Connection {
         spin_ns: u64,
         cancel: &AtomicBool,
     ) -> Result<Self> {
-        let is_socket = matches!(transport, Transport::Socket { .. });
-        let plan = plan(settings, spin_ns, if is_socket { DRIFT_FRAMES } else { 0 });
+        let drift_frames = match transport {
+            Transport::Socket { .. } => DRIFT_FRAMES,
+            Transport::InProcess { .. } => 0,
+        };
+        let plan = plan(settings, spin_ns, drift_frames);
         let mut master = Master::new(plan, transport, clock)?;
         master.start(cancel)?;
-        Ok(Self(master))
+        Ok(Self { master })
     }
 
     /// Starts the whole bus afresh, which is the only way to bring a device back to OP. The
-    /// drives end up off, and the shaft is left to itself meanwhile. Not real-time safe.
+    /// drives end up off, and nothing controls the shaft meanwhile. Not real-time safe.
     pub fn reinitialise(&mut self, cancel: &AtomicBool) -> Result<()> {
-        self.0.start(cancel)
+        self.master.start(cancel)
     }
 
     /// The absolute time of the first cycle that is still ahead, in phase with the bus's clock.
     /// Real-time safe.
     pub fn next_deadline_ns(&mut self) -> u64 {
-        self.0.next_deadline_ns()
+        self.master.next_deadline_ns()
     }
 
     /// Sends one command and reads the rig, within 70 % of a cycle. Real-time safe.
     pub fn exchange(&mut self, command: &Command) -> Exchange {
-        self.take_virtual_rig_ns();
-        let (feedback, fault) = self.0.exchange(command);
+        let before_ns = self.master.wire().virtual_rig_ns();
+        let feedback = self.master.exchange(command);
         Exchange {
             feedback,
-            fault,
-            round_trip_ns: self.0.round_trip_ns(),
-            virtual_rig_ns: self.take_virtual_rig_ns(),
-        }
-    }
-
-    fn take_virtual_rig_ns(&mut self) -> u64 {
-        match self.0.wire_mut() {
-            Transport::InProcess { spent_ns, .. } => std::mem::take(spent_ns),
-            Transport::Socket { .. } => 0,
+            fault: self.master.fault(),
+            round_trip_ns: self.master.round_trip_ns(),
+            virtual_rig_ns: self.master.wire().virtual_rig_ns() - before_ns,
         }
     }
 
     /// The oldest event that has not been taken yet. Real-time safe.
     pub fn take_notice(&mut self) -> Option<Notice> {
-        self.0.take_notice()
+        self.master.take_notice()
     }
 
-    /// Real-time safe.
+    /// The state of the devices, the drives and the frames. Real-time safe.
     pub fn status(&self) -> BusStatus {
-        self.0.status()
+        self.master.status()
     }
 
     /// Starts or ends a fault of the virtual segment, and does nothing on an interface.
     /// Real-time safe.
     pub fn inject(&mut self, fault: SegmentFault, active: bool) {
-        let Transport::InProcess { cable, clock, .. } = self.0.wire_mut() else {
+        let Transport::InProcess { cable, clock, .. } = self.master.wire_mut() else {
             return;
         };
         let segment = &mut cable.segment;
+        // The time since the last frame must pass as it was before this change.
         segment.advance(clock.now_ns());
         match fault {
             SegmentFault::LostFrames => cable.set_fault(FrameFault::Lost, active),
@@ -173,25 +171,26 @@ impl Connection {
                 segment.set_missing(position.into(), active)
             }
             SegmentFault::DriveFault { machine, code } => {
-                segment.set_failure(machine as usize, active.then_some(code));
+                segment.set_failure(machine, active.then_some(code));
             }
-            SegmentFault::CoeEmergency { machine, code } if active => {
-                segment.send_emergency(machine as usize, code);
+            SegmentFault::CoeEmergency { machine, code } => {
+                if active {
+                    segment.send_emergency(machine, code);
+                }
             }
-            SegmentFault::CoeEmergency { .. } => {}
             SegmentFault::EmergencyStop => segment.set_emergency_stop(active),
         }
     }
 
     #[cfg(test)]
     pub(super) fn transport(&mut self) -> &mut Transport {
-        self.0.wire_mut()
+        self.master.wire_mut()
     }
 
     /// The virtual shaft as of the last frame.
     #[cfg(test)]
     pub fn truth(&self) -> Option<ShaftTruth> {
-        let Transport::InProcess { cable, .. } = self.0.wire() else {
+        let Transport::InProcess { cable, .. } = self.master.wire() else {
             return None;
         };
         let seen = cable.segment.observe();
@@ -212,14 +211,15 @@ pub(super) fn in_process(blueprint: Blueprint, clock: &Clock) -> Transport {
     }
 }
 
-pub(super) fn plan(settings: &RigSettings, spin_ns: u64, drift_frames: u32) -> Plan {
-    Plan {
+/// What the master needs from a rig file.
+pub(super) fn plan(settings: &RigSettings, spin_ns: u64, drift_frames: u32) -> BusPlan {
+    BusPlan {
         bus: settings.bus.clone(),
         period_ns: settings.period_ns(),
         spin_ns,
         drift_frames,
         shaft: settings.shaft,
-        machines: [settings.motor, settings.generator],
+        nameplates: PerMachine::from_fn(|role| *settings.machine(role)),
         torque_tolerance: settings.safety.torque_tolerance,
         speed_tolerance: settings.safety.speed_tolerance,
     }

@@ -1,10 +1,10 @@
 //! Drafts a rig file from a scan. What the bus cannot tell is left as a gap, so that the file
 //! does not load until someone has looked at the machines.
 
-use super::MachineRole;
-use super::scan::ScannedDevice;
+use super::scanned_device::ScannedDevice;
 use crate::config::{self, presets};
 use crate::fieldbus::settings::DriveProfile;
+use crate::roles::MachineRole;
 use crate::virtual_rig::blueprint::Model;
 
 const HEADING: &str = "\
@@ -37,14 +37,21 @@ max_lost_frames = 3
 watchdog_s = 0.02
 ";
 
+/// The draft gives the first two digital outputs to the machines' enables, and this to the brake.
+const BRAKE_CHANNEL: usize = 3;
+
+/// The text of a rig file for these devices.
 pub fn draft(devices: &[ScannedDevice]) -> String {
-    let drives: Vec<_> = devices.iter().filter(|d| d.cia402_drive).collect();
-    let is_virtual = drives.len() == 2 && drives.iter().all(|d| profile_for(d) == "virtual");
-    let mut text = match is_virtual {
-        true => format!("{HEADING}preset = \"virtual\"\n\n[bus]\n"),
-        false => {
-            format!("{HEADING}{MECHANICS}\n[motor]\n{NAMEPLATE}\n[generator]\n{NAMEPLATE}{LIMITS}")
-        }
+    let drives: Vec<_> = devices
+        .iter()
+        .filter(|device| device.cia402_drive)
+        .collect();
+    let is_virtual =
+        drives.len() == 2 && drives.iter().all(|drive| profile_for(drive) == "virtual");
+    let mut text = if is_virtual {
+        format!("{HEADING}preset = \"virtual\"\n\n[bus]\n")
+    } else {
+        format!("{HEADING}{MECHANICS}\n[motor]\n{NAMEPLATE}\n[generator]\n{NAMEPLATE}{LIMITS}")
     };
     text += "devices = [\n";
     for device in devices {
@@ -55,14 +62,8 @@ pub fn draft(devices: &[ScannedDevice]) -> String {
         );
     }
     text += "]\n";
-    let first = |wanted: fn(&Model) -> bool| {
-        let is_wanted = |d: &&ScannedDevice| {
-            Model::of_product(d.vendor_id, d.product_id).is_some_and(|m| wanted(&m))
-        };
-        devices.iter().find(is_wanted).map(|device| device.position)
-    };
-    let switches = first(|model| matches!(model, Model::DigitalOutput(_)));
-    let references = first(|model| matches!(model, Model::AnalogOutput(_)));
+    let switches = first_terminal(devices, |model| matches!(model, Model::DigitalOutput(_)));
+    let references = first_terminal(devices, |model| matches!(model, Model::AnalogOutput(_)));
     for (index, role) in MachineRole::BOTH.into_iter().enumerate() {
         text += &match drives.get(index) {
             Some(drive) => format!(
@@ -78,26 +79,40 @@ pub fn draft(devices: &[ScannedDevice]) -> String {
             ),
         };
     }
-    let counter = first(|model| *model == Model::Counter);
+    let counter = first_terminal(devices, |model| *model == Model::Counter);
     if counter.is_some() || drives.is_empty() {
         text += &format!(
             "\n[bus.encoder]\n{}# counts_per_rev = ?        # four times its lines\n",
             position(counter)
         );
     }
-    if let Some(inputs) = first(|model| matches!(model, Model::DigitalInput(_))) {
+    if let Some(inputs) = first_terminal(devices, |model| matches!(model, Model::DigitalInput(_))) {
         text += &channel("emergency_stop_clear", Some(inputs), 1);
     }
     if switches.is_some() {
-        text += &channel("brake_release", switches, 3);
+        text += &channel("brake_release", switches, BRAKE_CHANNEL);
     }
     text
 }
 
+/// The position of the first device that is a known terminal of the wanted model.
+fn first_terminal(devices: &[ScannedDevice], is_wanted: fn(&Model) -> bool) -> Option<usize> {
+    for device in devices {
+        if let Some(model) = Model::of_product(device.vendor_id, device.product_id)
+            && is_wanted(&model)
+        {
+            return Some(device.position);
+        }
+    }
+    None
+}
+
+/// The line that gives a terminal's position, or a gap if no terminal fits.
 fn position(terminal: Option<usize>) -> String {
-    terminal.map_or("# position = ?\n".to_owned(), |at| {
-        format!("position = {at}\n")
-    })
+    match terminal {
+        Some(position) => format!("position = {position}\n"),
+        None => "# position = ?\n".to_owned(),
+    }
 }
 
 fn channel(key: &str, terminal: Option<usize>, channel: usize) -> String {
@@ -106,13 +121,13 @@ fn channel(key: &str, terminal: Option<usize>, channel: usize) -> String {
 
 /// The preset that was written for this product, or else the generic one.
 fn profile_for(drive: &ScannedDevice) -> &'static str {
-    let identity = (Some(drive.vendor_id), Some(drive.product_id));
-    let fits = |name: &&str| {
-        let profile = config::load::<DriveProfile>("drive", name, &[]);
-        profile.is_ok_and(|profile| (profile.vendor_id, profile.product_id) == identity)
-    };
-    presets::names("drive")
-        .into_iter()
-        .find(fits)
-        .unwrap_or("cia402")
+    for name in presets::names("drive") {
+        if let Ok(profile) = config::load::<DriveProfile>("drive", name, &[])
+            && profile.vendor_id == Some(drive.vendor_id)
+            && profile.product_id == Some(drive.product_id)
+        {
+            return name;
+        }
+    }
+    "cia402"
 }

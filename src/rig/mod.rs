@@ -1,4 +1,8 @@
-//! The rig as the bench sees it: one connection, to hardware or to the virtual rig.
+//! The rig as the bench sees it: one [`Connection`], to hardware or to the virtual rig.
+//!
+//! This module reads the rig file, and joins the master in `fieldbus` to a wire. It also holds the
+//! tools for commissioning a new rig: the scan, the check of the directions, and the server of the
+//! virtual rig.
 
 mod blueprint;
 mod connection;
@@ -8,6 +12,7 @@ mod identify;
 mod report;
 mod round_trips;
 mod scan;
+mod scanned_device;
 mod serve;
 mod settings;
 #[cfg(test)]
@@ -25,5 +30,5 @@ pub use scan::scan;
 pub use serve::Server;
 pub use settings::{RigSettings, Safety};
 
-pub use crate::fieldbus::settings::MachineRole;
 pub use crate::fieldbus::{BusStatus, Command, Fault, Feedback, Notice};
+pub use crate::roles::MachineRole;

@@ -1,9 +1,10 @@
-//! The state of the bus in words, for the dashboard and the summary.
+//! The state of the bus in words, for the dashboard and the summary. The real-time thread hands on
+//! a [`BusStatus`] of fixed size, and another thread makes the report from it.
 
 use serde::{Deserialize, Serialize};
 
-use super::RigSettings;
-use crate::fieldbus::BusStatus;
+use super::settings::RigSettings;
+use crate::fieldbus::{BusStatus, DriveStatus};
 
 /// The state of the bus.
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
@@ -14,7 +15,7 @@ pub struct BusReport {
     pub generator: DriveReport,
     /// Cyclic frames since the bus first reached OP.
     pub frames: u64,
-    /// Frames without a sound reply within their cycle.
+    /// Frames without a valid reply within their cycle.
     pub lost_frames: u64,
     /// Late and duplicated replies.
     pub stale_frames: u64,
@@ -48,6 +49,15 @@ pub struct DriveReport {
     pub error: Option<String>,
 }
 
+impl From<DriveStatus> for DriveReport {
+    fn from(drive: DriveStatus) -> Self {
+        Self {
+            state: drive.state.to_string(),
+            error: drive.error().map(|code| code.to_string()),
+        }
+    }
+}
+
 impl BusStatus {
     /// Puts the status into words. It allocates.
     pub fn describe(&self, settings: &RigSettings) -> BusReport {
@@ -59,14 +69,10 @@ impl BusStatus {
             error: status.error.map(|code| code.to_string()),
             clock_offset_ns: status.clock_offset_ns,
         });
-        let [motor, generator] = self.drives.map(|(state, code)| DriveReport {
-            state: state.to_string(),
-            error: (code.0 != 0).then(|| code.to_string()),
-        });
         BusReport {
             devices: devices.collect(),
-            motor,
-            generator,
+            motor: self.drives.motor.into(),
+            generator: self.drives.generator.into(),
             frames: self.frames.sent,
             lost_frames: self.frames.lost,
             stale_frames: self.frames.stale,

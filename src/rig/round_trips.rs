@@ -1,9 +1,12 @@
-//! Measures how long the cyclic frame takes on an interface.
+//! Measures how long the cyclic frame takes on an interface. `latency` adds this to the host's
+//! wake-up time, to judge whether the host can keep the rig's cycle.
 
 use std::sync::atomic::{AtomicBool, Ordering};
 
-use super::{Command, Connection, Link, RigSettings};
+use super::connection::{Connection, Link};
+use super::settings::RigSettings;
 use crate::error::Result;
+use crate::fieldbus::Command;
 use crate::realtime::{Clock, RealtimeSettings};
 
 /// The round trip of each of `cycles` frames in nanoseconds, with the drives never enabled and
@@ -18,10 +21,7 @@ pub fn round_trips(
     let link = Link::Interface(interface.to_owned());
     let mut times_ns = Vec::with_capacity(cycles);
     let mut connection = Connection::open(settings, &link, Clock::Real, spin_ns, cancel)?;
-    let off = Command {
-        brake: true,
-        ..Command::default()
-    };
+    let off = Command::off_and_braked();
     while times_ns.len() < cycles && !cancel.load(Ordering::Relaxed) {
         Clock::Real.wait_until(connection.next_deadline_ns(), spin_ns);
         times_ns.push(connection.exchange(&off).round_trip_ns);

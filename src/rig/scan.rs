@@ -1,4 +1,5 @@
-//! Lists what is on a bus.
+//! Lists what is on a bus, for `scan`. This is the first step with a new rig: it needs no rig file,
+//! and it drafts one.
 
 use std::fmt;
 use std::sync::atomic::AtomicBool;
@@ -6,9 +7,10 @@ use std::sync::atomic::AtomicBool;
 use serde::Serialize;
 
 use super::draft::draft;
+use super::scanned_device::ScannedDevice;
 use super::transport::Transport;
 use crate::error::Result;
-use crate::fieldbus::survey;
+use crate::fieldbus::list_devices;
 use crate::realtime::Clock;
 use crate::realtime::socket::{End, RawSocket};
 
@@ -18,21 +20,6 @@ pub struct Scan {
     pub devices: Vec<ScannedDevice>,
     /// A rig file for these devices, with gaps for what the bus cannot tell.
     pub rig_file: String,
-}
-
-/// A device as it describes itself.
-#[derive(Debug, Clone, Serialize)]
-pub struct ScannedDevice {
-    pub position: usize,
-    pub name: String,
-    pub vendor_id: u32,
-    pub product_id: u32,
-    pub revision: u32,
-    pub serial: u32,
-    pub cia402_drive: bool,
-    pub distributed_clock: bool,
-    /// The bench cannot use a device that does not take LRW datagrams.
-    pub takes_lrw: bool,
 }
 
 /// Resets the devices on an interface to INIT, and lists them.
@@ -46,7 +33,9 @@ pub fn scan(interface: &str, cancel: &AtomicBool) -> Result<Scan> {
 }
 
 pub(super) fn scan_over(transport: Transport, clock: Clock, cancel: &AtomicBool) -> Result<Scan> {
-    let found = survey(transport, clock, cancel)?.into_iter().enumerate();
+    let found = list_devices(transport, clock, cancel)?
+        .into_iter()
+        .enumerate();
     let devices = found.map(|(position, found)| ScannedDevice {
         position,
         name: found.name,
@@ -68,12 +57,16 @@ impl fmt::Display for Scan {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         writeln!(f, "position  vendor      product     revision    name")?;
         for device in &self.devices {
-            let remarks = [
-                (device.cia402_drive, ", CiA 402 drive"),
-                (!device.distributed_clock, ", no distributed clock"),
-                (!device.takes_lrw, ", UNUSABLE: it takes no LRW datagrams"),
-            ];
-            let remarks: String = remarks.iter().filter(|r| r.0).map(|r| r.1).collect();
+            let mut remarks = String::new();
+            if device.cia402_drive {
+                remarks += ", CiA 402 drive";
+            }
+            if !device.distributed_clock {
+                remarks += ", no distributed clock";
+            }
+            if !device.takes_lrw {
+                remarks += ", UNUSABLE: it takes no LRW datagrams";
+            }
             writeln!(
                 f,
                 "{:>8}  {:#010X}  {:#010X}  {:#010X}  {}{remarks}",

@@ -1,17 +1,20 @@
-//! Serves the virtual rig on a network interface, to any master.
+//! Serves the virtual rig on a network interface, to any master. With this, a bench on another host
+//! or in another process can rehearse a test over a real wire.
 
 use std::fmt;
 use std::sync::atomic::{AtomicBool, Ordering};
 
 use super::blueprint::blueprint;
-use super::{MachineRole, RigSettings};
+use super::settings::RigSettings;
 use crate::error::Result;
 use crate::realtime::socket::{End, RawSocket};
 use crate::realtime::{Clock, NS_PER_S};
+use crate::roles::MachineRole;
 use crate::virtual_rig::{Observation, Segment};
 
 /// Without frames, the shaft and the watchdogs are moved on this often.
 const IDLE_NS: u64 = 5_000_000;
+const LARGEST_FRAME: usize = 1514;
 
 /// A virtual rig on an interface.
 pub struct Server {
@@ -54,39 +57,47 @@ impl Server {
         cancel: &AtomicBool,
         mut report: impl FnMut(Event),
     ) {
-        let mut frame = [0; 1514];
         let mut time_s = 0.0;
         while !cancel.load(Ordering::Relaxed) && duration_s.is_none_or(|end_s| time_s < end_s) {
-            let (powered, stops) = (
-                self.segment.observe().powered,
-                self.segment.watchdog_stops(),
-            );
-            let received = self
-                .socket
-                .receive(&mut frame, Clock::Real.now_ns() + IDLE_NS, 0);
-            let now_ns = Clock::Real.now_ns();
-            self.segment.advance(now_ns);
-            if let Some(length) = received
-                && self.segment.process(&mut frame[..length], now_ns)
-            {
-                self.socket.send(&frame[..length]);
-            }
+            let was_powered = self.segment.observe().powered;
+            let earlier_stops = self.segment.watchdog_stops();
+
+            let now_ns = self.serve_frame();
+
             time_s = (now_ns - self.started_ns) as f64 / NS_PER_S;
             let rig = self.segment.observe();
             let mut tell = |what| report(Event { time_s, what, rig });
-            if self.segment.watchdog_stops() != stops {
+            if self.segment.watchdog_stops() != earlier_stops {
                 tell(Change::Watchdog);
             }
             for role in MachineRole::BOTH {
-                match (powered[role as usize], rig.powered[role as usize]) {
-                    (false, true) => tell(Change::Enabled(role)),
-                    (true, false) => tell(Change::Disabled(role)),
-                    _ => {}
+                if rig.powered[role] && !was_powered[role] {
+                    tell(Change::Enabled(role));
+                } else if was_powered[role] && !rig.powered[role] {
+                    tell(Change::Disabled(role));
                 }
             }
         }
-        let (what, rig) = (Change::Stopped, self.segment.observe());
-        report(Event { time_s, what, rig });
+        report(Event {
+            time_s,
+            what: Change::Stopped,
+            rig: self.segment.observe(),
+        });
+    }
+
+    /// Waits a short time for a frame, and answers it. Gives the time that the rig has reached.
+    fn serve_frame(&mut self) -> u64 {
+        let mut frame = [0; LARGEST_FRAME];
+        let deadline_ns = Clock::Real.now_ns() + IDLE_NS;
+        let received = self.socket.receive(&mut frame, deadline_ns, 0);
+        let now_ns = Clock::Real.now_ns();
+        self.segment.advance(now_ns);
+        if let Some(length) = received
+            && self.segment.process(&mut frame[..length], now_ns)
+        {
+            self.socket.send(&frame[..length]);
+        }
+        now_ns
     }
 }
 

@@ -1,11 +1,14 @@
-//! A rig file.
+//! A rig file. It describes the shaft, the two machines, the limits at which the bench trips, and
+//! the bus. Each table is checked by the module that owns it, and the checks across tables are
+//! here.
 
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
 use crate::bounds::{Checked, Validate, positive, require, within};
-use crate::fieldbus::settings::{AnalogChannel, BusSettings, MachineRole, MachineWiring};
+use crate::fieldbus::settings::{AnalogChannel, BusSettings, MachineWiring};
 use crate::realtime::NS_PER_S;
+use crate::roles::MachineRole;
 use crate::scaling::{Machine, Shaft};
 use crate::virtual_rig::VirtualSettings;
 
@@ -80,27 +83,47 @@ impl RigSettings {
 
     /// A signal that saturates before the bench's own limit would hide what the rig does.
     fn validate_ranges(&self) -> Checked {
-        let covers = |key: &str, channel: Option<&AnalogChannel>, needed: f64, what: &str| {
-            let reach = channel.map_or(f64::MAX, AnalogChannel::reach);
-            let problem = format!("reaches {reach:.1} at 10 V, short of the {what} of {needed:.1}");
-            require(reach >= needed, &format!("bus.{key}.gain_per_v"), problem)
-        };
         for role in MachineRole::BOTH {
-            let (reference, torque) = match self.bus.wiring(role) {
-                MachineWiring::Cia402 { .. } => (None, None),
+            let peak_nm = self.machine(role).peak_torque_nm();
+            let covers_peak = |name: &str, channel| {
+                require_reach(&format!("{role}.{name}"), channel, peak_nm, "peak torque")
+            };
+            match self.bus.wiring(role) {
+                MachineWiring::Cia402 { .. } => {}
                 MachineWiring::Analog {
                     reference, torque, ..
-                } => (Some(reference), torque.as_ref()),
-                MachineWiring::Plc { torque, .. } => (None, Some(torque)),
-            };
-            let peak_nm = self.machine(role).peak_torque_nm();
-            for (name, channel) in [("reference", reference), ("torque", torque)] {
-                covers(&format!("{role}.{name}"), channel, peak_nm, "peak torque")?;
+                } => {
+                    covers_peak("reference", reference)?;
+                    if let Some(torque) = torque {
+                        covers_peak("torque", torque)?;
+                    }
+                }
+                MachineWiring::Plc { torque, .. } => covers_peak("torque", torque)?,
             }
         }
-        let (tachometer, overspeed) = (self.bus.tachometer.as_ref(), self.shaft.overspeed_rad_s);
-        covers("tachometer", tachometer, overspeed, "overspeed")
+        if let Some(tachometer) = &self.bus.tachometer {
+            require_reach(
+                "tachometer",
+                tachometer,
+                self.shaft.overspeed_rad_s,
+                "overspeed",
+            )?;
+        }
+        Ok(())
     }
+
+    /// A time in cycles. A time that is exactly at a limit must not fail by a rounding error.
+    fn in_cycles(&self, time_s: f64) -> f64 {
+        const ROUNDING: f64 = 1e-9;
+        time_s * self.cycle_hz + ROUNDING
+    }
+}
+
+/// Requires that the channel at `bus.KEY` can carry the value `needed`, which is the rig's `what`.
+fn require_reach(key: &str, channel: &AnalogChannel, needed: f64, what: &str) -> Checked {
+    let reach = channel.reach();
+    let problem = format!("reaches {reach:.1} at 10 V, short of the {what} of {needed:.1}");
+    require(reach >= needed, &format!("bus.{key}.gain_per_v"), problem)
 }
 
 impl Validate for RigSettings {
@@ -112,11 +135,15 @@ impl Validate for RigSettings {
         self.safety.validate_as("safety")?;
         self.bus.validate_as("bus")?;
         self.virtual_rig.validate_as("virtual")?;
-        let cycles = |seconds: f64| seconds * self.cycle_hz + 1e-9;
-        let (gap, watchdog) = (cycles(self.safety.max_gap_s), cycles(self.bus.watchdog_s));
-        require(gap >= 1.5, "safety.max_gap_s", "must be 1.5 cycles or more")?;
+        let gap_cycles = self.in_cycles(self.safety.max_gap_s);
+        let watchdog_cycles = self.in_cycles(self.bus.watchdog_s);
         require(
-            watchdog >= 3.0,
+            gap_cycles >= 1.5,
+            "safety.max_gap_s",
+            "must be 1.5 cycles or more",
+        )?;
+        require(
+            watchdog_cycles >= 3.0,
             "bus.watchdog_s",
             "must be 3 cycles or more",
         )?;

@@ -1,16 +1,17 @@
-//! The two wires that the master can be on.
+//! The two wires that the master can be on: a cable to the virtual rig in this process, or a socket
+//! on a network interface. The master sends the same frames on both.
 
 use crate::fieldbus::Wire;
 use crate::realtime::Clock;
 use crate::realtime::socket::RawSocket;
 use crate::virtual_rig::Cable;
 
-/// A wire.
+/// What carries the master's frames.
 pub enum Transport {
     InProcess {
         cable: Box<Cable>,
         clock: Clock,
-        /// Time spent in the segment since this was last cleared.
+        /// All the time that has been spent in the segment.
         spent_ns: u64,
     },
     Socket {
@@ -18,6 +19,16 @@ pub enum Transport {
         /// How long to spin for a reply before sleeping.
         spin_ns: u64,
     },
+}
+
+impl Transport {
+    /// All the time that the virtual rig has taken so far, which hardware would not take.
+    pub fn virtual_rig_ns(&self) -> u64 {
+        match self {
+            Self::InProcess { spent_ns, .. } => *spent_ns,
+            Self::Socket { .. } => 0,
+        }
+    }
 }
 
 impl Wire for Transport {

@@ -1,16 +1,17 @@
-//! What a virtual rig is built from: its devices, its mechanics and the wires between them.
+//! What a virtual rig is built from: its devices, its mechanics and the wires between them. The
+//! `rig` module makes a blueprint from a rig file. Tests then change it, to give a device one of
+//! the faults of real ones.
 
 use super::settings::PlcSettings;
+use crate::roles::PerMachine;
 
 /// A whole virtual rig.
 #[derive(Debug, Clone)]
 pub struct Blueprint {
     pub devices: Vec<DevicePlan>,
     pub mechanics: Mechanics,
-    /// The motor, then the generator.
-    pub machines: [MachinePlan; 2],
-    /// The counter's position, and its counts per radian forwards.
-    pub encoder: Option<(usize, f64)>,
+    pub machines: PerMachine<MachinePlan>,
+    pub encoder: Option<EncoderLink>,
     pub tachometer: Option<Analog>,
     pub brake_release: Option<Digital>,
     pub emergency_stop_clear: Option<Digital>,
@@ -38,9 +39,16 @@ pub struct DevicePlan {
     pub vendor_id: u32,
     pub product_id: u32,
     pub model: Model,
-    /// Index, subindex and width of objects that it has beyond those of its model.
-    pub extra_objects: Vec<(u16, u8, u8)>,
+    pub extra_objects: Vec<ExtraObject>,
     pub quirks: Quirks,
+}
+
+/// An object that a device has beyond those of its model. It can be written, and starts at zero.
+#[derive(Debug, Clone, Copy)]
+pub struct ExtraObject {
+    pub index: u16,
+    pub subindex: u8,
+    pub bits: u8,
 }
 
 /// What kind of device it is. Terminals have a number of channels.
@@ -65,13 +73,17 @@ pub enum Model {
 impl Model {
     /// The model of a product that the virtual rig knows.
     pub fn of_product(vendor_id: u32, product_id: u32) -> Option<Self> {
-        match (vendor_id, product_id) {
-            (2, 0x044C_2C52) => Some(Self::Coupler),
-            (2, 0x1024_3052) => Some(Self::AnalogOutput(2)),
-            (2, 0x0C1E_3052) => Some(Self::AnalogInput(2)),
-            (2, 0x13ED_3052) => Some(Self::Counter),
-            (2, 0x03F0_3052) => Some(Self::DigitalInput(8)),
-            (2, 0x07D8_3052) => Some(Self::DigitalOutput(8)),
+        const BECKHOFF: u32 = 2;
+        if vendor_id != BECKHOFF {
+            return None;
+        }
+        match product_id {
+            0x044C_2C52 => Some(Self::Coupler),          // EK1100
+            0x1024_3052 => Some(Self::AnalogOutput(2)),  // EL4132
+            0x0C1E_3052 => Some(Self::AnalogInput(2)),   // EL3102
+            0x13ED_3052 => Some(Self::Counter),          // EL5101
+            0x03F0_3052 => Some(Self::DigitalInput(8)),  // EL1008
+            0x07D8_3052 => Some(Self::DigitalOutput(8)), // EL2008
             _ => None,
         }
     }
@@ -144,6 +156,14 @@ pub struct DriveLink {
     pub counts_per_rad: f64,
     pub max_speed_unit_rad_s: f64,
     pub emergency_stop_bit: Option<u8>,
+}
+
+/// An encoder on a counter terminal.
+#[derive(Debug, Clone, Copy)]
+pub struct EncoderLink {
+    pub position: usize,
+    /// Its count for 1 rad forwards.
+    pub counts_per_rad: f64,
 }
 
 /// The wires of a drive that is not on the bus.

@@ -1,4 +1,6 @@
-//! The cable to a segment inside this process, and the ways in which it can spoil frames.
+//! The cable to a segment inside this process, and the ways in which it can spoil frames. It takes
+//! the place of a socket: a frame passes the segment as it is sent, and its reply waits here until
+//! the master asks for it.
 
 use std::collections::VecDeque;
 
@@ -21,11 +23,20 @@ pub enum FrameFault {
     Corrupt,
 }
 
+/// The faults that are active.
+#[derive(Debug, Default)]
+struct Faults {
+    lost: bool,
+    late: bool,
+    duplicated: bool,
+    corrupt: bool,
+}
+
 /// A segment, and the replies on their way back from it.
 #[derive(Debug)]
 pub struct Cable {
     pub segment: Segment,
-    faults: [bool; 4],
+    faults: Faults,
     /// Oldest first. Buffers move between here and `spare`, so that none is ever allocated.
     replies: VecDeque<Vec<u8>>,
     spare: Vec<Vec<u8>>,
@@ -39,7 +50,7 @@ impl Cable {
         let buffers = (0..MOST_WAITING).map(|_| Vec::with_capacity(LARGEST_FRAME));
         Self {
             segment,
-            faults: [false; 4],
+            faults: Faults::default(),
             replies: VecDeque::with_capacity(MOST_WAITING),
             spare: buffers.collect(),
             held: 0,
@@ -48,28 +59,30 @@ impl Cable {
     }
 
     pub fn set_fault(&mut self, fault: FrameFault, active: bool) {
-        self.faults[fault as usize] = active;
-    }
-
-    fn has(&self, fault: FrameFault) -> bool {
-        self.faults[fault as usize]
+        match fault {
+            FrameFault::Lost => self.faults.lost = active,
+            FrameFault::Late => self.faults.late = active,
+            FrameFault::Duplicated => self.faults.duplicated = active,
+            FrameFault::Corrupt => self.faults.corrupt = active,
+        }
     }
 
     /// Sends a frame into the segment at `now_ns`.
     pub fn send(&mut self, frame: &[u8], now_ns: u64) {
         self.segment.advance(now_ns);
         self.held = 0;
-        if self.has(FrameFault::Lost) || frame.len() > LARGEST_FRAME {
+        if self.faults.lost || frame.len() > LARGEST_FRAME {
             return;
         }
         let mut reply = self.buffer();
         reply.extend_from_slice(frame);
-        if self.has(FrameFault::Corrupt) {
+        if self.faults.corrupt {
             self.damage(&mut reply);
         } else if !self.segment.process(&mut reply, now_ns) {
-            return self.spare.push(reply);
+            self.spare.push(reply);
+            return;
         }
-        if self.has(FrameFault::Duplicated) {
+        if self.faults.duplicated {
             let mut copy = self.buffer();
             copy.extend_from_slice(&reply);
             self.queue(copy);
@@ -90,7 +103,9 @@ impl Cable {
     }
 
     fn queue(&mut self, reply: Vec<u8>) {
-        self.held += usize::from(self.has(FrameFault::Late));
+        if self.faults.late {
+            self.held += 1;
+        }
         self.replies.push_back(reply);
     }
 
@@ -104,14 +119,19 @@ impl Cable {
 
     /// Cuts the frame short, or spoils its length or its first datagram's length, in turn.
     fn damage(&mut self, frame: &mut Vec<u8>) {
+        const FRAME_LENGTH_HIGH_BYTE: usize = 15;
+        const DATAGRAM_LENGTH_LOW_BYTE: usize = 22;
         self.corrupted += 1;
-        let (at, mask) = match self.corrupted % 3 {
-            0 => return frame.truncate(frame.len() * 2 / 3),
-            1 => (15, 0x04),
-            _ => (22, 0x55),
-        };
-        if let Some(byte) = frame.get_mut(at) {
-            *byte ^= mask;
+        match self.corrupted % 3 {
+            0 => frame.truncate(frame.len() * 2 / 3),
+            1 => flip_bits(frame, FRAME_LENGTH_HIGH_BYTE, 0x04),
+            _ => flip_bits(frame, DATAGRAM_LENGTH_LOW_BYTE, 0x55),
         }
+    }
+}
+
+fn flip_bits(frame: &mut [u8], at: usize, bits: u8) {
+    if let Some(byte) = frame.get_mut(at) {
+        *byte ^= bits;
     }
 }

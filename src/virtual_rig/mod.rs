@@ -1,19 +1,23 @@
 //! A software EtherCAT segment and the shaft behind it.
 //!
-//! It shares no code with the master in `fieldbus`, only bytes on the wire, so that a mistake in
-//! one is not mirrored in the other.
+//! A frame passes through the devices of the [`Segment`]. Before that, `machinery` carries the
+//! shaft's speed and torques to the devices' inputs. Afterwards, it carries their outputs to the
+//! shaft.
+//!
+//! This module shares no protocol code with the master in `fieldbus`, only bytes on the wire, so
+//! that a mistake in one is not mirrored in the other.
 
 pub mod blueprint;
 mod cable;
 mod cia402;
 mod device;
-mod machines;
+mod machinery;
 mod plc;
 mod segment;
 mod settings;
 mod shaft;
 
 pub use cable::{Cable, FrameFault};
-pub use machines::Observation;
+pub use machinery::Observation;
 pub use segment::Segment;
 pub use settings::VirtualSettings;

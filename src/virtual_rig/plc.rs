@@ -1,4 +1,5 @@
-//! An outside PLC with a torque law and a safety valve.
+//! An outside PLC with a torque law and a safety valve. It stands in for the user's own on a rig
+//! whose generator is of kind `plc`, and it sees only the speed on its analogue input.
 
 use super::settings::PlcSettings;
 
@@ -18,13 +19,15 @@ impl Plc {
         }
         let cycle_ns = (settings.cycle_s * 1e9) as u64;
         self.next_cycle_ns = (now_ns / cycle_ns + 1) * cycle_ns;
-        self.torque_nm = match speed_rad_s > 0.0 {
-            true => settings.a * speed_rad_s.powf(settings.b),
-            false => 0.0,
+        self.torque_nm = if speed_rad_s > 0.0 {
+            settings.a * speed_rad_s.powf(settings.b)
+        } else {
+            0.0
         };
-        self.valve_shut = match self.valve_shut {
-            true => speed_rad_s >= settings.valve_open_rad_s,
-            false => speed_rad_s > settings.valve_shut_rad_s,
+        self.valve_shut = if self.valve_shut {
+            speed_rad_s >= settings.valve_open_rad_s
+        } else {
+            speed_rad_s > settings.valve_shut_rad_s
         };
     }
 }

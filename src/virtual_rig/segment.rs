@@ -1,19 +1,39 @@
-//! A line of devices that a frame passes through, and the time that passes between frames.
+//! A line of devices that a frame passes through, and the time that passes between frames. The
+//! segment has no clock of its own: each call says what time it is, and the shaft and the watchdogs
+//! catch up to that.
 
 use super::blueprint::Blueprint;
-use super::device::Device;
-use super::machines::{Machines, Observation};
+use super::device::{Device, LogicalAccess};
+use super::machinery::{Machinery, Observation};
+use crate::roles::MachineRole;
 
 /// Ethernet's header and EtherCAT's.
 const FRAME_HEADER: usize = 16;
 const DATAGRAM_HEADER: usize = 10;
+const COUNTER_BYTES: usize = 2;
+/// The bits that hold the length, in EtherCAT's header and in a datagram's.
+const LENGTH_BITS: u16 = 0x07FF;
+/// A little more than the longest cycle, so that the shaft takes one step in each cycle.
 const LONGEST_STEP_NS: u64 = 4_100_000;
+
+// The commands of datagrams, by their names in the EtherCAT standard.
+const APRD: u8 = 1;
+const APWR: u8 = 2;
+const FPRD: u8 = 4;
+const FPWR: u8 = 5;
+const BRD: u8 = 7;
+const BWR: u8 = 8;
+const LRD: u8 = 10;
+const LWR: u8 = 11;
+const LRW: u8 = 12;
+const ARMW: u8 = 13;
+const FRMW: u8 = 14;
 
 /// The whole virtual rig. Nothing in it allocates after it is built.
 #[derive(Debug)]
 pub struct Segment {
     devices: Vec<Device>,
-    machines: Machines,
+    machinery: Machinery,
     now_ns: u64,
     watchdog_stops: u64,
 }
@@ -43,14 +63,14 @@ impl Segment {
         let devices = plans.map(|(position, plan)| Device::new(plan, position, count, now_ns));
         Self {
             devices: devices.collect(),
-            machines: Machines::new(blueprint),
+            machinery: Machinery::new(blueprint),
             now_ns,
             watchdog_stops: 0,
         }
     }
 
     pub fn observe(&self) -> Observation {
-        self.machines.observe()
+        self.machinery.observe()
     }
 
     /// How often a watchdog has switched off a power stage.
@@ -61,20 +81,25 @@ impl Segment {
     /// Lets the shaft turn and the watchdogs run until `now_ns`.
     pub fn advance(&mut self, now_ns: u64) {
         while self.now_ns < now_ns {
+            // A step ends where a watchdog expires, so that the torque ends at the right time.
             let expiry_ns = self.devices.iter().map(Device::watchdog_expiry_ns).min();
             let expiry_ns = expiry_ns.unwrap_or(u64::MAX).max(self.now_ns + 1);
             let mut end_ns = now_ns.min(expiry_ns);
-            if !self.machines.shaft.is_idle() {
+            if !self.machinery.shaft.is_idle() {
                 end_ns = end_ns.min(self.now_ns + LONGEST_STEP_NS);
                 let dt_s = (end_ns - self.now_ns) as f64 * 1e-9;
-                self.machines.shaft.step(dt_s);
+                self.machinery.shaft.step(dt_s);
             }
             self.now_ns = end_ns;
-            self.devices.iter_mut().for_each(|d| d.advance(end_ns));
+            for device in &mut self.devices {
+                device.advance(end_ns);
+            }
             if end_ns == expiry_ns {
-                let before = self.machines.shaft.powered();
+                let before = self.machinery.shaft.powered();
                 self.act();
-                self.watchdog_stops += u64::from(self.machines.shaft.powered() != before);
+                if self.machinery.shaft.powered() != before {
+                    self.watchdog_stops += 1;
+                }
             } else if end_ns < now_ns {
                 self.act();
             }
@@ -88,7 +113,7 @@ impl Segment {
         let Some(end) = datagrams_end(frame) else {
             return false;
         };
-        self.machines.sense(&mut self.devices);
+        self.machinery.sense(&mut self.devices);
         let mut rest = &mut frame[FRAME_HEADER..end];
         while let Some(length) = datagram_length(rest) {
             let (datagram, after) = rest.split_at_mut(length);
@@ -102,12 +127,12 @@ impl Segment {
     }
 
     fn act(&mut self) {
-        self.machines.act(&mut self.devices, self.now_ns);
+        self.machinery.act(&mut self.devices, self.now_ns);
     }
 
     fn pass(&mut self, datagram: &mut [u8]) {
         let (header, rest) = datagram.split_at_mut(DATAGRAM_HEADER);
-        let (data, counter) = rest.split_at_mut(rest.len() - 2);
+        let (data, counter) = rest.split_at_mut(rest.len() - COUNTER_BYTES);
         let mut station = u16::from_le_bytes([header[2], header[3]]);
         let register = u16::from_le_bytes([header[4], header[5]]);
         let logical = u32::from(station) | u32::from(register) << 16;
@@ -115,21 +140,17 @@ impl Segment {
             self.pass_physical(addressing, access, &mut station, register.into(), data)
         };
         let count = match header[0] {
-            1 => physical(Addressing::ByPosition, Access::Read),
-            2 => physical(Addressing::ByPosition, Access::Write),
-            4 => physical(Addressing::ByStation, Access::Read),
-            5 => physical(Addressing::ByStation, Access::Write),
-            7 => physical(Addressing::Broadcast, Access::Read),
-            8 => physical(Addressing::Broadcast, Access::Write),
-            13 => physical(Addressing::ByPosition, Access::ReadThenShare),
-            14 => physical(Addressing::ByStation, Access::ReadThenShare),
-            command @ 10..=12 => {
-                let (reads, writes) = (command != 11, command != 10);
-                let devices = self.devices.iter_mut();
-                devices
-                    .map(|d| d.exchange(logical, data, reads, writes))
-                    .sum()
-            }
+            APRD => physical(Addressing::ByPosition, Access::Read),
+            APWR => physical(Addressing::ByPosition, Access::Write),
+            FPRD => physical(Addressing::ByStation, Access::Read),
+            FPWR => physical(Addressing::ByStation, Access::Write),
+            BRD => physical(Addressing::Broadcast, Access::Read),
+            BWR => physical(Addressing::Broadcast, Access::Write),
+            ARMW => physical(Addressing::ByPosition, Access::ReadThenShare),
+            FRMW => physical(Addressing::ByStation, Access::ReadThenShare),
+            LRD => self.pass_logical(LogicalAccess::Read, logical, data),
+            LWR => self.pass_logical(LogicalAccess::Write, logical, data),
+            LRW => self.pass_logical(LogicalAccess::ReadWrite, logical, data),
             _ => 0,
         };
         header[2..4].copy_from_slice(&station.to_le_bytes());
@@ -137,6 +158,16 @@ impl Segment {
         counter.copy_from_slice(&count.to_le_bytes());
     }
 
+    /// Passes process data through every device, and gives what they add to the working counter.
+    fn pass_logical(&mut self, access: LogicalAccess, address: u32, data: &mut [u8]) -> u16 {
+        let mut count = 0;
+        for device in &mut self.devices {
+            count += device.exchange(access, address, data);
+        }
+        count
+    }
+
+    /// Passes a read or a write of memory through every device, and gives the number that answered.
     fn pass_physical(
         &mut self,
         addressing: Addressing,
@@ -146,7 +177,7 @@ impl Segment {
         data: &mut [u8],
     ) -> u16 {
         let mut count = 0;
-        for device in self.devices.iter_mut().filter(|d| d.is_powered()) {
+        for device in self.devices.iter_mut().filter(|device| device.is_powered()) {
             let picked = match addressing {
                 Addressing::ByPosition => *station == 0,
                 Addressing::ByStation => *station == device.station_address(),
@@ -155,15 +186,21 @@ impl Segment {
             if addressing != Addressing::ByStation {
                 *station = station.wrapping_add(1);
             }
-            count += u16::from(match (access, picked) {
-                (Access::Read | Access::ReadThenShare, true) => {
-                    device.read(register, data, addressing == Addressing::Broadcast)
+            let answered = match access {
+                Access::Read | Access::ReadThenShare if picked => {
+                    if addressing == Addressing::Broadcast {
+                        device.read_broadcast(register, data)
+                    } else {
+                        device.read(register, data)
+                    }
                 }
-                (Access::Write, true) | (Access::ReadThenShare, false) => {
-                    device.write(register, data)
-                }
-                _ => false,
-            });
+                Access::Write if picked => device.write(register, data),
+                Access::ReadThenShare => device.write(register, data),
+                Access::Read | Access::Write => false,
+            };
+            if answered {
+                count += 1;
+            }
         }
         count
     }
@@ -176,21 +213,21 @@ impl Segment {
         self.act();
     }
 
-    /// Makes the drive of machine 0 or 1 fail with a code, or ends the failure.
-    pub fn set_failure(&mut self, machine: usize, code: Option<u16>) {
-        self.machines.failures[machine] = code;
+    /// Makes a machine's drive fail with a code, or ends the failure.
+    pub fn set_failure(&mut self, machine: MachineRole, code: Option<u16>) {
+        self.machinery.failures[machine] = code;
         self.act();
     }
 
     /// Presses or releases the emergency stop, which cuts both power stages and applies the brake.
     pub fn set_emergency_stop(&mut self, pressed: bool) {
-        self.machines.emergency_stop = pressed;
+        self.machinery.emergency_stop = pressed;
         self.act();
     }
 
-    /// Makes the drive of machine 0 or 1 send an emergency message, if it is on the bus.
-    pub fn send_emergency(&mut self, machine: usize, code: u16) {
-        if let Some(position) = self.machines.drive_position(machine) {
+    /// Makes a machine's drive send an emergency message, if it is on the bus.
+    pub fn send_emergency(&mut self, machine: MachineRole, code: u16) {
+        if let Some(position) = self.machinery.drive_position(machine) {
             self.devices[position].send_emergency(code);
         }
     }
@@ -202,13 +239,15 @@ fn datagrams_end(frame: &[u8]) -> Option<usize> {
         return None;
     };
     let header = u16::from_le_bytes([low, high]);
-    let end = FRAME_HEADER + usize::from(header & 0x07FF);
-    (header >> 12 == 1 && end <= frame.len()).then_some(end)
+    let end = FRAME_HEADER + usize::from(header & LENGTH_BITS);
+    let holds_datagrams = header >> 12 == 1;
+    (holds_datagrams && end <= frame.len()).then_some(end)
 }
 
 /// The length of the first datagram, if all of it is there.
 fn datagram_length(datagrams: &[u8]) -> Option<usize> {
     let header = datagrams.get(..DATAGRAM_HEADER)?;
-    let data = usize::from(u16::from_le_bytes([header[6], header[7]]) & 0x07FF);
-    Some(DATAGRAM_HEADER + data + 2).filter(|length| *length <= datagrams.len())
+    let data = usize::from(u16::from_le_bytes([header[6], header[7]]) & LENGTH_BITS);
+    let length = DATAGRAM_HEADER + data + COUNTER_BYTES;
+    (length <= datagrams.len()).then_some(length)
 }

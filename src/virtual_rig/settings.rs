@@ -1,4 +1,5 @@
-//! The `virtual` table of a rig file: the truth, where it differs from what the bench believes.
+//! The `virtual` table of a rig file. It gives the truth where that differs from what the bench
+//! believes, so that a test can show what a wrong inertia or a reversed wire would do.
 
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};

@@ -1,13 +1,16 @@
-//! A drive that is wired to terminals, and the outside PLC that may command it.
+//! A drive that is not on the bus, but wired to terminals. It has an enable and usually a torque
+//! reference, and may report its torque and whether it is ready. It has no statusword, so its
+//! state is worked out from those wires.
 
 use super::channels::{Analog, Layout, Switch};
-use super::{Order, Reading};
+use super::messages::{Order, Reading};
 use crate::error::Result;
 use crate::fieldbus::codes::DriveState;
-use crate::fieldbus::cycle::Cycle;
 use crate::fieldbus::fault::Cause;
 use crate::fieldbus::image::Image;
-use crate::fieldbus::settings::{AnalogChannel, DigitalInput, DigitalOutput, MachineRole};
+use crate::fieldbus::mapped_bus::MappedBus;
+use crate::fieldbus::settings::{AnalogChannel, DigitalInput, DigitalOutput};
+use crate::roles::MachineRole;
 
 /// The wires of one drive.
 #[derive(Debug)]
@@ -18,64 +21,65 @@ pub struct Amplifier {
     enable: Switch,
     torque: Option<Analog>,
     ready: Option<Switch>,
-    enabled: bool,
-}
-
-/// The wires to an outside PLC.
-#[derive(Debug)]
-pub struct PlcWires {
-    pub pressure: Analog,
-    pub speed: Analog,
-    pub valve_open: Switch,
+    /// The level of the enable in the last frame.
+    enable_is_high: bool,
 }
 
 impl Amplifier {
+    /// Finds the wires' channels in the images.
     pub fn new(
         layout: &Layout<'_>,
         role: MachineRole,
-        reference: Option<&AnalogChannel>,
-        enable: &DigitalOutput,
-        torque: Option<&AnalogChannel>,
-        ready: Option<&DigitalInput>,
+        reference: Option<AnalogChannel>,
+        enable: DigitalOutput,
+        torque: Option<AnalogChannel>,
+        ready: Option<DigitalInput>,
     ) -> Result<Self> {
         Ok(Self {
             role,
-            reference: reference.map(|c| layout.analog_output(c)).transpose()?,
-            enable: layout.digital_output(enable)?,
-            torque: torque.map(|c| layout.analog_input(c)).transpose()?,
-            ready: ready.map(|c| layout.digital_input(c)).transpose()?,
-            enabled: false,
+            reference: layout.if_wired(reference, Layout::analog_output)?,
+            enable: layout.digital_output(&enable)?,
+            torque: layout.if_wired(torque, Layout::analog_input)?,
+            ready: layout.if_wired(ready, Layout::digital_input)?,
+            enable_is_high: false,
         })
     }
 
-    /// Gives the torque that was really asked for, unless that is the PLC's affair.
+    /// Writes the enable and the reference. Gives the torque that was really asked for, unless a
+    /// PLC gives the reference.
     pub fn command(&mut self, order: &Order, outputs: &mut Image) -> Option<f64> {
-        self.enabled = order.enable;
+        self.enable_is_high = order.enable;
         self.enable.write(outputs, order.enable);
-        Some(
-            self.reference?
-                .write(outputs, order.torque_nm, order.limit_nm),
-        )
+        let reference = self.reference?;
+        Some(reference.write(outputs, order.torque_nm, order.limit_nm))
     }
 
-    pub fn observe(&self, cycle: &Cycle) -> Reading {
-        let reference_is_driven = self.reference.is_none_or(|r| r.signal.is_driven(cycle));
-        // If only a sensor's terminal has gone, the machine can still brake.
-        let is_ready = self.ready.and_then(|ready| ready.read(cycle)) != Some(false);
-        let state = match (
-            reference_is_driven && self.enable.is_driven(cycle),
-            is_ready,
-        ) {
-            (false, _) => DriveState::Unknown,
-            (true, false) => DriveState::Fault,
-            (true, true) if self.enabled => DriveState::Enabled,
-            (true, true) => DriveState::SwitchOnDisabled,
+    /// Reads the wires from a valid frame.
+    pub fn observe(&self, bus: &MappedBus) -> Reading {
+        let takes_commands = self.enable.is_driven(bus)
+            && self
+                .reference
+                .is_none_or(|reference| reference.is_driven(bus));
+        // If only the terminal of the ready signal is missing, the machine can still brake.
+        let is_ready = self.ready.and_then(|ready| ready.read(bus)).unwrap_or(true);
+        let state = if !takes_commands {
+            DriveState::Unknown
+        } else if !is_ready {
+            DriveState::Fault
+        } else if self.enable_is_high {
+            DriveState::Enabled
+        } else {
+            DriveState::SwitchOnDisabled
         };
-        let not_ready = (!is_ready).then_some(Cause::NotReady(self.role));
+        let cause = if is_ready {
+            self.torque.and_then(|torque| torque.saturation(bus))
+        } else {
+            Some(Cause::NotReady { machine: self.role })
+        };
         Reading {
             state,
-            torque_nm: self.torque.and_then(|torque| torque.read(cycle)),
-            cause: not_ready.or_else(|| self.torque?.saturation(cycle)),
+            torque_nm: self.torque.and_then(|torque| torque.read(bus)),
+            cause,
             ..Reading::default()
         }
     }

@@ -1,8 +1,12 @@
 //! Decides whether a drive may be enabled, so that torque never returns by itself.
+//!
+//! A request takes the gate from `Off` to `Enabling`, and the drive's answer takes it to `On`.
+//! Anything that goes wrong in those two states bars it. The only way out of `Barred` is that the
+//! bench withdraws its request.
 
 use crate::fieldbus::codes::DriveState;
 use crate::fieldbus::fault::Cause;
-use crate::fieldbus::settings::MachineRole;
+use crate::roles::MachineRole;
 
 /// Drives that must find their rotor's angle first take a few seconds.
 const ENABLE_TIMEOUT_NS: u64 = 5_000_000_000;
@@ -10,13 +14,14 @@ const ENABLE_TIMEOUT_NS: u64 = 5_000_000_000;
 /// The bench's side of one drive's enable.
 #[derive(Debug, Clone, Copy, Default, PartialEq)]
 pub enum Gate {
+    /// The bench does not ask for the drive.
     #[default]
     Off,
-    Enabling {
-        since_ns: u64,
-    },
+    /// The drive is told to enable, with no torque yet.
+    Enabling { since_ns: u64 },
+    /// The drive is enabled. This is the only state in which it is given a torque.
     On,
-    /// It dropped out, and stays off until the request has been withdrawn.
+    /// The drive stays off until the request has been withdrawn.
     Barred(Cause),
 }
 
@@ -26,14 +31,16 @@ impl Gate {
         matches!(self, Self::Enabling { .. } | Self::On)
     }
 
+    /// Takes the bench's request for this cycle.
     pub fn request(&mut self, enable: bool, now_ns: u64) {
-        match (enable, *self) {
-            (false, _) => *self = Self::Off,
-            (true, Self::Off) => *self = Self::Enabling { since_ns: now_ns },
-            _ => {}
+        if !enable {
+            *self = Self::Off;
+        } else if *self == Self::Off {
+            *self = Self::Enabling { since_ns: now_ns };
         }
     }
 
+    /// Switches the drive off. A gate that is already barred keeps its first cause.
     pub fn bar(&mut self, cause: Cause) {
         if self.is_open() {
             *self = Self::Barred(cause);
@@ -41,24 +48,36 @@ impl Gate {
     }
 
     /// Follows the drive's state. A fault that is just being reset does not bar it.
-    pub fn observe(&mut self, role: MachineRole, state: DriveState, resetting: bool, now_ns: u64) {
+    pub fn observe(
+        &mut self,
+        machine: MachineRole,
+        state: DriveState,
+        is_resetting: bool,
+        now_ns: u64,
+    ) {
         match *self {
-            Self::Enabling { .. } if state == DriveState::Enabled => *self = Self::On,
             Self::Enabling { since_ns } => {
-                let hopeless = state == DriveState::Unknown || (state.is_faulted() && !resetting);
-                if hopeless || now_ns - since_ns > ENABLE_TIMEOUT_NS {
-                    self.bar(Cause::DoesNotEnable(role, state));
+                let cannot_enable =
+                    state == DriveState::Unknown || (state.is_faulted() && !is_resetting);
+                if state == DriveState::Enabled {
+                    *self = Self::On;
+                } else if cannot_enable || now_ns - since_ns > ENABLE_TIMEOUT_NS {
+                    self.bar(Cause::DoesNotEnable { machine, state });
                 }
             }
-            Self::On if state != DriveState::Enabled => self.bar(Cause::Disabled(role, state)),
-            _ => {}
+            Self::On => {
+                if state != DriveState::Enabled {
+                    self.bar(Cause::Disabled { machine, state });
+                }
+            }
+            Self::Off | Self::Barred(_) => {}
         }
     }
 
-    pub fn cause(self) -> Option<Cause> {
+    pub fn why_barred(self) -> Option<Cause> {
         match self {
             Self::Barred(cause) => Some(cause),
-            _ => None,
+            Self::Off | Self::Enabling { .. } | Self::On => None,
         }
     }
 }

@@ -1,265 +1,294 @@
-//! Between the process image and the bench's commands and feedback. Once built, all of it is
-//! real-time safe.
+//! The two machines, and the sensors and switches around them, as the process image shows them.
+//!
+//! A torque goes from [`Machines::command`] to `WiredMachine::command`, which limits it and passes
+//! it only if the machine's `Gate` is on. `Drive::command` or `Amplifier::command` then turns it
+//! into counts in the image.
+//!
+//! A speed is read from the image by `Counter::observe` (an encoder), `Drive::observe`, or
+//! `Analog::read` (a tachometer). `Machines::observe_speed` takes the first of these that has a
+//! value and compares the others with it. [`Machines::observe`] puts it into the `Feedback`.
+//!
+//! Once built, all of this is real-time safe.
 
 mod amplifier;
 mod channels;
 mod drive;
 mod encoder;
+mod following;
 mod gate;
-mod machine;
-mod plausibility;
+mod messages;
+mod plc;
+mod reset;
+mod speed_checks;
+mod wired_machine;
 
-use self::amplifier::PlcWires;
 use self::channels::{Analog, Layout, Switch};
 use self::encoder::Counter;
 use self::gate::Gate;
-use self::machine::{Machine, Order, Reading};
-use self::plausibility::{SpeedTolerance, SpeedVote};
-use super::codes::{DeviceState, DriveState, ErrorCode};
-use super::cycle::Cycle;
+use self::plc::PlcWires;
+use self::reset::ResetPulse;
+use self::speed_checks::{SourceReading, SpeedTolerance, SpeedVote, VotedSpeed};
+use self::wired_machine::WiredMachine;
+use super::codes::DeviceState;
+use super::configured::Configured;
 use super::fault::{Cause, Fault, SpeedSource};
 use super::image::Image;
-use super::master::Plan;
-use super::settings::{MOST_DEVICES, MachineRole, MachineWiring};
-use super::signals::{Command, Feedback};
-use super::startup::Configured;
+use super::mapped_bus::MappedBus;
+use super::plan::BusPlan;
+use super::settings::MOST_DEVICES;
+use super::signals::{Command, DriveStatus, Feedback};
 use crate::error::Result;
+use crate::realtime::NS_PER_S;
+use crate::roles::{MachineRole, PerMachine};
 use crate::units::RigSpeed;
-
-/// A reset is a pulse of this length, then as long a pause: drives act on its rising edge.
-const RESET_PULSE_NS: u64 = 20_000_000;
 
 /// Both machines, and the sensors and switches around them.
 #[derive(Debug)]
 pub struct Machines {
-    machines: [Machine; 2],
+    machines: PerMachine<WiredMachine>,
     /// The machine whose drive is at each position.
-    roles: [Option<MachineRole>; MOST_DEVICES],
+    role_at: [Option<MachineRole>; MOST_DEVICES],
     encoder: Option<Counter>,
     tachometer: Option<Analog>,
     brake_release: Option<Switch>,
     emergency_stop_clear: Option<Switch>,
     fault_reset: Option<Switch>,
     plc: Option<PlcWires>,
-    tolerance: SpeedTolerance,
-    vote: SpeedVote,
+    speed_tolerance: SpeedTolerance,
+    speed_vote: SpeedVote,
+    /// The last speed that was measured. The torque limits depend on it.
     speed: RigSpeed,
     fault: Option<Fault>,
     watchdog_ns: u64,
-    /// The host's time of the last sound frame.
+    /// The host's time of the last valid frame.
     observed_ns: u64,
-    reset_since_ns: Option<u64>,
+    reset_pulse: ResetPulse,
 }
 
 impl Machines {
     /// Finds every signal, and puts the outputs at rest.
-    pub fn new(plan: &Plan, configured: &[Configured], cycle: &mut Cycle) -> Result<Self> {
-        let (bus, extents, outputs) = (&plan.bus, &cycle.extents, &mut cycle.outputs);
+    pub fn new(plan: &BusPlan, configured: &[Configured], bus: &mut MappedBus) -> Result<Self> {
+        let wiring = &plan.bus;
         let layout = &Layout {
-            bus,
+            wiring,
             configured,
-            extents,
+            extents: &bus.extents,
         };
-        let plc = match &bus.generator {
-            MachineWiring::Plc {
-                pressure,
-                speed,
-                valve_open,
-                ..
-            } => Some(PlcWires {
-                pressure: layout.analog_output(pressure)?,
-                speed: layout.analog_output(speed)?,
-                valve_open: layout.digital_input(valve_open)?,
-            }),
-            _ => None,
+        let outputs = &mut bus.outputs;
+
+        let plc = PlcWires::find(layout)?;
+        let machines = PerMachine {
+            motor: WiredMachine::new(layout, plan, MachineRole::Motor, outputs)?,
+            generator: WiredMachine::new(layout, plan, MachineRole::Generator, outputs)?,
         };
-        let output = |wire: Option<_>| wire.map(|wire| layout.digital_output(&wire)).transpose();
-        let stop = bus
-            .emergency_stop_clear
-            .map(|wire| layout.digital_input(&wire));
+        let encoder = match &wiring.encoder {
+            Some(encoder) => Some(Counter::new(layout, plan, encoder)?),
+            None => None,
+        };
         Ok(Self {
-            machines: [
-                Machine::new(layout, plan, MachineRole::Motor, outputs)?,
-                Machine::new(layout, plan, MachineRole::Generator, outputs)?,
-            ],
-            roles: std::array::from_fn(|position| Some(bus.drive_at(position)?.0)),
-            encoder: bus
-                .encoder
-                .map(|e| Counter::new(layout, plan, &e))
-                .transpose()?,
-            tachometer: bus
-                .tachometer
-                .map(|t| layout.analog_input(&t))
-                .transpose()?,
-            brake_release: output(bus.brake_release)?,
-            emergency_stop_clear: stop.transpose()?,
-            fault_reset: output(bus.fault_reset)?,
+            machines,
+            role_at: std::array::from_fn(|position| {
+                wiring.drive_at(position).map(|(role, _)| role)
+            }),
+            encoder,
+            tachometer: layout.if_wired(wiring.tachometer, Layout::analog_input)?,
+            brake_release: layout.if_wired(wiring.brake_release, Layout::digital_output)?,
+            emergency_stop_clear: layout
+                .if_wired(wiring.emergency_stop_clear, Layout::digital_input)?,
+            fault_reset: layout.if_wired(wiring.fault_reset, Layout::digital_output)?,
             plc,
-            tolerance: SpeedTolerance::new(plan),
-            vote: SpeedVote::default(),
+            speed_tolerance: SpeedTolerance::new(plan),
+            speed_vote: SpeedVote::default(),
             speed: RigSpeed::default(),
             fault: None,
-            watchdog_ns: (bus.watchdog_s * 1e9) as u64,
+            watchdog_ns: (wiring.watchdog_s * NS_PER_S) as u64,
             observed_ns: 0,
-            reset_since_ns: None,
+            reset_pulse: ResetPulse::default(),
         })
     }
 
     /// Fills the outputs of the next frame.
     pub fn command(&mut self, command: &Command, outputs: &mut Image, now_ns: u64) {
-        let reset = self.reset_pulse(command.reset_faults, now_ns);
-        for machine in &mut self.machines {
-            machine.gate.request(command.enable, now_ns);
+        self.update_gates(command.enable, now_ns);
+        let reset = self.reset_pulse.level(command.reset_faults, now_ns);
+
+        let PerMachine { motor, generator } = &mut self.machines;
+        motor.command(command.motor, self.speed, reset, outputs);
+        generator.command(command.generator, self.speed, reset, outputs);
+
+        if let Some(brake_release) = self.brake_release {
+            brake_release.write(outputs, !command.brake);
         }
+        if let Some(fault_reset) = self.fault_reset {
+            fault_reset.write(outputs, reset);
+        }
+        if let Some(plc) = &self.plc {
+            plc.write(command, outputs);
+        }
+    }
+
+    /// Passes on the request to enable the drives, and overrules it where that is not safe.
+    fn update_gates(&mut self, enable: bool, now_ns: u64) {
+        self.machines.motor.gate.request(enable, now_ns);
+        self.machines.generator.gate.request(enable, now_ns);
         // A plain terminal's outputs fall with its watchdog, but return with the next frame.
         if now_ns - self.observed_ns >= self.watchdog_ns {
             self.bar_both(Cause::WatchdogPassed);
         }
-        if self
-            .fault
-            .is_some_and(|fault| fault.cause == Cause::EmergencyStop)
+        if let Some(fault) = self.fault
+            && fault.cause == Cause::EmergencyStop
         {
-            self.bar_both(Cause::StopReleased);
+            self.bar_both(Cause::AfterEmergencyStop);
         }
-        let torques = [command.motor, command.generator];
-        for (machine, torque) in self.machines.iter_mut().zip(torques) {
-            machine.command(torque, self.speed, reset, outputs);
-        }
-        for (switch, on) in [
-            (self.brake_release, !command.brake),
-            (self.fault_reset, reset),
-        ] {
-            if let Some(switch) = switch {
-                switch.write(outputs, on);
-            }
-        }
-        if let Some(plc) = &self.plc {
-            plc.pressure
-                .write(outputs, command.plc_pressure_pa, f64::INFINITY);
-            plc.speed
-                .write(outputs, command.plc_speed_rad_s, f64::INFINITY);
-        }
-    }
-
-    fn reset_pulse(&mut self, requested: bool, now_ns: u64) -> bool {
-        let running =
-            (self.reset_since_ns).filter(|since_ns| now_ns - since_ns < 2 * RESET_PULSE_NS);
-        self.reset_since_ns = running.or(requested.then_some(now_ns));
-        (self.reset_since_ns).is_some_and(|since_ns| now_ns - since_ns < RESET_PULSE_NS)
     }
 
     /// Keeps the drives off until the request to enable them has been withdrawn.
     pub fn hold_off(&mut self) {
-        for machine in &mut self.machines {
-            machine.gate = Gate::Barred(Cause::Restarted);
-        }
+        self.machines.motor.gate = Gate::Barred(Cause::Restarted);
+        self.machines.generator.gate = Gate::Barred(Cause::Restarted);
     }
 
+    /// Also reports the fault at once, because the next reply may be lost too.
     fn bar_both(&mut self, cause: Cause) {
-        for machine in &mut self.machines {
-            machine.gate.bar(cause);
-        }
-        if self.fault.is_none() {
-            self.fault = self
-                .first(|machine| machine.gate.cause())
-                .map(|cause| Fault {
-                    cause,
-                    speed_is_suspect: false,
-                });
+        self.machines.motor.gate.bar(cause);
+        self.machines.generator.gate.bar(cause);
+        if self.fault.is_none()
+            && let Some(cause) = self.first_cause(|machine| machine.gate.why_barred())
+        {
+            self.fault = Some(Fault {
+                cause,
+                speed_is_suspect: false,
+            });
         }
     }
 
-    /// Reads the inputs of a sound frame. There is no feedback if no source of the speed is left.
-    pub fn observe(&mut self, cycle: &Cycle, now_ns: u64) -> Option<Feedback> {
+    /// Reads the inputs of a valid frame. There is no feedback if no source of the speed is left.
+    pub fn observe(&mut self, bus: &MappedBus, now_ns: u64) -> Option<Feedback> {
         let dt_s = (now_ns - self.observed_ns) as f64 * 1e-9;
         self.observed_ns = now_ns;
-        for machine in &mut self.machines {
-            machine.observe(cycle, self.tolerance, dt_s);
+        for role in MachineRole::BOTH {
+            self.machines[role].observe(bus, self.speed_tolerance, dt_s);
         }
-        let stopped = self
-            .machines
-            .iter()
-            .any(|machine| machine.reading.emergency_stop)
-            || self.emergency_stop_clear.and_then(|wire| wire.read(cycle)) == Some(false);
-        let resetting = self.reset_since_ns.is_some();
-        for (machine, role) in self.machines.iter_mut().zip(MachineRole::BOTH) {
-            if stopped {
-                machine.gate.bar(Cause::StopReleased);
+
+        let stop_is_pressed = self.emergency_stop_is_pressed(bus);
+        let is_resetting = self.reset_pulse.is_running();
+        for role in MachineRole::BOTH {
+            let WiredMachine { gate, reading, .. } = &mut self.machines[role];
+            if stop_is_pressed {
+                gate.bar(Cause::AfterEmergencyStop);
             }
-            machine
-                .gate
-                .observe(role, machine.reading.state, resetting, now_ns);
+            gate.observe(role, reading.state, is_resetting, now_ns);
         }
-        let (speed_rad_s, disagreement) = self.observe_speed(cycle, dt_s);
-        let cause = (stopped.then_some(Cause::EmergencyStop))
-            .or_else(|| self.device_out_of_op(cycle))
-            .or_else(|| self.first(|machine| machine.reading.cause))
-            .or_else(|| self.tachometer?.saturation(cycle))
-            .or(disagreement)
-            .or_else(|| self.first(|machine| machine.gate.cause()));
+
+        let speed = self.observe_speed(bus, dt_s);
+        let cause = if stop_is_pressed {
+            Some(Cause::EmergencyStop)
+        } else {
+            self.most_serious_cause(bus, speed.disagreement)
+        };
         self.fault = cause.map(|cause| Fault {
             cause,
-            speed_is_suspect: speed_rad_s.is_none() || disagreement.is_some(),
+            speed_is_suspect: speed.rad_s.is_none() || speed.disagreement.is_some(),
         });
-        self.speed.rad_s = speed_rad_s?;
-        let [motor, generator] = &self.machines;
-        Some(Feedback {
+
+        let rad_s = speed.rad_s?;
+        self.speed = RigSpeed { rad_s };
+        Some(self.feedback(bus))
+    }
+
+    fn feedback(&self, bus: &MappedBus) -> Feedback {
+        let PerMachine { motor, generator } = &self.machines;
+        Feedback {
             speed: self.speed,
             motor: motor.torque(),
             generator: generator.torque(),
             motor_enabled: motor.is_enabled(),
             generator_enabled: generator.is_enabled(),
-            plc_valve_open: (self.plc.as_ref())
-                .is_none_or(|plc| plc.valve_open.read(cycle) == Some(true)),
-        })
+            plc_valve_open: match &self.plc {
+                Some(plc) => plc.wants_valve_open(bus),
+                None => true,
+            },
+        }
     }
 
-    fn observe_speed(&mut self, cycle: &Cycle, dt_s: f64) -> (Option<f64>, Option<Cause>) {
-        let [motor, generator] = MachineRole::BOTH.map(|role| {
-            let reading = &self.machines[role as usize].reading;
-            (SpeedSource::Drive(role), reading.speed_rad_s)
-        });
-        let encoder = self
-            .encoder
-            .as_mut()
-            .and_then(|encoder| encoder.observe(cycle));
-        let tachometer = self.tachometer.and_then(|wire| wire.read(cycle));
-        let sources = [
-            (SpeedSource::Encoder, encoder),
-            motor,
-            generator,
-            (SpeedSource::Tachometer, tachometer),
+    /// The stop may be wired to either drive, or to a terminal. A terminal that gives no inputs
+    /// does not count as a pressed stop: it is reported as a device that has left OP.
+    fn emergency_stop_is_pressed(&self, bus: &MappedBus) -> bool {
+        let is_clear = self.emergency_stop_clear.and_then(|wire| wire.read(bus));
+        self.machines.motor.reading.emergency_stop
+            || self.machines.generator.reading.emergency_stop
+            || is_clear == Some(false)
+    }
+
+    fn observe_speed(&mut self, bus: &MappedBus, dt_s: f64) -> VotedSpeed {
+        let drive = |role| SourceReading {
+            source: SpeedSource::Drive(role),
+            rad_s: self.machines[role].reading.speed_rad_s,
+        };
+        // The first of these that has a value gives the speed.
+        let readings = [
+            SourceReading {
+                source: SpeedSource::Encoder,
+                rad_s: self
+                    .encoder
+                    .as_mut()
+                    .and_then(|encoder| encoder.observe(bus)),
+            },
+            drive(MachineRole::Motor),
+            drive(MachineRole::Generator),
+            SourceReading {
+                source: SpeedSource::Tachometer,
+                rad_s: self.tachometer.and_then(|wire| wire.read(bus)),
+            },
         ];
-        let (speed_rad_s, apart) = self.vote.observe(sources, self.tolerance, dt_s);
-        (
-            speed_rad_s,
-            apart.or_else(|| self.first(|m| m.position_check.verdict)),
-        )
+        let mut speed = self
+            .speed_vote
+            .observe(&readings, self.speed_tolerance, dt_s);
+        if speed.disagreement.is_none() {
+            speed.disagreement = self.first_cause(|machine| machine.position_check.disagreement);
+        }
+        speed
     }
 
-    fn first(&self, cause: impl Fn(&Machine) -> Option<Cause>) -> Option<Cause> {
-        cause(&self.machines[0]).or_else(|| cause(&self.machines[1]))
+    /// The reasons to trip other than the emergency stop, with the most serious one first.
+    fn most_serious_cause(&self, bus: &MappedBus, disagreement: Option<Cause>) -> Option<Cause> {
+        self.device_out_of_op(bus)
+            .or_else(|| self.first_cause(|machine| machine.reading.cause))
+            .or_else(|| self.tachometer.and_then(|wire| wire.saturation(bus)))
+            .or(disagreement)
+            .or_else(|| self.first_cause(|machine| machine.gate.why_barred()))
+    }
+
+    /// The motor's cause, or else the generator's.
+    fn first_cause(&self, cause_of: impl Fn(&WiredMachine) -> Option<Cause>) -> Option<Cause> {
+        cause_of(&self.machines.motor).or_else(|| cause_of(&self.machines.generator))
     }
 
     /// Each device is judged by itself: the library's `all_op` holds with a device missing.
-    fn device_out_of_op(&self, cycle: &Cycle) -> Option<Cause> {
-        let mut devices = cycle.devices[..cycle.extents.len()].iter().enumerate();
-        let (position, device) =
-            devices.find(|(_, d)| d.state != DeviceState::Op || d.error.is_some())?;
-        Some(Cause::Device {
-            position: position as u16,
-            machine: self.roles[position],
-            state: device.state,
-            code: device.error.unwrap_or_default(),
-        })
+    fn device_out_of_op(&self, bus: &MappedBus) -> Option<Cause> {
+        for (position, device) in bus.mapped_devices().iter().enumerate() {
+            if device.state != DeviceState::Op || device.error.is_some() {
+                return Some(Cause::Device {
+                    position: position as u16,
+                    machine: self.role_at[position],
+                    state: device.state,
+                    code: device.error.unwrap_or_default(),
+                });
+            }
+        }
+        None
     }
 
-    /// The fault that held when the last sound frame came.
+    /// The fault that held when the last valid frame came, or that a watchdog has caused since.
     pub fn fault(&self) -> Option<Fault> {
         self.fault
     }
 
-    pub fn drive_states(&self) -> [(DriveState, ErrorCode); 2] {
-        (self.machines.each_ref()).map(|machine| (machine.reading.state, machine.reading.code))
+    /// What the drives said in the last valid frame.
+    pub fn drive_statuses(&self) -> PerMachine<DriveStatus> {
+        PerMachine {
+            motor: self.machines.motor.drive_status(),
+            generator: self.machines.generator.drive_status(),
+        }
     }
 }

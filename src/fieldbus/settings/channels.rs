@@ -1,4 +1,5 @@
-//! Channels of I/O terminals, with their calibration.
+//! The channels of I/O terminals in a rig file, with their calibration. Each names a terminal by
+//! its position and a channel by the number that is printed on it.
 
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};

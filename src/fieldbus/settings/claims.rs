@@ -1,7 +1,9 @@
-//! Which signal uses which channel, so that no two share one.
+//! Lists which signal uses which channel, and refuses a rig file in which two signals share one.
+//! The virtual rig also reads the list, to know what an unknown terminal must be.
 
-use super::{AnalogChannel, BusSettings, DigitalInput, DigitalOutput, MachineRole, MachineWiring};
+use super::{AnalogChannel, BusSettings, DigitalInput, DigitalOutput, MachineWiring};
 use crate::bounds::{Checked, require, within};
+use crate::roles::MachineRole;
 
 /// What a terminal is used as.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -24,68 +26,102 @@ pub struct Claim {
     pub channel: u8,
 }
 
+impl Claim {
+    /// A drive belongs to one machine as a whole. On a terminal, each channel has one signal.
+    fn clashes_with(&self, other: &Self) -> bool {
+        let either_is_drive = self.used_as == Use::Drive || other.used_as == Use::Drive;
+        let is_same_channel = self.used_as == other.used_as && self.channel == other.channel;
+        self.position == other.position && (either_is_drive || is_same_channel)
+    }
+}
+
+/// The claims so far. A signal that the rig file leaves out claims nothing.
+#[derive(Default)]
+struct Claims(Vec<Claim>);
+
+impl Claims {
+    fn add(&mut self, key: &str, used_as: Use, position: u16, channel: u8) {
+        self.0.push(Claim {
+            key: key.to_owned(),
+            used_as,
+            position,
+            channel,
+        });
+    }
+
+    fn analog_input(&mut self, key: &str, wire: Option<AnalogChannel>) {
+        if let Some(wire) = wire {
+            self.add(key, Use::AnalogInput, wire.position, wire.channel);
+        }
+    }
+
+    fn analog_output(&mut self, key: &str, wire: AnalogChannel) {
+        self.add(key, Use::AnalogOutput, wire.position, wire.channel);
+    }
+
+    fn digital_input(&mut self, key: &str, wire: Option<DigitalInput>) {
+        if let Some(wire) = wire {
+            self.add(key, Use::DigitalInput, wire.position, wire.channel);
+        }
+    }
+
+    fn digital_output(&mut self, key: &str, wire: Option<DigitalOutput>) {
+        if let Some(wire) = wire {
+            self.add(key, Use::DigitalOutput, wire.position, wire.channel);
+        }
+    }
+
+    fn machine(&mut self, role: MachineRole, wiring: &MachineWiring) {
+        let key = |name: &str| format!("{role}.{name}");
+        match *wiring {
+            MachineWiring::Cia402 { position, .. } => {
+                self.add(&role.to_string(), Use::Drive, position, 1);
+            }
+            MachineWiring::Analog {
+                reference,
+                enable,
+                torque,
+                ready,
+            } => {
+                self.analog_output(&key("reference"), reference);
+                self.digital_output(&key("enable"), Some(enable));
+                self.analog_input(&key("torque"), torque);
+                self.digital_input(&key("ready"), ready);
+            }
+            MachineWiring::Plc {
+                pressure,
+                speed,
+                torque,
+                valve_open,
+                enable,
+                ready,
+            } => {
+                self.analog_output(&key("pressure"), pressure);
+                self.analog_output(&key("speed"), speed);
+                self.analog_input(&key("torque"), Some(torque));
+                self.digital_input(&key("valve_open"), Some(valve_open));
+                self.digital_output(&key("enable"), Some(enable));
+                self.digital_input(&key("ready"), ready);
+            }
+        }
+    }
+}
+
 impl BusSettings {
     /// Every signal's claim.
     pub fn claims(&self) -> Vec<Claim> {
-        let mut claims = Vec::new();
-        let mut add = |key: String, place: Option<(Use, u16, u8)>| {
-            claims.extend(place.map(|(used_as, position, channel)| Claim {
-                key,
-                used_as,
-                position,
-                channel,
-            }));
-        };
-        let sent = |c: &AnalogChannel| (Use::AnalogOutput, c.position, c.channel);
-        let measured = |c: &AnalogChannel| (Use::AnalogInput, c.position, c.channel);
-        let switched = |c: &DigitalOutput| (Use::DigitalOutput, c.position, c.channel);
-        let sensed = |c: &DigitalInput| (Use::DigitalInput, c.position, c.channel);
+        let mut claims = Claims::default();
         for role in MachineRole::BOTH {
-            let key = |name: &str| format!("{role}.{name}");
-            match self.wiring(role) {
-                MachineWiring::Cia402 { position, .. } => {
-                    add(role.to_string(), Some((Use::Drive, *position, 1)));
-                }
-                MachineWiring::Analog {
-                    reference,
-                    enable,
-                    torque,
-                    ready,
-                } => {
-                    add(key("reference"), Some(sent(reference)));
-                    add(key("enable"), Some(switched(enable)));
-                    add(key("torque"), torque.as_ref().map(measured));
-                    add(key("ready"), ready.as_ref().map(sensed));
-                }
-                MachineWiring::Plc {
-                    pressure,
-                    speed,
-                    torque,
-                    valve_open,
-                    enable,
-                    ready,
-                } => {
-                    add(key("pressure"), Some(sent(pressure)));
-                    add(key("speed"), Some(sent(speed)));
-                    add(key("torque"), Some(measured(torque)));
-                    add(key("valve_open"), Some(sensed(valve_open)));
-                    add(key("enable"), Some(switched(enable)));
-                    add(key("ready"), ready.as_ref().map(sensed));
-                }
-            }
+            claims.machine(role, self.wiring(role));
         }
-        let counter = self.encoder.map(|e| (Use::Counter, e.position, 1));
-        let stop = self.emergency_stop_clear.as_ref().map(sensed);
-        let brake = self.brake_release.as_ref().map(switched);
-        add("encoder".into(), counter);
-        add("tachometer".into(), self.tachometer.as_ref().map(measured));
-        add("brake_release".into(), brake);
-        add("emergency_stop_clear".into(), stop);
-        add(
-            "fault_reset".into(),
-            self.fault_reset.as_ref().map(switched),
-        );
-        claims
+        if let Some(encoder) = self.encoder {
+            claims.add("encoder", Use::Counter, encoder.position, 1);
+        }
+        claims.analog_input("tachometer", self.tachometer);
+        claims.digital_output("brake_release", self.brake_release);
+        claims.digital_input("emergency_stop_clear", self.emergency_stop_clear);
+        claims.digital_output("fault_reset", self.fault_reset);
+        claims.0
     }
 
     pub(super) fn validate_claims(&self) -> Checked {
@@ -97,14 +133,9 @@ impl BusSettings {
             require(usize::from(claim.position) <= last, &key, problem)?;
             let channel = format!("{}.channel", claim.key);
             within(&channel, claim.channel.into(), 1.0..=32.0)?;
-            for other in claims[..index]
-                .iter()
-                .filter(|c| c.position == claim.position)
-            {
-                let same = (other.used_as, other.channel) == (claim.used_as, claim.channel);
-                let clash = same || [other.used_as, claim.used_as].contains(&Use::Drive);
+            for other in &claims[..index] {
                 let problem = format!("is already taken by `{}`", other.key);
-                require(!clash, &claim.key, problem)?;
+                require(!claim.clashes_with(other), &claim.key, problem)?;
             }
         }
         Ok(())

@@ -1,4 +1,5 @@
-//! The `bus` table of a rig file: which devices are on the segment, and what each one does.
+//! The `bus` table of a rig file: which devices are on the segment, and what each one does. The
+//! checks here need no hardware. Start-up later compares the table with the real bus.
 
 mod channels;
 mod claims;
@@ -12,11 +13,10 @@ pub use claims::{Claim, Use};
 pub use profile::{DriveProfile, Pdo, PdoEntry, SdoWrite, SyncSettings};
 
 use crate::bounds::{Checked, Validate, require, within};
+use crate::roles::MachineRole;
 
 /// The most devices that a segment may have.
 pub const MOST_DEVICES: usize = 32;
-
-pub use crate::roles::MachineRole;
 
 /// The EtherCAT segment and its wiring to the machines.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize, JsonSchema)]
@@ -109,22 +109,27 @@ impl BusSettings {
     }
 
     /// The machine and the profile of the drive at a position, if one is there.
-    pub fn drive_at(&self, at: usize) -> Option<(MachineRole, &DriveProfile)> {
-        let mut roles = MachineRole::BOTH.into_iter();
-        roles.find_map(|role| match self.wiring(role) {
-            MachineWiring::Cia402 {
+    pub fn drive_at(&self, wanted_position: usize) -> Option<(MachineRole, &DriveProfile)> {
+        for role in MachineRole::BOTH {
+            if let MachineWiring::Cia402 {
                 position, drive, ..
-            } if usize::from(*position) == at => Some((role, drive)),
-            _ => None,
-        })
+            } = self.wiring(role)
+                && usize::from(*position) == wanted_position
+            {
+                return Some((role, drive));
+            }
+        }
+        None
     }
 
     /// What messages call the device at a position.
     pub fn label(&self, position: usize) -> String {
-        match (self.drive_at(position), self.devices.get(position)) {
-            (Some((role, _)), _) => format!("{role} drive (position {position})"),
-            (None, Some(device)) => format!("{} (position {position})", device.name),
-            (None, None) => format!("the device at position {position}"),
+        if let Some((role, _)) = self.drive_at(position) {
+            format!("{role} drive (position {position})")
+        } else if let Some(device) = self.devices.get(position) {
+            format!("{} (position {position})", device.name)
+        } else {
+            format!("the device at position {position}")
         }
     }
 

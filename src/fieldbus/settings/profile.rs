@@ -1,4 +1,5 @@
-//! Drive profiles: all that differs between one make of CiA 402 drive and another.
+//! Drive profiles. A profile holds all that differs between one make of CiA 402 drive and another,
+//! so that a new make needs a file and no code.
 
 use std::f64::consts::TAU;
 
@@ -7,6 +8,11 @@ use serde::{Deserialize, Serialize};
 
 use crate::bounds::{Checked, Validate, positive, require, within};
 use crate::fieldbus::objects;
+
+// The indexes that CANopen gives to PDOs.
+const FIRST_OUTPUT_PDO: u16 = 0x1600;
+const FIRST_INPUT_PDO: u16 = 0x1A00;
+const PDOS_PER_DIRECTION: u16 = 0x200;
 
 /// How to set up and read one make of drive.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize, JsonSchema)]
@@ -108,16 +114,34 @@ pub struct SdoWrite {
     pub value: i64,
 }
 
+impl SyncSettings {
+    const SYNC0_ON: u16 = 0x0300;
+    const SYNC1_ON: u16 = 0x0400;
+
+    /// Whether SYNC1 is switched on as well as SYNC0.
+    pub fn uses_sync1(&self) -> bool {
+        self.assign_activate & Self::SYNC1_ON != 0
+    }
+}
+
+impl PdoEntry {
+    /// Whether the entry only fills space.
+    pub fn is_padding(&self) -> bool {
+        self.index == 0
+    }
+}
+
 impl DriveProfile {
     /// The speed that one of `unit` stands for.
     pub fn unit_rad_s(&self, unit: VelocityUnit) -> f64 {
-        TAU / match unit {
+        let units_per_rev_s = match unit {
             VelocityUnit::Rpm => 60.0,
             VelocityUnit::TenthRpm => 600.0,
             VelocityUnit::MillirevPerS => 1000.0,
             VelocityUnit::RpmPerCount(rpm) => 60.0 / rpm,
             VelocityUnit::CountsPerS => self.counts_per_rev.unwrap_or(1.0),
-        }
+        };
+        TAU / units_per_rev_s
     }
 }
 
@@ -142,8 +166,8 @@ impl Validate for DriveProfile {
         let bit = self.emergency_stop_bit.unwrap_or(0);
         within("emergency_stop_bit", bit.into(), 0.0..=31.0)?;
         self.sync.validate_as("sync")?;
-        validate_pdos("outputs", &self.outputs, 0x1600)?;
-        validate_pdos("inputs", &self.inputs, 0x1A00)?;
+        validate_pdos("outputs", &self.outputs, FIRST_OUTPUT_PDO)?;
+        validate_pdos("inputs", &self.inputs, FIRST_INPUT_PDO)?;
         self.startup.validate_as("startup")
     }
 }
@@ -156,14 +180,21 @@ fn validate_pdos(key: &str, pdos: &[Pdo], first: u16) -> Checked {
     )?;
     for (number, pdo) in pdos.iter().enumerate() {
         let key = format!("{key}.{number}");
-        let (index_key, last) = (format!("{key}.pdo"), first + 0x1FF);
+        let index_key = format!("{key}.pdo");
+        let last = first + PDOS_PER_DIRECTION - 1;
         let problem = format!("must be between {first:#06X} and {last:#06X}");
         require((first..=last).contains(&pdo.pdo), &index_key, problem)?;
         let repeated = pdos[..number].iter().any(|other| other.pdo == pdo.pdo);
         require(!repeated, &index_key, "is listed twice")?;
-        let (count, key) = (pdo.entries.as_ref().map_or(1, Vec::len), key + ".entries");
-        require((1..=32).contains(&count), &key, "must list 1 to 32 objects")?;
-        pdo.entries.validate_as(&key)?;
+        if let Some(entries) = &pdo.entries {
+            let key = format!("{key}.entries");
+            require(
+                (1..=32).contains(&entries.len()),
+                &key,
+                "must list 1 to 32 objects",
+            )?;
+            entries.validate_as(&key)?;
+        }
     }
     Ok(())
 }
@@ -184,7 +215,9 @@ impl Validate for SdoWrite {
     fn validate(&self) -> Checked {
         let bits = self.bits;
         require(matches!(bits, 8 | 16 | 32), "bits", "must be 8, 16 or 32")?;
-        let fits = (-(1 << (bits - 1))..1 << bits).contains(&self.value);
+        let least_signed = -(1 << (bits - 1));
+        let most_unsigned = (1 << bits) - 1;
+        let fits = (least_signed..=most_unsigned).contains(&self.value);
         require(fits, "value", format!("does not fit in {bits} bits"))?;
         let commands = [objects::CONTROLWORD, objects::TARGET_TORQUE].contains(&self.index);
         let problem = "would command the drive before the bench is armed";
@@ -195,7 +228,7 @@ impl Validate for SdoWrite {
 impl Validate for SyncSettings {
     fn validate(&self) -> Checked {
         let problem = "must switch SYNC0 on, as 0x0300 does; leave `sync` out to do without";
-        let sync0 = self.assign_activate & 0x0300 == 0x0300;
+        let sync0 = self.assign_activate & Self::SYNC0_ON == Self::SYNC0_ON;
         require(sync0, "assign_activate", problem)?;
         within("shift_s", self.shift_s, -0.004..=0.004)?;
         within("sync1_delay_s", self.sync1_delay_s, 0.0..=0.1)

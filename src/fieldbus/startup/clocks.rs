@@ -1,14 +1,20 @@
-//! Brings the distributed clocks together, and only then starts their SYNC signals.
+//! Brings the distributed clocks together, and only then starts their SYNC signals. A drive that
+//! runs on SYNC0 refuses OP while its clock still moves. On a bus without such a drive, nothing
+//! here is done.
 
 use ethercrab::Command;
 
-use super::discovery::Found;
-use super::registers::*;
-use super::session::Session;
+use super::session::{Session, failed};
 use crate::error::{Error, Result};
-use crate::fieldbus::master::Plan;
+use crate::fieldbus::found::Found;
+use crate::fieldbus::plan::BusPlan;
+use crate::fieldbus::registers::{
+    CLOCK_OFFSET, SYNC_ACTIVATION, SYNC_START, SYNC0_CYCLE, SYNC1_CYCLE, SYSTEM_TIME,
+    clock_offset_ns,
+};
 use crate::fieldbus::settings::SyncSettings;
-use crate::fieldbus::transport::{FIRST_STATION, Wire};
+use crate::fieldbus::transport::{Wire, station_of};
+use crate::realtime::NS_PER_S;
 
 /// A clock has settled once it stays this close to the reference for so many looks in a row.
 const SETTLED_NS: u32 = 2000;
@@ -16,50 +22,78 @@ const SETTLED_LOOKS: u32 = 10;
 const SETTLE_TIMEOUT_NS: u64 = 20_000_000_000;
 /// SYNC0 starts this long after it is set. If that time has passed, it never starts.
 const START_DELAY_NS: i64 = 100_000_000;
+/// At least this much of that delay must be left when all drives are set.
+const START_MARGIN_NS: i64 = START_DELAY_NS / 10;
+/// Drives count some SYNC pulses before they accept SAFE-OP.
+const PULSES_BEFORE_SAFE_OP: u64 = 10;
 
-/// The drives that run on SYNC signals, by position.
-fn synchronised(plan: &Plan) -> Vec<(usize, SyncSettings)> {
-    let sync = |position| Some((position, plan.bus.drive_at(position)?.1.sync?));
-    (0..plan.bus.devices.len()).filter_map(sync).collect()
+/// A drive that runs on SYNC signals.
+struct SyncedDrive {
+    position: usize,
+    sync: SyncSettings,
+}
+
+/// How far one drive's clock is from the reference. The larger distance compares as greater.
+#[derive(Default, PartialEq, Eq, PartialOrd, Ord)]
+struct ClockError {
+    distance_ns: u32,
+    position: usize,
+}
+
+fn synced_drives(plan: &BusPlan) -> Vec<SyncedDrive> {
+    let mut drives = Vec::new();
+    for position in 0..plan.bus.devices.len() {
+        if let Some((_, profile)) = plan.bus.drive_at(position)
+            && let Some(sync) = profile.sync
+        {
+            drives.push(SyncedDrive { position, sync });
+        }
+    }
+    drives
 }
 
 /// Shares the reference time in a burst of frames, from which each clock learns its drift.
 pub fn compensate_drift<W: Wire>(
     session: &mut Session<'_, W>,
-    plan: &Plan,
+    plan: &BusPlan,
     found: &[Found],
 ) -> Result<()> {
-    let drives = synchronised(plan);
-    if let Some((position, _)) = drives.iter().find(|(at, _)| !found[*at].has_clock) {
-        let cause = format!("{} has no distributed clock", plan.bus.label(*position));
+    let drives = synced_drives(plan);
+    if drives.is_empty() {
+        return Ok(());
+    }
+    if let Some(drive) = drives.iter().find(|drive| !found[drive.position].has_clock) {
+        let cause = format!(
+            "{} has no distributed clock",
+            plan.bus.label(drive.position)
+        );
         return Err(Error::host(cause).remedy("Use a profile without `sync`."));
     }
-    let reference = found.iter().position(|device| device.has_clock);
-    let Some(reference) = reference.filter(|_| !drives.is_empty()) else {
+    let Some(reference) = found.iter().position(|device| device.has_clock) else {
         return Ok(());
     };
-    let share = Command::frmw(FIRST_STATION + reference as u16, SYSTEM_TIME).ignore_wkc();
+    let share = Command::frmw(station_of(reference), SYSTEM_TIME).ignore_wkc();
     for _ in 0..plan.drift_frames {
         let shared = session.library(share.receive::<u64>(session.port.main()))?;
-        shared.map_err(|error| super::session::failed("sharing the time", error))?;
+        shared.map_err(|error| failed("sharing the time", error))?;
     }
     Ok(())
 }
 
 /// Cycles until the drives' clocks and the host's agree with the reference, and starts SYNC.
-pub fn synchronise<W: Wire>(session: &mut Session<'_, W>, plan: &Plan) -> Result<()> {
-    let drives = synchronised(plan);
+pub fn synchronise<W: Wire>(session: &mut Session<'_, W>, plan: &BusPlan) -> Result<()> {
+    let drives = synced_drives(plan);
     if drives.is_empty() {
         return Ok(());
     }
     settle(session, plan, &drives)?;
     let period_ns = plan.period_ns as i64;
     let now_ns = session.now_ns();
-    let earliest_ns = session.cycle()?.lock.bus_ns(now_ns) + START_DELAY_NS;
+    let earliest_ns = session.bus()?.phase_lock.bus_ns(now_ns) + START_DELAY_NS;
     let start_ns = earliest_ns - earliest_ns.rem_euclid(period_ns);
-    for (position, sync) in drives {
-        let shifted_ns = start_ns + (sync.shift_s * 1e9).round() as i64;
-        let sync1_ns = (sync.sync1_delay_s * 1e9).round() as u32;
+    for SyncedDrive { position, sync } in drives {
+        let shifted_ns = start_ns + (sync.shift_s * NS_PER_S).round() as i64;
+        let sync1_ns = (sync.sync1_delay_s * NS_PER_S).round() as u32;
         session.write(position, SYNC0_CYCLE, &(period_ns as u32).to_le_bytes())?;
         session.write(position, SYNC1_CYCLE, &sync1_ns.to_le_bytes())?;
         session.write(position, SYNC_START, &shifted_ns.to_le_bytes())?;
@@ -71,46 +105,64 @@ pub fn synchronise<W: Wire>(session: &mut Session<'_, W>, plan: &Plan) -> Result
         )?;
     }
     let now_ns = session.now_ns();
-    let left_ns = start_ns - session.cycle()?.lock.bus_ns(now_ns);
-    if left_ns < START_DELAY_NS / 10 {
-        *session.lost_frame = true;
+    let left_ns = start_ns - session.bus()?.phase_lock.bus_ns(now_ns);
+    if left_ns < START_MARGIN_NS {
+        *session.may_retry = true;
         let error = Error::host("the host stalled while it started the SYNC signals");
         return Err(error.remedy("Run `swellbench latency` to check the host."));
     }
-    // Drives count SYNC pulses before they accept SAFE-OP.
-    let pulsing_ns = left_ns as u64 + 10 * plan.period_ns;
-    session.wait_for(pulsing_ns, |_| Ok(None::<()>)).map(drop)
+    session.wait(left_ns as u64 + PULSES_BEFORE_SAFE_OP * plan.period_ns)
 }
 
+/// Waits until the host's cycle is locked, and every drive's clock stays near the reference.
 fn settle<W: Wire>(
     session: &mut Session<'_, W>,
-    plan: &Plan,
-    drives: &[(usize, SyncSettings)],
+    plan: &BusPlan,
+    drives: &[SyncedDrive],
 ) -> Result<()> {
-    let (mut good_looks, mut worst) = (0, (0, 0));
-    let settled = session.wait_for(SETTLE_TIMEOUT_NS, |session| {
-        if !session.cycle()?.lock.is_locked() {
-            return Ok(None);
+    let mut good_looks = 0;
+    let mut worst = ClockError::default();
+    let has_settled = session.wait_for(SETTLE_TIMEOUT_NS, |session| {
+        if !session.bus()?.phase_lock.is_locked() {
+            return Ok(false);
         }
-        worst = (0, 0);
-        for (position, _) in drives {
-            let offset_ns = clock_offset_ns(session.read(*position, CLOCK_OFFSET, 4)? as u32);
-            worst = worst.max((offset_ns.unsigned_abs(), *position));
-        }
-        good_looks = if worst.0 <= SETTLED_NS {
-            good_looks + 1
+        worst = worst_clock(session, drives)?;
+        if worst.distance_ns <= SETTLED_NS {
+            good_looks += 1;
         } else {
-            0
-        };
-        Ok((good_looks >= SETTLED_LOOKS).then_some(()))
+            good_looks = 0;
+        }
+        Ok(good_looks >= SETTLED_LOOKS)
     })?;
-    settled.ok_or_else(|| match worst {
-        (offset_ns, position) if offset_ns > SETTLED_NS => Error::host(format!(
-            "the clock of {} does not settle: it is {offset_ns} ns from the reference",
-            plan.bus.label(position)
-        ))
-        .remedy("Check that every cable enters at an IN port, and switch the devices off and on."),
-        _ => Error::host("the cycle does not lock to the bus's clock: too many frames are late")
-            .remedy("Run `swellbench latency` to check the host, or lower `cycle_hz`."),
-    })
+    if has_settled {
+        return Ok(());
+    }
+    if worst.distance_ns > SETTLED_NS {
+        let cause = format!(
+            "the clock of {} does not settle: it is {} ns from the reference",
+            plan.bus.label(worst.position),
+            worst.distance_ns
+        );
+        let remedy =
+            "Check that every cable enters at an IN port, and switch the devices off and on.";
+        return Err(Error::host(cause).remedy(remedy));
+    }
+    let cause = "the cycle does not lock to the bus's clock: too many frames are late";
+    let remedy = "Run `swellbench latency` to check the host, or lower `cycle_hz`.";
+    Err(Error::host(cause).remedy(remedy))
+}
+
+fn worst_clock<W: Wire>(
+    session: &mut Session<'_, W>,
+    drives: &[SyncedDrive],
+) -> Result<ClockError> {
+    let mut worst = ClockError::default();
+    for drive in drives {
+        let register = session.read(drive.position, CLOCK_OFFSET, 4)? as u32;
+        worst = worst.max(ClockError {
+            distance_ns: clock_offset_ns(register).unsigned_abs(),
+            position: drive.position,
+        });
+    }
+    Ok(worst)
 }

@@ -1,37 +1,45 @@
-//! Sets up each device's objects in PRE-OP, and refuses limits that would spoil a test.
+//! Sets up each device's objects in PRE-OP. A drive is put into torque mode and given its PDO
+//! mapping. It is refused if one of its limits would spoil a test, or if it would keep running when
+//! the bus fails.
 
-use super::discovery::Found;
-use super::mapping::{self, Mapping};
+use super::mapping;
 use super::sdo::Dictionary;
 use super::session::Session;
 use crate::error::{Error, Result};
-use crate::fieldbus::master::Plan;
+use crate::fieldbus::configured::{Configured, Mapping};
+use crate::fieldbus::found::Found;
 use crate::fieldbus::objects::*;
-use crate::fieldbus::settings::{DriveProfile, MachineRole, SdoWrite};
-use crate::fieldbus::transport::Wire;
+use crate::fieldbus::plan::BusPlan;
+use crate::fieldbus::settings::{DriveProfile, SdoWrite};
+use crate::fieldbus::transport::{Assignment, Wire};
+use crate::roles::MachineRole;
 
 /// A machine's peak torque is at most this many times its drive's rated torque.
 const LARGEST_OVERLOAD: f64 = 6.0;
+/// A drive's speed limit must reach this share of the overspeed. The rest allows for rounding.
+const LEAST_SPEED_LIMIT: f64 = 0.99;
 
-/// What start-up has learnt about a device.
-#[derive(Debug, Clone, Default)]
-pub struct Configured {
-    /// Both are empty for a device without a mailbox.
-    pub inputs: Mapping,
-    pub outputs: Mapping,
-    /// For a drive: the torque that it calls 1000.
-    pub rated_torque_nm: f64,
-    /// For a drive: what each output is to hold, unless the cycle sets it.
-    pub resting_outputs: Vec<u32>,
+/// Configures every device, in the order of the cable.
+pub fn configure_all<W: Wire>(
+    session: &mut Session<'_, W>,
+    plan: &BusPlan,
+    found: &[Found],
+) -> Result<Vec<Configured>> {
+    let mut configured = Vec::new();
+    for (position, device) in found.iter().enumerate() {
+        configured.push(configure(session, plan, position, device)?);
+    }
+    Ok(configured)
 }
 
-pub fn configure<W: Wire>(
+fn configure<W: Wire>(
     session: &mut Session<'_, W>,
-    plan: &Plan,
+    plan: &BusPlan,
     position: usize,
     found: &Found,
 ) -> Result<Configured> {
-    let (drive, label) = (plan.bus.drive_at(position), plan.bus.label(position));
+    let drive = plan.bus.drive_at(position);
+    let label = plan.bus.label(position);
     let startup = &plan.bus.devices[position].startup;
     let Some(mailbox) = found.mailbox else {
         if drive.is_some() || !startup.is_empty() {
@@ -46,10 +54,9 @@ pub fn configure<W: Wire>(
         label,
     };
     let mut configured = Configured::default();
-    write_all(
-        &mut device,
-        drive.map_or(&[], |(_, profile)| &profile.startup),
-    )?;
+    if let Some((_, profile)) = drive {
+        write_all(&mut device, &profile.startup)?;
+    }
     write_all(&mut device, startup)?;
     if let Some((role, profile)) = drive {
         select_torque_mode(&mut device, plan, profile)?;
@@ -63,9 +70,11 @@ pub fn configure<W: Wire>(
         (INPUT_ASSIGNMENT, &mut configured.inputs),
     ] {
         *mapping = mapping::read(&mut device, assignment)?;
-        if mapping.0.is_empty() {
-            let empty = &mut device.session.port.empty_assignments;
-            empty.push((mailbox.to_master.station, assignment));
+        if mapping.entries.is_empty() {
+            device.session.port.empty_assignments.push(Assignment {
+                station: mailbox.to_master.station,
+                index: assignment,
+            });
         } else if drive.is_some() {
             mapping::check_widths(&mut device, mapping)?;
         }
@@ -77,49 +86,55 @@ pub fn configure<W: Wire>(
 }
 
 fn write_all<W: Wire>(device: &mut Dictionary<'_, '_, W>, writes: &[SdoWrite]) -> Result<()> {
-    let mut writes = writes.iter();
-    writes.try_for_each(|w| device.write((w.index, w.subindex), w.bits, w.value as u32))
+    for write in writes {
+        device.write(write.index, write.subindex, write.bits, write.value as u32)?;
+    }
+    Ok(())
 }
 
 fn select_torque_mode<W: Wire>(
     device: &mut Dictionary<'_, '_, W>,
-    plan: &Plan,
+    plan: &BusPlan,
     profile: &DriveProfile,
 ) -> Result<()> {
-    let modes = device.optional(SUPPORTED_MODES)?;
-    if modes.is_some_and(|modes| modes & 1 << (TORQUE_MODE - 1) == 0) {
+    const TORQUE_MODE_BIT: u32 = 1 << (TORQUE_MODE - 1);
+    if let Some(modes) = device.optional(SUPPORTED_MODES)?
+        && modes & TORQUE_MODE_BIT == 0
+    {
         let error = device.error("has no cyclic synchronous torque mode (0x6502, bit 9)");
         return Err(error.remedy("Wire its analogue torque input to a terminal instead."));
     }
-    device.write((MODE, 0), 8, TORQUE_MODE)?;
+    device.write(MODE, 0, 8, TORQUE_MODE)?;
     // Many drives work the next three out for themselves and refuse the write, which is harmless.
     let (mantissa, exponent) = as_decimal(plan.period_ns);
-    device.try_write((INTERPOLATION_PERIOD, 1), 8, mantissa)?;
-    device.try_write((INTERPOLATION_PERIOD, 2), 8, exponent as u32)?;
-    if profile
-        .sync
-        .is_some_and(|sync| sync.assign_activate & 0x0400 == 0)
+    device.try_write(INTERPOLATION_PERIOD, 1, 8, mantissa)?;
+    device.try_write(INTERPOLATION_PERIOD, 2, 8, exponent as u32)?;
+    if let Some(sync) = profile.sync
+        && !sync.uses_sync1()
     {
         const ON_SYNC0: u32 = 2;
-        device.try_write((OUTPUT_SYNC, 1), 16, ON_SYNC0)?;
-        device.try_write((INPUT_SYNC, 1), 16, ON_SYNC0)?;
+        device.try_write(OUTPUT_SYNC, 1, 16, ON_SYNC0)?;
+        device.try_write(INPUT_SYNC, 1, 16, ON_SYNC0)?;
     }
     Ok(())
 }
 
 /// A time as a byte times a power of ten, in seconds.
 fn as_decimal(ns: u64) -> (u32, i8) {
-    let (mut mantissa, mut exponent) = (ns, -9);
+    let mut mantissa = ns;
+    let mut exponent = -9;
     while mantissa > 255 || (mantissa >= 10 && mantissa.is_multiple_of(10)) {
-        (mantissa, exponent) = ((mantissa + 5) / 10, exponent + 1);
+        mantissa = (mantissa + 5) / 10;
+        exponent += 1;
     }
     (mantissa as u32, exponent)
 }
 
-/// Gives the drive's rated torque.
+/// Checks that the drive can give the machine's peak torque, and limits it to that. Gives the
+/// drive's rated torque.
 fn check_torques<W: Wire>(
     device: &mut Dictionary<'_, '_, W>,
-    plan: &Plan,
+    plan: &BusPlan,
     role: MachineRole,
     profile: &DriveProfile,
 ) -> Result<f64> {
@@ -132,18 +147,20 @@ fn check_torques<W: Wire>(
             .error("states no rated torque (0x6076)")
             .remedy(advice));
     };
-    let peak_nm = plan.machines[role as usize].peak_torque_nm();
+    let peak_nm = plan.nameplates[role].peak_torque_nm();
     if peak_nm > LARGEST_OVERLOAD * rated_nm {
         let problem = format!(
             "has a rated torque of {rated_nm} N m, far below the machine's peak of {peak_nm:.1}"
         );
         return Err(device.error(problem).remedy(advice));
     }
-    let needed = (1000.0 * peak_nm / rated_nm).round() as u32;
+    let needed = (COUNTS_PER_RATED_TORQUE * peak_nm / rated_nm).round() as u32;
     for index in [MAX_TORQUE, POSITIVE_TORQUE_LIMIT, NEGATIVE_TORQUE_LIMIT] {
         match device.optional(index)? {
             // The bench lowers a limit to its own, and never raises one that someone has set.
-            Some(limit) if limit >= needed => drop(device.try_write((index, 0), 16, needed)?),
+            Some(limit) if limit >= needed => {
+                device.try_write(index, 0, 16, needed)?;
+            }
             Some(limit) => {
                 let problem = format!(
                     "limits its torque ({index:#06X}) to {limit} thousandths of rated, and the \
@@ -158,28 +175,29 @@ fn check_torques<W: Wire>(
     Ok(rated_nm)
 }
 
+/// Checks that the drive stops when the bus fails, and still gives torque at the overspeed.
 fn check_reactions<W: Wire>(
     device: &mut Dictionary<'_, '_, W>,
-    plan: &Plan,
+    plan: &BusPlan,
     profile: &DriveProfile,
 ) -> Result<()> {
     if device.optional(ABORT_CONNECTION)? == Some(0) {
         let error = device.error("is set to keep running when the bus fails (0x6007 is 0)");
         return Err(error.remedy("Add `{ index = 0x6007, bits = 16, value = 1 }` to `startup`."));
     }
-    let limit = device.optional(MAX_SPEED)?.filter(|limit| *limit > 0);
-    let limit_rad_s =
-        limit.map(|limit| f64::from(limit) * profile.unit_rad_s(profile.max_speed_unit));
-    let overspeed = plan.shaft.overspeed_rad_s;
-    match limit_rad_s.filter(|limit| *limit < 0.99 * overspeed) {
-        Some(limit) => Err(device
-            .error(format!(
-                "gives no torque above {limit:.1} rad/s (0x6080), below the rig's overspeed of \
-                 {overspeed:.1}"
-            ))
-            .remedy("Check `max_speed_unit`, raise the limit, or lower `shaft.overspeed_rad_s`.")),
-        None => Ok(()),
+    // A limit of zero is taken to mean that there is none.
+    let limit = device.optional(MAX_SPEED)?.unwrap_or(0);
+    let limit_rad_s = f64::from(limit) * profile.unit_rad_s(profile.max_speed_unit);
+    let overspeed_rad_s = plan.shaft.overspeed_rad_s;
+    if limit > 0 && limit_rad_s < LEAST_SPEED_LIMIT * overspeed_rad_s {
+        let problem = format!(
+            "gives no torque above {limit_rad_s:.1} rad/s (0x6080), below the rig's overspeed of \
+             {overspeed_rad_s:.1}"
+        );
+        let remedy = "Check `max_speed_unit`, raise the limit, or lower `shaft.overspeed_rad_s`.";
+        return Err(device.error(problem).remedy(remedy));
     }
+    Ok(())
 }
 
 /// A mapped object takes its value from every frame, so a limit left at zero would stop the drive.
@@ -187,12 +205,15 @@ fn resting_outputs<W: Wire>(
     device: &mut Dictionary<'_, '_, W>,
     outputs: &Mapping,
 ) -> Result<Vec<u32>> {
-    let values = outputs.places(0).map(|(entry, _)| match entry.index {
-        CONTROLWORD | TARGET_TORQUE | TORQUE_OFFSET => Ok(0),
-        MODE => Ok(TORQUE_MODE),
-        index => Ok(device.read(index, entry.subindex)?.value),
-    });
-    values.collect()
+    let mut values = Vec::new();
+    for (entry, _) in outputs.places(0) {
+        values.push(match entry.index {
+            CONTROLWORD | TARGET_TORQUE | TORQUE_OFFSET => 0,
+            MODE => TORQUE_MODE,
+            index => device.read(index, entry.subindex)?.value,
+        });
+    }
+    Ok(values)
 }
 
 #[cfg(test)]

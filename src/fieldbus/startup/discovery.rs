@@ -1,51 +1,44 @@
-//! Finds out what is on the bus, and leaves it in PRE-OP.
+//! The first step of start-up. It finds out what is on the bus, leaves the devices in PRE-OP, and
+//! compares them with the rig file. It also looks for the conditions on which the library would
+//! panic or give no reason.
 
 use std::panic::{AssertUnwindSafe, catch_unwind};
 
 use ethercrab::error::Error as LibraryError;
 use ethercrab::{Command, SubDevice, SubDeviceGroup};
 
-use super::registers::{
-    AL_ERROR, AL_STATUS, AL_STATUS_CODE, DL_STATUS, FEATURES, SYNC_MANAGERS, TYPE,
-};
-use super::sdo::{Dictionary, Mailbox};
+use super::sdo::Dictionary;
 use super::session::{Session, failed};
 use crate::error::{Error, Result};
 use crate::fieldbus::codes::AlCode;
+use crate::fieldbus::found::{Found, Mailbox};
 use crate::fieldbus::image::LARGEST_IMAGE;
 use crate::fieldbus::objects::DEVICE_TYPE;
+use crate::fieldbus::registers::{
+    AL_ERROR, AL_STATUS, AL_STATUS_CODE, BYTES_PER_SYNC_MANAGER, DL_STATUS, FEATURES,
+    SYNC_MANAGERS, TYPE,
+};
 use crate::fieldbus::settings::{BusSettings, MOST_DEVICES};
 use crate::fieldbus::transport::frame::Read;
-use crate::fieldbus::transport::{FIRST_STATION, Wire};
+use crate::fieldbus::transport::{Wire, station_of};
 
 /// The largest mailbox that fits in a frame.
 const LARGEST_MAILBOX: u16 = 1486;
-
-/// A device as it describes itself.
-#[derive(Debug, Clone, PartialEq)]
-pub struct Found {
-    pub name: String,
-    pub vendor_id: u32,
-    pub product_id: u32,
-    pub revision: u32,
-    pub serial: u32,
-    pub has_clock: bool,
-    /// Whether it takes the combined read and write in which all process data travels.
-    pub takes_lrw: bool,
-    pub is_cia402_drive: bool,
-    pub(in crate::fieldbus) mailbox: Option<Mailbox>,
-}
+/// The smallest mailbox that holds an SDO request.
+const SMALLEST_MAILBOX: u16 = 16;
+/// The bus's clock starts this far ahead of the host's, so that it never reads zero.
+const CLOCK_LEAD_NS: u64 = 1_000_000_000;
 
 /// The library's handle on the devices before they are mapped.
 pub type Unmapped = SubDeviceGroup<MOST_DEVICES, LARGEST_IMAGE>;
 
 /// Resets every device, and reads what it is.
 pub fn discover<W: Wire>(session: &mut Session<'_, W>) -> Result<(Unmapped, Vec<Found>)> {
-    let (main, count) = (session.port.main(), count_devices(session)?);
+    let main = session.port.main();
+    let count = count_devices(session)?;
     check_links(session, count)?;
-    // The bus's clock starts from the host's, a second on so that it never reads zero.
     let clock = session.port.clock.clone();
-    let now_ns = || clock.now_ns() + 1_000_000_000;
+    let now_ns = || clock.now_ns() + CLOCK_LEAD_NS;
     // The library panics on some corrupt EEPROMs and on some trees of junctions.
     let init = AssertUnwindSafe(|| session.library(main.init_single_group(now_ns)));
     let outcome =
@@ -54,12 +47,15 @@ pub fn discover<W: Wire>(session: &mut Session<'_, W>) -> Result<(Unmapped, Vec<
         Ok(group) => group,
         Err(error) => return Err(explain(session, count, error)),
     };
-    let found = group.iter(main).enumerate();
-    let found = found.map(|(position, device)| describe(session, position, &device));
-    let found = found.collect::<Result<_>>()?;
+    let mut found = Vec::new();
+    for (position, device) in group.iter(main).enumerate() {
+        found.push(describe(session, position, &device)?);
+    }
     Ok((group, found))
 }
 
+/// Each device adds one to the working counter of a broadcast. The library gives that counter
+/// only in an error, so this expects 0 on purpose.
 fn count_devices<W: Wire>(session: &mut Session<'_, W>) -> Result<u16> {
     let read = Command::brd(TYPE).with_wkc(0);
     match session.frame(read.receive::<u8>(session.port.main()))? {
@@ -77,11 +73,11 @@ fn count_devices<W: Wire>(session: &mut Session<'_, W>) -> Result<u16> {
 
 /// The library panics on a device without a link.
 fn check_links<W: Wire>(session: &mut Session<'_, W>, count: u16) -> Result<()> {
+    const LINK_ON_ANY_PORT: u16 = 0x00F0;
     for position in 0..count {
         let read = Command::aprd(position, DL_STATUS).receive::<u16>(session.port.main());
-        if session
-            .frame(read)?
-            .is_ok_and(|status| status & 0x00F0 == 0)
+        if let Ok(status) = session.frame(read)?
+            && status & LINK_ON_ANY_PORT == 0
         {
             let cause = format!("the device at position {position} reports no link on any port");
             return Err(Error::host(cause).remedy("Check its cables, and switch it off and on."));
@@ -110,22 +106,23 @@ fn describe<W: Wire>(
     position: usize,
     device: &SubDevice,
 ) -> Result<Found> {
+    /// The word of the EEPROM that lists the mailbox's protocols, and its bit for CANopen.
     const PROTOCOLS: u16 = 0x001C;
     const COE: u32 = 0x0004;
+    /// A bit of the register of features.
     const NO_LRW: u64 = 0x0200;
-    let mailbox = match eeprom(session, device, PROTOCOLS)? & COE {
-        0 => None,
-        _ => read_mailbox(session, position)?,
+    let speaks_canopen = eeprom(session, device, PROTOCOLS)? & COE != 0;
+    let mailbox = if speaks_canopen {
+        read_mailbox(session, position)?
+    } else {
+        None
     };
-    let device_type = match mailbox {
-        Some(mailbox) => Dictionary {
-            session,
-            mailbox,
-            label: format!("the device at position {position}"),
-        }
-        .optional(DEVICE_TYPE)?,
-        None => None,
+    let is_cia402_drive = match mailbox {
+        Some(mailbox) => has_drive_profile(session, position, mailbox)?,
+        None => false,
     };
+    let takes_lrw =
+        session.read(position, FEATURES, 2)? & NO_LRW == 0 && !forbids_lrw(session, device)?;
     let identity = device.identity();
     Ok(Found {
         name: device.name().to_owned(),
@@ -134,30 +131,48 @@ fn describe<W: Wire>(
         revision: identity.revision,
         serial: identity.serial,
         has_clock: device.dc_support().any(),
-        takes_lrw: session.read(position, FEATURES, 2)? & NO_LRW == 0
-            && !forbids_lrw(session, device)?,
-        is_cia402_drive: device_type.is_some_and(|kind| kind & 0xFFFF == 402),
+        takes_lrw,
+        is_cia402_drive,
         mailbox,
     })
 }
 
+/// The lower half of the device type is the number of the device's CiA profile.
+fn has_drive_profile<W: Wire>(
+    session: &mut Session<'_, W>,
+    position: usize,
+    mailbox: Mailbox,
+) -> Result<bool> {
+    let mut dictionary = Dictionary {
+        session,
+        mailbox,
+        label: format!("the device at position {position}"),
+    };
+    let device_type = dictionary.optional(DEVICE_TYPE)?;
+    Ok(device_type.is_some_and(|device_type| device_type as u16 == 402))
+}
+
+/// The mailboxes are in the first two sync managers. `None` if their size cannot be used.
 fn read_mailbox<W: Wire>(session: &mut Session<'_, W>, position: usize) -> Result<Option<Mailbox>> {
     let mut sync_manager = |number: u16| {
-        let words = session.read(position, SYNC_MANAGERS + 8 * number, 4)?;
+        let words = session.read(position, SYNC_MANAGERS + BYTES_PER_SYNC_MANAGER * number, 4)?;
         Ok::<_, Error>(Read {
-            station: FIRST_STATION + position as u16,
+            station: station_of(position),
             address: words as u16,
             length: (words >> 16) as u16,
         })
     };
-    let (from_master, to_master) = (sync_manager(0)?, sync_manager(1)?);
-    let usable = |read: Read| (16..=LARGEST_MAILBOX).contains(&read.length);
-    Ok(
-        (usable(from_master) && usable(to_master)).then_some(Mailbox {
+    let from_master = sync_manager(0)?;
+    let to_master = sync_manager(1)?;
+    let usable = SMALLEST_MAILBOX..=LARGEST_MAILBOX;
+    if usable.contains(&from_master.length) && usable.contains(&to_master.length) {
+        Ok(Some(Mailbox {
             from_master,
             to_master,
-        }),
-    )
+        }))
+    } else {
+        Ok(None)
+    }
 }
 
 /// Two words of a device's EEPROM.
@@ -168,17 +183,27 @@ fn eeprom<W: Wire>(session: &mut Session<'_, W>, device: &SubDevice, word: u16) 
 
 /// The flag of the EEPROM's general category, which the library ignores.
 fn forbids_lrw<W: Wire>(session: &mut Session<'_, W>, device: &SubDevice) -> Result<bool> {
+    // Each category starts with two words: its kind, and the length of the rest in words.
+    const FIRST_CATEGORY: u16 = 0x0040;
+    const HEADER_WORDS: u16 = 2;
     const GENERAL: u16 = 30;
     const END: u16 = 0xFFFF;
-    let mut word: u16 = 0x0040;
-    for _ in 0..64 {
+    const FLAGS_WORD: u16 = 7;
+    const NO_LRW: u32 = 0x0200;
+    // These two end the search in an EEPROM that has no end marker.
+    const MOST_CATEGORIES: usize = 64;
+    const LAST_WORD: u16 = 0x7F00;
+
+    let mut word = FIRST_CATEGORY;
+    for _ in 0..MOST_CATEGORIES {
         let header = eeprom(session, device, word)?;
-        match header as u16 {
-            GENERAL => return Ok(eeprom(session, device, word + 7)? & 0x0200 != 0),
-            END => break,
-            _ => word = word.saturating_add(2).saturating_add((header >> 16) as u16),
+        let kind = header as u16;
+        let length = (header >> 16) as u16;
+        if kind == GENERAL {
+            return Ok(eeprom(session, device, word + FLAGS_WORD)? & NO_LRW != 0);
         }
-        if word >= 0x7F00 {
+        word = word.saturating_add(HEADER_WORDS).saturating_add(length);
+        if kind == END || word >= LAST_WORD {
             break;
         }
     }
@@ -190,8 +215,9 @@ pub fn check_identity(bus: &BusSettings, found: &[Found]) -> Result<()> {
     let remedy = "Check the cables and the order of the devices against `bus.devices`; \
                   `swellbench scan` lists what is there.";
     for (position, (expected, found)) in bus.devices.iter().zip(found).enumerate() {
-        let (vendor, product) = (expected.vendor_id, expected.product_id);
-        if (found.vendor_id, found.product_id) != (vendor, product) {
+        let vendor = expected.vendor_id;
+        let product = expected.product_id;
+        if found.vendor_id != vendor || found.product_id != product {
             let cause = format!(
                 "position {position} holds {} ({:#010X}:{:#010X}), and the rig file expects {} \
                  ({vendor:#010X}:{product:#010X})",
@@ -205,7 +231,8 @@ pub fn check_identity(bus: &BusSettings, found: &[Found]) -> Result<()> {
             return Err(Error::host(cause).remedy(remedy));
         }
     }
-    let (listed, present) = (bus.devices.len(), found.len());
+    let listed = bus.devices.len();
+    let present = found.len();
     if listed != present {
         let cause = format!("the rig file lists {listed} devices, and the bus has {present}");
         return Err(Error::host(cause).remedy(remedy));

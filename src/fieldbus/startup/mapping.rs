@@ -1,38 +1,14 @@
 //! Writes a drive's PDO mapping, and reads back what any device really has mapped.
+//!
+//! An assignment is a list of PDOs, and a PDO is a list of objects. Subindex 0 of each list is its
+//! length, which must be zero while the list is changed.
 
 use super::sdo::Dictionary;
 use crate::error::{Error, Result};
-use crate::fieldbus::image::Place;
+use crate::fieldbus::configured::Mapping;
 use crate::fieldbus::objects;
 use crate::fieldbus::settings::{Pdo, PdoEntry};
 use crate::fieldbus::transport::Wire;
-
-/// The objects of one direction of a device, in the order of its process data.
-#[derive(Debug, Clone, Default)]
-pub struct Mapping(pub Vec<PdoEntry>);
-
-impl Mapping {
-    pub fn bytes(&self) -> usize {
-        let bits: usize = self.0.iter().map(|entry| usize::from(entry.bits)).sum();
-        bits.div_ceil(8)
-    }
-
-    /// Each object with its place, if the device's data starts at `first_byte`. Padding is left out.
-    pub fn places(&self, first_byte: usize) -> impl Iterator<Item = (PdoEntry, Place)> {
-        let placed = self.0.iter().scan(8 * first_byte, |next_bit, entry| {
-            let (first_bit, bits) = (*next_bit, entry.bits);
-            *next_bit += usize::from(bits);
-            Some((*entry, Place { first_bit, bits }))
-        });
-        placed.filter(|(entry, _)| entry.index != 0)
-    }
-
-    /// The place of one object.
-    pub fn find(&self, first_byte: usize, index: u16) -> Option<Place> {
-        let found = self.places(first_byte).find(|(e, _)| e.index == index);
-        found.map(|(_, place)| place)
-    }
-}
 
 /// Maps and assigns the PDOs of one direction.
 pub fn write<W: Wire>(
@@ -60,9 +36,9 @@ pub fn write<W: Wire>(
              a few objects in each PDO, spread them over several.",
         )
     };
-    device.write((assignment, 0), 8, 0).map_err(advise)?;
+    device.write(assignment, 0, 8, 0).map_err(advise)?;
     for (pdo, entries) in changes {
-        device.write((pdo, 0), 8, 0).map_err(advise)?;
+        device.write(pdo, 0, 8, 0).map_err(advise)?;
         fill_list(device, pdo, 32, &entries).map_err(advise)?;
     }
     fill_list(device, assignment, 16, &wanted).map_err(advise)
@@ -74,21 +50,24 @@ pub fn read<W: Wire>(device: &mut Dictionary<'_, '_, W>, assignment: u16) -> Res
     for pdo in read_list(device, assignment)? {
         entries.extend(read_list(device, pdo as u16)?.into_iter().map(decode));
     }
-    Ok(Mapping(entries))
+    Ok(Mapping { entries })
 }
 
 /// Refuses an entry whose width is not its object's. Some drives accept one, and every field
 /// behind it is then misread.
 pub fn check_widths<W: Wire>(device: &mut Dictionary<'_, '_, W>, mapping: &Mapping) -> Result<()> {
     for (entry, _) in mapping.places(0) {
-        let (index, mapped) = (entry.index, entry.bits);
+        let index = entry.index;
+        let mapped = entry.bits;
+        let stated = match device.try_read(index, entry.subindex)? {
+            Ok(read) => read.bits,
+            Err(_) => None,
+        };
         // Some drives state 32 bits for every object, so a narrower entry proves nothing.
-        let stated = device
-            .try_read(index, entry.subindex)?
-            .ok()
-            .and_then(|read| read.bits);
-        let bits = objects::standard_bits(index).or(stated.filter(|bits| *bits < mapped));
-        if let Some(bits) = bits.filter(|bits| *bits != mapped) {
+        let stated_if_narrower = stated.filter(|bits| *bits < mapped);
+        if let Some(bits) = objects::standard_bits(index).or(stated_if_narrower)
+            && bits != mapped
+        {
             let problem = format!("maps {index:#06X} with {mapped} bits, but it has {bits}");
             return Err(device
                 .error(problem)
@@ -100,8 +79,11 @@ pub fn check_widths<W: Wire>(device: &mut Dictionary<'_, '_, W>, mapping: &Mappi
 
 fn read_list<W: Wire>(device: &mut Dictionary<'_, '_, W>, index: u16) -> Result<Vec<u32>> {
     let mut items = Vec::new();
-    for subindex in 1..=device.optional(index)?.unwrap_or(0) as u8 {
-        items.extend(device.try_read(index, subindex)?.map(|item| item.value));
+    let length = device.optional(index)?.unwrap_or(0) as u8;
+    for subindex in 1..=length {
+        if let Ok(item) = device.try_read(index, subindex)? {
+            items.push(item.value);
+        }
     }
     Ok(items)
 }
@@ -113,9 +95,9 @@ fn fill_list<W: Wire>(
     items: &[u32],
 ) -> Result<()> {
     for (subindex, item) in (1..).zip(items) {
-        device.write((index, subindex), bits, *item)?;
+        device.write(index, subindex, bits, *item)?;
     }
-    device.write((index, 0), 8, items.len() as u32)
+    device.write(index, 0, 8, items.len() as u32)
 }
 
 fn encode(entry: &PdoEntry) -> u32 {

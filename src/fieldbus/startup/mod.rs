@@ -1,10 +1,13 @@
-//! From power-up to OP, with the drives off.
+//! Takes the bus from power-up to OP, with the drives off. [`start`] lists the steps in their
+//! order.
+//!
+//! Start-up refuses a bus that differs from the rig file, and any setting of a device that would
+//! make a test unsafe. It allocates and waits, so none of it is real-time safe.
 
 mod clocks;
 mod configure;
 mod discovery;
 mod mapping;
-pub mod registers;
 mod sdo;
 mod session;
 mod verify;
@@ -13,14 +16,16 @@ use std::sync::atomic::AtomicBool;
 
 use ethercrab::Command;
 
-pub use self::configure::Configured;
-pub use self::discovery::Found;
-use self::registers::*;
 use self::session::{Session, failed};
 use super::codes::{AlCode, DeviceState};
-use super::cycle::Cycle;
+use super::configured::Configured;
+use super::found::Found;
 use super::machines::Machines;
-use super::master::Plan;
+use super::mapped_bus::MappedBus;
+use super::plan::BusPlan;
+use super::registers::{
+    AL_CONTROL, AL_ERROR, AL_STATUS, AL_STATUS_AND_CODE_BYTES, WATCHDOG_DIVIDER, WATCHDOG_TIME,
+};
 use super::transport::{Port, Wire};
 use crate::error::{Error, Result};
 use crate::realtime::Clock;
@@ -28,40 +33,48 @@ use crate::realtime::Clock;
 /// A lost frame may have taken an SDO reply with it, so the only sure cure is to begin again.
 const ATTEMPTS: u32 = 3;
 const STATE_TIMEOUT_NS: u64 = 10_000_000_000;
+const RELEASE_TIMEOUT_NS: u64 = 50_000_000;
 /// With this divider the watchdog counts in steps of 100 µs.
 const DIVIDER: u16 = 2498;
 const WATCHDOG_STEP_S: f64 = 1e-4;
 
+/// A bus in OP, and the machines behind it.
+pub struct Running {
+    pub bus: MappedBus,
+    pub machines: Machines,
+}
+
 /// Lists the devices on a wire, and leaves them in INIT.
-pub fn survey<W: Wire>(wire: W, clock: Clock, cancel: &AtomicBool) -> Result<Vec<Found>> {
+pub fn list_devices<W: Wire>(wire: W, clock: Clock, cancel: &AtomicBool) -> Result<Vec<Found>> {
     let mut port = Port::new(wire, clock)?;
-    let found = attempts(&mut port, cancel, |session| {
-        Ok(discovery::discover(session)?.1)
-    })?;
+    let (_, found) = with_retries(&mut port, cancel, discovery::discover)?;
     release(&mut port);
     Ok(found)
 }
 
 /// Takes the bus to OP. After a failure it is in INIT.
-pub fn start<W: Wire>(
-    port: &mut Port<W>,
-    plan: &Plan,
-    cancel: &AtomicBool,
-) -> Result<(Cycle, Machines)> {
-    attempts(port, cancel, |session| {
-        let (mut cycle, found, configured) = map(session, plan)?;
-        let mut machines = Machines::new(plan, &configured, &mut cycle)?;
-        set_watchdogs(session, plan, &cycle)?;
+pub fn start<W: Wire>(port: &mut Port<W>, plan: &BusPlan, cancel: &AtomicBool) -> Result<Running> {
+    with_retries(port, cancel, |session| {
+        // Each attempt discovers a fresh group: the library maps a used one wrongly.
+        let (group, found) = discovery::discover(session)?;
+        discovery::check_identity(&plan.bus, &found)?;
+        let configured = configure::configure_all(session, plan, &found)?;
+        let mut bus = map_process_data(session, plan, group, &found)?;
+        check_extents(plan, &bus, &found, &configured)?;
+        let mut machines = Machines::new(plan, &configured, &mut bus)?;
+        set_watchdogs(session, plan, &bus)?;
         clocks::compensate_drift(session, plan, &found)?;
-        cycle.without_probes(|cycle| {
-            let session = &mut session.cycling(cycle, plan.spin_ns);
+
+        // From here on, the cyclic frame runs between the other frames.
+        bus.without_probes(|bus| {
+            let session = &mut session.cycling(bus, plan.spin_ns);
             clocks::synchronise(session, plan)?;
             change_state(session, plan, DeviceState::SafeOp)?;
             change_state(session, plan, DeviceState::Op)?;
             verify::process_data(session, plan, &found, &configured)?;
             verify::clear_faults(session, &mut machines)
         })?;
-        Ok((cycle, machines))
+        Ok(Running { bus, machines })
     })
 }
 
@@ -69,61 +82,73 @@ pub fn start<W: Wire>(
 pub fn release<W: Wire>(port: &mut Port<W>) {
     let request = DeviceState::Init.request() | AL_ERROR;
     let write = Command::bwr(AL_CONTROL).send(port.main(), request);
-    let deadline_ns = port.clock.now_ns() + 50_000_000;
+    let deadline_ns = port.clock.now_ns() + RELEASE_TIMEOUT_NS;
     port.one_frame(write, None, deadline_ns);
 }
 
-fn attempts<W: Wire, T>(
+/// Releases the bus after each failure, and tries again if the failure may not repeat.
+fn with_retries<W: Wire, T>(
     port: &mut Port<W>,
     cancel: &AtomicBool,
     mut work: impl FnMut(&mut Session<'_, W>) -> Result<T>,
 ) -> Result<T> {
     let mut attempt = 1;
     loop {
-        let mut lost_frame = false;
+        let mut may_retry = false;
         port.empty_assignments.clear();
-        let outcome = work(&mut Session::new(port, cancel, &mut lost_frame));
+        let outcome = work(&mut Session::new(port, cancel, &mut may_retry));
         if outcome.is_err() {
             release(port);
         }
-        if outcome.is_ok() || !lost_frame || attempt == ATTEMPTS {
+        if outcome.is_ok() || !may_retry || attempt == ATTEMPTS {
             return outcome;
         }
         attempt += 1;
     }
 }
 
-/// Always from a fresh group: the library maps a used one wrongly.
-fn map<W: Wire>(
+fn map_process_data<W: Wire>(
     session: &mut Session<'_, W>,
-    plan: &Plan,
-) -> Result<(Cycle, Vec<Found>, Vec<Configured>)> {
-    let (group, found) = discovery::discover(session)?;
-    discovery::check_identity(&plan.bus, &found)?;
-    let configured = found.iter().enumerate();
-    let configured = configured.map(|(at, found)| configure::configure(session, plan, at, found));
-    let configured = configured.collect::<Result<Vec<_>>>()?;
+    plan: &BusPlan,
+    group: discovery::Unmapped,
+    found: &[Found],
+) -> Result<MappedBus> {
     let group = session.library(group.into_pre_op_pdi(session.port.main()))?;
     let group = group.map_err(|error| failed("mapping the process data", error))?;
-    let cycle = Cycle::new(group, &found, session.port, plan.period_ns);
-    for (position, (extent, device)) in cycle.extents.iter().zip(&configured).enumerate() {
-        let assigned = (device.inputs.bytes(), device.outputs.bytes());
-        let mapped = (extent.inputs.len(), extent.outputs.len());
-        // The library gives several sync managers one FMMU, which is right only by luck.
-        if found[position].mailbox.is_some() && assigned != mapped {
+    Ok(MappedBus::new(group, found, session.port, plan.period_ns))
+}
+
+/// Refuses a device with more or less process data than its two PDO assignments describe. The
+/// library gives several sync managers one FMMU, which is right only if their memory is adjacent.
+fn check_extents(
+    plan: &BusPlan,
+    bus: &MappedBus,
+    found: &[Found],
+    configured: &[Configured],
+) -> Result<()> {
+    for (position, (extent, device)) in bus.extents.iter().zip(configured).enumerate() {
+        let sizes_agree = device.inputs.bytes() == extent.inputs.len()
+            && device.outputs.bytes() == extent.outputs.len();
+        if found[position].mailbox.is_some() && !sizes_agree {
             let label = plan.bus.label(position);
             let cause = format!("{label} has process data outside sync managers 2 and 3");
             return Err(Error::host(cause).remedy("Empty its other PDO assignments in `startup`."));
         }
     }
-    Ok((cycle, found, configured))
+    Ok(())
 }
 
 /// The library leaves the watchdogs as it finds them, and a device may ship with its own off.
-fn set_watchdogs<W: Wire>(session: &mut Session<'_, W>, plan: &Plan, cycle: &Cycle) -> Result<()> {
+fn set_watchdogs<W: Wire>(
+    session: &mut Session<'_, W>,
+    plan: &BusPlan,
+    bus: &MappedBus,
+) -> Result<()> {
     let steps = (plan.bus.watchdog_s / WATCHDOG_STEP_S).round() as u16;
-    let extents = cycle.extents.iter().enumerate();
-    for (position, _) in extents.filter(|(_, extent)| !extent.outputs.is_empty()) {
+    for (position, extent) in bus.extents.iter().enumerate() {
+        if extent.outputs.is_empty() {
+            continue;
+        }
         for (register, value) in [(WATCHDOG_DIVIDER, DIVIDER), (WATCHDOG_TIME, steps)] {
             session.write(position, register, &value.to_le_bytes())?;
             let kept = session.read(position, register, 2)?;
@@ -141,9 +166,10 @@ fn set_watchdogs<W: Wire>(session: &mut Session<'_, W>, plan: &Plan, cycle: &Cyc
     Ok(())
 }
 
+/// Asks every device for a state, and waits until all have reached it.
 fn change_state<W: Wire>(
     session: &mut Session<'_, W>,
-    plan: &Plan,
+    plan: &BusPlan,
     state: DeviceState,
 ) -> Result<()> {
     let count = plan.bus.devices.len();
@@ -152,24 +178,33 @@ fn change_state<W: Wire>(
         session.write(position, AL_CONTROL, &state.request().to_le_bytes())?;
     }
     let mut position = 0;
-    let reached = session.wait_for(STATE_TIMEOUT_NS, |session| {
-        while position < count {
-            let registers = session.read(position, AL_STATUS, 6)?;
-            let (status, code) = (registers as u16, AlCode((registers >> 32) as u16));
-            if status & AL_ERROR != 0 {
-                let cause = format!("{} refused {state} ({code})", plan.bus.label(position));
-                return Err(Error::host(cause).remedy(code.remedy()));
-            }
-            if DeviceState::from_register(status) != state {
-                return Ok(None);
-            }
+    let all_reached = session.wait_for(STATE_TIMEOUT_NS, |session| {
+        while position < count && has_reached(session, plan, position, state)? {
             position += 1;
         }
-        Ok(Some(()))
+        Ok(position == count)
     })?;
-    reached.ok_or_else(|| {
+    if !all_reached {
         let cause = format!("{} does not reach {state}", plan.bus.label(position));
-        Error::host(cause)
-            .remedy("Check its `sync` settings and `startup` list against its ESI file.")
-    })
+        return Err(Error::host(cause)
+            .remedy("Check its `sync` settings and `startup` list against its ESI file."));
+    }
+    Ok(())
+}
+
+/// Whether one device is in `state` yet. Its refusal of that state is an error.
+fn has_reached<W: Wire>(
+    session: &mut Session<'_, W>,
+    plan: &BusPlan,
+    position: usize,
+    state: DeviceState,
+) -> Result<bool> {
+    let registers = session.read(position, AL_STATUS, AL_STATUS_AND_CODE_BYTES)?;
+    let status = registers as u16;
+    if status & AL_ERROR != 0 {
+        let code = AlCode((registers >> 32) as u16);
+        let cause = format!("{} refused {state} ({code})", plan.bus.label(position));
+        return Err(Error::host(cause).remedy(code.remedy()));
+    }
+    Ok(DeviceState::from_register(status) == state)
 }

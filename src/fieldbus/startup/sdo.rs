@@ -1,27 +1,33 @@
-//! A small SDO client. Unlike the library's, it tells an object's width, survives emergency
-//! messages, and lets the cycle run while it waits.
+//! A small SDO client, with which start-up reads and writes a device's objects. Unlike the
+//! library's, it tells an object's width, survives emergency messages, and lets the cycle run while
+//! it waits. It moves at most four bytes at a time.
 
 use std::fmt;
 
 use ethercrab::error::CoeAbortCode;
 
-use super::registers::{MAILBOX_FULL, MAILBOX_STATUS};
 use super::session::Session;
 use crate::error::{Error, Result};
+use crate::fieldbus::found::Mailbox;
+use crate::fieldbus::registers::{MAILBOX_FULL, MAILBOX_STATUS};
 use crate::fieldbus::transport::frame::{self, Read};
 use crate::fieldbus::transport::{FIRST_STATION, MAILBOX_TIMEOUT_NS, Wire};
 
+// The parts of the command byte. Its bits 2 and 3 count the data bytes that are not used.
+const DOWNLOAD: u8 = 0x20;
 const UPLOAD: u8 = 0x40;
 const ABORT: u8 = 0x80;
 const EXPEDITED: u8 = 0x02;
 const SIZED: u8 = 0x01;
 
-/// The two mailboxes of a device that speaks CANopen over EtherCAT.
-#[derive(Debug, Clone, Copy, PartialEq)]
-pub struct Mailbox {
-    pub from_master: Read,
-    pub to_master: Read,
-}
+/// The start of every request: ten more bytes follow, of CANopen (0x03), as an SDO request (0x20).
+/// The mailbox counter stays 0, which no device takes for a repeat of the library's message.
+const REQUEST_HEADER: [u8; 8] = [10, 0, 0, 0, 0, 0x03, 0, 0x20];
+/// Where the data starts in a reply that is not expedited.
+const LONG_REPLY_DATA: usize = 16;
+
+/// What a device says to a request.
+pub type Answer = Result<Value, Abort>;
 
 /// An object's value, with its width if the device states it.
 #[derive(Debug, Clone, Copy, PartialEq)]
@@ -49,7 +55,8 @@ pub struct Dictionary<'a, 'b, W> {
 }
 
 impl<W: Wire> Dictionary<'_, '_, W> {
-    pub fn try_read(&mut self, index: u16, subindex: u8) -> Result<Result<Value, Abort>> {
+    /// Reads an object. A refusal is an answer, and only a failure of the bus is an error.
+    pub fn try_read(&mut self, index: u16, subindex: u8) -> Result<Answer> {
         self.transfer(UPLOAD, index, subindex, 0)
     }
 
@@ -58,20 +65,30 @@ impl<W: Wire> Dictionary<'_, '_, W> {
         Ok(self.try_read(index, 0)?.ok().map(|read| read.value))
     }
 
+    /// Reads an object that the device must have.
     pub fn read(&mut self, index: u16, subindex: u8) -> Result<Value> {
         let outcome = self.try_read(index, subindex)?;
         outcome.map_err(|abort| self.refused("a read of", index, subindex, abort))
     }
 
-    pub fn try_write(&mut self, object: (u16, u8), bits: u8, value: u32) -> Result<Option<Abort>> {
-        let command = 0x20 | (4 - bits / 8) << 2 | EXPEDITED | SIZED;
-        let value = value & u32::MAX >> (32 - bits);
-        Ok(self.transfer(command, object.0, object.1, value)?.err())
+    /// Writes an object. A refusal is an answer, and only a failure of the bus is an error.
+    pub fn try_write(
+        &mut self,
+        index: u16,
+        subindex: u8,
+        bits: u8,
+        value: u32,
+    ) -> Result<Option<Abort>> {
+        let unused_bytes = 4 - bits / 8;
+        let command = DOWNLOAD | (unused_bytes << 2) | EXPEDITED | SIZED;
+        let answer = self.transfer(command, index, subindex, lowest_bits(value, bits))?;
+        Ok(answer.err())
     }
 
-    pub fn write(&mut self, object: (u16, u8), bits: u8, value: u32) -> Result<()> {
-        match self.try_write(object, bits, value)? {
-            Some(abort) => Err(self.refused(&format!("{value:#X} for"), object.0, object.1, abort)),
+    /// Writes an object that the device must take.
+    pub fn write(&mut self, index: u16, subindex: u8, bits: u8, value: u32) -> Result<()> {
+        match self.try_write(index, subindex, bits, value)? {
+            Some(abort) => Err(self.refused(&format!("{value:#X} for"), index, subindex, abort)),
             None => Ok(()),
         }
     }
@@ -86,36 +103,31 @@ impl<W: Wire> Dictionary<'_, '_, W> {
         error.remedy("Compare the profile and the `startup` list with the device's manual.")
     }
 
-    fn transfer(
-        &mut self,
-        command: u8,
-        index: u16,
-        subindex: u8,
-        value: u32,
-    ) -> Result<Result<Value, Abort>> {
+    fn transfer(&mut self, command: u8, index: u16, subindex: u8, value: u32) -> Result<Answer> {
         let Mailbox {
             from_master,
             to_master,
         } = self.mailbox;
         let position = usize::from(to_master.station - FIRST_STATION);
-        let [low, high] = index.to_le_bytes();
-        // The mailbox counter stays 0, which no device takes for a repeat of the library's message.
-        let mut request = vec![10, 0, 0, 0, 0, 0x03, 0, 0x20, command, low, high, subindex];
+        let mut request = REQUEST_HEADER.to_vec();
+        request.push(command);
+        request.extend(index.to_le_bytes());
+        request.push(subindex);
         request.extend(value.to_le_bytes());
         request.resize(from_master.length.into(), 0);
         let mut is_sent = false;
-        let reply = self.session.wait_for(MAILBOX_TIMEOUT_NS, |session| {
+        let mut answer = None;
+        self.session.wait_for(MAILBOX_TIMEOUT_NS, |session| {
             // What waits from earlier is no answer to this request.
             if !is_sent && next_message(session, position, to_master)?.is_none() {
                 is_sent = session.try_write(position, from_master.address, &request)?;
             }
-            let message = match is_sent {
-                true => next_message(session, position, to_master)?,
-                false => None,
-            };
-            Ok(message.and_then(|message| decode(&message, [low, high, subindex])))
+            if is_sent && let Some(message) = next_message(session, position, to_master)? {
+                answer = decode(&message, index, subindex);
+            }
+            Ok(answer.is_some())
         })?;
-        reply.ok_or_else(|| {
+        answer.ok_or_else(|| {
             let error = self.error(format!(
                 "does not answer for object {index:#06X}:{subindex}"
             ));
@@ -141,21 +153,36 @@ fn next_message<W: Wire>(
     Ok(Some(Vec::new()))
 }
 
-/// The answer, if the message is one about `object`.
-fn decode(message: &[u8], object: [u8; 3]) -> Option<Result<Value, Abort>> {
-    let (_, &[command, low, high, subindex, a, b, c, d]) = frame::coe_message(message)?;
-    let word = u32::from_le_bytes([a, b, c, d]);
+/// The answer, if the message is a refusal or is about this object.
+fn decode(message: &[u8], index: u16, subindex: u8) -> Option<Answer> {
+    let body = frame::coe_message(message)?.body;
+    let [command, index_low, index_high, its_subindex, data @ ..] = body;
+    let data = u32::from_le_bytes(data);
     if command == ABORT {
-        return Some(Err(Abort(word)));
+        return Some(Err(Abort(data)));
     }
-    // A reply that is not expedited gives the size first, and then the data.
-    let (bytes, value) = match command & (UPLOAD | EXPEDITED) {
-        UPLOAD => (word, u32::from_le_bytes(*message.get(16..)?.first_chunk()?)),
-        _ => (4 - u32::from(command >> 2 & 3), word),
-    };
+    if u16::from_le_bytes([index_low, index_high]) != index || its_subindex != subindex {
+        return None;
+    }
+    let bytes;
+    let value;
+    if command & (UPLOAD | EXPEDITED) == UPLOAD {
+        // A reply that is not expedited gives the size first, and then the data.
+        bytes = data;
+        value = u32::from_le_bytes(*message.get(LONG_REPLY_DATA..)?.first_chunk()?);
+    } else {
+        let unused_bytes = (command >> 2) & 0b11;
+        bytes = 4 - u32::from(unused_bytes);
+        value = data;
+    }
     let bits = 8 * bytes.clamp(1, 4) as u8;
-    ([low, high, subindex] == object).then_some(Ok(Value {
-        value: value & u32::MAX >> (32 - bits),
-        bits: (command & SIZED != 0 && bytes <= 4).then_some(bits),
+    let width_is_stated = command & SIZED != 0 && bytes <= 4;
+    Some(Ok(Value {
+        value: lowest_bits(value, bits),
+        bits: width_is_stated.then_some(bits),
     }))
+}
+
+fn lowest_bits(value: u32, bits: u8) -> u32 {
+    value & (u32::MAX >> (32 - bits))
 }

@@ -1,4 +1,7 @@
-//! Acyclic access to the devices during start-up. Once there is a cycle, it never pauses.
+//! Reads and writes the devices' memory during start-up, one frame at a time.
+//!
+//! Devices need process data before they accept OP. So once the bus is mapped, the session also
+//! sends the cyclic frame whenever that is due, and the cycle does not pause while start-up waits.
 
 use std::fmt::Display;
 use std::sync::atomic::{AtomicBool, Ordering};
@@ -6,53 +9,56 @@ use std::sync::atomic::{AtomicBool, Ordering};
 use ethercrab::Command;
 
 use crate::error::{Error, Result};
-use crate::fieldbus::cycle::Cycle;
-use crate::fieldbus::transport::{FIRST_STATION, Interruption, Port, REPLY_TIMEOUT_NS, Wire};
+use crate::fieldbus::mapped_bus::MappedBus;
+use crate::fieldbus::transport::{Interruption, Port, REPLY_TIMEOUT_NS, Wire, station_of};
 
 /// The wire, for one attempt at start-up.
 pub struct Session<'a, W> {
     pub port: &'a mut Port<W>,
-    /// Whether a frame was lost, so that another attempt may succeed.
-    pub lost_frame: &'a mut bool,
+    /// Set after a lost frame or a stall of the host, when another attempt may succeed.
+    pub may_retry: &'a mut bool,
     cancel: &'a AtomicBool,
-    beat: Option<Beat<'a>>,
+    cyclic: Option<CyclicFrame<'a>>,
 }
 
-/// The cycle that runs between the acyclic frames.
-struct Beat<'a> {
-    cycle: &'a mut Cycle,
+/// The frame that is sent at the rate of the cycle, between the acyclic frames.
+struct CyclicFrame<'a> {
+    bus: &'a mut MappedBus,
     spin_ns: u64,
     due_ns: u64,
 }
 
 impl<'a, W: Wire> Session<'a, W> {
-    pub fn new(port: &'a mut Port<W>, cancel: &'a AtomicBool, lost_frame: &'a mut bool) -> Self {
+    pub fn new(port: &'a mut Port<W>, cancel: &'a AtomicBool, may_retry: &'a mut bool) -> Self {
         Self {
             port,
-            lost_frame,
+            may_retry,
             cancel,
-            beat: None,
+            cyclic: None,
         }
     }
 
-    /// The same session with `cycle` running.
-    pub fn cycling<'b>(&'b mut self, cycle: &'b mut Cycle, spin_ns: u64) -> Session<'b, W> {
-        let due_ns = cycle.lock.next_deadline_ns(self.now_ns());
+    /// The same session with the cyclic frame of `bus` running.
+    pub fn cycling<'b>(&'b mut self, bus: &'b mut MappedBus, spin_ns: u64) -> Session<'b, W> {
+        let due_ns = bus.phase_lock.next_deadline_ns(self.now_ns());
         Session {
             port: self.port,
-            lost_frame: self.lost_frame,
+            may_retry: self.may_retry,
             cancel: self.cancel,
-            beat: Some(Beat {
-                cycle,
+            cyclic: Some(CyclicFrame {
+                bus,
                 spin_ns,
                 due_ns,
             }),
         }
     }
 
-    pub fn cycle(&mut self) -> Result<&mut Cycle> {
-        let beat = self.beat.as_mut().map(|beat| &mut *beat.cycle);
-        beat.ok_or_else(|| Error::host("the bus is not mapped yet"))
+    /// The bus of a session that is cycling.
+    pub fn bus(&mut self) -> Result<&mut MappedBus> {
+        match &mut self.cyclic {
+            Some(cyclic) => Ok(cyclic.bus),
+            None => Err(Error::host("the bus is not mapped yet")),
+        }
     }
 
     pub fn now_ns(&self) -> u64 {
@@ -64,32 +70,47 @@ impl<'a, W: Wire> Session<'a, W> {
         if self.cancel.load(Ordering::Relaxed) {
             return Err(self.interrupted(Interruption::Cancelled));
         }
-        let Some(beat) = &mut self.beat else {
+        let Some(cyclic) = &mut self.cyclic else {
             self.port.pause();
             return Ok(false);
         };
-        self.port.clock.wait_until(beat.due_ns, beat.spin_ns);
+        self.port.clock.wait_until(cyclic.due_ns, cyclic.spin_ns);
         let now_ns = self.port.clock.now_ns();
-        let is_sound = beat.cycle.run(self.port, now_ns);
-        beat.due_ns = beat.cycle.lock.next_deadline_ns(self.port.clock.now_ns());
-        Ok(is_sound)
+        let reply_is_valid = cyclic.bus.exchange(self.port, now_ns);
+        cyclic.due_ns = cyclic
+            .bus
+            .phase_lock
+            .next_deadline_ns(self.port.clock.now_ns());
+        Ok(reply_is_valid)
     }
 
-    /// Asks again after each pause, until there is an answer or `timeout_ns` has passed.
-    pub fn wait_for<T>(
+    /// Asks `is_done` again after each pause. False if `timeout_ns` passes first.
+    pub fn wait_for(
         &mut self,
         timeout_ns: u64,
-        mut ask: impl FnMut(&mut Self) -> Result<Option<T>>,
-    ) -> Result<Option<T>> {
+        mut is_done: impl FnMut(&mut Self) -> Result<bool>,
+    ) -> Result<bool> {
         let give_up_ns = self.now_ns() + timeout_ns;
         loop {
+            // The time is read first, so that there is one more try after a stall of the host.
             let is_last_try = self.now_ns() >= give_up_ns;
-            let answer = ask(self)?;
-            if answer.is_some() || is_last_try {
-                return Ok(answer);
+            if is_done(self)? {
+                return Ok(true);
+            }
+            if is_last_try {
+                return Ok(false);
             }
             self.pause()?;
         }
+    }
+
+    /// Lets `duration_ns` pass.
+    pub fn wait(&mut self, duration_ns: u64) -> Result<()> {
+        let end_ns = self.now_ns() + duration_ns;
+        while self.now_ns() < end_ns {
+            self.pause()?;
+        }
+        Ok(())
     }
 
     /// Runs one of the library's procedures, which must not be done while there is a cycle.
@@ -102,10 +123,8 @@ impl<'a, W: Wire> Session<'a, W> {
     pub fn frame<F: Future>(&mut self, future: F) -> Result<F::Output> {
         // An acyclic frame must be back before the cyclic one is due.
         let back_ns = self.now_ns() + 2 * self.port.round_trip_ns;
-        if self
-            .beat
-            .as_ref()
-            .is_some_and(|beat| back_ns >= beat.due_ns)
+        if let Some(cyclic) = &self.cyclic
+            && back_ns >= cyclic.due_ns
         {
             self.pause()?;
         }
@@ -121,14 +140,14 @@ impl<'a, W: Wire> Session<'a, W> {
         address: u16,
         length: u16,
     ) -> Result<Option<Vec<u8>>> {
-        let read = Command::fprd(FIRST_STATION + position as u16, address);
+        let read = Command::fprd(station_of(position), address);
         let data = self.frame(read.receive_slice(self.port.main(), length))?;
         Ok(data.ok().map(|data| data.to_vec()))
     }
 
     /// Writes a device's memory. False if the device does not take the write.
     pub fn try_write(&mut self, position: usize, address: u16, data: &[u8]) -> Result<bool> {
-        let write = Command::fpwr(FIRST_STATION + position as u16, address);
+        let write = Command::fpwr(station_of(position), address);
         // A plain `send` would ignore the working counter.
         let echo = self.frame(write.send_receive_slice(self.port.main(), data))?;
         Ok(echo.is_ok())
@@ -138,20 +157,26 @@ impl<'a, W: Wire> Session<'a, W> {
     pub fn read(&mut self, position: usize, register: u16, length: u16) -> Result<u64> {
         let data = self.try_read(position, register, length)?;
         let data = data.ok_or_else(|| silent(position, register))?;
-        Ok(data
-            .iter()
-            .rfold(0, |sum, byte| sum << 8 | u64::from(*byte)))
+        let mut value = 0;
+        for byte in data.into_iter().rev() {
+            value = (value << 8) | u64::from(byte);
+        }
+        Ok(value)
     }
 
+    /// Writes a register that every device must take.
     pub fn write(&mut self, position: usize, register: u16, data: &[u8]) -> Result<()> {
-        let taken = self.try_write(position, register, data)?;
-        taken
-            .then_some(())
-            .ok_or_else(|| silent(position, register))
+        if self.try_write(position, register, data)? {
+            Ok(())
+        } else {
+            Err(silent(position, register))
+        }
     }
 
     fn interrupted(&mut self, interruption: Interruption) -> Error {
-        *self.lost_frame |= interruption == Interruption::FrameLost;
+        if interruption == Interruption::FrameLost {
+            *self.may_retry = true;
+        }
         match interruption {
             Interruption::Cancelled => Error::host("the start of the bus was cancelled"),
             Interruption::Endless => failed("reading the devices", "bad EEPROM"),

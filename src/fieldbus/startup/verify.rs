@@ -1,17 +1,20 @@
-//! The last steps of start-up, made in OP before the drives can be enabled.
+//! The last steps of start-up, made in OP before the drives can be enabled. They check that the
+//! inputs are where the mapping says, and reset faults from before the start.
 
-use super::configure::Configured;
-use super::discovery::Found;
 use super::sdo::Dictionary;
 use super::session::Session;
 use crate::error::{Error, Result};
+use crate::fieldbus::codes::DriveState;
+use crate::fieldbus::configured::Configured;
 use crate::fieldbus::fault::Notice;
+use crate::fieldbus::found::Found;
+use crate::fieldbus::image::Place;
 use crate::fieldbus::machines::Machines;
-use crate::fieldbus::master::Plan;
 use crate::fieldbus::objects::{ERROR_CODE, MODE_DISPLAY, STATUSWORD};
-use crate::fieldbus::settings::MachineRole;
+use crate::fieldbus::plan::BusPlan;
 use crate::fieldbus::signals::Command;
 use crate::fieldbus::transport::Wire;
+use crate::roles::MachineRole;
 
 /// A value may change between its two readings, but not every time.
 const COMPARISONS: usize = 5;
@@ -25,15 +28,18 @@ const WARM_UP_CYCLES: usize = 16;
 /// otherwise give plausible nonsense.
 pub fn process_data<W: Wire>(
     session: &mut Session<'_, W>,
-    plan: &Plan,
+    plan: &BusPlan,
     found: &[Found],
     configured: &[Configured],
 ) -> Result<()> {
     for (position, (found, configured)) in found.iter().zip(configured).enumerate() {
-        let (Some(_), Some(mailbox)) = (plan.bus.drive_at(position), found.mailbox) else {
+        if plan.bus.drive_at(position).is_none() {
+            continue;
+        }
+        let Some(mailbox) = found.mailbox else {
             continue;
         };
-        let first_byte = session.cycle()?.extents[position].inputs.start;
+        let first_byte = session.bus()?.extents[position].inputs.start;
         let device = &mut Dictionary {
             session,
             mailbox,
@@ -41,69 +47,83 @@ pub fn process_data<W: Wire>(
         };
         // The statusword's other bits may flicker.
         for (index, mask) in [
-            (STATUSWORD, 0x6F),
+            (STATUSWORD, DriveState::STATE_BITS.into()),
             (ERROR_CODE, 0xFFFF),
             (MODE_DISPLAY, 0xFF),
         ] {
-            let Some(place) = configured.inputs.find(first_byte, index) else {
-                continue;
-            };
-            for comparison in 1.. {
-                let by_sdo = device.read(index, 0)?.value & mask;
-                await_inputs(device.session)?;
-                let by_pdo = device.session.cycle()?.inputs.get(place) & mask;
-                if by_sdo == by_pdo {
-                    break;
-                } else if comparison == COMPARISONS {
-                    let problem = format!(
-                        "gives {index:#06X} as {by_sdo:#X} by SDO and as {by_pdo:#X} in its \
-                         process data, so its fields are not where its mapping says"
-                    );
-                    let remedy = "Check each entry's width, or map one object in each PDO.";
-                    return Err(device.error(problem).remedy(remedy));
-                }
+            if let Some(place) = configured.inputs.find(first_byte, index) {
+                compare_input(device, index, place, mask)?;
             }
         }
     }
     Ok(())
 }
 
+/// Checks that the bits `mask` of one object are the same by SDO and in the process data.
+fn compare_input<W: Wire>(
+    device: &mut Dictionary<'_, '_, W>,
+    index: u16,
+    place: Place,
+    mask: u32,
+) -> Result<()> {
+    let mut by_sdo = 0;
+    let mut by_pdo = 0;
+    for _ in 0..COMPARISONS {
+        by_sdo = device.read(index, 0)?.value & mask;
+        await_inputs(device.session)?;
+        by_pdo = device.session.bus()?.inputs.get(place) & mask;
+        if by_sdo == by_pdo {
+            return Ok(());
+        }
+    }
+    let problem = format!(
+        "gives {index:#06X} as {by_sdo:#X} by SDO and as {by_pdo:#X} in its process data, so its \
+         fields are not where its mapping says"
+    );
+    let remedy = "Check each entry's width, or map one object in each PDO.";
+    Err(device.error(problem).remedy(remedy))
+}
+
 /// Resets what an earlier run left behind, such as a watchdog's fault. A fault that stays is no
 /// failure of start-up: every cycle reports it.
 pub fn clear_faults<W: Wire>(session: &mut Session<'_, W>, machines: &mut Machines) -> Result<()> {
-    let mut command = Command {
-        brake: true,
-        ..Command::default()
-    };
+    let mut command = Command::off_and_braked();
     for _ in 0..WARM_UP_CYCLES {
         step(session, machines, &command)?;
     }
-    let before = machines.drive_states();
+    let before = machines.drive_statuses();
     let give_up_ns = session.now_ns() + RESET_NS;
     command.reset_faults = true;
-    let is_faulted = |machines: &Machines| machines.drive_states().iter().any(|d| d.0.is_faulted());
-    while is_faulted(machines) && session.now_ns() < give_up_ns {
+    while any_drive_is_faulted(machines) && session.now_ns() < give_up_ns {
         step(session, machines, &command)?;
     }
-    let states = before.into_iter().zip(machines.drive_states());
-    for (role, ((was, code), (is, _))) in MachineRole::BOTH.into_iter().zip(states) {
-        if was.is_faulted() && !is.is_faulted() {
-            session.port.note(Notice::FaultCleared(role, code));
+
+    let after = machines.drive_statuses();
+    for machine in MachineRole::BOTH {
+        if before[machine].state.is_faulted() && !after[machine].state.is_faulted() {
+            let code = before[machine].code;
+            session.port.note(Notice::FaultCleared { machine, code });
         }
     }
     Ok(())
 }
 
+fn any_drive_is_faulted(machines: &Machines) -> bool {
+    let drives = machines.drive_statuses();
+    drives.motor.state.is_faulted() || drives.generator.state.is_faulted()
+}
+
+/// Sends one command, and reads the first valid reply.
 fn step<W: Wire>(
     session: &mut Session<'_, W>,
     machines: &mut Machines,
     command: &Command,
 ) -> Result<()> {
     let now_ns = session.now_ns();
-    machines.command(command, &mut session.cycle()?.outputs, now_ns);
+    machines.command(command, &mut session.bus()?.outputs, now_ns);
     await_inputs(session)?;
     let now_ns = session.now_ns();
-    machines.observe(session.cycle()?, now_ns);
+    machines.observe(session.bus()?, now_ns);
     Ok(())
 }
 

@@ -1,7 +1,8 @@
 //! Moves ethercrab's frames over a wire, on the calling thread.
 //!
-//! ethercrab's own drivers allocate, and stop for good after one late frame. This pump does
-//! neither, and keeps from the library the replies that it cannot bear.
+//! ethercrab's own drivers allocate, and stop for good after one late frame. The [`Port`] does
+//! neither. It matches each reply to its request, counts and drops all other frames, and removes
+//! the replies on which the library would panic or fail.
 
 pub mod frame;
 mod stack;
@@ -14,7 +15,7 @@ use std::task::{Context, Poll, Waker};
 
 use ethercrab::MainDevice;
 
-use self::frame::{LARGEST_FRAME, Read};
+use self::frame::{LARGEST_FRAME, MailboxRead, Read};
 use self::stack::Stack;
 use super::codes::ErrorCode;
 use super::fault::Notice;
@@ -30,9 +31,16 @@ pub const REPLY_TIMEOUT_NS: u64 = 1_000_000_000;
 pub const MAILBOX_TIMEOUT_NS: u64 = 5_000_000_000;
 /// The pause between two looks at a busy device.
 pub const POLL_NS: u64 = 250_000;
-/// A corrupt EEPROM can send the library round in circles. A sound bus needs far fewer steps.
+/// A corrupt EEPROM can send the library into an endless loop. A healthy bus needs far fewer steps.
 const MOST_STEPS: u32 = 1_000_000;
 const MOST_NOTICES: usize = 16;
+/// This many other frames may wait ahead of the reply, even if the deadline has passed meanwhile.
+const FEW_OTHER_FRAMES: u32 = 8;
+
+/// The station address of the device at a position.
+pub fn station_of(position: usize) -> u16 {
+    FIRST_STATION + position as u16
+}
 
 /// Carries Ethernet frames to a segment and back. Both methods are real-time safe.
 pub trait Wire {
@@ -47,9 +55,18 @@ pub trait Wire {
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub enum Interruption {
     FrameLost,
+    /// A mailbox gave emergency messages or nothing, but never the reply.
     MailboxSilent,
+    /// The call took more steps than any healthy bus needs.
     Endless,
     Cancelled,
+}
+
+/// One PDO assignment of one device.
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub struct Assignment {
+    pub station: u16,
+    pub index: u16,
 }
 
 /// The master's end of the wire.
@@ -60,12 +77,14 @@ pub struct Port<W> {
     /// When the last frame left, and how long its reply took or was waited for.
     pub sent_ns: u64,
     pub round_trip_ns: u64,
-    /// Station and index of PDO assignments that are to read as empty, whatever the device says.
-    pub empty_assignments: Vec<(u16, u16)>,
+    /// PDO assignments that are to read as empty, whatever the device says.
+    pub empty_assignments: Vec<Assignment>,
     stack: Stack,
     request: Box<[u8; LARGEST_FRAME]>,
     reply: Box<[u8; LARGEST_FRAME]>,
+    /// The number of the last frame.
     sequence: u32,
+    /// Where the answer to the last rider is in `reply`.
     rider_data: Option<Range<usize>>,
     notices: VecDeque<Notice>,
 }
@@ -108,8 +127,11 @@ impl<W: Wire> Port<W> {
         }
         let length = self.stack.take_frame(&mut self.request)?;
         let extended = rider.and_then(|read| frame::append(&mut self.request, length, read));
-        self.round_trip(extended.unwrap_or(length), deadline_ns)?;
+        if !self.round_trip(extended.unwrap_or(length), deadline_ns) {
+            return None;
+        }
         if extended.is_some() {
+            // The library must get back only the datagrams that it sent.
             self.rider_data = frame::answered_data(&self.reply[..], length);
             frame::set_extent(&mut self.reply[..], length, length);
         }
@@ -131,7 +153,8 @@ impl<W: Wire> Port<W> {
         future: F,
         cancel: &AtomicBool,
     ) -> Result<F::Output, Interruption> {
-        let (mut future, mut reply_is_due) = (Box::pin(future), false);
+        let mut future = Box::pin(future);
+        let mut reply_is_due = false;
         for _ in 0..MOST_STEPS {
             if cancel.load(Ordering::Relaxed) {
                 return Err(Interruption::Cancelled);
@@ -144,7 +167,9 @@ impl<W: Wire> Port<W> {
                 self.pause();
                 continue;
             };
-            reply_is_due |= frame::is_mailbox_write(&self.request[..length]);
+            if frame::is_mailbox_write(&self.request[..length]) {
+                reply_is_due = true;
+            }
             self.filtered_round_trip(length, &mut reply_is_due)?;
             let delivered = self.stack.deliver(&mut self.reply[..length]);
             delivered.ok_or(Interruption::FrameLost)?;
@@ -166,8 +191,11 @@ impl<W: Wire> Port<W> {
         let give_up_ns = self.clock.now_ns() + MAILBOX_TIMEOUT_NS;
         while self.clock.now_ns() < give_up_ns {
             let deadline_ns = self.clock.now_ns() + REPLY_TIMEOUT_NS;
-            (self.round_trip(length, deadline_ns)).ok_or(Interruption::FrameLost)?;
-            let Some((station, message)) = frame::mailbox_read(&self.reply[..length]) else {
+            if !self.round_trip(length, deadline_ns) {
+                return Err(Interruption::FrameLost);
+            }
+            let Some(MailboxRead { station, message }) = frame::mailbox_read(&self.reply[..length])
+            else {
                 return Ok(());
             };
             if let Some(message) = message {
@@ -190,39 +218,41 @@ impl<W: Wire> Port<W> {
 
     /// Some output terminals claim an input PDO that they lack, which fails the library's mapping.
     fn blank_assignment(&mut self, station: u16, message: Range<usize>) {
+        // Places in the message, and the values that make it a successful read of one byte.
+        const SERVICE: usize = 7;
+        const COMMAND: usize = 8;
+        const INDEX: usize = 9;
+        const SUBINDEX: usize = 11;
+        const DATA: usize = 12;
         const SDO_RESPONSE: u8 = 0x30;
         const ONE_BYTE: u8 = 0x4F;
-        if let [
-            _,
-            _,
-            _,
-            _,
-            _,
-            _,
-            _,
-            service,
-            command,
-            low,
-            high,
-            0,
-            count,
-            ..,
-        ] = &mut self.reply[message]
-            && (self.empty_assignments).contains(&(station, u16::from_le_bytes([*low, *high])))
+
+        let message = &mut self.reply[message];
+        if message.len() <= DATA {
+            return;
+        }
+        let index = u16::from_le_bytes([message[INDEX], message[INDEX + 1]]);
+        let is_length_of_list = message[SUBINDEX] == 0;
+        if is_length_of_list
+            && self
+                .empty_assignments
+                .contains(&Assignment { station, index })
         {
-            (*service, *command, *count) = (SDO_RESPONSE, ONE_BYTE, 0);
+            message[SERVICE] = SDO_RESPONSE;
+            message[COMMAND] = ONE_BYTE;
+            message[DATA] = 0;
         }
     }
 
-    /// Sends the request, and waits for its reply. Any other frame is counted and dropped.
-    fn round_trip(&mut self, length: usize, deadline_ns: u64) -> Option<()> {
+    /// Sends the request, and waits for its reply. Any other frame is counted and dropped. False if
+    /// the reply does not come by the deadline.
+    fn round_trip(&mut self, length: usize, deadline_ns: u64) -> bool {
         self.sequence = self.sequence.wrapping_add(1);
         let request = &mut self.request[..length];
         let own_index = frame::number(request, self.sequence);
         self.sent_ns = self.clock.now_ns();
         self.wire.send(request);
         let mut answered = false;
-        // However many frames wait, the deadline holds.
         for others in 0.. {
             let Some(received) = self.wire.receive(&mut self.reply[..], deadline_ns) else {
                 break;
@@ -231,19 +261,21 @@ impl<W: Wire> Port<W> {
             answered = frame::answers(reply, request);
             if answered {
                 break;
-            } else if frame::is_well_formed(reply) {
+            }
+            if frame::is_well_formed(reply) {
                 self.counts.stale += 1;
             } else {
                 self.counts.corrupt += 1;
             }
-            if others > 8 && self.clock.now_ns() > deadline_ns {
+            // A flood of other frames must not hold the cycle past its deadline.
+            if others > FEW_OTHER_FRAMES && self.clock.now_ns() > deadline_ns {
                 break;
             }
         }
         self.round_trip_ns = self.clock.now_ns() - self.sent_ns;
         frame::restore_index(request, own_index);
         frame::restore_index(&mut self.reply[..], own_index);
-        answered.then_some(())
+        answered
     }
 
     pub fn note_emergency(&mut self, station: u16, code: u16) {

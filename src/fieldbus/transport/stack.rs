@@ -1,4 +1,5 @@
-//! ethercrab's state, and the clock that it reads.
+//! ethercrab's state, and the clock that it reads. The library expects to run under an async
+//! executor with a timer. Here it has neither: the port polls it, and tells it the time.
 
 use std::cell::Cell;
 use std::sync::{Mutex, PoisonError};
@@ -25,7 +26,7 @@ impl embassy_time_driver::Driver for PumpedTime {
         NOW_US.get()
     }
 
-    /// The pump polls without being woken.
+    /// The port polls without being woken.
     fn schedule_wake(&self, _: u64, _: &Waker) {}
 }
 
@@ -45,20 +46,23 @@ struct Parts {
 /// The sole use of one set of ethercrab's parts.
 pub struct Stack {
     pub main: &'static MainDevice<'static>,
-    ends: Option<(PduTx<'static>, PduRx<'static>)>,
+    /// Absent only while this is being dropped.
+    parts: Option<Parts>,
 }
 
 impl Stack {
     pub fn acquire() -> Option<Self> {
         let idle = IDLE.lock().unwrap_or_else(PoisonError::into_inner).pop();
-        let Parts { main, tx, rx } = idle.or_else(build)?;
-        let ends = Some((tx, rx));
-        Some(Self { main, ends })
+        let parts = idle.or_else(build)?;
+        Some(Self {
+            main: parts.main,
+            parts: Some(parts),
+        })
     }
 
     /// Copies out the frame that a future is waiting to send, and gives its length.
     pub fn take_frame(&mut self, into: &mut [u8; LARGEST_FRAME]) -> Option<usize> {
-        let frame = self.ends.as_mut()?.0.next_sendable_frame()?;
+        let frame = self.parts.as_mut()?.tx.next_sendable_frame()?;
         let copy = |bytes: &[u8]| {
             into[..bytes.len()].copy_from_slice(bytes);
             Ok(bytes.len())
@@ -66,23 +70,23 @@ impl Stack {
         frame.send_blocking(copy).ok()
     }
 
-    /// Hands a reply to the future that waits for it.
+    /// Hands a reply to the future that waits for it. `None` if the library refuses it.
     pub fn deliver(&mut self, reply: &mut [u8]) -> Option<()> {
         // ethercrab takes a frame with its own source address for an echo, and not every
         // segment changes that address.
-        reply[6] |= 0x02;
-        self.ends.as_mut()?.1.receive_frame(reply).ok().map(drop)
+        const SOURCE_ADDRESS: usize = 6;
+        const CHANGED_BY_DEVICE: u8 = 0x02;
+        reply[SOURCE_ADDRESS] |= CHANGED_BY_DEVICE;
+        self.parts.as_mut()?.rx.receive_frame(reply).ok()?;
+        Some(())
     }
 }
 
 impl Drop for Stack {
     fn drop(&mut self) {
-        if let Some((tx, rx)) = self.ends.take() {
-            let (main, mut idle) = (
-                self.main,
-                IDLE.lock().unwrap_or_else(PoisonError::into_inner),
-            );
-            idle.push(Parts { main, tx, rx });
+        if let Some(parts) = self.parts.take() {
+            let mut idle = IDLE.lock().unwrap_or_else(PoisonError::into_inner);
+            idle.push(parts);
         }
     }
 }
@@ -91,7 +95,7 @@ fn build() -> Option<Parts> {
     // One slot: with more, an abandoned frame's index can hide that of a later frame.
     let storage = Box::leak(Box::new(PduStorage::<1, LARGEST_FRAME>::new()));
     let (tx, rx, pdu_loop) = storage.try_split().ok()?;
-    // The pump sets each frame's deadline. These only bound how long a device may stay busy.
+    // The port sets each frame's deadline. These only bound how long a device may stay busy.
     let timeouts = Timeouts {
         state_transition: Duration::from_secs(10),
         pdu: Duration::from_secs(60),

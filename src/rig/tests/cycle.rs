@@ -1,4 +1,4 @@
-//! A sound rig in operation.
+//! A rig without faults, in operation.
 
 use super::*;
 use crate::test_support::assert_within_percent;

@@ -98,7 +98,7 @@ fn an_enable_that_a_terminals_watchdog_dropped_is_not_sent_again() {
     let mut rig = Rig::open("virtual-analog", &["bus.watchdog_s=0.02"]).loaded();
     rig.stall(0.03);
     rig.cycle(&LOAD);
-    assert_eq!(rig.segment().observe().powered, [false; 2]);
+    assert_eq!(rig.segment().observe().powered, both(false));
 }
 
 #[test]
@@ -309,7 +309,7 @@ fn speeds_that_disagree_are_a_fault_and_suspect() {
 #[test]
 fn a_wrong_velocity_unit_on_both_drives_shows_against_the_position() {
     let rig = Rig::altered(load("virtual", &[]), |plan| {
-        for machine in &mut plan.machines {
+        for machine in [&mut plan.machines.motor, &mut plan.machines.generator] {
             if let MachineLink::Drive(link) = &mut machine.link {
                 link.velocity_per_rad_s /= 2.0;
             }

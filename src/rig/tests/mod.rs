@@ -17,6 +17,7 @@ use super::*;
 use crate::config;
 use crate::error::Result;
 use crate::realtime::Clock;
+use crate::roles::PerMachine;
 use crate::units::RigTorque;
 use crate::virtual_rig::blueprint::Blueprint;
 
@@ -25,6 +26,14 @@ static NEVER: AtomicBool = AtomicBool::new(false);
 
 fn load(preset: &str, overrides: &[&str]) -> RigSettings {
     config::load("rig", preset, overrides).unwrap()
+}
+
+/// The same for the motor and the generator.
+fn both(value: bool) -> PerMachine<bool> {
+    PerMachine {
+        motor: value,
+        generator: value,
+    }
 }
 
 /// Both drives enabled, with these torques.

@@ -53,7 +53,7 @@ fn started(tamper: impl FnMut(Vec<u8>) -> Option<Vec<u8>> + 'static) -> Result<M
     master.start(&NEVER).map(|()| master)
 }
 
-fn cycle(master: &mut Master<Tapped>) -> (Option<Feedback>, Option<Fault>) {
+fn cycle(master: &mut Master<Tapped>) -> Option<Feedback> {
     let deadline_ns = master.next_deadline_ns();
     master.wire().clock.wait_until(deadline_ns, 0);
     master.exchange(&LOAD)
@@ -66,9 +66,9 @@ fn dropping_the_master_disables_the_drives_without_a_fault_and_leaves_op() {
         cycle(&mut master);
     }
     let (segment, clock) = (master.wire().segment.clone(), master.wire().clock.clone());
-    assert_eq!(segment.lock().unwrap().observe().powered, [true; 2]);
+    assert_eq!(segment.lock().unwrap().observe().powered, both(true));
     drop(master);
-    assert_eq!(segment.lock().unwrap().observe().powered, [false; 2]);
+    assert_eq!(segment.lock().unwrap().observe().powered, both(false));
     // A broadcast read of the AL status.
     let mut frame = [
         &[0xFF; 12][..],
@@ -97,7 +97,7 @@ fn padded_replies_with_an_unchanged_source_address_are_taken() {
         reply.resize(reply.len().max(60), 0);
         Some(reply)
     });
-    assert!(cycle(master.as_mut().unwrap()).0.is_some());
+    assert!(cycle(master.as_mut().unwrap()).is_some());
 }
 
 #[test]
@@ -109,7 +109,7 @@ fn a_reply_that_is_a_whole_turn_of_the_index_late_is_not_taken() {
             line.push_back(reply);
             (line.len() > frames_late).then(|| line.pop_front())?
         });
-        assert!((0..600).all(|_| cycle(&mut master).0.is_none()));
+        assert!((0..600).all(|_| cycle(&mut master).is_none()));
     }
 }
 
@@ -123,10 +123,10 @@ fn inputs_with_a_wrong_working_counter_are_not_used() {
         reply[counter] = 5;
         Some(reply)
     });
-    assert_eq!(cycle(&mut master).0, None);
+    assert_eq!(cycle(&mut master), None);
     assert_eq!(master.status().frames.wrong_counter, 1);
     master.wire_mut().tamper = Box::new(Some);
-    assert!(cycle(&mut master).0.is_some());
+    assert!(cycle(&mut master).is_some());
 }
 
 #[test]

@@ -2,7 +2,7 @@
 //! data of Beckhoff's EL1008, EL2008, EL3102, EL4132 and EL5101, as their ESI files give it.
 
 use super::dictionary::{Dictionary, INPUT_ASSIGNMENT, OUTPUT_ASSIGNMENT, entry};
-use crate::virtual_rig::blueprint::{DevicePlan, Model};
+use crate::virtual_rig::blueprint::{DevicePlan, ExtraObject, Model};
 
 /// The objects that a drive's firmware works with, in the order of [`DRIVE_OBJECTS`].
 #[derive(Debug, Clone, Copy)]
@@ -57,6 +57,16 @@ pub struct SyncManager {
     pub control: u8,
 }
 
+/// Where the four sync managers of a device with firmware start, and how they are set.
+struct Layout {
+    from_master: u16,
+    to_master: u16,
+    mailbox_bytes: u16,
+    outputs: u16,
+    inputs: u16,
+    output_control: u8,
+}
+
 /// What a device is made of.
 #[derive(Debug, Default)]
 pub struct Design {
@@ -76,20 +86,41 @@ impl Design {
                 let channel = |n: u8| [0x3101_0108, 0x3101_0210].map(|e| e + (u32::from(n) << 16));
                 let pdos: Vec<_> = (0..*channels).map(|n| channel(n).to_vec()).collect();
                 design.terminal(&[], &pdos, 1);
-                design.mailbox_layout([0x1000, 0x1080, 0x1100, 0x1180], 128, 0x04);
+                design.mailbox_layout(Layout {
+                    from_master: 0x1000,
+                    to_master: 0x1080,
+                    mailbox_bytes: 128,
+                    outputs: 0x1100,
+                    inputs: 0x1180,
+                    output_control: 0x04,
+                });
             }
             Model::AnalogOutput(channels) => {
                 let pdos: Vec<_> = (1..=*channels)
                     .map(|n| vec![entry(0x6411, n, 16)])
                     .collect();
                 design.terminal(&pdos, &[], 0);
-                design.mailbox_layout([0x1800, 0x18F6, 0x1000, 0x1100], 246, 0x24);
+                design.mailbox_layout(Layout {
+                    from_master: 0x1800,
+                    to_master: 0x18F6,
+                    mailbox_bytes: 246,
+                    outputs: 0x1000,
+                    inputs: 0x1100,
+                    output_control: 0x24,
+                });
             }
             Model::Counter => {
                 let outputs = vec![0x7000_0108, 0x7000_0210];
                 let inputs = vec![0x6000_0108, 0x6000_0210, 0x6000_0310];
                 design.terminal(&[outputs], &[inputs], 1);
-                design.mailbox_layout([0x1800, 0x1880, 0x1000, 0x1100], 48, 0x24);
+                design.mailbox_layout(Layout {
+                    from_master: 0x1800,
+                    to_master: 0x1880,
+                    mailbox_bytes: 48,
+                    outputs: 0x1000,
+                    inputs: 0x1100,
+                    output_control: 0x24,
+                });
             }
             Model::DigitalInput(channels) => {
                 design.terminal(&[], &single_bits(0x6000, *channels), 0);
@@ -131,15 +162,17 @@ impl Design {
             let value = if is_max_speed { *max_speed } else { value };
             dictionary.add(entry, value, place < DriveSignal::Statusword as usize);
         }
-        dictionary.add(0x1000_0020, 0x0002_0192, false);
-        dictionary.add(0x6502_0020, 1 << 9, false);
+        dictionary.add(0x1000_0020, 0x0002_0192, false); // Device type: a CiA 402 servo drive.
+        dictionary.add(0x6502_0020, 1 << 9, false); // Supported modes: torque only.
+        // The rated torque, and the positive and negative torque limits.
         dictionary.add(0x6076_0020, (rated_torque_nm * 1e3).round() as u32, true);
         dictionary.add(0x60E0_0010, 5000, true);
         dictionary.add(0x60E1_0010, 5000, true);
+        // The interpolation period of 1 ms, and how the outputs and inputs are synchronised.
         dictionary.add_list(0x60C2, 8, &[1, 0xFD], 2, true);
         dictionary.add_list(0x1C32, 16, &[0], 1, true);
         dictionary.add_list(0x1C33, 16, &[0], 1, true);
-        let free = !plan.quirks.has_fixed_mapping;
+        let can_remap = !plan.quirks.has_fixed_mapping;
         let capacity = plan.quirks.most_entries_per_pdo.unwrap_or(32);
         for (assignment, pdos, objects) in [
             (OUTPUT_ASSIGNMENT, output_pdos, &DRIVE_OBJECTS[..3]),
@@ -147,19 +180,27 @@ impl Design {
         ] {
             let mut entries: Vec<_> = objects.iter().map(|(entry, _)| *entry).collect();
             for &pdo in pdos {
-                dictionary.add_list(pdo, 32, &std::mem::take(&mut entries), capacity, free);
+                dictionary.add_list(pdo, 32, &std::mem::take(&mut entries), capacity, can_remap);
             }
             let first: Vec<_> = pdos.iter().take(1).map(|&pdo| pdo.into()).collect();
-            dictionary.add_list(assignment, 16, &first, 16, free);
+            dictionary.add_list(assignment, 16, &first, 16, can_remap);
         }
-        self.mailbox_layout([0x1000, 0x1080, 0x1100, 0x1800], 128, 0x64);
+        self.mailbox_layout(Layout {
+            from_master: 0x1000,
+            to_master: 0x1080,
+            mailbox_bytes: 128,
+            outputs: 0x1100,
+            inputs: 0x1800,
+            output_control: 0x64,
+        });
     }
 
-    /// Adds fixed PDOs. Entry number `value` of each input, or else output, is a channel.
-    fn terminal(&mut self, outputs: &[Vec<u32>], inputs: &[Vec<u32>], value: usize) {
+    /// Adds fixed PDOs. Each input PDO, or else each output PDO, is a channel, whose value is its
+    /// entry number `value_entry`.
+    fn terminal(&mut self, outputs: &[Vec<u32>], inputs: &[Vec<u32>], value_entry: usize) {
         let channels = if inputs.is_empty() { outputs } else { inputs };
         self.channels = channels.len();
-        let signals = channels.iter().map(|pdo| &pdo[value]);
+        let signals = channels.iter().map(|pdo| &pdo[value_entry]);
         for &entry in signals.chain(outputs.iter().chain(inputs).flatten()) {
             self.dictionary.add(entry, 0, false);
         }
@@ -168,7 +209,7 @@ impl Design {
             (OUTPUT_ASSIGNMENT, 0x1600, outputs),
             (INPUT_ASSIGNMENT, 0x1A00, inputs),
         ] {
-            let indexes: Vec<u32> = (first..).take(pdos.len()).collect();
+            let indexes: Vec<u32> = (first..first + pdos.len() as u32).collect();
             let dictionary = &mut self.dictionary;
             for (&index, entries) in indexes.iter().zip(pdos) {
                 dictionary.add_list(index as u16, 32, entries, entries.len() as u8, false);
@@ -177,20 +218,20 @@ impl Design {
         }
     }
 
-    fn mailbox_layout(&mut self, starts: [u16; 4], length: u16, output_control: u8) {
+    fn mailbox_layout(&mut self, layout: Layout) {
         for (purpose, start, control) in [
-            (Purpose::MailboxFromMaster, starts[0], 0x26),
-            (Purpose::MailboxToMaster, starts[1], 0x22),
+            (Purpose::MailboxFromMaster, layout.from_master, 0x26),
+            (Purpose::MailboxToMaster, layout.to_master, 0x22),
         ] {
             self.sync_managers.push(SyncManager {
                 purpose,
                 start,
-                length,
+                length: layout.mailbox_bytes,
                 control,
             });
         }
-        self.process_data(Purpose::Outputs, starts[2], output_control);
-        self.process_data(Purpose::Inputs, starts[3], 0x20);
+        self.process_data(Purpose::Outputs, layout.outputs, layout.output_control);
+        self.process_data(Purpose::Inputs, layout.inputs, 0x20);
         self.dictionary.add_list(0x1C00, 8, &[1, 2, 3, 4], 4, false);
     }
 
@@ -212,7 +253,12 @@ impl Design {
         let dictionary = &mut self.dictionary;
         let identity = [plan.vendor_id, plan.product_id, 0, 0];
         dictionary.add_list(0x1018, 32, &identity, 4, false);
-        for &(index, subindex, bits) in &plan.extra_objects {
+        for &ExtraObject {
+            index,
+            subindex,
+            bits,
+        } in &plan.extra_objects
+        {
             dictionary.add(entry(index, subindex, bits), 0, true);
         }
         for &(index, subindex, value) in &plan.quirks.objects {

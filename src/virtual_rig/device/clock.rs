@@ -1,8 +1,9 @@
-//! A device's distributed clock.
+//! A device's distributed clock. Each oscillator starts at a time of its own and drifts. The master
+//! must measure the delays, set the offsets and share the reference time, as it must with hardware.
 
 use std::ops::Range;
 
-use super::Device;
+use super::memory::{Device, LocalClock};
 
 pub const REGISTERS: Range<usize> = 0x0900..0x0A00;
 pub const PORT_TIMES: usize = 0x0900;
@@ -21,24 +22,24 @@ const HOP_NS: u64 = 300;
 /// The most by which one frame corrects the clock.
 const LARGEST_CORRECTION_NS: i32 = 1000;
 /// A device refuses OP while its clock is further than this from the reference.
-const LOCKED_NS: u64 = 20_000;
+const LOCKED_NS: u32 = 20_000;
 
-/// An oscillator that starts at a time of its own, and runs at a rate of its own.
-#[derive(Debug, Clone, Copy, Default)]
-pub struct LocalClock {
-    powered_at_ns: u64,
-    /// The reading at power-up, plus all corrections since.
-    base_ns: u64,
-    drift: f64,
-    /// Whether SYNC0 was switched on before its start time had passed.
-    sync_started: bool,
-}
+/// The error that a clock which never settles always reports.
+const UNSETTLED_NS: i32 = 50_000;
+/// Each device's clock starts this much later than that of the one before it.
+const START_SPACING_NS: u64 = 123_456_789;
+
+// The values of the activation register that switch on SYNC0, and both SYNC0 and SYNC1.
+const SYNC0_ON: u8 = 0x03;
+const SYNC0_AND_SYNC1_ON: u8 = 0x07;
+/// The difference from the reference is a sign and a magnitude.
+const SIGN_BIT: u32 = 1 << 31;
 
 impl LocalClock {
     pub fn new(position: usize, now_ns: u64, drift_ppm: f64) -> Self {
         Self {
             powered_at_ns: now_ns,
-            base_ns: 123_456_789 * (position as u64 + 1),
+            base_ns: START_SPACING_NS * (position as u64 + 1),
             drift: drift_ppm * 1e-6,
             sync_started: false,
         }
@@ -50,7 +51,8 @@ impl Device {
     fn local_ns(&self) -> u64 {
         let elapsed_ns = self.now_ns - self.clock.powered_at_ns + HOP_NS * self.position as u64;
         let gained_ns = (elapsed_ns as f64 * self.clock.drift) as i64;
-        (self.clock.base_ns.wrapping_add(elapsed_ns)).wrapping_add_signed(gained_ns)
+        let exact_ns = self.clock.base_ns.wrapping_add(elapsed_ns);
+        exact_ns.wrapping_add_signed(gained_ns)
     }
 
     fn system_ns(&self) -> u64 {
@@ -58,9 +60,10 @@ impl Device {
     }
 
     fn in_register_width(&self, time_ns: u64) -> [u8; 8] {
-        match self.quirks.clock_has_32_bits {
-            true => u64::from(time_ns as u32).to_le_bytes(),
-            false => time_ns.to_le_bytes(),
+        if self.quirks.clock_has_32_bits {
+            u64::from(time_ns as u32).to_le_bytes()
+        } else {
+            time_ns.to_le_bytes()
         }
     }
 
@@ -80,21 +83,23 @@ impl Device {
     /// Steers the clock towards the reference time that a frame carries.
     pub(super) fn follow_time(&mut self, reference_ns: u32) {
         let own_ns = self.system_ns().wrapping_sub(self.number(DELAY, 4)) as u32;
-        let ahead_ns = match self.quirks.clock_never_settles {
-            true => 50_000,
-            false => own_ns.wrapping_sub(reference_ns) as i32,
+        let ahead_ns = if self.quirks.clock_never_settles {
+            UNSETTLED_NS
+        } else {
+            own_ns.wrapping_sub(reference_ns) as i32
         };
         let correction = (ahead_ns / 2).clamp(-LARGEST_CORRECTION_NS, LARGEST_CORRECTION_NS);
         self.clock.base_ns = self.clock.base_ns.wrapping_sub(correction as u64);
-        let sign = u32::from(ahead_ns < 0) << 31;
+        let sign = if ahead_ns < 0 { SIGN_BIT } else { 0 };
         self.store(DIFFERENCE, &(sign | ahead_ns.unsigned_abs()).to_le_bytes());
     }
 
     pub(super) fn activate_sync(&mut self) {
         let wait_ns = self.number(SYNC_START, 8).wrapping_sub(self.system_ns());
-        self.clock.sync_started = match self.quirks.clock_has_32_bits {
-            true => wait_ns as i32 > 0,
-            false => wait_ns as i64 > 0,
+        self.clock.sync_started = if self.quirks.clock_has_32_bits {
+            wait_ns as i32 > 0
+        } else {
+            wait_ns as i64 > 0
         };
     }
 
@@ -102,17 +107,19 @@ impl Device {
     pub(super) fn sync_error(&self) -> Option<u16> {
         const NO_SYNC: u16 = 0x002D;
         const PLL_ERROR: u16 = 0x0032;
-        if self.memory[ACTIVATION] & 0x03 != 0x03 {
+        if self.memory[ACTIVATION] & SYNC0_ON != SYNC0_ON {
             None
         } else if !self.clock.sync_started {
             Some(NO_SYNC)
         } else {
-            (self.number(DIFFERENCE, 4) & 0x7FFF_FFFF > LOCKED_NS).then_some(PLL_ERROR)
+            let distance_ns = self.number(DIFFERENCE, 4) as u32 & !SIGN_BIT;
+            (distance_ns > LOCKED_NS).then_some(PLL_ERROR)
         }
     }
 
     /// Whether every signal that its control loop runs on is switched on.
     pub fn has_its_sync_signals(&self) -> bool {
-        !self.quirks.needs_sync1 || self.memory[ACTIVATION] & 0x07 == 0x07
+        !self.quirks.needs_sync1
+            || self.memory[ACTIVATION] & SYNC0_AND_SYNC1_ON == SYNC0_AND_SYNC1_ON
     }
 }

@@ -1,4 +1,5 @@
-//! A device's object dictionary, and the rules for changing it.
+//! A device's object dictionary, and the rules for changing it. The master reaches an object by its
+//! index and subindex. The firmware reaches it by its place in the list, which needs no search.
 
 use std::ops::RangeInclusive;
 
@@ -46,8 +47,9 @@ pub fn entry(index: u16, subindex: u8, bits: u8) -> u32 {
 impl Dictionary {
     /// Adds the object that a mapping entry stands for, unless it is there.
     pub fn add(&mut self, entry: u32, value: u32, writable: bool) {
-        let (index, subindex) = ((entry >> 16) as u16, (entry >> 8) as u8);
-        if self.find(index, subindex).is_err() {
+        let index = (entry >> 16) as u16;
+        let subindex = (entry >> 8) as u8;
+        if !self.has(index, subindex) {
             self.objects.push(Object {
                 index,
                 subindex,
@@ -90,6 +92,10 @@ impl Dictionary {
         Err(abort)
     }
 
+    fn has(&self, index: u16, subindex: u8) -> bool {
+        self.find(index, subindex).is_ok()
+    }
+
     /// The items of an array.
     pub fn list(&self, index: u16) -> impl Iterator<Item = u32> {
         let value = move |subindex| Some(self.objects[self.find(index, subindex).ok()?].value);
@@ -110,7 +116,8 @@ impl Dictionary {
     /// Takes a value that the master wrote as `bytes` bytes.
     pub fn download(
         &mut self,
-        (index, subindex): (u16, u8),
+        index: u16,
+        subindex: u8,
         value: u32,
         bytes: u8,
         may_remap: bool,
@@ -134,22 +141,21 @@ impl Dictionary {
     }
 
     fn check_mapping(&self, index: u16, subindex: u8, value: u32) -> Result<(), Abort> {
+        let require = |holds: bool, abort| if holds { Ok(()) } else { Err(abort) };
         if subindex == 0 {
-            return self
-                .find(index, value as u8)
-                .map(drop)
-                .or(Err(OUT_OF_RANGE));
+            let length = value as u8;
+            return require(self.has(index, length), OUT_OF_RANGE);
         }
-        if self.list(index).next().is_some() {
-            return Err(COUNT_NOT_ZERO);
-        }
+        let is_empty = self.list(index).next().is_none();
+        require(is_empty, COUNT_NOT_ZERO)?;
         if ASSIGNMENTS.contains(&index) {
-            return self.find(value as u16, 0).map(drop).or(Err(OUT_OF_RANGE));
+            let pdo = value as u16;
+            return require(self.has(pdo, 0), OUT_OF_RANGE);
         }
         // Like some real drives, it does not compare an entry's width with the object's.
+        let bits = value & 0xFF;
         let is_padding = value >> 16 == 0;
-        let exists = self.find((value >> 16) as u16, (value >> 8) as u8).is_ok();
-        let mappable = value & 0xFF <= 32 && (is_padding || exists);
-        mappable.then_some(()).ok_or(NOT_MAPPABLE)
+        let exists = self.has((value >> 16) as u16, (value >> 8) as u8);
+        require(bits <= 32 && (is_padding || exists), NOT_MAPPABLE)
     }
 }

@@ -1,8 +1,18 @@
-//! The content of a device's EEPROM, from which a master learns what the device is.
+//! The content of a device's EEPROM, from which a master learns what the device is. It is a header
+//! of fixed words, followed by categories that each state their kind and their length.
 
 use super::catalogue::{Design, Purpose};
 use super::dictionary::{INPUT_ASSIGNMENT, OUTPUT_ASSIGNMENT};
 use crate::virtual_rig::blueprint::{DevicePlan, Model};
+
+// The kinds of category.
+const STRINGS: u16 = 10;
+const GENERAL: u16 = 30;
+const FMMUS: u16 = 40;
+const SYNC_MANAGERS: u16 = 41;
+const INPUT_PDOS: u16 = 50;
+const OUTPUT_PDOS: u16 = 51;
+const END: u16 = 0xFFFF;
 
 /// The bytes of the EEPROM, up to its end marker.
 pub fn image(plan: &DevicePlan, design: &Design) -> Vec<u8> {
@@ -16,48 +26,79 @@ pub fn image(plan: &DevicePlan, design: &Design) -> Vec<u8> {
         }
     };
     let name: Vec<u8> = plan.name.bytes().filter(u8::is_ascii).take(40).collect();
-    category(10, [&[1, name.len() as u8], &name[..]].concat());
-    category(30, general(plan, design));
-    category(40, fmmus(design));
-    category(41, sync_managers(design));
+    category(STRINGS, [&[1, name.len() as u8], &name[..]].concat());
+    category(GENERAL, general(plan, design));
+    category(FMMUS, fmmus(design));
+    category(SYNC_MANAGERS, sync_managers(design));
     if !design.has_firmware() {
-        category(50, pdos(design, INPUT_ASSIGNMENT));
-        category(51, pdos(design, OUTPUT_ASSIGNMENT));
+        category(INPUT_PDOS, pdos(design, INPUT_ASSIGNMENT));
+        category(OUTPUT_PDOS, pdos(design, OUTPUT_ASSIGNMENT));
     }
-    image.extend([0xFF; 2]);
+    image.extend(END.to_le_bytes());
     image
 }
 
 fn header(plan: &DevicePlan, design: &Design) -> Vec<u8> {
+    // Places in the header, in words.
+    const CHECKSUM: usize = 0x07;
+    const VENDOR: usize = 0x08;
+    const PRODUCT: usize = 0x0A;
+    const MAILBOXES: usize = 0x18;
+    const SIZE: usize = 0x3E;
+    const VERSION: usize = 0x3F;
+
     let mut words = [0u16; 0x40];
     // The checksum of seven words of zeros.
-    words[0x07] = 0x0030;
-    for (at, value) in [(0x08, plan.vendor_id), (0x0A, plan.product_id)] {
-        (words[at], words[at + 1]) = (value as u16, (value >> 16) as u16);
+    words[CHECKSUM] = 0x0030;
+    for (at, value) in [(VENDOR, plan.vendor_id), (PRODUCT, plan.product_id)] {
+        words[at] = value as u16;
+        words[at + 1] = (value >> 16) as u16;
     }
     if let [from, to, _, _] = design.sync_managers[..] {
         const COE: u16 = 0x0004;
-        words[0x18..0x1D].copy_from_slice(&[from.start, from.length, to.start, to.length, COE]);
+        let mailboxes = [from.start, from.length, to.start, to.length, COE];
+        words[MAILBOXES..][..mailboxes.len()].copy_from_slice(&mailboxes);
     }
-    (words[0x3E], words[0x3F]) = (15, 1);
+    // The size is in kibibits, minus one.
+    words[SIZE] = 15;
+    words[VERSION] = 1;
     words.into_iter().flat_map(u16::to_le_bytes).collect()
 }
 
 fn general(plan: &DevicePlan, design: &Design) -> Vec<u8> {
+    // Places in the category, in bytes.
+    const ORDER_CODE: usize = 2;
+    const NAME: usize = 3;
+    const COE_DETAILS: usize = 5;
+    const FLAGS: usize = 11;
+    const PORTS: usize = 16;
+    // Their values.
+    const FIRST_STRING: u8 = 1;
+    const HAS_SDO: u8 = 0x01;
+    const CAN_REMAP: u8 = 0x0C;
+    const NO_LRW: u8 = 0x02;
+    const TWO_ETHERNET_PORTS: u8 = 0x11;
+
     let mut general = vec![0; 32];
-    // The order code and the name are both the first string.
-    (general[2], general[3]) = (1, 1);
-    general[5] = match plan.model {
-        Model::Drive { .. } if !plan.quirks.has_fixed_mapping => 0x0D,
-        _ => design.has_firmware().into(),
+    general[ORDER_CODE] = FIRST_STRING;
+    general[NAME] = FIRST_STRING;
+    general[COE_DETAILS] = match plan.model {
+        Model::Drive { .. } if !plan.quirks.has_fixed_mapping => HAS_SDO | CAN_REMAP,
+        _ if design.has_firmware() => HAS_SDO,
+        _ => 0,
     };
-    general[11] = u8::from(plan.quirks.refuses_lrw) << 1;
-    general[16] = 0x11;
+    if plan.quirks.refuses_lrw {
+        general[FLAGS] = NO_LRW;
+    }
+    general[PORTS] = TWO_ETHERNET_PORTS;
     general
 }
 
 fn fmmus(design: &Design) -> Vec<u8> {
-    let used = design.sync_managers.iter().filter(|sm| sm.length > 0);
+    let used = design
+        .sync_managers
+        .iter()
+        .filter(|manager| manager.length > 0);
     let uses = used.filter_map(|manager| match manager.purpose {
         Purpose::Outputs => Some(1),
         Purpose::Inputs => Some(2),

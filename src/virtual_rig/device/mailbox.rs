@@ -1,11 +1,12 @@
-//! The mailbox: expedited SDO transfers and emergency messages of CANopen over EtherCAT.
+//! A device's mailboxes, for CANopen over EtherCAT. The device answers expedited SDO transfers, and
+//! sends emergency messages. Each message waits in a queue until the master has read the one before
+//! it.
 
 use std::ops::Range;
 
-use super::Device;
 use super::dictionary::{Abort, UNSUPPORTED_ACCESS};
+use super::memory::{Device, Message, State};
 use super::registers::SYNC_MANAGER;
-use super::states::State;
 
 /// Further messages are dropped.
 pub const MOST_WAITING: usize = 8;
@@ -19,8 +20,16 @@ const SDO_REQUEST: u8 = 2;
 const SDO_RESPONSE: u8 = 3;
 const UNKNOWN_COMMAND: Abort = 0x0504_0001;
 
-/// A CoE service and its eight bytes.
-pub type Message = (u8, [u8; 8]);
+// Places in a message.
+const PROTOCOL: usize = 5;
+const SERVICE: usize = 7;
+const BODY: usize = 8;
+
+/// The command byte and the value of an SDO reply.
+struct SdoReply {
+    command: u8,
+    value: u32,
+}
 
 impl Device {
     fn mailbox(&self, number: usize) -> Option<Range<usize>> {
@@ -54,21 +63,31 @@ impl Device {
     /// Tells the master of an error, or with code 0 that it has gone.
     pub fn send_emergency(&mut self, code: u16) {
         let [low, high] = code.to_le_bytes();
-        let register = u8::from(code != 0);
-        self.post(0, (EMERGENCY, [low, high, register, 0, 0, 0, 0, 0]));
+        let error_register = if code == 0 { 0 } else { 1 };
+        self.post(Message {
+            ready_ns: self.now_ns,
+            service: EMERGENCY,
+            body: [low, high, error_register, 0, 0, 0, 0, 0],
+        });
     }
 
-    fn post(&mut self, delay_ns: u64, message: Message) {
+    fn post(&mut self, message: Message) {
         if self.outgoing_mailbox().is_some() && self.messages.len() < MOST_WAITING {
-            self.messages.push_back((self.now_ns + delay_ns, message));
+            self.messages.push_back(message);
             self.offer_message();
         }
     }
 
     /// Puts the oldest message into the mailbox, if that is empty.
     pub(super) fn offer_message(&mut self) {
-        let (Some(mailbox), Some(&(ready_ns, (service, body)))) =
-            (self.outgoing_mailbox(), self.messages.front())
+        let Some(mailbox) = self.outgoing_mailbox() else {
+            return;
+        };
+        let Some(&Message {
+            ready_ns,
+            service,
+            body,
+        }) = self.messages.front()
         else {
             return;
         };
@@ -76,10 +95,11 @@ impl Device {
             return;
         }
         self.messages.pop_front();
+        // The counter runs from 1 to 7.
         self.message_counter = self.message_counter % 7 + 1;
         let kind = COE | self.message_counter << 4;
         self.store(mailbox.start, &[10, 0, 0, 0, 0, kind, 0, service << 4]);
-        self.store(mailbox.start + 8, &body);
+        self.store(mailbox.start + BODY, &body);
         self.memory[STATUS] = FULL;
     }
 
@@ -88,29 +108,46 @@ impl Device {
         let Some(start) = self.incoming_mailbox().map(|mailbox| mailbox.start) else {
             return;
         };
-        if self.memory[start + 5] & 0x0F != COE {
+        if self.memory[start + PROTOCOL] & 0x0F != COE {
             return;
         }
-        let request = self.number(start + 8, 8).to_le_bytes();
-        let outcome = match self.memory[start + 7] >> 4 {
+        let request = self.number(start + BODY, 8).to_le_bytes();
+        let outcome = match self.memory[start + SERVICE] >> 4 {
             SDO_REQUEST => self.transfer(request),
             _ => Err(UNKNOWN_COMMAND),
         };
-        let (service, command, value) = match outcome {
-            Ok((command, value)) => (SDO_RESPONSE, command, value),
-            Err(abort) => (SDO_REQUEST, 0x80, abort),
+        const ABORT: u8 = 0x80;
+        // The standard sends a refusal as a request.
+        let service = if outcome.is_ok() {
+            SDO_RESPONSE
+        } else {
+            SDO_REQUEST
         };
+        let reply = outcome.unwrap_or_else(|abort| SdoReply {
+            command: ABORT,
+            value: abort,
+        });
         if let Some(code) = self.quirks.emergency_before_replies {
             self.send_emergency(code);
         }
-        let mut reply = request;
-        reply[0] = command;
-        reply[4..].copy_from_slice(&value.to_le_bytes());
-        self.post(self.quirks.mailbox_delay_ns, (service, reply));
+        // The reply repeats the request's index and subindex.
+        let mut body = request;
+        body[0] = reply.command;
+        body[4..].copy_from_slice(&reply.value.to_le_bytes());
+        self.post(Message {
+            ready_ns: self.now_ns + self.quirks.mailbox_delay_ns,
+            service,
+            body,
+        });
     }
 
-    /// Serves an SDO request, and gives the reply's command byte and value.
-    fn transfer(&mut self, request: [u8; 8]) -> Result<(u8, u32), Abort> {
+    /// Serves an SDO request.
+    fn transfer(&mut self, request: [u8; 8]) -> Result<SdoReply, Abort> {
+        // The top three bits of the command byte say what is asked. Bits 2 and 3 count unused bytes.
+        const DOWNLOAD: u8 = 1;
+        const UPLOAD: u8 = 2;
+        const DOWNLOAD_REPLY: u8 = 0x60;
+        const UPLOAD_REPLY: u8 = 0x43;
         const COMPLETE_ACCESS: u8 = 0x10;
         const EXPEDITED: u8 = 0x02;
         let [command, low, high, subindex, data @ ..] = request;
@@ -119,16 +156,23 @@ impl Device {
         let mask = |bytes: u8| u32::MAX >> (32 - 8 * bytes);
         match command >> 5 {
             _ if command & COMPLETE_ACCESS != 0 => Err(UNSUPPORTED_ACCESS),
-            1 if command & EXPEDITED != 0 => {
+            DOWNLOAD if command & EXPEDITED != 0 => {
                 let bytes = 4 - (command >> 2 & 3);
                 let value = u32::from_le_bytes(data) & mask(bytes);
-                dictionary.download((index, subindex), value, bytes, self.state == State::PreOp)?;
-                Ok((0x60, 0))
+                let may_remap = self.state == State::PreOp;
+                dictionary.download(index, subindex, value, bytes, may_remap)?;
+                Ok(SdoReply {
+                    command: DOWNLOAD_REPLY,
+                    value: 0,
+                })
             }
-            2 => {
+            UPLOAD => {
                 let object = dictionary.objects[dictionary.find(index, subindex)?];
                 let bytes = object.bits.div_ceil(8);
-                Ok((0x43 | (4 - bytes) << 2, object.value & mask(bytes)))
+                Ok(SdoReply {
+                    command: UPLOAD_REPLY | ((4 - bytes) << 2),
+                    value: object.value & mask(bytes),
+                })
             }
             _ => Err(UNKNOWN_COMMAND),
         }

@@ -1,10 +1,14 @@
 //! One EtherCAT device: its controller's memory, and the firmware behind it.
+//!
+//! `memory` defines the [`Device`], and each of the other files adds one of its functions. This
+//! file builds a device, switches it on and off, and gives the machinery its signals.
 
 mod catalogue;
 mod clock;
 mod dictionary;
 mod eeprom;
 mod mailbox;
+mod memory;
 mod process_data;
 mod registers;
 mod states;
@@ -12,49 +16,23 @@ mod states;
 use std::collections::VecDeque;
 
 pub use catalogue::DriveSignal;
+pub use memory::Device;
+pub use process_data::LogicalAccess;
 
-use super::blueprint::{DevicePlan, Quirks};
+use super::blueprint::DevicePlan;
 use catalogue::Design;
-use clock::LocalClock;
-use process_data::{Field, Window};
-use states::State;
-
-/// Registers, then 4 KiB of process memory.
-const MEMORY: usize = 0x2000;
-
-/// A device. It allocates only when it is built.
-#[derive(Debug)]
-pub struct Device {
-    design: Design,
-    quirks: Quirks,
-    eeprom: Vec<u8>,
-    memory: Vec<u8>,
-    position: usize,
-    devices_behind: usize,
-    powered: bool,
-    now_ns: u64,
-    clock: LocalClock,
-    state: State,
-    has_error: bool,
-    /// While OP is requested, the outputs that must still come.
-    frames_before_op: Option<u32>,
-    /// Messages for the master, each with the time from which it may be read.
-    messages: VecDeque<(u64, mailbox::Message)>,
-    message_counter: u8,
-    /// The active FMMUs.
-    windows: Vec<Window>,
-    outputs: Vec<Field>,
-    inputs: Vec<Field>,
-    last_outputs_ns: Option<u64>,
-    watchdog_expiry_ns: u64,
-}
+use memory::{LocalClock, MEMORY, State};
 
 impl Device {
     /// Builds the device at `position` in a line of `count`.
     pub fn new(plan: &DevicePlan, position: usize, count: usize, now_ns: u64) -> Self {
         let design = Design::of(plan);
+        let eeprom = match &plan.quirks.eeprom {
+            Some(image) => image.clone(),
+            None => eeprom::image(plan, &design),
+        };
         let mut device = Self {
-            eeprom: (plan.quirks.eeprom.clone()).unwrap_or_else(|| eeprom::image(plan, &design)),
+            eeprom,
             design,
             quirks: plan.quirks.clone(),
             memory: vec![0; MEMORY],
@@ -116,43 +94,27 @@ impl Device {
 
     /// The value of one of a drive's signals.
     #[inline]
-    pub fn get(&self, signal: usize) -> u32 {
-        self.design.dictionary.objects[signal].value
+    pub fn signal(&self, signal: DriveSignal) -> u32 {
+        self.design.dictionary.objects[signal as usize].value
     }
 
     #[inline]
-    pub fn set(&mut self, signal: usize, value: u32) {
-        self.design.dictionary.objects[signal].value = value;
+    pub fn set_signal(&mut self, signal: DriveSignal, value: u32) {
+        self.design.dictionary.objects[signal as usize].value = value;
     }
 
     /// The value of a terminal's channel. A wire to a channel that it lacks carries nothing.
     pub fn channel(&self, channel: usize) -> u32 {
-        match channel < self.design.channels {
-            true => self.get(channel),
-            false => 0,
+        if channel < self.design.channels {
+            self.design.dictionary.objects[channel].value
+        } else {
+            0
         }
     }
 
     pub fn set_channel(&mut self, channel: usize, value: u32) {
         if channel < self.design.channels {
-            self.set(channel, value);
+            self.design.dictionary.objects[channel].value = value;
         }
-    }
-
-    #[inline]
-    fn word(&self, address: usize) -> u16 {
-        u16::from_le_bytes([self.memory[address], self.memory[address + 1]])
-    }
-
-    /// The little-endian number in up to 8 bytes of memory.
-    fn number(&self, address: usize, length: usize) -> u64 {
-        let mut bytes = [0; 8];
-        bytes[..length].copy_from_slice(&self.memory[address..address + length]);
-        u64::from_le_bytes(bytes)
-    }
-
-    #[inline]
-    fn store(&mut self, address: usize, bytes: &[u8]) {
-        self.memory[address..address + bytes.len()].copy_from_slice(bytes);
     }
 }

@@ -1,44 +1,45 @@
-//! Process data: the FMMUs that map it into a frame, and the PDOs that give it meaning.
+//! A device's process data. The FMMUs copy bytes between a frame and the device's memory, and the
+//! PDOs say which object each bit of that memory belongs to.
 
 use super::catalogue::{DriveSignal, Purpose};
 use super::dictionary::{INPUT_ASSIGNMENT, OUTPUT_ASSIGNMENT};
-use super::registers::{FMMU, FMMUS};
-use super::states::State;
-use super::{Device, MEMORY};
+use super::memory::{Device, Field, MEMORY, State, Window};
+use super::registers::{FMMU, FMMU_BYTES, FMMUS};
 
 /// The most objects, and the most bytes, of one direction.
 pub const MOST_FIELDS: usize = 64;
 pub const MOST_BYTES: u16 = 256;
 
-/// An active FMMU. It maps whole bytes only.
-#[derive(Debug, Clone, Copy)]
-pub struct Window {
-    logical: u64,
-    length: u64,
-    physical: usize,
-    writes: bool,
-}
-
-/// A mapped object: its place in the dictionary, and its bits in memory.
-#[derive(Debug, Clone, Copy)]
-pub struct Field {
-    object: usize,
-    address: usize,
-    shift: u32,
-    mask: u64,
+/// What a datagram with a logical address does.
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub enum LogicalAccess {
+    Read,
+    Write,
+    ReadWrite,
 }
 
 impl Device {
     pub(super) fn load_windows(&mut self) {
+        // Places in an FMMU's registers, and the bits of its direction.
+        const LENGTH: usize = 4;
+        const PHYSICAL: usize = 8;
+        const DIRECTION: usize = 11;
+        const ACTIVATION: usize = 12;
+        const READS: u8 = 0x01;
+        const WRITES: u8 = 0x02;
+
         self.windows.clear();
-        for base in (0..FMMUS).map(|number| FMMU + 16 * number) {
+        for number in 0..FMMUS {
+            let base = FMMU + FMMU_BYTES * number;
+            let direction = self.memory[base + DIRECTION];
             let window = Window {
                 logical: self.number(base, 4),
-                length: self.number(base + 4, 2),
-                physical: self.word(base + 8).into(),
-                writes: self.memory[base + 11] & 0x02 != 0,
+                length: self.number(base + LENGTH, 2),
+                physical: self.word(base + PHYSICAL).into(),
+                writes: direction & WRITES != 0,
             };
-            let active = self.memory[base + 12] & 1 != 0 && self.memory[base + 11] & 0x03 != 0;
+            let active =
+                self.memory[base + ACTIVATION] & 1 != 0 && direction & (READS | WRITES) != 0;
             if active && window.physical + window.length as usize <= MEMORY {
                 self.windows.push(window);
             }
@@ -58,16 +59,17 @@ impl Device {
             };
             let mut bit = 8 * usize::from(manager.start);
             for entry in dictionary.entries(assignment).take(MOST_FIELDS) {
-                let (object, bits) = (
-                    dictionary.find((entry >> 16) as u16, (entry >> 8) as u8),
-                    entry & 0xFF,
-                );
-                fields.extend(object.map(|object| Field {
-                    object,
-                    address: bit / 8,
-                    shift: bit as u32 % 8,
-                    mask: (1 << bits) - 1,
-                }));
+                let object = dictionary.find((entry >> 16) as u16, (entry >> 8) as u8);
+                let bits = entry & 0xFF;
+                // Padding has no object.
+                if let Ok(object) = object {
+                    fields.push(Field {
+                        object,
+                        address: bit / 8,
+                        shift: bit as u32 % 8,
+                        mask: (1 << bits) - 1,
+                    });
+                }
                 let widens =
                     object == Ok(DriveSignal::ActualTorque as usize) && self.quirks.shifts_inputs;
                 bit += if widens { 32 } else { bits as usize };
@@ -76,18 +78,21 @@ impl Device {
     }
 
     /// Serves a datagram with a logical address, and gives what it adds to the working counter.
-    pub fn exchange(&mut self, logical: u32, data: &mut [u8], reads: bool, writes: bool) -> u16 {
-        if self.state < State::SafeOp || (reads && writes && self.quirks.refuses_lrw) {
+    pub fn exchange(&mut self, access: LogicalAccess, logical: u32, data: &mut [u8]) -> u16 {
+        let refuses = access == LogicalAccess::ReadWrite && self.quirks.refuses_lrw;
+        if self.state < State::SafeOp || refuses {
             return 0;
         }
-        let (first, end) = (u64::from(logical), u64::from(logical) + data.len() as u64);
-        let (mut read, mut written) = (false, false);
+        let reads = access != LogicalAccess::Write;
+        let writes = access != LogicalAccess::Read;
+        let first = u64::from(logical);
+        let end = first + data.len() as u64;
+        let mut was_read = false;
+        let mut was_written = false;
         self.give_inputs();
         for window in &self.windows {
-            let (from, to) = (
-                first.max(window.logical),
-                end.min(window.logical + window.length),
-            );
+            let from = first.max(window.logical);
+            let to = end.min(window.logical + window.length);
             if from >= to {
                 continue;
             }
@@ -96,16 +101,25 @@ impl Device {
             let memory = &mut self.memory[physical..physical + data.len()];
             if window.writes && writes && !self.has_error {
                 memory.copy_from_slice(data);
-                written = true;
+                was_written = true;
             } else if !window.writes && reads {
                 data.copy_from_slice(memory);
-                read = true;
+                was_read = true;
             }
         }
-        if written {
-            self.outputs_arrived();
+        let mut count = 0;
+        if was_read {
+            count += 1;
         }
-        u16::from(read) + u16::from(written) * if reads { 2 } else { 1 }
+        if was_written {
+            self.outputs_arrived();
+            count += if access == LogicalAccess::ReadWrite {
+                2
+            } else {
+                1
+            };
+        }
+        count
     }
 
     fn give_inputs(&mut self) {
@@ -129,7 +143,11 @@ impl Device {
 
     /// A terminal's outputs fall to zero. A drive's firmware decides for itself.
     pub(super) fn clear_output_channels(&mut self) {
-        for field in self.outputs.iter().filter(|_| self.design.channels > 0) {
+        let is_terminal = self.design.channels > 0;
+        if !is_terminal {
+            return;
+        }
+        for field in &self.outputs {
             self.design.dictionary.objects[field.object].value = 0;
         }
     }

@@ -1,10 +1,13 @@
-//! The EtherCAT state machine, with the checks that a device makes before each step up.
+//! The EtherCAT state machine, with the checks that a device makes before each step up. The
+//! watchdog is here too, because it takes a device out of OP when its outputs stop coming.
 
-use super::Device;
 use super::catalogue::Purpose;
 use super::dictionary::{INPUT_ASSIGNMENT, OUTPUT_ASSIGNMENT};
+use super::memory::{Device, State};
+use super::process_data::MOST_BYTES;
 use super::registers::{AL_STATUS, AL_STATUS_CODE};
 
+// AL status codes.
 const INVALID_CHANGE: u16 = 0x0011;
 const UNKNOWN_STATE: u16 = 0x0012;
 const INVALID_MAILBOX: u16 = 0x0016;
@@ -13,14 +16,6 @@ const INVALID_OUTPUTS: u16 = 0x001D;
 const INVALID_INPUTS: u16 = 0x001E;
 /// In the status it flags an error, and in a request it acknowledges one.
 const ERROR_BIT: u8 = 0x10;
-
-#[derive(Debug, Clone, Copy, PartialEq, PartialOrd)]
-pub enum State {
-    Init = 1,
-    PreOp = 2,
-    SafeOp = 4,
-    Op = 8,
-}
 
 impl Device {
     pub(super) fn request_state(&mut self, request: u8) {
@@ -41,7 +36,10 @@ impl Device {
             (State::SafeOp, State::Op) => return self.await_outputs(),
             _ => Some(INVALID_CHANGE),
         };
-        self.enter(refusal.map_or(wanted, |_| self.state), refusal);
+        match refusal {
+            Some(code) => self.enter(self.state, Some(code)),
+            None => self.enter(wanted, None),
+        }
     }
 
     pub(super) fn enter(&mut self, state: State, error: Option<u16>) {
@@ -53,23 +51,30 @@ impl Device {
             self.last_outputs_ns = None;
             self.clear_output_channels();
         }
-        if (self.state, state) == (State::PreOp, State::SafeOp) {
+        if self.state == State::PreOp && state == State::SafeOp {
             self.load_fields();
         }
-        (self.state, self.has_error) = (state, error.is_some());
+        self.state = state;
+        self.has_error = error.is_some();
         self.frames_before_op = None;
-        self.memory[AL_STATUS] = state as u8 | error.map_or(0, |_| ERROR_BIT);
+        let flag = if self.has_error { ERROR_BIT } else { 0 };
+        self.memory[AL_STATUS] = state as u8 | flag;
         self.store(AL_STATUS_CODE, &error.unwrap_or(0).to_le_bytes());
     }
 
     /// Firmware enters OP only once it has valid outputs.
     fn await_outputs(&mut self) {
         let watchdog_ns = self.watchdog_ns().unwrap_or(u64::MAX);
-        let fresh = (self.last_outputs_ns).is_some_and(|ns| self.now_ns - ns < watchdog_ns);
+        let has_fresh_outputs = self
+            .last_outputs_ns
+            .is_some_and(|ns| self.now_ns - ns < watchdog_ns);
         let needs_outputs = self.design.has_firmware() && !self.outputs.is_empty();
-        let frames = match needs_outputs {
-            true => self.quirks.frames_before_op + u32::from(!fresh),
-            false => 0,
+        let frames = if !needs_outputs {
+            0
+        } else if has_fresh_outputs {
+            self.quirks.frames_before_op
+        } else {
+            self.quirks.frames_before_op + 1
         };
         self.enter(State::SafeOp, None);
         self.frames_before_op = Some(frames);
@@ -101,8 +106,10 @@ impl Device {
 
     fn feed_watchdog(&mut self) {
         let runs = self.state == State::Op && !self.outputs.is_empty();
-        let watchdog_ns = self.watchdog_ns().filter(|_| runs);
-        self.watchdog_expiry_ns = watchdog_ns.map_or(u64::MAX, |ns| self.now_ns + ns);
+        self.watchdog_expiry_ns = match self.watchdog_ns() {
+            Some(watchdog_ns) if runs => self.now_ns + watchdog_ns,
+            _ => u64::MAX,
+        };
     }
 
     /// When the watchdog will expire if no outputs come.
@@ -119,29 +126,45 @@ impl Device {
         self.clear_output_channels();
     }
 
+    /// Whether the master has set a sync manager as the device wants it. `length` is in bytes, and
+    /// is by default that of the device's design.
     fn is_set_up(&self, purpose: Purpose, length: Option<u16>) -> bool {
         let Some((number, wanted)) = self.design.sync_manager(purpose) else {
             return true;
         };
-        let (start, length) = (usize::from(wanted.start), length.unwrap_or(wanted.length));
-        self.guarded(number) == (length > 0).then(|| start..start + usize::from(length))
+        let start = usize::from(wanted.start);
+        let length = usize::from(length.unwrap_or(wanted.length));
+        match self.guarded(number) {
+            Some(guarded) => guarded == (start..start + length),
+            None => length == 0,
+        }
     }
 
     fn mailbox_error(&self) -> Option<u16> {
-        let both = [Purpose::MailboxFromMaster, Purpose::MailboxToMaster];
-        let sound = both.iter().all(|mailbox| self.is_set_up(*mailbox, None));
-        (!sound).then_some(INVALID_MAILBOX)
+        let is_valid = self.is_set_up(Purpose::MailboxFromMaster, None)
+            && self.is_set_up(Purpose::MailboxToMaster, None);
+        if is_valid {
+            None
+        } else {
+            Some(INVALID_MAILBOX)
+        }
     }
 
     fn process_data_error(&self) -> Option<u16> {
-        let directions = [
-            (Purpose::Outputs, OUTPUT_ASSIGNMENT, INVALID_OUTPUTS),
-            (Purpose::Inputs, INPUT_ASSIGNMENT, INVALID_INPUTS),
-        ];
-        let wrong = directions.into_iter().find(|(purpose, assignment, _)| {
-            let length = self.design.dictionary.mapped_bytes(*assignment);
-            length > super::process_data::MOST_BYTES || !self.is_set_up(*purpose, Some(length))
-        });
-        self.quirks.refuses_safe_op.or(wrong.map(|(.., code)| code))
+        if let Some(code) = self.quirks.refuses_safe_op {
+            Some(code)
+        } else if !self.fits_mapping(Purpose::Outputs, OUTPUT_ASSIGNMENT) {
+            Some(INVALID_OUTPUTS)
+        } else if !self.fits_mapping(Purpose::Inputs, INPUT_ASSIGNMENT) {
+            Some(INVALID_INPUTS)
+        } else {
+            None
+        }
+    }
+
+    /// Whether the sync manager of one direction has the length of the PDOs that are assigned to it.
+    fn fits_mapping(&self, purpose: Purpose, assignment: u16) -> bool {
+        let length = self.design.dictionary.mapped_bytes(assignment);
+        length <= MOST_BYTES && self.is_set_up(purpose, Some(length))
     }
 }

@@ -1,14 +1,16 @@
-//! Everything behind the devices: drives, sensors, brake and emergency stop around the shaft.
+//! Everything behind the devices: the drives, the sensors, the brake and the emergency stop around
+//! the shaft. The segment calls `sense` before each frame passes its devices, and `act` after it.
 
 use rand::SeedableRng;
 use rand_chacha::ChaCha8Rng;
 use rand_distr::{Distribution, StandardNormal};
 
 use super::blueprint::{Amplifier, Analog, Blueprint, Digital, MachineLink};
-use super::cia402::Firmware;
+use super::cia402::{Firmware, Measured};
 use super::device::Device;
 use super::plc::Plc;
-use super::shaft::Shaft;
+use super::shaft::TrueShaft;
+use crate::roles::{MachineRole, PerMachine};
 
 /// The count of an analogue terminal at 1 V.
 const COUNTS_PER_V: f64 = 3276.7;
@@ -22,32 +24,32 @@ pub struct Observation {
     /// Positive when it brakes a shaft that turns forwards.
     pub generator_torque_nm: f64,
     /// Whether the motor's and the generator's power stages are on.
-    pub powered: [bool; 2],
+    pub powered: PerMachine<bool>,
 }
 
 /// The machines and their wiring.
 #[derive(Debug)]
-pub struct Machines {
+pub struct Machinery {
     plan: Blueprint,
-    pub shaft: Shaft,
+    pub shaft: TrueShaft,
     /// The code of a failure that each drive suffers at present.
-    pub failures: [Option<u16>; 2],
+    pub failures: PerMachine<Option<u16>>,
     pub emergency_stop: bool,
-    firmware: [Firmware; 2],
-    amplifier_faulted: [bool; 2],
+    firmware: PerMachine<Firmware>,
+    amplifier_faulted: PerMachine<bool>,
     plc: Plc,
     noise: ChaCha8Rng,
 }
 
-impl Machines {
+impl Machinery {
     pub fn new(plan: Blueprint) -> Self {
         Self {
-            shaft: Shaft::new(plan.mechanics),
+            shaft: TrueShaft::new(plan.mechanics),
             noise: ChaCha8Rng::seed_from_u64(plan.seed),
-            failures: [None; 2],
+            failures: PerMachine::default(),
             emergency_stop: false,
-            firmware: Default::default(),
-            amplifier_faulted: [false; 2],
+            firmware: PerMachine::default(),
+            amplifier_faulted: PerMachine::default(),
             plc: Plc::default(),
             plan,
         }
@@ -56,14 +58,15 @@ impl Machines {
     pub fn observe(&self) -> Observation {
         Observation {
             speed_rad_s: self.shaft.speed_rad_s,
-            motor_torque_nm: self.shaft.torques_nm[0],
-            generator_torque_nm: 0.0 - self.shaft.torques_nm[1],
+            motor_torque_nm: self.shaft.torques_nm.motor,
+            // A plain minus sign would turn no torque into -0.0.
+            generator_torque_nm: 0.0 - self.shaft.torques_nm.generator,
             powered: self.shaft.powered(),
         }
     }
 
     /// The bus position of a machine's drive, if it has one.
-    pub fn drive_position(&self, machine: usize) -> Option<usize> {
+    pub fn drive_position(&self, machine: MachineRole) -> Option<usize> {
         match self.plan.machines[machine].link {
             MachineLink::Drive(link) => Some(link.position),
             _ => None,
@@ -72,7 +75,7 @@ impl Machines {
 
     /// Carries the devices' outputs to the shaft.
     pub fn act(&mut self, devices: &mut [Device], now_ns: u64) {
-        for machine in 0..2 {
+        for machine in MachineRole::BOTH {
             let plan = self.plan.machines[machine];
             let torque_nm = match &plan.link {
                 MachineLink::Drive(link) => self.firmware[machine].act(
@@ -99,36 +102,51 @@ impl Machines {
             let forwards_nm = torque_nm.map(|nm| plan.sign * plan.gain * nm);
             self.shaft.demand(machine, forwards_nm);
         }
-        let held = |release: Digital| self.emergency_stop || !release.read(devices);
-        self.shaft.braked = self.plan.brake_release.is_some_and(held);
+        self.shaft.braked = match self.plan.brake_release {
+            Some(release) => self.emergency_stop || !release.read(devices),
+            None => false,
+        };
     }
 
+    /// The torque of a drive on terminals, if its power stage is on.
     fn amplify(
         &mut self,
-        machine: usize,
+        machine: MachineRole,
         amplifier: &Amplifier,
         devices: &[Device],
         reference_nm: f64,
     ) -> Option<f64> {
         let enabled = amplifier.enable.read(devices);
-        let reset = self.plan.fault_reset.map_or(!enabled, |w| w.read(devices));
+        // Without a wire for the reset, a low enable resets the fault.
+        let reset = match self.plan.fault_reset {
+            Some(wire) => wire.read(devices),
+            None => !enabled,
+        };
         let faulted = &mut self.amplifier_faulted[machine];
-        *faulted = self.failures[machine].is_some() || (*faulted && !reset);
+        if self.failures[machine].is_some() {
+            *faulted = true;
+        } else if reset {
+            *faulted = false;
+        }
         let runs = enabled && !*faulted && !self.emergency_stop;
         runs.then(|| reference_nm.clamp(-amplifier.peak_nm, amplifier.peak_nm))
     }
 
     /// Carries the sensors' readings to the devices.
     pub fn sense(&mut self, devices: &mut [Device]) {
-        for machine in 0..2 {
+        for machine in MachineRole::BOTH {
             let plan = self.plan.machines[machine];
-            let noise_nm = self.plan.torque_noise_nm * self.draw();
+            let noise_nm = self.plan.torque_noise_nm * self.unit_noise();
             let torque_nm = plan.sign * self.shaft.torques_nm[machine] + noise_nm;
             let amplifier = match &plan.link {
                 MachineLink::Drive(link) => {
-                    let motion = (self.shaft.angle_rad, self.noisy_speed_rad_s());
+                    let measured = Measured {
+                        angle_rad: self.shaft.angle_rad,
+                        speed_rad_s: self.noisy_speed_rad_s(),
+                        own_torque_nm: torque_nm,
+                    };
                     let device = &mut devices[link.position];
-                    self.firmware[machine].report(device, link, motion, torque_nm);
+                    self.firmware[machine].report(device, link, measured);
                     continue;
                 }
                 MachineLink::Analog { amplifier, .. } => amplifier,
@@ -148,9 +166,9 @@ impl Machines {
                 wire.write(devices, !self.amplifier_faulted[machine]);
             }
         }
-        if let Some((position, counts_per_rad)) = self.plan.encoder {
-            let count = (self.shaft.angle_rad * counts_per_rad).floor() as i64;
-            devices[position].set_channel(0, count as u32);
+        if let Some(encoder) = self.plan.encoder {
+            let count = (self.shaft.angle_rad * encoder.counts_per_rad).floor() as i64;
+            devices[encoder.position].set_channel(0, count as u32);
         }
         if let Some(wire) = self.plan.tachometer {
             wire.write(devices, self.noisy_speed_rad_s());
@@ -161,10 +179,10 @@ impl Machines {
     }
 
     fn noisy_speed_rad_s(&mut self) -> f64 {
-        self.shaft.speed_rad_s + self.plan.speed_noise_rad_s * self.draw()
+        self.shaft.speed_rad_s + self.plan.speed_noise_rad_s * self.unit_noise()
     }
 
-    fn draw(&mut self) -> f64 {
+    fn unit_noise(&mut self) -> f64 {
         StandardNormal.sample(&mut self.noise)
     }
 }

@@ -1,4 +1,5 @@
-//! Registers of an EtherCAT device's controller.
+//! The registers of an EtherCAT device's controller, by address. They are the same in every device.
+//! AL is the application layer, which holds the device's state, and DL is the data link layer.
 
 pub const TYPE: u16 = 0x0000;
 pub const FEATURES: u16 = 0x0008;
@@ -9,6 +10,7 @@ pub const AL_STATUS_CODE: u16 = 0x0134;
 pub const WATCHDOG_DIVIDER: u16 = 0x0400;
 pub const WATCHDOG_TIME: u16 = 0x0420;
 pub const SYNC_MANAGERS: u16 = 0x0800;
+pub const BYTES_PER_SYNC_MANAGER: u16 = 8;
 /// The status of the sync manager that carries messages to the master.
 pub const MAILBOX_STATUS: u16 = 0x080D;
 pub const SYSTEM_TIME: u16 = 0x0910;
@@ -18,8 +20,11 @@ pub const SYNC_START: u16 = 0x0990;
 pub const SYNC0_CYCLE: u16 = 0x09A0;
 pub const SYNC1_CYCLE: u16 = 0x09A4;
 
+/// One read of this length gives [`AL_STATUS`], two reserved bytes, and [`AL_STATUS_CODE`].
+pub const AL_STATUS_AND_CODE_BYTES: u16 = 6;
 /// Flags an error in [`AL_STATUS`], and acknowledges it in [`AL_CONTROL`].
 pub const AL_ERROR: u16 = 0x0010;
+/// In [`MAILBOX_STATUS`]: a message waits.
 pub const MAILBOX_FULL: u8 = 0x08;
 
 /// Decodes [`CLOCK_OFFSET`], which holds a sign and a magnitude.

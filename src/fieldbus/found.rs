@@ -1,0 +1,26 @@
+//! A device as it describes itself. Start-up reads this from each device before it changes any
+//! of its settings, and `scan` lists it.
+
+use super::transport::frame::Read;
+
+/// The identity and the abilities of one device.
+#[derive(Debug, Clone, PartialEq)]
+pub struct Found {
+    pub name: String,
+    pub vendor_id: u32,
+    pub product_id: u32,
+    pub revision: u32,
+    pub serial: u32,
+    pub has_clock: bool,
+    /// Whether it takes the combined read and write in which all process data travels.
+    pub takes_lrw: bool,
+    pub is_cia402_drive: bool,
+    pub(super) mailbox: Option<Mailbox>,
+}
+
+/// The two mailboxes of a device that speaks CANopen over EtherCAT.
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub struct Mailbox {
+    pub from_master: Read,
+    pub to_master: Read,
+}

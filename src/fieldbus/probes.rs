@@ -1,0 +1,150 @@
+//! Slow reads that ride in the cyclic frame, one at a time.
+//!
+//! The process data does not hold a device's error flag, the offset of its clock, or its emergency
+//! messages. The probes read these from each device in turn, so that they need no frame of their
+//! own. Once built, all of this is real-time safe.
+
+use super::codes::{AlCode, DeviceState};
+use super::found::Found;
+use super::registers;
+use super::signals::DeviceStatus;
+use super::transport::frame::{self, Read};
+use super::transport::{Port, Wire, station_of};
+
+/// A regular probe rides in one of so many frames.
+const CYCLES_PER_PROBE: u32 = 4;
+
+/// One question to one device.
+#[derive(Debug, Clone, Copy)]
+pub struct Probe {
+    position: usize,
+    question: Question,
+}
+
+#[derive(Debug, Clone, Copy)]
+enum Question {
+    Status,
+    ClockOffset,
+    /// Whether a message waits in the mailbox.
+    HasMessage {
+        mailbox: Read,
+    },
+    /// The message itself.
+    Message {
+        mailbox: Read,
+    },
+}
+
+/// Decides which probe each frame carries, and takes the answers.
+#[derive(Debug)]
+pub struct Probes {
+    /// While this is set, the turns of the regular probes pass unused.
+    pub is_paused: bool,
+    regular: Vec<Probe>,
+    /// Goes in the next frame that has no regular probe.
+    urgent: Option<Probe>,
+    cycles: u32,
+}
+
+impl Probes {
+    pub fn new(found: &[Found]) -> Self {
+        let mut regular = Vec::new();
+        for (position, device) in found.iter().enumerate() {
+            let mut ask = |question| regular.push(Probe { position, question });
+            ask(Question::Status);
+            if let Some(mailbox) = device.mailbox {
+                ask(Question::HasMessage {
+                    mailbox: mailbox.to_master,
+                });
+            }
+            if device.has_clock {
+                ask(Question::ClockOffset);
+            }
+        }
+        Self {
+            is_paused: false,
+            regular,
+            urgent: None,
+            cycles: 0,
+        }
+    }
+
+    /// The probe for this cycle's frame, if there is one. Call it once in each cycle.
+    pub fn next_due(&mut self) -> Option<Probe> {
+        self.cycles = self.cycles.wrapping_add(1);
+        if !self.cycles.is_multiple_of(CYCLES_PER_PROBE) {
+            return self.urgent.take();
+        }
+        if self.is_paused || self.regular.is_empty() {
+            return None;
+        }
+        let turn = (self.cycles / CYCLES_PER_PROBE) as usize;
+        Some(self.regular[turn % self.regular.len()])
+    }
+
+    /// Takes the answer to `probe` from the last reply, if the device gave one.
+    pub fn take_answer<W: Wire>(
+        &mut self,
+        probe: Probe,
+        port: &mut Port<W>,
+        devices: &mut [DeviceStatus],
+    ) {
+        let Some(answer) = port.rider_data() else {
+            return;
+        };
+        let device = &mut devices[probe.position];
+        match probe.question {
+            Question::Status => take_status(device, answer),
+            Question::ClockOffset => {
+                if let Ok(register) = answer.try_into().map(u32::from_le_bytes) {
+                    device.clock_offset_ns = registers::clock_offset_ns(register);
+                }
+            }
+            Question::HasMessage { mailbox } => {
+                if let [status] = answer
+                    && status & registers::MAILBOX_FULL != 0
+                {
+                    self.urgent = Some(Probe {
+                        position: probe.position,
+                        question: Question::Message { mailbox },
+                    });
+                }
+            }
+            Question::Message { mailbox } => {
+                if let Some(code) = frame::emergency_code(answer) {
+                    port.note_emergency(mailbox.station, code);
+                }
+            }
+        }
+    }
+}
+
+/// Takes the error flag, which the library's list of states leaves out. A device outside OP keeps
+/// the code that explains why it left, even without the flag.
+fn take_status(device: &mut DeviceStatus, answer: &[u8]) {
+    let &[status, _, _, _, code_low, code_high] = answer else {
+        return;
+    };
+    if u16::from(status) & registers::AL_ERROR != 0 {
+        device.error = Some(AlCode(u16::from_le_bytes([code_low, code_high])));
+    } else if device.state == DeviceState::Op {
+        device.error = None;
+    }
+}
+
+impl Probe {
+    /// The read that asks the question.
+    pub fn read(self) -> Read {
+        let register = |address, length| Read {
+            station: station_of(self.position),
+            address,
+            length,
+        };
+        match self.question {
+            Question::Status => register(registers::AL_STATUS, registers::AL_STATUS_AND_CODE_BYTES),
+            Question::ClockOffset => register(registers::CLOCK_OFFSET, 4),
+            Question::HasMessage { .. } => register(registers::MAILBOX_STATUS, 1),
+            Question::Message { mailbox } => mailbox,
+        }
+    }
+}

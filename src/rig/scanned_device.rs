@@ -1,0 +1,19 @@
+//! One device in the result of `scan`. The table, the JSON and the draft of a rig file are all made
+//! from a list of these.
+
+use serde::Serialize;
+
+/// A device as it describes itself.
+#[derive(Debug, Clone, Serialize)]
+pub struct ScannedDevice {
+    pub position: usize,
+    pub name: String,
+    pub vendor_id: u32,
+    pub product_id: u32,
+    pub revision: u32,
+    pub serial: u32,
+    pub cia402_drive: bool,
+    pub distributed_clock: bool,
+    /// The bench cannot use a device that does not take LRW datagrams.
+    pub takes_lrw: bool,
+}

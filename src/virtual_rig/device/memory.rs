@@ -1,0 +1,103 @@
+//! All that a device remembers: the memory that the master reads and writes, and the state of its
+//! firmware. The files beside this one hold what the device does with it.
+
+use std::collections::VecDeque;
+
+use super::catalogue::Design;
+use crate::virtual_rig::blueprint::Quirks;
+
+/// Registers, then 4 KiB of process memory.
+pub const MEMORY: usize = 0x2000;
+
+/// A device. It allocates only when it is built.
+#[derive(Debug)]
+pub struct Device {
+    pub(super) design: Design,
+    pub(super) quirks: Quirks,
+    pub(super) eeprom: Vec<u8>,
+    pub(super) memory: Vec<u8>,
+    pub(super) position: usize,
+    pub(super) devices_behind: usize,
+    pub(super) powered: bool,
+    pub(super) now_ns: u64,
+    pub(super) clock: LocalClock,
+    pub(super) state: State,
+    pub(super) has_error: bool,
+    /// While OP is requested, the outputs that must still come.
+    pub(super) frames_before_op: Option<u32>,
+    /// Messages for the master, oldest first.
+    pub(super) messages: VecDeque<Message>,
+    pub(super) message_counter: u8,
+    /// The active FMMUs.
+    pub(super) windows: Vec<Window>,
+    pub(super) outputs: Vec<Field>,
+    pub(super) inputs: Vec<Field>,
+    pub(super) last_outputs_ns: Option<u64>,
+    pub(super) watchdog_expiry_ns: u64,
+}
+
+/// A device's state on the bus, numbered as in its registers.
+#[derive(Debug, Clone, Copy, PartialEq, PartialOrd)]
+pub enum State {
+    Init = 1,
+    PreOp = 2,
+    SafeOp = 4,
+    Op = 8,
+}
+
+/// An oscillator that starts at a time of its own, and runs at a rate of its own.
+#[derive(Debug, Clone, Copy, Default)]
+pub struct LocalClock {
+    pub powered_at_ns: u64,
+    /// The reading at power-up, plus all corrections since.
+    pub base_ns: u64,
+    pub drift: f64,
+    /// Whether SYNC0 was switched on before its start time had passed.
+    pub sync_started: bool,
+}
+
+/// An active FMMU. It maps whole bytes only.
+#[derive(Debug, Clone, Copy)]
+pub struct Window {
+    pub logical: u64,
+    pub length: u64,
+    pub physical: usize,
+    pub writes: bool,
+}
+
+/// A mapped object: its place in the dictionary, and its bits in memory.
+#[derive(Debug, Clone, Copy)]
+pub struct Field {
+    pub object: usize,
+    pub address: usize,
+    pub shift: u32,
+    pub mask: u64,
+}
+
+/// A message of CANopen over EtherCAT, on its way to the master.
+#[derive(Debug, Clone, Copy)]
+pub struct Message {
+    /// The master may read it from this time on.
+    pub ready_ns: u64,
+    pub service: u8,
+    pub body: [u8; 8],
+}
+
+impl Device {
+    #[inline]
+    pub(super) fn word(&self, address: usize) -> u16 {
+        u16::from_le_bytes([self.memory[address], self.memory[address + 1]])
+    }
+
+    /// The little-endian number in up to 8 bytes of memory.
+    pub(super) fn number(&self, address: usize, length: usize) -> u64 {
+        let mut bytes = [0; 8];
+        bytes[..length].copy_from_slice(&self.memory[address..address + length]);
+        u64::from_le_bytes(bytes)
+    }
+
+    #[inline]
+    pub(super) fn store(&mut self, address: usize, bytes: &[u8]) {
+        self.memory[address..address + bytes.len()].copy_from_slice(bytes);
+    }
+}
