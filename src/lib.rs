@@ -40,7 +40,6 @@ mod plant;
 mod realtime;
 mod record;
 mod rig;
-#[allow(dead_code)]
 mod roles;
 mod scaling;
 mod sea;

@@ -1,6 +1,13 @@
-//! One test, on the rig or on an ideal shaft: the cycle, the supervisor and the twin.
+//! One test, on the rig or on an ideal shaft.
+//!
+//! [`setup`] turns settings into a test that is ready to start. On a rig, the [`cycle`] runs it as
+//! an [`activity`], under the supervisor in [`safety`] and with any injected [`faults`]. The
+//! [`twin`] runs the same test on an ideal shaft, and [`results`] counts and records both.
+//!
+//! This file has the [`Bench`] that callers see: a rig that is kept in operation, and the tests
+//! that run on it. Its methods run on the recording thread.
 
-mod conductor;
+mod activity;
 mod cycle;
 mod faults;
 mod results;
@@ -10,18 +17,260 @@ mod setup;
 mod tests;
 mod twin;
 
-pub use conductor::Bench;
+use std::path::Path;
+use std::thread;
+use std::time::{Duration, Instant};
+
+pub use activity::identify::fit::Identified;
+pub use activity::identify::procedure::Identification;
 pub use faults::settings::FaultSettings;
 pub use results::event_log::{SUMMARY_FILE, ensure_unused};
-pub use results::observer::{Agenda, AgendaItem, Observer, Status};
+pub use results::observer::{Agenda, AgendaItem, Observer};
 pub use results::performance::Merit;
-pub use results::statistics::{Tally, Timing};
-pub use results::summary::{Outcome, RunFigures, Summary};
-#[allow(unused_imports)]
-pub use safety::alarm::{AlarmKind, Blame};
+pub use results::statistics::Tally;
+pub use results::status::Status;
+pub use results::summary::{RunFigures, Summary};
+pub use results::timing::Timing;
+pub use safety::alarm_table::{AlarmKind, Blame, Outcome};
 pub use safety::operator::{Action, Operator};
 pub use setup::prediction::Prediction;
 pub use setup::prepared::{Test, name_of};
 pub use setup::selection::{Selection, fill_defaults};
 pub use setup::settings::BenchSettings;
 pub use twin::simulate::simulate;
+
+use self::activity::identify::trace::{NotIdentified, Trace};
+use self::activity::interface::Activity;
+use self::cycle::queues::{self, Inbox, Note};
+use self::cycle::step::Cycle;
+use self::cycle::thread::{Done, Ended, Handle, Job, Startup};
+use self::results::recording_thread::Recording;
+use crate::error::{Error, Result};
+use crate::realtime::{self, Clock, Lack, LatencyRequest, RealtimeSettings};
+use crate::record::{RigKind, State};
+use crate::rig::{Link, RigSettings};
+
+/// How often an observer gets the bench's status.
+const STATUS_EVERY: Duration = Duration::from_millis(200);
+/// How long the recording thread sleeps between two looks at the queues, on the real clock.
+const RECORD_EVERY: Duration = Duration::from_millis(10);
+/// How long it sleeps when the plant thread may be waiting for it.
+const SHORT_SLEEP: Duration = Duration::from_millis(1);
+
+/// A rig in OP.
+pub struct Bench {
+    /// Whether a trip keeps its test's recording open until the operator has acknowledged it.
+    pub attended: bool,
+    rig: RigSettings,
+    kind: RigKind,
+    clock: Clock,
+    operator: Operator,
+    status: Status,
+    // Dropped before the plant thread is joined, so that it cannot wait for room in the queue.
+    inbox: Inbox,
+    plant_thread: Handle,
+    /// Keeps the processor out of its deep sleep states.
+    _latency: Option<LatencyRequest>,
+}
+
+impl Bench {
+    /// Starts the plant thread and takes the bus to OP, with the drives off.
+    pub fn open(
+        rig: &RigSettings,
+        realtime: &RealtimeSettings,
+        link: Link,
+        clock: Clock,
+        operator: &Operator,
+    ) -> Result<Self> {
+        let kind = match link {
+            Link::InProcess => RigKind::Virtual,
+            Link::Interface(_) => RigKind::Ethercat,
+        };
+        let latency = (!clock.is_virtual()).then(LatencyRequest::new).transpose();
+        let (outbox, inbox) = queues::open(&clock);
+        let startup = Startup {
+            rig: rig.clone(),
+            realtime: *realtime,
+            link,
+            clock: clock.clone(),
+            operator: operator.clone(),
+        };
+        let (plant_thread, mut host_lacks) = Handle::start(startup, outbox)?;
+        let latency = latency.unwrap_or_else(|lack| {
+            host_lacks.push(lack);
+            None
+        });
+        Ok(Self {
+            attended: false,
+            rig: rig.clone(),
+            kind,
+            clock,
+            operator: operator.clone(),
+            status: Status {
+                host_lacks,
+                ..Status::default()
+            },
+            inbox,
+            plant_thread,
+            _latency: latency,
+        })
+    }
+
+    /// Runs one test, from the checks to the shaft's rest, and records it if there is a `folder`
+    /// for that. It waits for the operator to arm. The caller has seen that the test fits.
+    pub fn run(
+        &mut self,
+        test: &Test,
+        folder: Option<&Path>,
+        observer: &mut dyn Observer,
+    ) -> Result<Summary> {
+        self.require_ready(&test.settings.rig)?;
+        if self.kind != RigKind::Virtual {
+            test.require_no_segment_faults()?;
+        }
+        let (mut recording, emulation) = Recording::start(
+            test,
+            self.kind,
+            &self.clock,
+            &self.operator,
+            folder,
+            observer,
+        )?;
+        recording.report_lacks(self.lock_memory());
+
+        let mut shown = Instant::now();
+        let ended = self.conduct(Box::new(emulation), |inbox, status| {
+            recording.catch_up(inbox);
+            if shown.elapsed() >= STATUS_EVERY {
+                shown = Instant::now();
+                recording.show(status, inbox);
+            }
+        })?;
+        recording.finish(ended, &mut self.status, &self.inbox)
+    }
+
+    /// Measures the shaft, once the operator has armed. The inner error says why that failed.
+    pub fn identify(
+        &mut self,
+        identification: &Identification,
+    ) -> Result<Result<Identified, NotIdentified>> {
+        self.require_ready(identification.rig)?;
+        let mut trace = Trace::default();
+        let ramps = Box::new(identification.ramps());
+        let ended = self.conduct(ramps, |inbox, _| trace.catch_up(inbox))?;
+        self.operator.test_done();
+        Ok(trace.identify(identification, ended.cycle.supervisor.deciding_alarm()))
+    }
+
+    /// Keeps all that has been allocated so far in memory. Returns all that the host did not grant
+    /// for real time, which is nothing on the virtual clock.
+    pub fn lock_memory(&mut self) -> &[Lack] {
+        let lacks = &mut self.status.host_lacks;
+        if !self.clock.is_virtual()
+            && let Err(lack) = realtime::lock_memory()
+            && !lacks.contains(&lack)
+        {
+            lacks.push(lack);
+        }
+        lacks
+    }
+
+    /// Resets a trip, and restarts the bus if that takes it. The bench stays disarmed.
+    pub fn reset(&mut self) -> Result<()> {
+        self.plant_thread.submit(Job::Reset)?;
+        loop {
+            if let Some(Done::Reset(result)) = self.plant_thread.poll()? {
+                match result {
+                    Ok(()) => self.operator.reset_succeeded(),
+                    Err(_) => self.operator.reset_failed(),
+                }
+                return result;
+            }
+            thread::sleep(SHORT_SLEEP);
+        }
+    }
+
+    /// Waits until the operator has reset any trip and armed again (`true`), or has quit.
+    pub fn await_arming(&mut self, observer: &mut dyn Observer) -> Result<bool> {
+        loop {
+            // No job is under way, so this only notices a plant thread that has died.
+            self.plant_thread.poll()?;
+            let orders = self.operator.orders();
+            if orders.quit {
+                return Ok(false);
+            }
+            if orders.armed() {
+                return Ok(true);
+            }
+            if orders.acknowledged() {
+                match self.reset() {
+                    Ok(()) => observer.announce("the trip is reset; arm to go on"),
+                    Err(error) => observer.announce(&error.to_string()),
+                }
+            }
+            self.show_idle_status(observer);
+            thread::sleep(STATUS_EVERY / 2);
+        }
+    }
+
+    fn require_ready(&self, rig: &RigSettings) -> Result<()> {
+        if *rig != self.rig {
+            let error = Error::input("the test's rig is not the one that is connected");
+            return Err(error.remedy("Give every test of a campaign the same rig."));
+        }
+        if self.operator.orders().tripped() {
+            return Err(Error::host("the last trip has not been reset"));
+        }
+        Ok(())
+    }
+
+    /// Hands an activity to the plant thread, and calls `follow` until the shaft has been stopped.
+    /// `follow` must empty the inbox.
+    fn conduct(
+        &mut self,
+        activity: Box<dyn Activity>,
+        mut follow: impl FnMut(&mut Inbox, &mut Status),
+    ) -> Result<Ended> {
+        // The bus may have stalled since the last test, and that is no part of this one.
+        self.take_idle_notes();
+        self.inbox.clear_dropped();
+        let cycle = Cycle::new(&self.rig, activity, &self.operator, &self.clock);
+        self.plant_thread.submit(Job::Run {
+            cycle: Box::new(cycle),
+            attended: self.attended,
+        })?;
+        loop {
+            // This comes before the inbox is emptied, so that the last samples are not left in it.
+            let done = self.plant_thread.poll()?;
+            let was_empty = self.inbox.samples.is_empty();
+            follow(&mut self.inbox, &mut self.status);
+            if let Some(Done::Ran(ended)) = done {
+                return Ok(ended);
+            }
+            if !self.clock.is_virtual() {
+                thread::sleep(RECORD_EVERY);
+            } else if was_empty {
+                thread::sleep(SHORT_SLEEP);
+            }
+        }
+    }
+
+    fn show_idle_status(&mut self, observer: &mut dyn Observer) {
+        self.take_idle_notes();
+        let orders = self.operator.orders();
+        self.status.armed = orders.armed();
+        self.status.tripped = orders.tripped();
+        if !orders.tripped() {
+            self.status.state = State::Boot;
+        }
+        observer.status(&self.status);
+    }
+
+    fn take_idle_notes(&mut self) {
+        while let Some(note) = self.inbox.note_until(u64::MAX) {
+            if let Note::Status(bus) = note {
+                self.status.bus = bus.describe(&self.rig);
+            }
+        }
+    }
+}

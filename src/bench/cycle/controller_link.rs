@@ -1,10 +1,15 @@
-//! The controller's thread, and the wait-free hand-offs between it and the plant thread.
+//! The thread of the controller under test, and the wait-free hand-offs between it and the plant
+//! thread.
+//!
+//! The plant thread asks one question at a time through its [`ControllerLink`], and looks for the
+//! answer in later cycles. The recording thread holds the [`ControllerThread`], through which it
+//! changes parameters and collects the controller's figures.
 
 use std::sync::{Arc, OnceLock};
 use std::thread::{self, JoinHandle, Thread};
 use std::time::{Duration, Instant};
 
-use crossbeam_channel::{Receiver, Sender};
+use crossbeam_channel::{Receiver, RecvTimeoutError, Sender};
 use rtrb::{Consumer, Producer, RingBuffer};
 
 use crate::bench::safety::alarm::Alarm;
@@ -17,10 +22,16 @@ use crate::realtime::{self, Clock};
 const POLL_NS: u64 = 100_000;
 /// Until the sea starts it looks this often.
 const IDLE_POLL_NS: u64 = 500_000;
+/// It never sleeps longer, so that it notices the end of a test even within a long period.
+const LONGEST_SLEEP_NS: u64 = 20_000_000;
+/// An overdue question may never come, so the sleep grows to this fraction of the time overdue.
+const BACK_OFF_DIVISOR: u64 = 20;
 
 /// On the virtual clock the plant waits this long, on the wall clock, for an answer. Then time
-/// moves on without it.
+/// moves on without it. The end of a test waits as long for the controller's figures.
 const PATIENCE: Duration = Duration::from_secs(10);
+/// A controller that was late has probably hung, so the end of its test waits less.
+const PATIENCE_WHEN_LATE: Duration = Duration::from_millis(2500);
 
 struct Question {
     measurement: Measurement,
@@ -30,143 +41,211 @@ struct Question {
     waiting: Option<Thread>,
 }
 
-/// The demand and the time that it took.
-type Answer = Result<(Demand, u64), Alarm>;
+#[derive(Debug, Clone, Copy)]
+pub struct Answer {
+    pub demand: Demand,
+    /// The time from the question to this answer; 0 on the virtual clock.
+    pub response_ns: u64,
+}
 
-/// A parameter's name and new value.
-pub type Change = (String, f64);
+/// A new value for one of the controller's parameters.
+pub struct Change {
+    pub name: String,
+    pub value: f64,
+}
+
+/// A change, and the time of the first step that it applied to.
+pub struct AppliedChange {
+    pub time_s: f64,
+    pub change: Change,
+}
+
+/// What a controller reports about itself, by name.
+pub type Figures = Vec<(String, f64)>;
 
 /// The plant thread's end.
 pub struct ControllerLink {
+    period_s: f64,
     questions: Producer<Question>,
-    answers: Consumer<Answer>,
+    answers: Consumer<Result<Answer, Alarm>>,
     /// On the virtual clock, the controller's thread.
     lockstep: Option<Thread>,
-    awaited: bool,
+    /// Whether a question has been asked that the virtual clock has not yet waited for.
+    must_wait: bool,
 }
 
 /// The recording thread's end.
 pub struct ControllerThread {
     thread: JoinHandle<()>,
     pub changes: Sender<Change>,
-    /// Each change with the time of the first step that it applied to.
-    pub applied: Receiver<(f64, Change)>,
+    pub applied: Receiver<AppliedChange>,
     /// What the controller said when it failed.
     pub message: Arc<OnceLock<String>>,
-    figures: Receiver<Vec<(String, f64)>>,
+    figures: Receiver<Figures>,
+}
+
+/// The controller's own end.
+struct Server {
+    controller: Box<dyn Controller>,
+    clock: Clock,
+    questions: Consumer<Question>,
+    answers: Producer<Result<Answer, Alarm>>,
+    changes: Receiver<Change>,
+    applied: Sender<AppliedChange>,
+    message: Arc<OnceLock<String>>,
+    figures: Sender<Figures>,
 }
 
 /// Starts the thread, at `priority` if the clock is real and the host allows it.
 pub fn start(
-    mut controller: Box<dyn Controller>,
+    controller: Box<dyn Controller>,
     clock: &Clock,
     priority: u8,
 ) -> Result<(ControllerLink, ControllerThread)> {
-    let ((questions, mut asked), (mut answer, answers)) = (RingBuffer::new(1), RingBuffer::new(1));
-    let (changes, wanted) = crossbeam_channel::unbounded::<Change>();
-    let (apply, applied) = crossbeam_channel::unbounded();
-    let (report, figures) = crossbeam_channel::bounded(1);
+    let period_s = controller.period_s();
+    let (question_producer, question_consumer) = RingBuffer::new(1);
+    let (answer_producer, answer_consumer) = RingBuffer::new(1);
+    let (change_sender, change_receiver) = crossbeam_channel::unbounded();
+    let (applied_sender, applied_receiver) = crossbeam_channel::unbounded();
+    let (figure_sender, figure_receiver) = crossbeam_channel::bounded(1);
     let message = Arc::new(OnceLock::new());
-    let (own_clock, said) = (clock.clone(), Arc::clone(&message));
-    let serve = move || {
-        let clock = own_clock;
-        if !clock.is_virtual() {
-            // The plant thread reports a refusal.
-            let _ = realtime::promote(priority);
-        }
-        let mut due_ns = None;
-        while let Some(question) = next_question(&mut asked, &clock, due_ns) {
-            due_ns = Some(question.next_due_ns);
-            let stepped = Failure::catch(|| {
-                for (name, value) in wanted.try_iter() {
-                    controller.set_parameter(&name, value);
-                    apply.send((question.measurement.time_s, (name, value)))?;
-                }
-                controller.step(&question.measurement)
-            });
-            let taken_ns = match clock.is_virtual() {
-                true => 0,
-                false => clock.now_ns() - question.asked_ns,
-            };
-            let result = stepped.map(|demand| (demand, taken_ns)).map_err(|failure| {
-                said.get_or_init(|| failure.to_string());
-                Alarm::from(&failure)
-            });
-            let sound = answer.push(result).is_ok() && result.is_ok();
-            question.waiting.iter().for_each(Thread::unpark);
-            if !sound {
-                return;
-            }
-        }
-        let figures = Failure::catch(|| Ok(controller.figures()));
-        // An outside controller's port or process is free before the next test asks for it.
-        drop(controller);
-        drop(report.send(figures.unwrap_or_default()));
+
+    let server = Server {
+        controller,
+        clock: clock.clone(),
+        questions: question_consumer,
+        answers: answer_producer,
+        changes: change_receiver,
+        applied: applied_sender,
+        message: Arc::clone(&message),
+        figures: figure_sender,
     };
-    let builder = thread::Builder::new().name("controller".into());
-    let thread = builder.spawn(serve).map_err(Error::host)?;
+    let thread = thread::Builder::new()
+        .name("controller".into())
+        .spawn(move || server.serve(priority))
+        .map_err(Error::host)?;
     let link = ControllerLink {
-        questions,
-        answers,
+        period_s,
+        questions: question_producer,
+        answers: answer_consumer,
         lockstep: clock.is_virtual().then(|| thread.thread().clone()),
-        awaited: false,
+        must_wait: false,
     };
     let thread = ControllerThread {
         thread,
-        changes,
-        applied,
+        changes: change_sender,
+        applied: applied_receiver,
         message,
-        figures,
+        figures: figure_receiver,
     };
     Ok((link, thread))
 }
 
-/// Waits for a question, or for the end of the test.
-fn next_question(
-    asked: &mut Consumer<Question>,
-    clock: &Clock,
-    due_ns: Option<u64>,
-) -> Option<Question> {
-    loop {
-        if let Ok(question) = asked.pop() {
-            return Some(question);
+impl Server {
+    /// Answers questions until the test ends or the controller fails.
+    fn serve(mut self, priority: u8) {
+        if !self.clock.is_virtual() {
+            // The plant thread reports a refusal.
+            let _ = realtime::promote(priority);
         }
-        if asked.is_abandoned() {
-            return None;
+        let mut due_ns = None;
+        while let Some(question) = self.next_question(due_ns) {
+            due_ns = Some(question.next_due_ns);
+            let answer = self.answer(&question);
+            let delivered = self.answers.push(answer).is_ok();
+            if let Some(plant_thread) = &question.waiting {
+                plant_thread.unpark();
+            }
+            if answer.is_err() || !delivered {
+                return;
+            }
         }
-        if clock.is_virtual() {
-            thread::park();
-            continue;
-        }
-        let now_ns = clock.now_ns();
-        let wake_ns = due_ns.map_or(now_ns + IDLE_POLL_NS, |due_ns| {
-            let overdue_ns = now_ns.saturating_sub(due_ns);
-            // The end of the test must be noticed within a long period, too.
-            due_ns.clamp(
-                now_ns + POLL_NS.max(overdue_ns / 20).min(20_000_000),
-                now_ns + 20_000_000,
-            )
+        let figures = Failure::catch(|| Ok(self.controller.figures()));
+        // An outside controller's port or process is free before the next test asks for it.
+        drop(self.controller);
+        let _ = self.figures.send(figures.unwrap_or_default());
+    }
+
+    fn answer(&mut self, question: &Question) -> Result<Answer, Alarm> {
+        let stepped = Failure::catch(|| {
+            for change in self.changes.try_iter() {
+                self.controller.set_parameter(&change.name, change.value);
+                let time_s = question.measurement.time_s;
+                self.applied.send(AppliedChange { time_s, change })?;
+            }
+            self.controller.step(&question.measurement)
         });
-        clock.wait_until(wake_ns, 0);
+        let demand = stepped.map_err(|failure| {
+            self.message.get_or_init(|| failure.to_string());
+            Alarm::from(&failure)
+        })?;
+        let response_ns = if self.clock.is_virtual() {
+            0
+        } else {
+            self.clock.now_ns() - question.asked_ns
+        };
+        Ok(Answer {
+            demand,
+            response_ns,
+        })
+    }
+
+    /// Waits for a question, or for the end of the test.
+    fn next_question(&mut self, due_ns: Option<u64>) -> Option<Question> {
+        loop {
+            if let Ok(question) = self.questions.pop() {
+                return Some(question);
+            }
+            if self.questions.is_abandoned() {
+                return None;
+            }
+            if self.clock.is_virtual() {
+                thread::park();
+            } else {
+                let now_ns = self.clock.now_ns();
+                self.clock.wait_until(now_ns + sleep_ns(now_ns, due_ns), 0);
+            }
+        }
     }
 }
 
+/// How long to sleep before the next look for a question that is due at `due_ns`.
+fn sleep_ns(now_ns: u64, due_ns: Option<u64>) -> u64 {
+    let Some(due_ns) = due_ns else {
+        return IDLE_POLL_NS;
+    };
+    let until_due_ns = due_ns.saturating_sub(now_ns);
+    let back_off_ns = now_ns.saturating_sub(due_ns) / BACK_OFF_DIVISOR;
+    until_due_ns
+        .max(back_off_ns)
+        .clamp(POLL_NS, LONGEST_SLEEP_NS)
+}
+
 impl ControllerLink {
+    /// The controller's period, in prototype seconds.
+    pub fn period_s(&self) -> f64 {
+        self.period_s
+    }
+
     /// Hands over a measurement. The last one must have been answered. Real-time safe.
     pub fn ask(&mut self, measurement: Measurement, asked_ns: u64, next_due_ns: u64) {
         let question = Question {
             measurement,
             asked_ns,
             next_due_ns,
-            waiting: self.lockstep.as_ref().map(|_| thread::current()),
+            waiting: self.lockstep.is_some().then(thread::current),
         };
-        self.awaited = self.questions.push(question).is_ok();
-        self.lockstep.iter().for_each(Thread::unpark);
+        let is_asked = self.questions.push(question).is_ok();
+        if let Some(controller_thread) = &self.lockstep {
+            self.must_wait = is_asked;
+            controller_thread.unpark();
+        }
     }
 
     /// The answer, if it has come. Real-time safe on the real clock; the virtual one waits.
-    pub fn answer(&mut self) -> Option<Answer> {
-        if self.lockstep.is_some() && std::mem::take(&mut self.awaited) {
+    pub fn answer(&mut self) -> Option<Result<Answer, Alarm>> {
+        if self.must_wait {
+            self.must_wait = false;
             let start = Instant::now();
             while self.answers.is_empty() && start.elapsed() < PATIENCE {
                 thread::park_timeout(PATIENCE);
@@ -177,14 +256,19 @@ impl ControllerLink {
 }
 
 impl ControllerThread {
-    /// The controller's figures, once its link has been dropped. One that hangs is left behind.
-    pub fn finish(self, hung: bool) -> Vec<(String, f64)> {
+    /// The controller's figures, once its link has been dropped. `ending` is the alarm that ended
+    /// the test. A controller that hangs is left behind, without its real-time priority.
+    pub fn finish(self, ending: Option<Alarm>) -> Figures {
         self.thread.thread().unpark();
-        let patience = if hung { PATIENCE / 4 } else { PATIENCE };
+        let patience = match ending {
+            Some(Alarm::ControllerLate { .. }) => PATIENCE_WHEN_LATE,
+            _ => PATIENCE,
+        };
         let figures = self.figures.recv_timeout(patience);
-        match figures {
-            Err(crossbeam_channel::RecvTimeoutError::Timeout) => realtime::demote(&self.thread),
-            _ => drop(self.thread.join()),
+        if figures == Err(RecvTimeoutError::Timeout) {
+            realtime::demote(&self.thread);
+        } else {
+            let _ = self.thread.join();
         }
         figures.unwrap_or_default()
     }

@@ -1,10 +1,13 @@
-//! What lies between the plant and its controller, the same on the rig and in the twin: the
-//! controller's timing, the injected faults, and the distrust of its demand. Real-time safe.
+//! What lies between the plant and its controller. It decides when the controller is asked, applies
+//! the injected faults to what it measures, and checks and limits what it demands.
+//!
+//! The rig and the twin each have one of these, so both treat a controller alike. Everything but
+//! `new` is real-time safe.
 
-use crate::bench::Test;
 use crate::bench::faults::injector::{INSTANT_S, Injector};
 use crate::bench::faults::settings::FaultKind;
 use crate::bench::safety::alarm::Alarm;
+use crate::bench::setup::prepared::Test;
 use crate::control::{Demand, Measurement};
 use crate::plant::{Actuation, Generator, Output};
 use crate::record::{Sample, State};
@@ -12,31 +15,47 @@ use crate::record::{Sample, State};
 /// A generator's torque fades near standstill, so that the shaft comes to rest in about this
 /// time instead of turning backwards.
 const FADE_S: f64 = 0.04;
+/// By default an answer may take this many of the controller's periods.
+const TIMEOUT_PERIODS: f64 = 3.0;
+/// A step counts as due this share of a period early, for the rounding of a long sum of steps.
+const EARLY_SHARE: f64 = 1e-3;
+/// Stands for the period where there is no controller to ask.
+const NO_PERIOD_S: f64 = 1.0;
 
-pub struct Harness {
+pub struct ControllerSignals {
     pub faults: Injector,
     period_s: f64,
     timeout_s: f64,
     next_step_s: f64,
     /// When the controller was asked for the answer that is still due.
     asked_at_s: Option<f64>,
+    /// An answer that has not been reviewed yet.
     offered: Option<Demand>,
+    /// The demand in force.
     demand: Demand,
     generator: Generator,
     top_speed_rad_s: f64,
-    /// Absent if the shaft turns both ways.
+    /// Below this speed the generator's torque fades. Absent if the shaft turns both ways.
     fade_rad_s: Option<f64>,
 }
 
-impl Harness {
-    pub fn new(test: &Test, period_s: f64) -> Self {
-        let (settings, plant) = (&test.settings, &test.settings.plant);
-        let gap_s = settings.rig.safety.max_gap_s * test.similitude.factors.time;
+impl ControllerSignals {
+    /// `period_s` is the controller's, if there is one to ask.
+    pub fn new(test: &Test, period_s: Option<f64>) -> Self {
+        let period_s = period_s.unwrap_or(NO_PERIOD_S);
+        let settings = &test.settings;
+        let plant = &settings.plant;
+        // A stall that the rig tolerates must not count against the controller.
+        let longest_gap_s = settings.rig.safety.max_gap_s * test.similitude.factors.time;
+        let default_timeout_s = longest_gap_s.max(TIMEOUT_PERIODS * period_s);
         let fade_rad_s = FADE_S * test.generator.limit_nm(0.0) / plant.inertia_kg_m2();
         Self {
             faults: Injector::new(&settings.faults, settings.run.seed, period_s),
             period_s,
-            timeout_s: (settings.run.controller_timeout_s).unwrap_or(gap_s.max(3.0 * period_s)),
+            timeout_s: settings
+                .run
+                .controller_timeout_s
+                .unwrap_or(default_timeout_s),
             next_step_s: 0.0,
             asked_at_s: None,
             offered: None,
@@ -60,8 +79,7 @@ impl Harness {
     #[inline]
     pub fn measure(&mut self, plant: &Output, generator_torque_nm: f64) -> Option<Measurement> {
         let time_s = plant.time_s;
-        // The margin is for the rounding of a long sum of steps.
-        let now_s = time_s + 1e-3 * self.period_s;
+        let now_s = time_s + EARLY_SHARE * self.period_s;
         if now_s < self.next_step_s || self.asked_at_s.is_some() {
             return None;
         }
@@ -88,38 +106,56 @@ impl Harness {
     /// Puts an offered demand in force if it is finite, and sees that the one in force is fresh.
     #[inline]
     pub fn review(&mut self, plant: &Output) -> Result<(), Alarm> {
-        let frozen = |_: &mut Demand| self.faults.holds(FaultKind::ControllerFreeze);
-        if let Some(demand) = self.offered.take_if(|demand| !frozen(demand)) {
-            if !demand.generator_torque_nm.is_finite() {
-                return Err(Alarm::ControllerNotFinite(demand.generator_torque_nm));
+        // A frozen controller's answer is withheld, as if it had not come.
+        if self.offered.is_some()
+            && !self.faults.holds(FaultKind::ControllerFreeze)
+            && let Some(demand) = self.offered.take()
+        {
+            let demand_nm = demand.generator_torque_nm;
+            if !demand_nm.is_finite() {
+                return Err(Alarm::ControllerNotFinite { demand_nm });
             }
-            (self.demand, self.asked_at_s) = (demand, None);
+            self.demand = demand;
+            self.asked_at_s = None;
         }
         if plant.speed_rad_s.abs() > self.top_speed_rad_s {
-            return Err(Alarm::PrototypeOverspeed(
-                plant.speed_rad_s,
-                self.top_speed_rad_s,
-            ));
+            return Err(Alarm::PrototypeOverspeed {
+                speed_rad_s: plant.speed_rad_s,
+                limit_rad_s: self.top_speed_rad_s,
+            });
         }
-        match self.asked_at_s.map(|asked_s| plant.time_s - asked_s) {
-            Some(waited_s) if waited_s > self.timeout_s => Err(Alarm::ControllerLate(waited_s)),
-            _ => Ok(()),
+        if let Some(asked_at_s) = self.asked_at_s {
+            let waited_s = plant.time_s - asked_at_s;
+            if waited_s > self.timeout_s {
+                return Err(Alarm::ControllerLate { waited_s });
+            }
         }
+        Ok(())
     }
 
     /// What the prototype's generator and valve make of the demand.
     #[inline]
     pub fn actuation(&self, speed_rad_s: f64) -> Actuation {
-        let limited_nm = (self.generator).limited_nm(speed_rad_s, self.demand.generator_torque_nm);
-        let share = match self.fade_rad_s {
-            _ if self.faults.holds(FaultKind::GeneratorDropOut) => 0.0,
-            Some(fade_rad_s) if limited_nm > 0.0 => (speed_rad_s / fade_rad_s).clamp(0.0, 1.0),
-            _ => 1.0,
-        };
         Actuation {
-            generator_torque_nm: share * limited_nm,
+            generator_torque_nm: self.generator_torque_nm(speed_rad_s),
             valve_open: self.demand.valve_open,
             valve_stuck: self.faults.holds(FaultKind::StuckValve),
+        }
+    }
+
+    #[inline]
+    fn generator_torque_nm(&self, speed_rad_s: f64) -> f64 {
+        if self.faults.holds(FaultKind::GeneratorDropOut) {
+            return 0.0;
+        }
+        let demand_nm = self.demand.generator_torque_nm;
+        let limited_nm = self.generator.limited_nm(speed_rad_s, demand_nm);
+        let is_braking = limited_nm > 0.0;
+        match self.fade_rad_s {
+            Some(fade_rad_s) if is_braking => {
+                (speed_rad_s / fade_rad_s).clamp(0.0, 1.0) * limited_nm
+            }
+            _ => limited_nm,
         }
     }
 
@@ -135,7 +171,8 @@ impl Harness {
             generator_torque_nm,
             pressure_pa: plant.pressure_pa,
             pneumatic_power_w: plant.pneumatic_power_w,
-            electrical_power_w: (self.generator)
+            electrical_power_w: self
+                .generator
                 .electrical_power_w(speed_rad_s, generator_torque_nm),
             elevation_m: plant.elevation_m,
             position_m: plant.position_m,

@@ -1,4 +1,5 @@
-//! Plays the schedule of injected faults. Everything but `new` is real-time safe.
+//! Plays the schedule of injected faults. It says which of them act in each cycle, and distorts the
+//! controller's measurements. Everything but `new` is real-time safe.
 
 use std::collections::VecDeque;
 
@@ -6,11 +7,19 @@ use rand::SeedableRng;
 use rand_chacha::ChaCha8Rng;
 use rand_distr::{Distribution, StandardNormal};
 
-use crate::bench::faults::settings::{FaultKind, FaultSettings};
+use super::settings::{FaultKind, FaultSettings};
 use crate::control::Measurement;
+use crate::rig::SegmentFault;
 
 /// Times that differ by less are the same instant.
 pub const INSTANT_S: f64 = 1e-9;
+
+/// The two moments of a fault that are reported.
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub enum Edge {
+    Begins,
+    Ends,
+}
 
 struct Scheduled {
     settings: FaultSettings,
@@ -24,6 +33,54 @@ struct Scheduled {
     delay_steps: usize,
 }
 
+impl Scheduled {
+    fn new(settings: FaultSettings, controller_period_s: f64) -> Self {
+        let delay_s = match settings.kind {
+            FaultKind::SensorDelay => settings.size.unwrap_or(0.0),
+            _ => 0.0,
+        };
+        let delay_steps = (delay_s / controller_period_s - INSTANT_S).ceil() as usize;
+        Self {
+            settings,
+            active: false,
+            cycles: 0,
+            delivered: false,
+            // The delayed values, the present one, and one that is about to be dropped.
+            memory: VecDeque::with_capacity(delay_steps + 2),
+            delay_steps,
+        }
+    }
+
+    fn acts_at(&self, time_s: f64) -> bool {
+        let settings = &self.settings;
+        let since_s = time_s + INSTANT_S - settings.at_s;
+        if since_s < 0.0 {
+            return false;
+        }
+        // However short it is, a fault acts once.
+        let is_spike = settings.kind == FaultKind::SensorSpike;
+        if self.cycles == 0 || (is_spike && !self.delivered) {
+            return true;
+        }
+        match (settings.duration_s, settings.cycles) {
+            (Some(duration_s), _) => since_s < duration_s,
+            (None, Some(cycles)) => self.cycles < cycles,
+            (None, None) => !is_spike,
+        }
+    }
+
+    /// Keeps the true value that a freeze or a delay will give in place of a later one.
+    fn remember(&mut self, value: f64) {
+        let is_frozen = self.active && self.settings.kind == FaultKind::SensorFreeze;
+        if !is_frozen || self.memory.is_empty() {
+            self.memory.push_back(value);
+        }
+        if self.memory.len() > self.delay_steps + 1 {
+            self.memory.pop_front();
+        }
+    }
+}
+
 pub struct Injector {
     faults: Vec<Scheduled>,
     noise: ChaCha8Rng,
@@ -31,56 +88,42 @@ pub struct Injector {
 
 impl Injector {
     pub fn new(faults: &[FaultSettings], seed: u64, controller_period_s: f64) -> Self {
-        let schedule = |&settings: &FaultSettings| {
-            let delay_s = settings
-                .size
-                .filter(|_| settings.kind == FaultKind::SensorDelay);
-            let delay_steps =
-                (delay_s.unwrap_or(0.0) / controller_period_s - INSTANT_S).ceil() as usize;
-            Scheduled {
-                settings,
-                active: false,
-                cycles: 0,
-                delivered: false,
-                memory: VecDeque::with_capacity(delay_steps + 2),
-                delay_steps,
-            }
-        };
+        let schedule = |&settings| Scheduled::new(settings, controller_period_s);
         Self {
             faults: faults.iter().map(schedule).collect(),
             noise: ChaCha8Rng::seed_from_u64(seed),
         }
     }
 
-    /// Moves on by one cycle, and reports each fault that begins (`true`) or ends.
+    /// Moves on by one cycle, and reports each fault that begins or ends.
     #[inline]
-    pub fn advance(&mut self, time_s: f64, mut report: impl FnMut(&FaultSettings, bool)) {
+    pub fn advance(&mut self, time_s: f64, mut report: impl FnMut(&FaultSettings, Edge)) {
         for fault in &mut self.faults {
-            let s = &fault.settings;
-            let since_s = time_s + INSTANT_S - s.at_s;
-            // However short it is, a fault acts once.
-            let unfelt =
-                fault.cycles == 0 || (s.kind == FaultKind::SensorSpike && !fault.delivered);
-            let lasting = match (s.duration_s, s.cycles) {
-                (Some(duration_s), _) => since_s < duration_s,
-                (_, Some(cycles)) => fault.cycles < cycles,
-                _ => s.kind != FaultKind::SensorSpike,
-            };
-            let active = since_s >= 0.0 && (lasting || unfelt);
-            fault.cycles = fault.cycles.saturating_add(active.into());
-            if std::mem::replace(&mut fault.active, active) != active {
-                report(s, active);
+            let was_active = fault.active;
+            fault.active = fault.acts_at(time_s);
+            if fault.active {
+                fault.cycles = fault.cycles.saturating_add(1);
+            }
+            if fault.active && !was_active {
+                report(&fault.settings, Edge::Begins);
+            } else if was_active && !fault.active {
+                report(&fault.settings, Edge::Ends);
             }
         }
     }
 
-    /// The faults that act now.
     #[inline]
-    pub fn active(&self) -> impl Iterator<Item = &FaultSettings> {
+    fn active(&self) -> impl Iterator<Item = &FaultSettings> {
         let active = self.faults.iter().filter(|fault| fault.active);
         active.map(|fault| &fault.settings)
     }
 
+    /// The faults of the virtual segment that act now.
+    pub fn active_in_segment(&self) -> impl Iterator<Item = SegmentFault> {
+        self.active().filter_map(FaultSettings::of_segment)
+    }
+
+    /// Whether a fault of this kind acts now.
     #[inline]
     pub fn holds(&self, kind: FaultKind) -> bool {
         self.active().any(|fault| fault.kind == kind)
@@ -92,25 +135,20 @@ impl Injector {
             let Some(signal) = fault.settings.signal else {
                 continue;
             };
-            let (value, kind) = (signal.within(measurement), fault.settings.kind);
-            let frozen = fault.active && kind == FaultKind::SensorFreeze;
-            if !frozen || fault.memory.is_empty() {
-                fault.memory.push_back(*value);
-            }
-            if fault.memory.len() > fault.delay_steps + 1 {
-                fault.memory.pop_front();
-            }
+            let value = signal.within(measurement);
+            fault.remember(*value);
             if !fault.active {
                 continue;
             }
             fault.delivered = true;
             let size = fault.settings.size.unwrap_or(0.0);
-            *value = match kind {
+            *value = match fault.settings.kind {
                 FaultKind::SensorFreeze | FaultKind::SensorDelay => fault.memory[0],
                 FaultKind::SensorNoise => {
                     let unit: f64 = StandardNormal.sample(&mut self.noise);
                     *value + size * unit
                 }
+                // A spike or an offset.
                 _ => *value + size,
             };
         }

@@ -1,4 +1,4 @@
-//! Faults that a test injects on a schedule.
+//! The `[[faults]]` of a bench file: what goes wrong, where, and when.
 
 use std::fmt;
 
@@ -11,6 +11,8 @@ use crate::rig::{MachineRole, SegmentFault};
 
 /// CiA 402's "continuous over current".
 const DEFAULT_CODE: u16 = 0x2310;
+/// A delayed sensor keeps its past values in memory, so the delay is bounded.
+const LONGEST_DELAY_S: f64 = 30.0;
 
 /// One injected fault.
 #[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize, JsonSchema)]
@@ -70,13 +72,14 @@ pub enum Signal {
 }
 
 impl Signal {
-    pub fn within(self, m: &mut Measurement) -> &mut f64 {
+    /// This signal's field of a measurement.
+    pub fn within(self, measurement: &mut Measurement) -> &mut f64 {
         match self {
-            Self::Speed => &mut m.speed_rad_s,
-            Self::Pressure => &mut m.pressure_pa,
-            Self::GeneratorTorque => &mut m.generator_torque_nm,
-            Self::Position => &mut m.position_m,
-            Self::Velocity => &mut m.velocity_m_s,
+            Self::Speed => &mut measurement.speed_rad_s,
+            Self::Pressure => &mut measurement.pressure_pa,
+            Self::GeneratorTorque => &mut measurement.generator_torque_nm,
+            Self::Position => &mut measurement.position_m,
+            Self::Velocity => &mut measurement.velocity_m_s,
         }
     }
 }
@@ -85,10 +88,8 @@ impl FaultSettings {
     /// The fault as the virtual segment knows it, if it is one of the segment.
     pub fn of_segment(&self) -> Option<SegmentFault> {
         let machine = self.machine.unwrap_or(MachineRole::Motor);
-        let (code, position) = (
-            self.code.unwrap_or(DEFAULT_CODE),
-            self.position.unwrap_or(0),
-        );
+        let code = self.code.unwrap_or(DEFAULT_CODE);
+        let position = self.position.unwrap_or(0);
         Some(match self.kind {
             FaultKind::LostFrames => SegmentFault::LostFrames,
             FaultKind::LateFrames => SegmentFault::LateFrames,
@@ -98,51 +99,67 @@ impl FaultSettings {
             FaultKind::DriveFault => SegmentFault::DriveFault { machine, code },
             FaultKind::CoeEmergency => SegmentFault::CoeEmergency { machine, code },
             FaultKind::EmergencyStop => SegmentFault::EmergencyStop,
-            _ => return None,
+            FaultKind::SensorFreeze
+            | FaultKind::SensorSpike
+            | FaultKind::SensorOffset
+            | FaultKind::SensorNoise
+            | FaultKind::SensorDelay
+            | FaultKind::StuckValve
+            | FaultKind::GeneratorDropOut
+            | FaultKind::ControllerFreeze => return None,
         })
+    }
+}
+
+/// What a kind of fault makes of one of the optional keys.
+#[derive(Clone, Copy, PartialEq)]
+enum KeyUse {
+    Needed,
+    Allowed,
+    Meaningless,
+}
+
+impl KeyUse {
+    fn only_if(self, applies: bool) -> Self {
+        if applies { self } else { Self::Meaningless }
+    }
+
+    fn check<T>(self, key: &str, value: Option<T>, kind: FaultKind) -> Checked {
+        let kind = word(&kind);
+        match self {
+            Self::Needed => require(value.is_some(), key, format!("is needed for {kind}")),
+            Self::Allowed => Ok(()),
+            Self::Meaningless => require(value.is_none(), key, format!("means nothing for {kind}")),
+        }
     }
 }
 
 impl Validate for FaultSettings {
     fn validate(&self) -> Checked {
         use FaultKind::*;
+        use KeyUse::{Allowed, Needed};
+
         let kind = self.kind;
-        let sized = matches!(kind, SensorSpike | SensorOffset | SensorNoise | SensorDelay);
+        let has_size = matches!(kind, SensorSpike | SensorOffset | SensorNoise | SensorDelay);
+        let of_sensor = has_size || kind == SensorFreeze;
         let of_drive = matches!(kind, DriveFault | CoeEmergency);
-        for (key, given, applies, optional) in [
-            (
-                "signal",
-                self.signal.is_some(),
-                sized || kind == SensorFreeze,
-                false,
-            ),
-            ("size", self.size.is_some(), sized, false),
-            ("machine", self.machine.is_some(), of_drive, false),
-            ("code", self.code.is_some(), of_drive, true),
-            (
-                "position",
-                self.position.is_some(),
-                kind == MissingDevice,
-                false,
-            ),
-            (
-                "cycles",
-                self.cycles.is_some(),
-                self.of_segment().is_some(),
-                true,
-            ),
-        ] {
-            require(
-                applies || !given,
-                key,
-                format!("means nothing for {}", word(&kind)),
-            )?;
-            require(
-                given || !applies || optional,
-                key,
-                format!("is needed for {}", word(&kind)),
-            )?;
-        }
+        let of_device = kind == MissingDevice;
+        let of_segment = self.of_segment().is_some();
+        Needed
+            .only_if(of_sensor)
+            .check("signal", self.signal, kind)?;
+        Needed.only_if(has_size).check("size", self.size, kind)?;
+        Needed
+            .only_if(of_drive)
+            .check("machine", self.machine, kind)?;
+        Allowed.only_if(of_drive).check("code", self.code, kind)?;
+        Needed
+            .only_if(of_device)
+            .check("position", self.position, kind)?;
+        Allowed
+            .only_if(of_segment)
+            .check("cycles", self.cycles, kind)?;
+
         let one_length = self.duration_s.is_none() || self.cycles.is_none();
         require(
             one_length,
@@ -154,7 +171,7 @@ impl Validate for FaultSettings {
         positive("cycles", self.cycles.unwrap_or(1).into())?;
         let size = self.size.unwrap_or(0.0);
         match kind {
-            SensorDelay => within("size", size, 0.0..=30.0),
+            SensorDelay => within("size", size, 0.0..=LONGEST_DELAY_S),
             SensorNoise => non_negative("size", size),
             _ => finite("size", size),
         }
@@ -163,20 +180,23 @@ impl Validate for FaultSettings {
 
 /// A choice as it is written in TOML.
 fn word(choice: &impl Serialize) -> String {
-    let value = toml::Value::try_from(choice).ok();
-    value
-        .and_then(|v| v.as_str().map(str::to_owned))
-        .unwrap_or_default()
+    match toml::Value::try_from(choice) {
+        Ok(toml::Value::String(word)) => word,
+        _ => String::new(),
+    }
 }
 
 impl fmt::Display for FaultSettings {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let place = (self.signal.map(|signal| word(&signal)))
-            .or(self.machine.map(|machine| word(&machine)))
-            .or(self.position.map(|position| format!("position {position}")));
-        match place {
-            Some(place) => write!(f, "{} ({place})", word(&self.kind)),
-            None => f.write_str(&word(&self.kind)),
+        f.write_str(&word(&self.kind))?;
+        if let Some(signal) = self.signal {
+            write!(f, " ({})", word(&signal))
+        } else if let Some(machine) = self.machine {
+            write!(f, " ({machine})")
+        } else if let Some(position) = self.position {
+            write!(f, " (position {position})")
+        } else {
+            Ok(())
         }
     }
 }

@@ -1,10 +1,16 @@
-//! Where everything of one test goes: the figures, the recording and the observer.
+//! Where every sample and event of one test goes: into the statistics, into the recording, and to
+//! the observer. A test on the rig and a simulation each write to one of these.
 
 use std::path::{Path, PathBuf};
 
+use super::observer::Observer;
+use super::statistics::Tally;
+use super::summary::Summary;
+use crate::bench::cycle::controller_link::Figures;
+use crate::bench::faults::injector::Edge;
 use crate::bench::faults::settings::FaultSettings;
-use crate::bench::safety::alarm::Alarm;
-use crate::bench::{Observer, Outcome, Summary, Tally, Test};
+use crate::bench::safety::alarm::Ending;
+use crate::bench::setup::prepared::Test;
 use crate::error::{Error, Result};
 use crate::files;
 use crate::record::{self, Description, Event, EventKind, Recorder, Sample, State};
@@ -16,13 +22,11 @@ pub const SUMMARY_FILE: &str = "summary.json";
 
 /// Refuses a folder that holds the results of another test.
 pub fn ensure_unused(folder: &Path) -> Result<()> {
-    let names = [record::FILE_NAME, SUMMARY_FILE];
-    names
-        .iter()
-        .try_for_each(|name| files::ensure_absent(&folder.join(name)))
+    files::ensure_absent(&folder.join(record::FILE_NAME))?;
+    files::ensure_absent(&folder.join(SUMMARY_FILE))
 }
 
-pub(in crate::bench) struct Journal<'a> {
+pub(in crate::bench) struct EventLog<'a> {
     pub tally: Tally,
     pub observer: &'a mut dyn Observer,
     description: Description,
@@ -30,13 +34,16 @@ pub(in crate::bench) struct Journal<'a> {
     notes: Vec<String>,
     folder: Option<PathBuf>,
     recorder: Option<Recorder>,
+    /// Why the recording has stopped.
     failure: Option<Error>,
-    /// The time of the latest sample, on the rig's clock and on the sea's.
-    now: (u64, f64),
+    /// The time of the latest sample on the rig's clock.
+    elapsed_ns: u64,
+    /// The same on the sea's clock.
+    time_s: f64,
     state: Option<State>,
 }
 
-impl<'a> Journal<'a> {
+impl<'a> EventLog<'a> {
     pub fn open(
         test: &Test,
         description: Description,
@@ -50,7 +57,7 @@ impl<'a> Journal<'a> {
         };
         let recorder = folder.map(start_recording).transpose()?;
         observer.begin(&description);
-        let mut journal = Self {
+        let mut log = Self {
             tally: Tally::new(&description),
             observer,
             description,
@@ -59,24 +66,30 @@ impl<'a> Journal<'a> {
             folder: folder.map(Path::to_owned),
             recorder,
             failure: None,
-            now: (0, 0.0),
+            elapsed_ns: 0,
+            time_s: 0.0,
             state: None,
         };
-        test.notes().into_iter().for_each(|note| journal.warn(note));
-        Ok(journal)
+        for note in test.notes() {
+            log.warn(note);
+        }
+        Ok(log)
     }
 
     /// Sets the time of the events that follow.
     #[inline]
     pub fn reach(&mut self, sample: &Sample) {
-        self.now = (sample.elapsed_ns, sample.time_s);
+        self.elapsed_ns = sample.elapsed_ns;
+        self.time_s = sample.time_s;
     }
 
     #[inline]
     pub fn sample(&mut self, sample: &Sample) {
         self.reach(sample);
-        if self.state.replace(sample.state) != Some(sample.state) {
-            let (number, name) = (sample.state as u8, sample.state.name());
+        if self.state != Some(sample.state) {
+            self.state = Some(sample.state);
+            let number = sample.state as u8;
+            let name = sample.state.name();
             self.event(EventKind::State, format!("state {number}: {name}"));
         }
         if sample.saturated && self.tally.saturated_cycles == 0 {
@@ -88,10 +101,9 @@ impl<'a> Journal<'a> {
     }
 
     pub fn event(&mut self, kind: EventKind, text: String) {
-        let (elapsed_ns, time_s) = self.now;
         let event = Event {
-            elapsed_ns,
-            time_s,
+            elapsed_ns: self.elapsed_ns,
+            time_s: self.time_s,
             kind,
             text,
         };
@@ -110,20 +122,27 @@ impl<'a> Journal<'a> {
         self.event(EventKind::Warning, text);
     }
 
-    pub fn injected(&mut self, fault: &FaultSettings, begins: bool) {
-        let edge = if begins { "begins" } else { "ends" };
+    pub fn injected(&mut self, fault: &FaultSettings, edge: Edge) {
+        let edge = match edge {
+            Edge::Begins => "begins",
+            Edge::Ends => "ends",
+        };
         self.event(EventKind::Injection, format!("injected {fault} {edge}"));
     }
 
     pub fn bus(&mut self, report: &BusReport) {
-        let elapsed_ns = self.now.0;
+        let elapsed_ns = self.elapsed_ns;
         self.record(|recorder| recorder.bus(elapsed_ns, report));
     }
 
+    /// Writes to the recording, and gives it up at the first failure.
     #[inline]
     fn record(&mut self, write: impl FnOnce(&mut Recorder) -> Result<()>) {
-        if let Some(Err(error)) = self.recorder.as_mut().map(write) {
-            (self.recorder, self.failure) = (None, Some(error));
+        if let Some(recorder) = &mut self.recorder
+            && let Err(error) = write(recorder)
+        {
+            self.recorder = None;
+            self.failure = Some(error);
         }
     }
 
@@ -134,31 +153,43 @@ impl<'a> Journal<'a> {
     }
 
     /// The summary so far, without the figures that only a rig has.
-    pub fn summary(&self, ending: Option<(Alarm, String)>, figures: Vec<(String, f64)>) -> Summary {
-        let (alarm, reason) = ending.unzip();
-        Summary {
-            outcome: alarm.map_or(Outcome::Completed, |alarm| alarm.outcome()),
-            alarm: alarm.map(|alarm| alarm.code().into()),
-            reason,
-            controller_figures: figures.into_iter().filter(|f| f.1.is_finite()).collect(),
-            sea_statistics: self.sea,
-            notes: self.notes.clone(),
-            ..Summary::new(self.description.clone(), self.tally.merit())
+    pub fn summary(&self, ending: Option<Ending>, mut figures: Figures) -> Summary {
+        let mut summary = Summary::new(self.description.clone(), self.tally.merit());
+        if let Some(ending) = ending {
+            summary.outcome = ending.alarm.outcome();
+            summary.alarm = Some(ending.alarm.code().into());
+            summary.reason = Some(ending.reason);
         }
+        // JSON has no way to write a figure that is not finite.
+        figures.retain(|(_, value)| value.is_finite());
+        summary.controller_figures = figures.into_iter().collect();
+        summary.sea_statistics = self.sea;
+        summary.notes = self.notes.clone();
+        summary
     }
 
     /// Ends the recording and writes the summary, which is tried even if the recording failed.
     pub fn close(self, summary: Summary) -> Result<Summary> {
         self.observer.end(&summary);
-        let finished = self.recorder.map_or(Ok(()), |r| r.finish(&summary));
-        let written = self.folder.map_or(Ok(()), |folder| {
-            let json = serde_json::to_string_pretty(&summary).map_err(Error::host)?;
-            files::write_new(&folder.join(SUMMARY_FILE), format!("{json}\n").as_bytes())
-        });
+        let finished = match self.recorder {
+            Some(recorder) => recorder.finish(&summary),
+            None => Ok(()),
+        };
+        let written = match &self.folder {
+            Some(folder) => write_summary(folder, &summary),
+            None => Ok(()),
+        };
         if let Some(failure) = self.failure {
             let at_s = summary.merit.duration_s;
             return Err(failure.context(format!("the test ended under control at {at_s:.1} s")));
         }
-        finished.and(written).map(|()| summary)
+        finished?;
+        written?;
+        Ok(summary)
     }
+}
+
+fn write_summary(folder: &Path, summary: &Summary) -> Result<()> {
+    let json = serde_json::to_string_pretty(summary).map_err(Error::host)?;
+    files::write_new(&folder.join(SUMMARY_FILE), format!("{json}\n").as_bytes())
 }

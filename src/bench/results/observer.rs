@@ -2,11 +2,9 @@
 
 use serde::{Deserialize, Serialize};
 
-use crate::bench::{Merit, Summary, Timing};
-use crate::control::Parameter;
-use crate::realtime::Lack;
-use crate::record::{Description, Event, Sample, State};
-use crate::rig::BusReport;
+use super::status::Status;
+use super::summary::Summary;
+use crate::record::{Description, Event, Sample};
 
 /// Told what happens, on the thread that records. It must not block.
 pub trait Observer {
@@ -25,26 +23,6 @@ pub trait Observer {
 
 /// Nobody watches.
 impl Observer for () {}
-
-/// How the bench stands.
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
-#[serde(default)]
-pub struct Status {
-    /// Whether a test is under way, from its first cycle to its last.
-    pub testing: bool,
-    pub state: State,
-    pub armed: bool,
-    /// A trip has not been reset yet.
-    pub tripped: bool,
-    pub merit: Merit,
-    pub timing: Timing,
-    pub twin_speed_error_rms_percent: Option<f64>,
-    pub saturated_cycles: u64,
-    pub dropped_samples: u64,
-    pub bus: BusReport,
-    pub parameters: Vec<Parameter>,
-    pub host_lacks: Vec<Lack>,
-}
 
 /// A list of tests, and how far it has come.
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]

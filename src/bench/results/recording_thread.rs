@@ -1,57 +1,82 @@
-//! Follows a test on the rig from outside the plant thread: the twin, the journal, and the
-//! operator's actions.
+//! Follows a test on the rig from outside the plant thread.
+//!
+//! It takes each sample from the queue, steps the twin to the same instant, and logs both. It also
+//! logs the operator's actions, and passes changes of parameters to the controller. It may block on
+//! the disk, and so nothing that stops the shaft passes through here.
 
 use std::cell::RefCell;
 use std::collections::VecDeque;
 use std::path::Path;
-use std::sync::atomic::Ordering;
 
-use crate::bench::cycle::controller_link::{self, Change, ControllerThread};
+use super::event_log::EventLog;
+use super::observer::Observer;
+use super::status::Status;
+use super::summary::{RunFigures, Summary};
+use crate::bench::activity::emulation::Emulation;
+use crate::bench::cycle::controller_link::{self, AppliedChange, Change, ControllerThread};
 use crate::bench::cycle::queues::{Inbox, Note};
-use crate::bench::cycle::step::Cycle;
-use crate::bench::results::event_log::Journal;
-use crate::bench::results::summary::RunFigures;
-use crate::bench::safety::alarm::Alarm;
+use crate::bench::cycle::thread::Ended;
+use crate::bench::safety::alarm::{Alarm, Ending};
+use crate::bench::safety::operator::{Action, LoggedAction, Operator};
+use crate::bench::safety::stopping::ShaftEnd;
+use crate::bench::setup::prepared::Test;
 use crate::bench::twin::ideal_shaft::Twin;
-use crate::bench::{Action, Observer, Operator, Status, Summary, Test};
 use crate::control::{Context, Parameter};
 use crate::error::Result;
 use crate::realtime::{Clock, Lack};
 use crate::record::{EventKind, RigKind, Sample, State};
-use crate::rig::{BusReport, BusStatus};
+use crate::rig::BusReport;
 
 const RECORD_BUS_EVERY_NS: u64 = 1_000_000_000;
+/// The controller's priority is this much below the plant thread's, so it can never hold that up.
+const CONTROLLER_PRIORITY_BELOW: u8 = 10;
+/// When the twin stops, the rig usually trips for the same reason within this time. Its alarm is
+/// then enough, and the twin's is not reported.
+const TWIN_GRACE_S: f64 = 1.0;
 
-pub struct Follower<'a> {
+#[derive(Debug, Clone, Copy)]
+enum TwinState {
+    Following,
+    /// It has stopped for this reason, which has not been reported yet.
+    Stopped(Alarm),
+    Reported,
+}
+
+/// The recording thread's side of one test.
+pub struct Recording<'a> {
     test: &'a Test,
-    journal: Journal<'a>,
+    log: EventLog<'a>,
     operator: Operator,
+    /// Absent when a wired PLC is the controller.
     controller: Option<ControllerThread>,
     parameters: Vec<Parameter>,
-    /// Changes that the rig's controller has made and the twin's has not, with their times.
-    changes: VecDeque<(f64, Change)>,
+    /// Changes that the rig's controller has made and the twin's has not.
+    changes: VecDeque<AppliedChange>,
     twin: Twin,
-    /// Why the twin stands still, and whether that has been said.
-    twin_halted: Option<(Alarm, bool)>,
+    twin_state: TwinState,
     state: State,
     bus: BusReport,
     record_bus_ns: u64,
 }
 
-impl<'a> Follower<'a> {
+impl<'a> Recording<'a> {
     /// Makes all that a test needs, on both sides of the queues.
-    pub fn new(
+    pub fn start(
         test: &'a Test,
         kind: RigKind,
         clock: &Clock,
         operator: &Operator,
         folder: Option<&Path>,
         observer: &'a mut dyn Observer,
-    ) -> Result<(Self, Cycle)> {
-        let (settings, real_time) = (&test.settings, !clock.is_virtual());
+    ) -> Result<(Self, Emulation)> {
+        let settings = &test.settings;
+        let real_time = !clock.is_virtual();
         let twin = Twin::beside_rig(test)?;
+
         let observer = RefCell::new(observer);
-        let (mut link, mut controller, mut parameters) = (None, None, Vec::new());
+        let mut link = None;
+        let mut controller = None;
+        let mut parameters = Vec::new();
         if !settings.controller.is_wired() {
             let built = settings.controller.build(&Context {
                 real_time,
@@ -60,139 +85,157 @@ impl<'a> Follower<'a> {
                 announce: &|text| observer.borrow_mut().announce(&text),
                 ..test.context()
             })?;
-            let period_s = built.period_s();
             parameters = built.parameters();
-            let ends = controller_link::start(built, clock, settings.realtime.priority - 10)?;
-            (link, controller) = (Some((ends.0, period_s)), Some(ends.1));
+            let priority = settings.realtime.priority - CONTROLLER_PRIORITY_BELOW;
+            let (plant_end, recording_end) = controller_link::start(built, clock, priority)?;
+            link = Some(plant_end);
+            controller = Some(recording_end);
         }
-        let cycle = Cycle::new(test, link, operator, clock)?;
+        let emulation = Emulation::new(test, link)?;
+
         let description = test.describe(kind, real_time)?;
-        let follower = Self {
+        let recording = Self {
             test,
-            journal: Journal::open(test, description, folder, observer.into_inner())?,
+            log: EventLog::open(test, description, folder, observer.into_inner())?,
             operator: operator.clone(),
             controller,
             parameters,
             changes: VecDeque::new(),
             twin,
-            twin_halted: None,
+            twin_state: TwinState::Following,
             state: State::Boot,
             bus: BusReport::default(),
             record_bus_ns: 0,
         };
-        Ok((follower, cycle))
+        Ok((recording, emulation))
     }
 
     pub fn report_lacks(&mut self, lacks: &[Lack]) {
         for lack in lacks {
-            (self.journal).event(
-                EventKind::Warning,
-                format!("The timing will suffer, with {lack}."),
-            );
+            let text = format!("The timing will suffer, with {lack}.");
+            self.log.event(EventKind::Warning, text);
         }
     }
 
     /// Takes in all that has come from the plant thread and the operator.
     pub fn catch_up(&mut self, inbox: &mut Inbox) {
+        // The samples are counted first. Every action and change that bears on them is then
+        // already in its queue.
         let waiting = inbox.samples.slots();
-        while let Some((action, applied)) = self.operator.take_action() {
-            self.log_action(action, applied);
+        while let Some(action) = self.operator.take_action() {
+            self.log_action(action);
         }
-        (self.changes).extend(self.controller.iter().flat_map(|c| c.applied.try_iter()));
+        if let Some(controller) = &self.controller {
+            self.changes.extend(controller.applied.try_iter());
+        }
         for _ in 0..waiting {
             let Ok(mut sample) = inbox.samples.pop() else {
                 break;
             };
-            self.journal.reach(&sample);
+            self.log.reach(&sample);
             while let Some(note) = inbox.note_until(sample.elapsed_ns) {
                 self.take_note(note, sample.elapsed_ns);
             }
             if sample.state == State::Active {
-                sample.twin_speed_rad_s = self.twin_speed_rad_s(&sample);
+                self.step_twin(&sample);
+                sample.twin_speed_rad_s = self.twin.speed_rad_s();
             }
             self.state = sample.state;
-            self.journal.sample(&sample);
+            self.log.sample(&sample);
         }
-        if self.journal.has_failed() {
+        if self.log.has_failed() {
             self.operator.recording_failed();
         }
     }
 
-    fn twin_speed_rad_s(&mut self, sample: &Sample) -> f64 {
-        while let Some((_, (name, value))) = self.changes.front().filter(|c| c.0 <= sample.time_s) {
-            self.twin
-                .controller()
-                .into_iter()
-                .for_each(|c| c.set_parameter(name, *value));
-            self.changes.pop_front();
-        }
-        match &mut self.twin_halted {
-            None => self.twin_halted = self.twin.follow(sample).err().map(|alarm| (alarm, false)),
-            // The rig usually trips for the same reason a moment later, and then that says it all.
-            Some((alarm, said @ false)) if sample.time_s > self.twin.time_s() + 1.0 => {
-                *said = true;
-                let cause = alarm.explain(self.twin.message.as_deref());
-                (self.journal).warn(format!(
-                    "The twin has stopped and holds its last speed: {cause}."
-                ));
+    fn step_twin(&mut self, sample: &Sample) {
+        let is_due = |applied: &mut AppliedChange| applied.time_s <= sample.time_s;
+        while let Some(AppliedChange { change, .. }) = self.changes.pop_front_if(is_due) {
+            if let Some(controller) = self.twin.controller() {
+                controller.set_parameter(&change.name, change.value);
             }
-            Some(_) => {}
         }
-        self.twin.speed_rad_s()
+        match self.twin_state {
+            TwinState::Following => {
+                if let Err(alarm) = self.twin.follow(sample) {
+                    self.twin_state = TwinState::Stopped(alarm);
+                }
+            }
+            TwinState::Stopped(alarm) if sample.time_s > self.twin.time_s() + TWIN_GRACE_S => {
+                self.twin_state = TwinState::Reported;
+                let cause = self.twin.ending(alarm).reason;
+                let text = format!("The twin has stopped and holds its last speed: {cause}.");
+                self.log.warn(text);
+            }
+            TwinState::Stopped(_) | TwinState::Reported => {}
+        }
     }
 
     fn take_note(&mut self, note: Note, elapsed_ns: u64) {
         match note {
-            Note::Alarm(alarm) => self.journal.event(EventKind::Alarm, self.explain(alarm)),
-            Note::Injected(fault, begins) => self.journal.injected(&fault, begins),
-            Note::Bus(notice) => self.journal.event(EventKind::Warning, notice.to_string()),
+            Note::Alarm(alarm) => self.log.event(EventKind::Alarm, self.ending(alarm).reason),
+            Note::Injected(fault, edge) => self.log.injected(&fault, edge),
+            // An emulation has no steps.
+            Note::NextStep => {}
+            Note::Bus(notice) => self.log.event(EventKind::Warning, notice.to_string()),
             Note::Status(status) => {
                 self.bus = status.describe(&self.test.settings.rig);
                 if elapsed_ns >= self.record_bus_ns {
                     self.record_bus_ns = elapsed_ns + RECORD_BUS_EVERY_NS;
-                    self.journal.bus(&self.bus);
+                    self.log.bus(&self.bus);
                 }
             }
         }
     }
 
-    fn explain(&self, alarm: Alarm) -> String {
-        let message = self.controller.as_ref().and_then(|c| c.message.get());
-        alarm.explain(message.map(String::as_str))
+    fn ending(&self, alarm: Alarm) -> Ending {
+        let controller = self.controller.as_ref();
+        let message = controller.and_then(|controller| controller.message.get());
+        let reason = alarm.explain(message.map(String::as_str));
+        Ending { alarm, reason }
     }
 
-    fn log_action(&mut self, action: Action, applied: bool) {
+    fn log_action(&mut self, LoggedAction { action, had_effect }: LoggedAction) {
         let refusal = match &action {
             Action::SetParameter { name, value } => self.set_parameter(name, *value).err(),
-            Action::Arm if !applied => Some("the trip has not been reset".into()),
-            Action::Reset if !applied => Some("nothing has tripped".into()),
+            Action::Arm if !had_effect => Some("the trip has not been reset".into()),
+            Action::Reset if !had_effect => Some("nothing has tripped".into()),
             _ => None,
         };
-        let refusal = refusal.map_or(String::new(), |why| format!(" (refused: {why})"));
-        (self.journal).event(EventKind::Action, format!("operator: {action}{refusal}"));
+        let text = match refusal {
+            Some(why) => format!("operator: {action} (refused: {why})"),
+            None => format!("operator: {action}"),
+        };
+        self.log.event(EventKind::Action, text);
     }
 
+    /// The error says why the change was refused.
     fn set_parameter(&mut self, name: &str, value: f64) -> Result<(), String> {
-        let parameter = self.parameters.iter_mut().find(|p| p.name == name);
-        let (parameter, controller) = (parameter.zip(self.controller.as_ref()))
-            .ok_or("the controller has no such parameter")?;
-        let (min, max) = (parameter.min, parameter.max);
+        let parameter = self.parameters.iter_mut().find(|known| known.name == name);
+        let (Some(parameter), Some(controller)) = (parameter, &self.controller) else {
+            return Err("the controller has no such parameter".into());
+        };
+        let Parameter { min, max, .. } = *parameter;
         if !(min..=max).contains(&value) || !value.is_finite() {
             return Err(format!("it must be between {min} and {max}"));
         }
-        let sent = controller.changes.send((name.to_owned(), value));
-        sent.map_err(|_| "the controller has ended")?;
+        let change = Change {
+            name: name.to_owned(),
+            value,
+        };
+        if controller.changes.send(change).is_err() {
+            return Err("the controller has ended".into());
+        }
         parameter.value = value;
-        self.journal.note(format!(
-            "The operator set {name} to {value} during the test."
-        ));
+        let text = format!("The operator set {name} to {value} during the test.");
+        self.log.note(text);
         Ok(())
     }
 
     /// Brings `status` up to date, and shows it.
     pub fn show(&mut self, status: &mut Status, inbox: &Inbox) {
         self.update(status, inbox);
-        self.journal.observer.status(status);
+        self.log.observer.status(status);
     }
 
     fn update(&self, status: &mut Status, inbox: &Inbox) {
@@ -202,51 +245,45 @@ impl<'a> Follower<'a> {
             state: self.state,
             armed: orders.armed(),
             tripped: orders.tripped(),
-            dropped_samples: inbox.dropped.load(Ordering::Relaxed),
+            dropped_samples: inbox.dropped(),
             bus: self.bus.clone(),
             parameters: self.parameters.clone(),
             host_lacks: std::mem::take(&mut status.host_lacks),
-            ..self.journal.tally.status()
+            ..self.log.tally.status()
         };
     }
 
-    pub fn finish(
-        mut self,
-        cycle: Cycle,
-        bus: &BusStatus,
-        status: &mut Status,
-        inbox: &Inbox,
-    ) -> Result<Summary> {
+    /// Closes the recording, and writes the summary.
+    pub fn finish(mut self, ended: Ended, status: &mut Status, inbox: &Inbox) -> Result<Summary> {
         self.operator.test_done();
-        let (verdict, shaft_stopped) = (
-            cycle.supervisor.verdict(),
-            cycle.supervisor.ended() == Some(true),
-        );
-        drop(cycle);
-        let ending = verdict.map(|alarm| (alarm, self.explain(alarm)));
-        let hung = matches!(verdict, Some(Alarm::ControllerLate(_)));
-        let figures = self.controller.take().map(|thread| thread.finish(hung));
+        let alarm = ended.cycle.supervisor.deciding_alarm();
+        let ending = alarm.map(|alarm| self.ending(alarm));
+        let shaft_stopped = ended.cycle.supervisor.end() == Some(ShaftEnd::SeenAtRest);
+        // This drops the controller's link, which tells its thread to end.
+        drop(ended.cycle);
+        let figures = self.controller.take().map(|thread| thread.finish(alarm));
         if !shaft_stopped {
-            (self.journal).warn("The drives are off, but the shaft may still be turning.".into());
+            let text = "The drives are off, but the shaft may still be turning.";
+            self.log.warn(text.into());
         }
-        self.bus = bus.describe(&self.test.settings.rig);
-        self.journal.bus(&self.bus);
+
+        self.bus = ended.bus.describe(&self.test.settings.rig);
+        self.log.bus(&self.bus);
         self.update(status, inbox);
         status.testing = false;
-        self.journal.observer.status(status);
-        let summary = Summary {
-            run: Some(RunFigures {
-                twin_speed_error_rms_percent: status.twin_speed_error_rms_percent,
-                twin_replayed: self.test.settings.controller.is_replayed(),
-                dropped_samples: status.dropped_samples,
-                saturated_cycles: status.saturated_cycles,
-                shaft_stopped,
-                timing: status.timing.clone(),
-                bus: self.bus,
-                host_lacks: status.host_lacks.clone(),
-            }),
-            ..self.journal.summary(ending, figures.unwrap_or_default())
-        };
-        self.journal.close(summary)
+        self.log.observer.status(status);
+
+        let mut summary = self.log.summary(ending, figures.unwrap_or_default());
+        summary.run = Some(RunFigures {
+            twin_speed_error_rms_percent: status.twin_speed_error_rms_percent,
+            twin_replayed: self.test.settings.controller.is_replayed(),
+            dropped_samples: status.dropped_samples,
+            saturated_cycles: status.saturated_cycles,
+            shaft_stopped,
+            timing: status.timing.clone(),
+            bus: self.bus,
+            host_lacks: status.host_lacks.clone(),
+        });
+        self.log.close(summary)
     }
 }

@@ -1,10 +1,12 @@
-//! The result of one test, as in `summary.json`.
+//! The result of one test, as `summary.json` and the end of a recording store it.
 
 use std::collections::BTreeMap;
 
 use serde::{Deserialize, Serialize};
 
-use crate::bench::{Merit, Timing};
+use super::performance::Merit;
+use super::timing::Timing;
+use crate::bench::safety::alarm_table::Outcome;
 use crate::config::InputHash;
 use crate::realtime::Lack;
 use crate::record::{Description, RigKind};
@@ -15,27 +17,7 @@ use crate::sea::SeaStatistics;
 /// The version of the summary's format.
 const FORMAT_VERSION: u32 = 1;
 
-/// How a test ended.
-#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
-#[serde(rename_all = "kebab-case")]
-pub enum Outcome {
-    Completed,
-    /// The operator or the recorder ended it.
-    Aborted,
-    /// The supervisor ended it.
-    Tripped,
-}
-
-impl Outcome {
-    pub fn name(self) -> &'static str {
-        match self {
-            Self::Completed => "completed",
-            Self::Aborted => "aborted",
-            Self::Tripped => "tripped",
-        }
-    }
-}
-
+/// The result of one test. Its keys are released, and docs/recordings.md lists them.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
 pub struct Summary {
     pub format_version: u32,

@@ -1,5 +1,8 @@
-//! The operator's hand on the bench. Orders to stop reach the plant thread directly, so that a
-//! slow disk cannot delay them.
+//! What the operator tells the bench: arm, stop, reset and the rest.
+//!
+//! The standing orders are bits of one atomic, which the plant thread reads in every cycle. So an
+//! order to stop reaches it directly, and a slow disk cannot delay it. Each action also goes into a
+//! queue, from which the recording thread logs it.
 
 use std::fmt;
 use std::sync::Arc;
@@ -9,7 +12,7 @@ use std::sync::atomic::{AtomicBool, AtomicU8};
 use crossbeam_channel::{Receiver, Sender};
 use serde::{Deserialize, Serialize};
 
-use crate::bench::safety::alarm::Alarm;
+use super::alarm::Alarm;
 
 /// Something that the operator does.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
@@ -49,9 +52,13 @@ impl fmt::Display for Action {
     }
 }
 
+/// The log has room for this many actions. It fills up only if nothing records.
+const LOG_CAPACITY: usize = 1000;
+
+// The bits of the standing orders.
 const ARMED: u8 = 1;
 const STOP: u8 = 2;
-const HALT: u8 = 4;
+const IMMEDIATE_STOP: u8 = 4;
 const SKIP: u8 = 8;
 const TRIPPED: u8 = 16;
 const ACKNOWLEDGED: u8 = 32;
@@ -79,26 +86,53 @@ impl Orders {
 
     /// Whether the operator has ordered a stop since arming, or has quit.
     pub fn stopped(self) -> bool {
-        self.quit || self.flags & (STOP | HALT) != 0
+        self.quit || self.flags & (STOP | IMMEDIATE_STOP) != 0
     }
 
     /// The most urgent order to end the test.
     pub(in crate::bench) fn alarm(self) -> Option<Alarm> {
-        let given = |flag: u8| self.flags & flag != 0;
-        (given(HALT).then_some(Alarm::Halted))
-            .or(given(RECORDING_FAILED).then_some(Alarm::RecordingFailed))
-            .or(self.stopped().then_some(Alarm::Stopped))
-            .or(given(SKIP).then_some(Alarm::Skipped))
+        if self.flags & IMMEDIATE_STOP != 0 {
+            Some(Alarm::ImmediateStop)
+        } else if self.flags & RECORDING_FAILED != 0 {
+            Some(Alarm::RecordingFailed)
+        } else if self.stopped() {
+            Some(Alarm::Stopped)
+        } else if self.flags & SKIP != 0 {
+            Some(Alarm::Skipped)
+        } else {
+            None
+        }
     }
 }
 
-/// An action on its way to the recording, and whether it had effect.
-type Logged = (Action, bool);
+impl Action {
+    /// The standing orders after this action, or nothing if it does not apply to them.
+    fn applied_to(&self, flags: u8) -> Option<u8> {
+        let is_tripped = flags & TRIPPED != 0;
+        match self {
+            Self::Arm if is_tripped => None,
+            Self::Arm => Some((flags & !(STOP | IMMEDIATE_STOP | SKIP)) | ARMED),
+            Self::Reset if is_tripped => Some(flags | ACKNOWLEDGED),
+            Self::Reset => None,
+            Self::Stop | Self::Quit => Some((flags & !ARMED) | STOP),
+            Self::ImmediateStop => Some((flags & !ARMED) | IMMEDIATE_STOP),
+            Self::Skip => Some(flags | SKIP),
+            Self::Mark(_) | Self::SetParameter { .. } => Some(flags),
+        }
+    }
+}
+
+/// An action on its way to the recording.
+pub(in crate::bench) struct LoggedAction {
+    pub action: Action,
+    pub had_effect: bool,
+}
 
 struct Shared {
     flags: AtomicU8,
     quit: AtomicBool,
-    log: (Sender<Logged>, Receiver<Logged>),
+    log_sender: Sender<LoggedAction>,
+    log_receiver: Receiver<LoggedAction>,
 }
 
 /// Clones share one bench. It starts disarmed.
@@ -107,10 +141,12 @@ pub struct Operator(Arc<Shared>);
 
 impl Default for Operator {
     fn default() -> Self {
+        let (log_sender, log_receiver) = crossbeam_channel::bounded(LOG_CAPACITY);
         Self(Arc::new(Shared {
             flags: AtomicU8::new(0),
             quit: AtomicBool::new(false),
-            log: crossbeam_channel::bounded(1000),
+            log_sender,
+            log_receiver,
         }))
     }
 }
@@ -118,21 +154,17 @@ impl Default for Operator {
 impl Operator {
     /// Acts at once, from any thread. Returns whether the action applies to the bench as it is.
     pub fn act(&self, action: Action) -> bool {
-        self.0.quit.fetch_or(action == Action::Quit, SeqCst);
-        let change = |flags: u8| match (&action, flags & TRIPPED != 0) {
-            (Action::Arm, true) | (Action::Reset, false) => None,
-            (Action::Arm, false) => Some(flags & !(STOP | HALT | SKIP) | ARMED),
-            (Action::Reset, true) => Some(flags | ACKNOWLEDGED),
-            (Action::Stop | Action::Quit, _) => Some(flags & !ARMED | STOP),
-            (Action::ImmediateStop, _) => Some(flags & !ARMED | HALT),
-            (Action::Skip, _) => Some(flags | SKIP),
-            (Action::Mark(_) | Action::SetParameter { .. }, _) => Some(flags),
-        };
+        let shared = &self.0;
+        if action == Action::Quit {
+            shared.quit.store(true, SeqCst);
+        }
         // The log comes first, so that the test cannot end before its reason is in it.
-        let applies = change(self.0.flags.load(SeqCst)).is_some();
-        // It is full only if nothing records.
-        let _ = self.0.log.0.try_send((action.clone(), applies));
-        self.0.flags.fetch_update(SeqCst, SeqCst, change).is_ok()
+        let _ = shared.log_sender.try_send(LoggedAction {
+            action: action.clone(),
+            had_effect: action.applied_to(shared.flags.load(SeqCst)).is_some(),
+        });
+        let apply = |flags| action.applied_to(flags);
+        shared.flags.fetch_update(SeqCst, SeqCst, apply).is_ok()
     }
 
     /// Real-time safe.
@@ -155,10 +187,14 @@ impl Operator {
         self.0.flags.fetch_and(!ARMED, SeqCst);
     }
 
-    /// Ends an attempt to reset, which leaves the trip standing unless it `succeeded`.
-    pub(in crate::bench) fn reset_done(&self, succeeded: bool) {
-        let cleared = ACKNOWLEDGED | if succeeded { TRIPPED } else { 0 };
-        self.0.flags.fetch_and(!cleared, SeqCst);
+    /// Clears the trip. The bench stays disarmed.
+    pub(in crate::bench) fn reset_succeeded(&self) {
+        self.0.flags.fetch_and(!(ACKNOWLEDGED | TRIPPED), SeqCst);
+    }
+
+    /// Leaves the trip standing, so that the operator can try again.
+    pub(in crate::bench) fn reset_failed(&self) {
+        self.0.flags.fetch_and(!ACKNOWLEDGED, SeqCst);
     }
 
     pub(in crate::bench) fn recording_failed(&self) {
@@ -170,8 +206,8 @@ impl Operator {
         self.0.flags.fetch_and(!(SKIP | RECORDING_FAILED), SeqCst);
     }
 
-    pub(in crate::bench) fn take_action(&self) -> Option<Logged> {
-        self.0.log.1.try_recv().ok()
+    pub(in crate::bench) fn take_action(&self) -> Option<LoggedAction> {
+        self.0.log_receiver.try_recv().ok()
     }
 }
 
@@ -186,7 +222,7 @@ mod tests {
         operator.trip();
         assert!(!operator.act(Action::Arm));
         assert!(operator.act(Action::Reset));
-        operator.reset_done(true);
+        operator.reset_succeeded();
         assert!(!operator.orders().armed());
         assert!(operator.act(Action::Arm) && operator.orders().armed());
     }

@@ -1,130 +1,174 @@
-//! Brings the shaft to rest: first with a machine, if one can be trusted, and then with the
-//! drives off. Real-time safe.
+//! Brings the shaft to rest at the end of every test.
+//!
+//! First a machine brakes, if one can be trusted. Then the drives are switched off, and the bench
+//! watches the shaft until it stands. Everything here is real-time safe.
 
-use crate::bench::safety::alarm::Alarm;
-use crate::bench::safety::supervisor::Torques;
-use crate::rig::{Feedback, RigSettings};
-use crate::scaling::{Machine, Shaft};
+use super::alarm::Alarm;
+use super::rig_model::{RigModel, Torques, clip};
+use crate::rig::Feedback;
+use crate::roles::MachineRole;
+use crate::scaling::Machine;
 use crate::units::{RigSpeed, RigTorque};
 
-/// The shaft is at rest below this share of the overspeed.
-const REST: f64 = 0.005;
-/// A slow-down uses this share of the rated torque. A brake uses the peak.
-const SLOW_DOWN_TORQUE: f64 = 0.5;
+/// A slow-down uses this share of the rated torque.
+const GENTLE_SHARE: f64 = 0.5;
+/// Braking may take this many times as long as the rig file's inertia needs, since that may be
+/// wrong.
+const BRAKING_TIME_FACTOR: f64 = 3.0;
+/// It may take this many time constants of the speed loop more, to close in on rest.
+const BRAKING_TAIL_RESPONSES: f64 = 40.0;
+/// The speed may still rise by this share of the overspeed, while the driving torque dies away.
+const BRAKING_RISE_SHARE: f64 = 0.05;
+/// The shaft must rest for this many time constants before the drives are switched off.
+const AT_REST_RESPONSES: f64 = 4.0;
+
+/// The drives are commanded off for at least this long before a test ends.
+const OFF_S: f64 = 0.05;
 /// With the drives off, the bench watches the shaft for this long at most.
 const COAST_TIMEOUT_S: f64 = 600.0;
 /// If it cannot see the shaft, it keeps commanding the safe state for this long.
 const BLIND_S: f64 = 1.0;
-/// The drives are seen off for this long before a test ends.
-const OFF_S: f64 = 0.05;
 
-/// What the supervisor knows of the rig.
+/// How hard a machine brakes.
 #[derive(Debug, Clone, Copy)]
-pub struct Rig {
-    pub shaft: Shaft,
-    /// The motor, then the generator.
-    pub machines: [Machine; 2],
-    pub wired_plc: bool,
-    /// The time constant of the supervisor's own speed loop, well above the rig's delay.
-    pub response_s: f64,
+pub enum Effort {
+    Gentle,
+    Peak,
 }
 
-impl Rig {
-    pub fn new(settings: &RigSettings) -> Self {
-        let delay_s = settings.shaft.torque_delay_s + 2.0 / settings.cycle_hz;
-        Self {
-            shaft: settings.shaft,
-            machines: [settings.motor, settings.generator],
-            wired_plc: settings.generator_is_external(),
-            response_s: (8.0 * delay_s).max(0.05),
+impl Effort {
+    fn limit(self, machine: &Machine, speed: RigSpeed) -> RigTorque {
+        let peak = machine.limit(speed);
+        match self {
+            Self::Gentle => RigTorque {
+                nm: (GENTLE_SHARE * machine.rated_torque_nm()).min(peak.nm),
+            },
+            Self::Peak => peak,
         }
     }
+}
 
-    /// Of the speed loop, in N m per rad/s.
-    pub fn gain(&self) -> f64 {
-        self.shaft.inertia_kg_m2 / self.response_s
-    }
+/// What the supervisor is to do next.
+pub enum Braking {
+    Apply(Torques),
+    /// Switch the drives off: the shaft rests, or no machine is left to brake it.
+    Finished,
+}
 
-    pub fn is_at_rest(&self, speed: RigSpeed) -> bool {
-        speed.rad_s.abs() < REST * self.shaft.overspeed_rad_s
+/// What braking must keep to. Past either bound it is doing harm or nothing, as with a wrong sign.
+#[derive(Debug, Clone, Copy)]
+struct Allowance {
+    highest_rad_s: f64,
+    time_left_s: f64,
+}
+
+impl Allowance {
+    /// For the gentlest braking from `speed`, since either machine may have to do it.
+    fn from(rig: &RigModel, speed: RigSpeed) -> Self {
+        let motor = Effort::Gentle.limit(&rig.machines.motor, speed);
+        let generator = Effort::Gentle.limit(&rig.machines.generator, speed);
+        let needed_s = rig.shaft.inertia_kg_m2 * speed.rad_s.abs() / motor.nm.min(generator.nm);
+        Self {
+            highest_rad_s: speed.rad_s.abs() + BRAKING_RISE_SHARE * rig.shaft.overspeed_rad_s,
+            time_left_s: BRAKING_TIME_FACTOR * needed_s + BRAKING_TAIL_RESPONSES * rig.response_s,
+        }
     }
 }
 
+/// Brakes with a machine.
 #[derive(Debug, Default)]
-pub struct Stopping {
-    /// Whether to leave a coasting shaft to itself.
-    pub impatient: bool,
-    /// Once over, whether the shaft was seen at rest.
-    pub ended: Option<bool>,
-    /// The speed that braking must not pass, and the time that it may still take.
-    allowance: Option<(f64, f64)>,
+pub struct Brake {
+    /// Absent until braking has begun.
+    allowance: Option<Allowance>,
     at_rest_s: f64,
-    coasted_s: f64,
-    blind_s: f64,
 }
 
-impl Stopping {
-    /// The braking torques, or nothing once the drives are to be switched off.
-    pub fn brake(
+impl Brake {
+    /// One cycle. The feedback must be of this cycle, with a speed that is beyond doubt.
+    pub fn step(
         &mut self,
-        rig: &Rig,
-        feedback: Option<&Feedback>,
-        hard: bool,
+        rig: &RigModel,
+        feedback: &Feedback,
+        effort: Effort,
         dt_s: f64,
-    ) -> Result<Option<Torques>, Alarm> {
-        let mut torques = Torques::default();
-        // Braking on an old speed could drive the shaft backwards.
-        let Some(feedback) = feedback else {
-            return Ok(Some(torques));
+    ) -> Result<Braking, Alarm> {
+        let machine = if feedback.generator_enabled && !rig.wired_plc {
+            MachineRole::Generator
+        } else if feedback.motor_enabled {
+            MachineRole::Motor
+        } else {
+            return Ok(Braking::Finished);
         };
-        // The generator brakes if it can. Its torque counts positive when it does.
-        let (machine, sign) = match (
-            feedback.generator_enabled && !rig.wired_plc,
-            feedback.motor_enabled,
-        ) {
-            (true, _) => (1, 1.0),
-            (false, true) => (0, -1.0),
-            (false, false) => return Ok(None),
-        };
-        let (speed, rad_s) = (feedback.speed, feedback.speed.rad_s);
-        let gentle_nm =
-            |m: &Machine| (SLOW_DOWN_TORQUE * m.rated_torque_nm()).min(m.limit(speed).nm);
-        let (ceiling_rad_s, left_s) = self.allowance.get_or_insert_with(|| {
-            let weakest_nm = gentle_nm(&rig.machines[0]).min(gentle_nm(&rig.machines[1]));
-            let needed_s = rig.shaft.inertia_kg_m2 * rad_s.abs() / weakest_nm;
-            let ceiling_rad_s = rad_s.abs() + 10.0 * REST * rig.shaft.overspeed_rad_s;
-            (ceiling_rad_s, 3.0 * needed_s + 40.0 * rig.response_s)
-        });
-        *left_s -= dt_s;
-        if *left_s < 0.0 || rad_s.abs() > *ceiling_rad_s {
+
+        let speed = feedback.speed;
+        let allowance = self
+            .allowance
+            .get_or_insert_with(|| Allowance::from(rig, speed));
+        allowance.time_left_s -= dt_s;
+        if allowance.time_left_s < 0.0 || speed.rad_s.abs() > allowance.highest_rad_s {
             return Err(Alarm::NotSlowing);
         }
-        self.at_rest_s = if rig.is_at_rest(speed) {
-            self.at_rest_s + dt_s
+
+        if rig.is_at_rest(speed) {
+            self.at_rest_s += dt_s;
         } else {
-            0.0
-        };
-        let most_nm = match hard {
-            true => rig.machines[machine].limit(speed).nm,
-            false => gentle_nm(&rig.machines[machine]),
-        };
-        let nm = sign * (rig.gain() * rad_s).min(most_nm).max(-most_nm);
-        torques[machine] = RigTorque { nm };
-        Ok((self.at_rest_s < 4.0 * rig.response_s).then_some(torques))
+            self.at_rest_s = 0.0;
+        }
+        if self.at_rest_s >= AT_REST_RESPONSES * rig.response_s {
+            return Ok(Braking::Finished);
+        }
+
+        // The speed loop, with a target of zero, so the torque fades as the shaft comes to rest.
+        let limit = effort.limit(&rig.machines[machine], speed);
+        let forwards = clip(rig.correction(-speed.rad_s), limit);
+        let mut torques = Torques::default();
+        torques[machine].nm = machine.forward_sign() * forwards.nm;
+        Ok(Braking::Apply(torques))
+    }
+}
+
+/// What the bench knows of the shaft when a test has ended.
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub enum ShaftEnd {
+    SeenAtRest,
+    MayBeTurning,
+}
+
+/// Watches the shaft with the drives off.
+#[derive(Debug, Default)]
+pub struct Coast {
+    coasted_s: f64,
+    blind_s: f64,
+    abandoned: bool,
+    end: Option<ShaftEnd>,
+}
+
+impl Coast {
+    /// Present once nothing is left to wait for.
+    pub fn end(&self) -> Option<ShaftEnd> {
+        self.end
     }
 
-    /// Watches the shaft with the drives off.
-    pub fn coast(&mut self, rig: &Rig, speed: Option<RigSpeed>, dt_s: f64) {
+    /// Stops waiting for the shaft to come to rest.
+    pub fn abandon(&mut self) {
+        self.abandoned = true;
+    }
+
+    /// One cycle. `speed` is absent if this cycle brought none that can be trusted.
+    pub fn step(&mut self, rig: &RigModel, speed: Option<RigSpeed>, dt_s: f64) {
         self.coasted_s += dt_s;
-        self.blind_s = if speed.is_some() {
-            0.0
-        } else {
-            self.blind_s + dt_s
-        };
-        let at_rest = speed.is_some_and(|speed| rig.is_at_rest(speed));
-        let given_up = self.impatient || self.blind_s > BLIND_S || self.coasted_s > COAST_TIMEOUT_S;
-        if self.coasted_s > OFF_S && (at_rest || given_up) && self.ended != Some(true) {
-            self.ended = Some(at_rest);
+        match speed {
+            Some(_) => self.blind_s = 0.0,
+            None => self.blind_s += dt_s,
+        }
+        if self.coasted_s <= OFF_S || self.end == Some(ShaftEnd::SeenAtRest) {
+            return;
+        }
+        // The cycle goes on while a trip waits for the operator, so rest may still be seen later.
+        if speed.is_some_and(|speed| rig.is_at_rest(speed)) {
+            self.end = Some(ShaftEnd::SeenAtRest);
+        } else if self.abandoned || self.blind_s > BLIND_S || self.coasted_s > COAST_TIMEOUT_S {
+            self.end = Some(ShaftEnd::MayBeTurning);
         }
     }
 }

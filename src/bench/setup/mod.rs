@@ -1,4 +1,7 @@
-//! .
+//! From what the user wrote to a test that is ready to start.
+//!
+//! A [`selection`] of files and flags gives the [`settings`]. Those are checked, and made into a
+//! [`prepared`] test with its sea and its scale. The [`prediction`] says whether it fits the rig.
 
 pub mod prediction;
 pub mod prepared;

@@ -1,11 +1,12 @@
-//! Whether a test fits the rig, found by simulating it without its injected faults.
+//! Says whether a test fits the rig, before any torque flows. It simulates the test without its
+//! injected faults, and sets what that asks of the rig beside the rig's limits.
 
 use serde::Serialize;
 
-use crate::bench::Test;
-use crate::bench::safety::alarm::Alarm;
+use super::prepared::Test;
+use crate::bench::safety::alarm::Ending;
 use crate::bench::twin::ideal_shaft::Twin;
-use crate::bench::twin::simulate::{Step, play};
+use crate::bench::twin::simulate::instants_s;
 use crate::config;
 use crate::control::{Controller, ControllerSettings};
 use crate::error::{Error, Result};
@@ -32,68 +33,89 @@ pub struct Prediction {
 impl Prediction {
     /// Predicts a test. A scale is proposed if the envelope does not fit, or if `always_propose`.
     pub fn of(test: &Test, always_propose: bool) -> Result<Self> {
-        let (settings, factors) = (&test.settings, test.similitude.factors);
-        let rig = &settings.rig;
-        let (mut problems, mut warnings) = (Vec::new(), Vec::new());
-        let (cycle_s, delay_s) = (1.0 / rig.cycle_hz, rig.shaft.torque_delay_s);
-        if let Err(error) =
-            (settings.plant).check_loop(cycle_s * factors.time, delay_s * factors.time)
-        {
-            problems.push(error.to_string().trim_end_matches('.').to_owned());
+        let factors = test.similitude.factors;
+        let mut rehearsal = Rehearsal::of(test, &[test.settings.scaling])?;
+        let mut prediction = Self {
+            fits: false,
+            problems: Vec::new(),
+            warnings: Vec::new(),
+            envelope: rehearsal.envelopes.remove(0),
+            factors,
+            wall_time_s: test.sea.duration_s / factors.time,
+            proposed_scaling: None,
+        };
+        prediction.check_loop(test);
+        prediction.note_stand_in(test);
+        prediction.check_ending(&rehearsal);
+        prediction.check_envelope(test);
+        prediction.fits = prediction.problems.is_empty();
+
+        let usage = worst_usage(&prediction.envelope);
+        if always_propose || (usage > 1.0 && !prediction.fits) {
+            prediction.proposed_scaling = propose(test, usage)?;
         }
-        if settings.controller.is_singular() {
-            let stand_in = settings
-                .plant
-                .defaults
-                .controller
-                .as_deref()
-                .unwrap_or("none");
-            warnings.push(format!(
+        Ok(prediction)
+    }
+
+    /// A stiff plant is unstable on a rig that answers too late.
+    fn check_loop(&mut self, test: &Test) {
+        let rig = &test.settings.rig;
+        let cycle_s = 1.0 / rig.cycle_hz * self.factors.time;
+        let delay_s = rig.shaft.torque_delay_s * self.factors.time;
+        if let Err(error) = test.settings.plant.check_loop(cycle_s, delay_s) {
+            let text = error.to_string();
+            self.problems.push(text.trim_end_matches('.').to_owned());
+        }
+    }
+
+    fn note_stand_in(&mut self, test: &Test) {
+        if test.settings.controller.is_singular() {
+            let default = test.settings.plant.defaults.controller.as_deref();
+            let stand_in = default.unwrap_or("none");
+            self.warnings.push(format!(
                 "An outside controller cannot be simulated ahead, so the envelope is that of the \
                  plant's default controller, {stand_in}."
             ));
         }
-        let (mut all_rows, ending) = envelopes(test, &[settings.scaling])?;
-        match ending {
+    }
+
+    fn check_ending(&mut self, rehearsal: &Rehearsal) {
+        let Some(Ending { alarm, reason }) = &rehearsal.ending else {
+            return;
+        };
+        let time_s = rehearsal.time_s;
+        let text = format!("its simulation trips after {time_s:.1} s ({reason})");
+        if alarm.blames_controller() {
             // The bench is there to show such a failure, and stops safely.
-            Some((alarm, text)) if alarm.blames_controller() => warnings.push(format!("{text}.")),
-            Some((_, text)) => problems.push(format!("{text}, whatever the scale")),
-            None => {}
+            self.warnings.push(format!("{text}."));
+        } else {
+            self.problems.push(format!("{text}, whatever the scale"));
         }
-        let envelope = all_rows.remove(0);
-        for row in envelope.iter().filter(|row| row.usage() > 1.0) {
-            let (name, unit) = (&row.quantity, row.unit);
-            let (predicted, limit) = (row.predicted, row.limit);
-            let text = format!("the {name} of {predicted:.1} {unit} is past the rig's {limit:.1}");
-            match row.saturates && settings.run.allow_saturation {
-                true => warnings.push(format!("The torque will be clipped: {text}.")),
-                false => problems.push(text),
+    }
+
+    fn check_envelope(&mut self, test: &Test) {
+        for row in self.envelope.iter().filter(|row| row.usage() > 1.0) {
+            let text = format!(
+                "the {} of {:.1} {} is past the rig's {:.1}",
+                row.quantity, row.predicted, row.unit, row.limit
+            );
+            if row.saturates && test.settings.run.allow_saturation {
+                self.warnings
+                    .push(format!("The torque will be clipped: {text}."));
+            } else {
+                self.problems.push(text);
             }
         }
-        let usage = worst_usage(&envelope);
-        let wanted = always_propose || (usage > 1.0 && !problems.is_empty());
-        Ok(Self {
-            fits: problems.is_empty(),
-            problems,
-            warnings,
-            envelope,
-            factors,
-            wall_time_s: test.sea.duration_s / factors.time,
-            proposed_scaling: wanted.then(|| propose(test, usage)).transpose()?.flatten(),
-        })
     }
 
     /// The flags that choose the proposed scale.
     pub fn proposed_flags(&self) -> Option<String> {
         let scaling = self.proposed_scaling?;
-        let gain = scaling.generator_gain;
-        let gain = gain.map_or(String::new(), |h| {
-            format!(" --set scaling.generator_gain={h}")
-        });
-        Some(format!(
-            "--set scaling.speed_ratio={}{gain}",
-            scaling.speed_ratio
-        ))
+        let mut flags = format!("--set scaling.speed_ratio={}", scaling.speed_ratio);
+        if let Some(gain) = scaling.generator_gain {
+            flags += &format!(" --set scaling.generator_gain={gain}");
+        }
+        Some(flags)
     }
 
     /// Refuses a test that does not fit.
@@ -119,41 +141,56 @@ fn worst_usage(rows: &[Row]) -> f64 {
 fn propose(test: &Test, usage: f64) -> Result<Option<ScalingSettings>> {
     let gain = test.similitude.factors.generator_torque;
     let candidates = scaling::candidates(&test.settings.scaling, gain, usage / PROPOSED_USAGE);
-    let mut tried = candidates.iter().zip(envelopes(test, &candidates)?.0);
-    let fitting = tried.find(|(_, rows)| worst_usage(rows) <= PROPOSED_USAGE);
-    Ok(fitting.map(|(scaling, _)| *scaling))
+    let rehearsal = Rehearsal::of(test, &candidates)?;
+    let fits = |rows: &Vec<Row>| worst_usage(rows) <= PROPOSED_USAGE;
+    let first_that_fits = rehearsal.envelopes.iter().position(fits);
+    Ok(first_that_fits.map(|index| candidates[index]))
 }
 
-type Ending = Option<(Alarm, String)>;
+/// One simulation of a test, seen through several scales.
+struct Rehearsal {
+    /// One for each scale.
+    envelopes: Vec<Vec<Row>>,
+    /// How far it came.
+    time_s: f64,
+    ending: Option<Ending>,
+}
 
-/// The envelope under each scaling, from one simulation.
-fn envelopes(test: &Test, scalings: &[ScalingSettings]) -> Result<(Vec<Vec<Row>>, Ending)> {
-    let (rig, inertia_kg_m2) = (&test.settings.rig, test.settings.plant.inertia_kg_m2());
-    let envelope = |scaling| Envelope::new(Similitude::new(scaling, inertia_kg_m2, &rig.shaft));
-    let mut envelopes: Vec<_> = scalings.iter().map(envelope).collect();
-    let mut twin = Twin::alone(test, controller(test)?)?.without_faults();
-    let mut time_s = 0.0;
-    let ended = play(test, &mut twin, |step| {
-        if let Step::Sample(sample) = step {
-            time_s = sample.time_s;
+impl Rehearsal {
+    fn of(test: &Test, scalings: &[ScalingSettings]) -> Result<Self> {
+        let rig = &test.settings.rig;
+        let inertia_kg_m2 = test.settings.plant.inertia_kg_m2();
+        let envelope = |scaling| Envelope::new(Similitude::new(scaling, inertia_kg_m2, &rig.shaft));
+        let mut envelopes: Vec<_> = scalings.iter().map(envelope).collect();
+
+        let mut twin = Twin::alone(test, controller(test)?)?.without_faults();
+        let mut reached_s = 0.0;
+        let mut ending = None;
+        for time_s in instants_s(test, twin.period_s()) {
+            let sample = match twin.advance_to(time_s, |_, _| {}) {
+                Ok(sample) => sample,
+                Err(alarm) => {
+                    ending = Some(twin.ending(alarm));
+                    break;
+                }
+            };
+            reached_s = time_s;
             let load = Load {
                 speed_rad_s: sample.speed_rad_s,
                 turbine_nm: sample.turbine_torque_nm,
                 generator_nm: sample.generator_torque_nm,
             };
-            envelopes.iter_mut().for_each(|envelope| envelope.add(load));
+            for envelope in &mut envelopes {
+                envelope.add(load);
+            }
         }
-        Ok(())
-    });
-    let ending = ended.err().map(|alarm| {
-        let cause = alarm.explain(twin.message.as_deref());
-        (
-            alarm,
-            format!("its simulation trips after {time_s:.1} s ({cause})"),
-        )
-    });
-    let rows = |envelope: &Envelope| envelope.rows(&rig.shaft, &rig.motor, &rig.generator);
-    Ok((envelopes.iter().map(rows).collect(), ending))
+        let rows = |envelope: &Envelope| envelope.rows(&rig.shaft, &rig.motor, &rig.generator);
+        Ok(Self {
+            envelopes: envelopes.iter().map(rows).collect(),
+            time_s: reached_s,
+            ending,
+        })
+    }
 }
 
 /// The test's controller, or the plant's default in place of an outside one.
@@ -161,13 +198,12 @@ fn controller(test: &Test) -> Result<Box<dyn Controller>> {
     if !test.settings.controller.is_singular() {
         return test.settings.controller.build(&test.context());
     }
-    let default = test.settings.plant.defaults.controller.as_deref();
-    let stand_in = default.map(|name| config::load::<ControllerSettings>("controller", name, &[]));
-    match stand_in.transpose()?.filter(|law| !law.is_singular()) {
-        Some(law) => law.build(&test.context()),
-        None => Err(
-            Error::input("no law stands in for the outside controller in the prediction")
-                .remedy("Set `plant.defaults.controller` to a built-in law that is much like it."),
-        ),
+    if let Some(name) = &test.settings.plant.defaults.controller {
+        let stand_in: ControllerSettings = config::load("controller", name, &[])?;
+        if !stand_in.is_singular() {
+            return stand_in.build(&test.context());
+        }
     }
+    let error = Error::input("no law stands in for the outside controller in the prediction");
+    Err(error.remedy("Set `plant.defaults.controller` to a built-in law that is much like it."))
 }

@@ -32,16 +32,28 @@ impl Selection {
             bench.set(section, Node::from_reference(section, reference)?)?;
         }
         // A whole section must be known before the defaults, and a key within one after them.
-        let is_whole = |text: &&String| text.split('=').next().is_some_and(|k| !k.contains('.'));
-        let (whole, partial): (Vec<_>, Vec<_>) = self.assignments.iter().partition(is_whole);
-        whole.iter().try_for_each(|text| bench.assign(text))?;
+        let (whole, partial): (Vec<_>, Vec<_>) = self
+            .assignments
+            .iter()
+            .partition(|text| sets_a_whole_section(text));
+        for assignment in whole {
+            bench.assign(assignment)?;
+        }
         fill_defaults(&mut bench)?;
-        partial.iter().try_for_each(|text| bench.assign(text))?;
+        for assignment in partial {
+            bench.assign(assignment)?;
+        }
         for (key, value) in &self.values {
             bench.set(key, value.clone())?;
         }
         Ok(bench)
     }
+}
+
+/// Whether the key of `KEY=VALUE` has no dot.
+fn sets_a_whole_section(assignment: &str) -> bool {
+    let key = assignment.split('=').next().unwrap_or_default();
+    !key.contains('.')
 }
 
 /// Gives a bench the sections that it lacks: Mutriku, the virtual rig, and what the plant names.
@@ -62,6 +74,7 @@ pub fn fill_defaults(bench: &mut Node) -> Result<()> {
         };
         let Some(default) = default else { continue };
         bench.set(section, default)?;
+        // A PLC keeps its own time.
         if wired && section == "scaling" {
             bench.assign("scaling.clock=prototype")?;
         }

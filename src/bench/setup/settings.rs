@@ -13,6 +13,8 @@ use crate::scaling::{PlantClock, ScalingSettings};
 use crate::sea::SeaSettings;
 
 const MOST_FAULTS: usize = 100;
+/// Two days.
+const LONGEST_TEST_S: f64 = 172_800.0;
 
 /// One test.
 #[derive(Debug, Clone, Serialize, Deserialize, JsonSchema)]
@@ -68,7 +70,7 @@ impl Validate for RunSettings {
     fn validate(&self) -> Checked {
         let duration_s = self.duration_s.unwrap_or(1.0);
         positive("duration_s", duration_s)?;
-        within("duration_s", duration_s, 0.01..=172_800.0)?;
+        within("duration_s", duration_s, 0.01..=LONGEST_TEST_S)?;
         non_negative("settle_s", self.settle_s)?;
         within("step_s", self.step_s.unwrap_or(0.1), 1e-4..=0.1)?;
         let timeout_s = self.controller_timeout_s.unwrap_or(1.0);

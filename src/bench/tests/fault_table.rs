@@ -109,7 +109,7 @@ fn measure(cause: &Cause) -> [String; 5] {
         command.motor.nm <= 0.0,
         "the next frame still drives the motor"
     );
-    let first = stepper.cycle.supervisor.verdict();
+    let first = stepper.cycle.supervisor.deciding_alarm();
     let mut braked = false;
     stepper.until(|stepper, _, truth| {
         cycle += 1;

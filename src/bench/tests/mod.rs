@@ -3,14 +3,16 @@
 mod controllers;
 mod fault_table;
 mod fidelity;
+mod identification;
 mod operation;
 mod random_faults;
 
 use super::*;
+use crate::bench::activity::emulation::Emulation;
 use crate::bench::cycle::controller_link::{self, ControllerThread};
+use crate::bench::cycle::metronome::Metronome;
 use crate::bench::cycle::queues::{self, Inbox, Outbox};
 use crate::bench::cycle::step::Cycle;
-use crate::bench::cycle::thread::Metronome;
 use crate::control::{self, Context, Controller, ControllerError, Demand, Measurement};
 use crate::realtime::Clock;
 use crate::record::{Event, Sample, State};
@@ -106,37 +108,52 @@ struct Stepper {
     clock: Clock,
     operator: Operator,
     metronome: Metronome,
-    queues: (Outbox, Inbox),
+    outbox: Outbox,
+    inbox: Inbox,
     controller: Option<ControllerThread>,
 }
 
 impl Stepper {
     fn new(test: &Test) -> Self {
-        let (clock, operator, rig) = (Clock::new_virtual(), armed(), &test.settings.rig);
+        let clock = Clock::new_virtual();
         let context = Context {
             own_thread: true,
             ..test.context()
         };
         let controller = test.settings.controller.build(&context).unwrap();
-        let period_s = controller.period_s();
         let (link, thread) = controller_link::start(controller, &clock, 0).unwrap();
-        let bus = Connection::open(rig, &Link::InProcess, clock.clone(), 0, &false.into());
+        let emulation = Emulation::new(test, Some(link)).unwrap();
         Self {
-            cycle: Cycle::new(test, Some((link, period_s)), &operator, &clock).unwrap(),
+            controller: Some(thread),
+            ..Self::of_activity(&test.settings.rig, Box::new(emulation), clock)
+        }
+    }
+
+    fn of_activity(rig: &RigSettings, activity: Box<dyn Activity>, clock: Clock) -> Self {
+        let operator = armed();
+        let bus = Connection::open(rig, &Link::InProcess, clock.clone(), 0, &false.into());
+        let (outbox, inbox) = queues::open(&clock);
+        Self {
+            cycle: Cycle::new(rig, activity, &operator, &clock),
             bus: bus.unwrap(),
             metronome: Metronome::new(clock.clone(), rig.period_ns(), 0),
-            queues: queues::queues(true),
-            controller: Some(thread),
+            outbox,
+            inbox,
+            controller: None,
             clock,
             operator,
         }
     }
 
-    fn step(&mut self) -> (Sample, ShaftTruth) {
+    fn run_cycle(&mut self) {
         let beat = self.metronome.wait(&mut self.bus);
-        self.cycle.run(&mut self.bus, beat, &mut self.queues.0);
-        while self.queues.1.note_until(u64::MAX).is_some() {}
-        let sample = self.queues.1.samples.pop().unwrap();
+        self.cycle.run(&mut self.bus, beat, &mut self.outbox);
+    }
+
+    fn step(&mut self) -> (Sample, ShaftTruth) {
+        self.run_cycle();
+        while self.inbox.note_until(u64::MAX).is_some() {}
+        let sample = self.inbox.samples.pop().unwrap();
         (sample, self.bus.truth().unwrap())
     }
 
@@ -150,12 +167,12 @@ impl Stepper {
     }
 
     fn has_ended(&self) -> bool {
-        self.cycle.supervisor.ended().is_some()
+        self.cycle.supervisor.end().is_some()
     }
 
     fn finish(mut self) {
         drop(self.cycle);
-        self.controller.take().unwrap().finish(false);
+        self.controller.take().unwrap().finish(None);
     }
 }
 

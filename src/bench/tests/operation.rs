@@ -26,7 +26,7 @@ fn a_test_passes_through_the_states_in_order_and_ends_at_rest() {
 fn no_torque_flows_until_the_operator_arms() {
     let mut stepper = Stepper::new(&prepare(&["run.duration_s=2"]));
     stepper.operator.trip();
-    stepper.operator.reset_done(true);
+    stepper.operator.reset_succeeded();
     for _ in 0..2000 {
         assert_eq!(stepper.step().0.state, State::Boot);
         let command = stepper.cycle.command;

@@ -126,7 +126,7 @@ fn survive(seed: u64) -> Outcome {
         assert!(torque_nm < 0.01, "{torque_nm} N m are left: {context}");
         truth.speed_rad_s == 0.0
     });
-    let verdict = stepper.cycle.supervisor.verdict();
+    let verdict = stepper.cycle.supervisor.deciding_alarm();
     stepper.finish();
     verdict.map_or(Outcome::Completed, |alarm| alarm.outcome())
 }

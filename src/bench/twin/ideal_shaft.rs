@@ -1,73 +1,79 @@
-//! The plant and its controller on an ideal shaft.
+//! The plant and its controller on a shaft without friction, delay or noise. The controller is
+//! called directly, on the caller's thread, so its answer is never late.
 
-use crate::bench::Test;
-use crate::bench::cycle::controller_signals::Harness;
-use crate::bench::faults::injector::Injector;
+use crate::bench::cycle::controller_signals::ControllerSignals;
+use crate::bench::faults::injector::{Edge, Injector};
 use crate::bench::faults::settings::FaultSettings;
-use crate::bench::safety::alarm::Alarm;
+use crate::bench::safety::alarm::{Alarm, Ending};
+use crate::bench::setup::prepared::Test;
 use crate::control::{Controller, Demand, guarded_step};
 use crate::error::Result;
-use crate::plant::Plant;
+use crate::plant::{Output, Plant};
 use crate::record::Sample;
 
 pub struct Twin {
     plant: Box<dyn Plant>,
-    harness: Harness,
+    signals: ControllerSignals,
     /// Without one, the twin replays the rig's generator torque.
     controller: Option<Box<dyn Controller>>,
     time_s: f64,
     speed_rad_s: f64,
     /// What the controller said when it failed.
-    pub message: Option<String>,
-    /// Beside a rig: its valve's opening, and whether that valve is open or opening.
-    rig_valve: Option<(f64, bool)>,
+    message: Option<String>,
+    /// Present beside a rig.
+    rig_valve: Option<RigValve>,
+}
+
+/// The rig's valve, as its samples show it.
+#[derive(Debug, Clone, Copy)]
+struct RigValve {
+    opening: f64,
+    is_open_or_opening: bool,
 }
 
 impl Twin {
     /// The twin on its own, as a simulation.
     pub fn alone(test: &Test, controller: Box<dyn Controller>) -> Result<Self> {
-        Self::new(test, test.plant()?, Some(controller))
+        Ok(Self::new(test, test.plant()?, Some(controller)))
     }
 
-    /// The twin of a rig. Its valve moves with the rig's: the least difference in speed decides
-    /// whether a wave shuts a valve, and would part the two on the soundest rig.
+    /// The twin of a rig. Its valve moves with the rig's. The least difference in speed decides
+    /// whether a wave shuts a valve, so a valve of its own would diverge even from a perfect rig.
     pub fn beside_rig(test: &Test) -> Result<Self> {
         let law = &test.settings.controller;
-        let controller = (!law.is_replayed()).then(|| law.build(&test.context()));
-        Ok(Self {
-            rig_valve: Some((1.0, true)),
-            ..Self::new(
-                test,
-                test.plant_without_overspeed_valve()?,
-                controller.transpose()?,
-            )?
-        })
+        let controller = if law.is_replayed() {
+            None
+        } else {
+            Some(law.build(&test.context())?)
+        };
+        let mut twin = Self::new(test, test.plant_without_overspeed_valve()?, controller);
+        twin.rig_valve = Some(RigValve {
+            opening: 1.0,
+            is_open_or_opening: true,
+        });
+        Ok(twin)
     }
 
-    fn new(
-        test: &Test,
-        plant: Box<dyn Plant>,
-        controller: Option<Box<dyn Controller>>,
-    ) -> Result<Self> {
-        let period_s = controller.as_ref().map_or(1.0, |c| c.period_s());
-        Ok(Self {
+    fn new(test: &Test, plant: Box<dyn Plant>, controller: Option<Box<dyn Controller>>) -> Self {
+        let period_s = controller.as_ref().map(|controller| controller.period_s());
+        Self {
             plant,
-            harness: Harness::new(test, period_s),
+            signals: ControllerSignals::new(test, period_s),
             controller,
             time_s: 0.0,
             speed_rad_s: test.start_speed_rad_s(),
             message: None,
             rig_valve: None,
-        })
+        }
     }
 
     pub fn without_faults(mut self) -> Self {
-        self.harness.faults = Injector::new(&[], 0, self.period_s());
+        self.signals.faults = Injector::new(&[], 0, self.period_s());
         self
     }
 
     pub fn period_s(&self) -> f64 {
-        self.harness.period_s()
+        self.signals.period_s()
     }
 
     pub fn time_s(&self) -> f64 {
@@ -82,44 +88,72 @@ impl Twin {
         self.controller.as_deref_mut()
     }
 
+    /// Puts an alarm of this twin into words.
+    pub fn ending(&self, alarm: Alarm) -> Ending {
+        let reason = alarm.explain(self.message.as_deref());
+        Ending { alarm, reason }
+    }
+
     /// Takes one step. The sample has the generator torque that acted during it.
     #[inline]
     pub fn advance_to(
         &mut self,
         time_s: f64,
-        injected: impl FnMut(&FaultSettings, bool),
+        report_fault: impl FnMut(&FaultSettings, Edge),
     ) -> Result<Sample, Alarm> {
-        let mut actuation = self.harness.actuation(self.speed_rad_s);
-        actuation.valve_open = self
-            .rig_valve
-            .map_or(actuation.valve_open, |(_, open)| open);
-        let stepped = self.plant.step(time_s - self.time_s, actuation);
-        stepped.map_err(Alarm::Plant)?;
-        let mut output = self.plant.output();
-        (output.time_s, self.time_s, self.speed_rad_s) = (time_s, time_s, output.speed_rad_s);
-        self.harness.faults.advance(time_s, injected);
-        if let Some(controller) = &mut self.controller
-            && let Some(measurement) = self.harness.measure(&output, actuation.generator_torque_nm)
-        {
-            let demand = guarded_step(&mut **controller, &measurement).map_err(|failure| {
-                self.message = Some(failure.to_string());
-                Alarm::from(&failure)
-            })?;
-            self.harness.offer(demand);
+        let mut actuation = self.signals.actuation(self.speed_rad_s);
+        if let Some(valve) = self.rig_valve {
+            actuation.valve_open = valve.is_open_or_opening;
         }
-        self.harness.review(&output)?;
-        Ok(self.harness.sample(&output, actuation.generator_torque_nm))
+        self.plant
+            .step(time_s - self.time_s, actuation)
+            .map_err(Alarm::Plant)?;
+        let output = Output {
+            time_s,
+            ..self.plant.output()
+        };
+        self.time_s = time_s;
+        self.speed_rad_s = output.speed_rad_s;
+
+        let generator_nm = actuation.generator_torque_nm;
+        self.signals.faults.advance(time_s, report_fault);
+        self.serve_controller(&output, generator_nm)?;
+        self.signals.review(&output)?;
+        Ok(self.signals.sample(&output, generator_nm))
+    }
+
+    #[inline]
+    fn serve_controller(&mut self, plant: &Output, generator_nm: f64) -> Result<(), Alarm> {
+        let Some(controller) = self.controller.as_deref_mut() else {
+            return Ok(());
+        };
+        let Some(measurement) = self.signals.measure(plant, generator_nm) else {
+            return Ok(());
+        };
+        match guarded_step(controller, &measurement) {
+            Ok(demand) => {
+                self.signals.offer(demand);
+                Ok(())
+            }
+            Err(failure) => {
+                self.message = Some(failure.to_string());
+                Err(Alarm::from(&failure))
+            }
+        }
     }
 
     /// Keeps step with one cycle of the rig.
     pub fn follow(&mut self, rig: &Sample) -> Result<(), Alarm> {
-        let now = rig.valve_opening;
-        self.rig_valve = self
-            .rig_valve
-            .map(|(before, _)| (now, now >= 1.0 || now > before));
-        if self.controller.is_none() {
-            self.harness.offer(Demand::torque(rig.generator_torque_nm));
+        if let Some(valve) = &mut self.rig_valve {
+            let opening = rig.valve_opening;
+            valve.is_open_or_opening = opening >= 1.0 || opening > valve.opening;
+            valve.opening = opening;
         }
-        self.advance_to(rig.time_s, |_, _| {}).map(drop)
+        if self.controller.is_none() {
+            self.signals.offer(Demand::torque(rig.generator_torque_nm));
+        }
+        // The rig reports the faults, and the twin's are the same.
+        self.advance_to(rig.time_s, |_, _| {})?;
+        Ok(())
     }
 }

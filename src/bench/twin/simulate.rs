@@ -1,41 +1,34 @@
-//! A test on an ideal shaft, as fast as possible.
+//! Runs a whole test on the ideal shaft, as fast as possible. It is logged and recorded as a test
+//! on the rig is, so the same exports and reports serve both.
 
+use std::cell::RefCell;
 use std::path::Path;
 
+use super::ideal_shaft::Twin;
 use crate::bench::faults::settings::FaultSettings;
-use crate::bench::results::event_log::Journal;
+use crate::bench::results::event_log::EventLog;
+use crate::bench::results::observer::Observer;
+use crate::bench::results::summary::Summary;
 use crate::bench::safety::alarm::Alarm;
-use crate::bench::twin::ideal_shaft::Twin;
-use crate::bench::{Observer, Operator, Summary, Test};
+use crate::bench::safety::operator::Operator;
+use crate::bench::setup::prepared::Test;
 use crate::control::Context;
 use crate::error::Result;
 use crate::realtime::NS_PER_S;
 use crate::record::{EventKind, RigKind, Sample};
 
-/// What a simulation does at each step.
-pub(in crate::bench) enum Step<'a> {
-    Sample(Sample),
-    Injected(&'a FaultSettings, bool),
-}
+/// A quotient that is a whole number but for rounding must not gain a step.
+const PERIOD_ROUNDING: f64 = 1e-9;
+const DURATION_ROUNDING: f64 = 1e-6;
 
-/// Runs a twin through the whole sea, or until it or `visit` raises an alarm.
-pub(in crate::bench) fn play(
-    test: &Test,
-    twin: &mut Twin,
-    mut visit: impl FnMut(Step) -> Result<(), Alarm>,
-) -> Result<(), Alarm> {
-    let period_s = twin.period_s();
-    let step_s = period_s / (period_s / test.simulation_step_s() - 1e-9).ceil();
-    let steps = (test.sea.duration_s / step_s - 1e-6).ceil() as u64;
-    for step in 0..=steps {
-        let time_s = (step as f64 * step_s).min(test.sea.duration_s);
-        let mut ordered = Ok(());
-        let sample = twin.advance_to(time_s, |fault, on| {
-            ordered = visit(Step::Injected(fault, on))
-        })?;
-        visit(Step::Sample(sample)).and(ordered)?;
-    }
-    Ok(())
+/// The instants of a simulation, from 0 to the end of the sea. A whole number of steps fits into
+/// the controller's period.
+pub fn instants_s(test: &Test, period_s: f64) -> impl Iterator<Item = f64> + use<> {
+    let steps_per_period = (period_s / test.simulation_step_s() - PERIOD_ROUNDING).ceil();
+    let step_s = period_s / steps_per_period;
+    let duration_s = test.sea.duration_s;
+    let steps = (duration_s / step_s - DURATION_ROUNDING).ceil() as u64;
+    (0..=steps).map(move |step| (step as f64 * step_s).min(duration_s))
 }
 
 /// Simulates a test, and records it if there is a `folder` for that.
@@ -45,7 +38,7 @@ pub fn simulate(
     operator: &Operator,
     observer: &mut dyn Observer,
 ) -> Result<Summary> {
-    let observer = std::cell::RefCell::new(observer);
+    let observer = RefCell::new(observer);
     let controller = test.settings.controller.build(&Context {
         cancel: operator.quit_flag(),
         announce: &|text| observer.borrow_mut().announce(&text),
@@ -53,40 +46,49 @@ pub fn simulate(
     })?;
     let mut twin = Twin::alone(test, controller)?;
     let description = test.describe(RigKind::None, false)?;
-    let mut journal = Journal::open(test, description, folder, observer.into_inner())?;
-    if test
-        .settings
-        .faults
-        .iter()
-        .any(|f| f.of_segment().is_some())
-    {
-        journal.warn("A simulation has no bus, so the faults of the segment were left out.".into());
+    let mut log = EventLog::open(test, description, folder, observer.into_inner())?;
+    let is_of_segment = |fault: &FaultSettings| fault.of_segment().is_some();
+    if test.settings.faults.iter().any(is_of_segment) {
+        log.warn("A simulation has no bus, so the faults of the segment were left out.".into());
     }
-    let ended = play(test, &mut twin, |step| {
-        match step {
-            Step::Sample(sample) => journal.sample(&on_ideal_rig(test, sample)),
-            Step::Injected(fault, on) if fault.of_segment().is_none() => {
-                journal.injected(fault, on)
+
+    let alarm = play(test, &mut twin, operator, &mut log).err();
+    let ending = alarm.map(|alarm| twin.ending(alarm));
+    if let Some(ending) = &ending {
+        log.event(EventKind::Alarm, ending.reason.clone());
+    }
+    // A controller that has failed is not called again.
+    let has_failed = alarm.is_some_and(|alarm| alarm.blames_controller());
+    let figures = match twin.controller() {
+        Some(controller) if !has_failed => controller.figures(),
+        _ => Vec::new(),
+    };
+    let summary = log.summary(ending, figures);
+    log.close(summary)
+}
+
+/// Runs the twin through the whole sea, or to the first alarm.
+fn play(
+    test: &Test,
+    twin: &mut Twin,
+    operator: &Operator,
+    log: &mut EventLog,
+) -> Result<(), Alarm> {
+    for time_s in instants_s(test, twin.period_s()) {
+        let sample = twin.advance_to(time_s, |fault, edge| {
+            if fault.of_segment().is_none() {
+                log.injected(fault, edge);
             }
-            Step::Injected(..) => {}
+        })?;
+        log.sample(&on_ideal_rig(test, sample));
+        if log.has_failed() {
+            return Err(Alarm::RecordingFailed);
         }
-        match journal.has_failed() {
-            true => Err(Alarm::RecordingFailed),
-            false => operator.orders().alarm().map_or(Ok(()), Err),
+        if let Some(alarm) = operator.orders().alarm() {
+            return Err(alarm);
         }
-    });
-    let ending = ended
-        .err()
-        .map(|alarm| (alarm, alarm.explain(twin.message.as_deref())));
-    if let Some((_, text)) = &ending {
-        journal.event(EventKind::Alarm, text.clone());
     }
-    let failed = ending
-        .as_ref()
-        .is_some_and(|(alarm, _)| alarm.blames_controller());
-    let figures = twin.controller().filter(|_| !failed).map(|c| c.figures());
-    let summary = journal.summary(ending, figures.unwrap_or_default());
-    journal.close(summary)
+    Ok(())
 }
 
 /// Adds what a rig without delay, noise or limits would show.

@@ -5,19 +5,20 @@ use std::path::PathBuf;
 use serde::Serialize;
 
 use super::RigChoice;
+use crate::bench::{Action, Bench, Identification, Identified, Outcome};
 use crate::cli::{Status, output, signals};
 use crate::config::FORMAT_VERSION;
 use crate::error::{Error, Result};
 use crate::files;
-use crate::realtime::{self, Clock, LatencyRequest, RealtimeSettings};
-use crate::rig::{Identified, Link, Procedure, RigSettings};
+use crate::realtime::{Clock, RealtimeSettings};
+use crate::rig::{Link, RigSettings};
 
 /// Machines whose torques differ by more than this share would falsify a test's power.
 const TORQUE_MISMATCH: f64 = 0.03;
 
 #[derive(clap::Args)]
 #[command(after_help = "\
-This turns the shaft for about half a minute, with half the rated torque at most.
+This turns the shaft for about half a minute, in ramps of half the rated torque at most.
 
 Examples:
   swellbench identify --fast --set virtual.inertia_kg_m2=1.5
@@ -57,11 +58,11 @@ struct Report<'a> {
 impl Arguments {
     pub fn execute(self) -> Result<Status> {
         let settings = self.rig.load()?;
-        let procedure = Procedure::new(&settings, self.max_speed)?;
+        let identification = Identification::new(&settings, self.max_speed)?;
         if self.interface.is_some() && !self.arm {
             let cause = format!(
                 "`identify` would turn the shaft at {:.0} rad/s",
-                procedure.top_rad_s
+                identification.top_rad_s
             );
             let remedy =
                 "Check that the guards are on and the emergency stop works, then add `--arm`.";
@@ -73,7 +74,7 @@ impl Arguments {
             tempfile::tempfile_in(folder)
                 .map_err(|e| Error::input(format!("cannot be created: {e}")).in_file(path))?;
         }
-        let outcome = self.measure(&settings, &procedure)?;
+        let outcome = self.measure(&identification)?;
         let rig = if self.interface.is_some() {
             "ethercat"
         } else {
@@ -82,9 +83,9 @@ impl Arguments {
         if self.json {
             output::print_json(&Report {
                 outcome: if outcome.is_ok() {
-                    "completed"
+                    Outcome::Completed.name()
                 } else {
-                    "tripped"
+                    Outcome::Tripped.name()
                 },
                 rig,
                 reason: outcome.as_ref().err(),
@@ -100,39 +101,32 @@ impl Arguments {
         }
     }
 
-    fn measure(
-        &self,
-        settings: &RigSettings,
-        procedure: &Procedure<'_>,
-    ) -> Result<Result<Identified, String>> {
+    /// Turns the shaft. The inner error says why there is no result.
+    fn measure(&self, identification: &Identification) -> Result<Result<Identified, String>> {
         let operator = signals::operator(false)?;
-        let cancel = operator.quit_flag();
+        operator.act(Action::Arm);
         let link = self
             .interface
             .clone()
             .map_or(Link::InProcess, Link::Interface);
-        if self.fast {
-            return procedure.run(&link, Clock::new_virtual(), 0, cancel);
-        }
-        let (scheduling, latency) = (RealtimeSettings::default(), LatencyRequest::new());
-        let lacks = realtime::promote_and_pin(&scheduling);
-        for lack in lacks
-            .iter()
-            .chain(latency.as_ref().err())
-            .chain(&realtime::lock_memory().err())
-        {
+        let clock = if self.fast {
+            Clock::new_virtual()
+        } else {
+            Clock::Real
+        };
+        let realtime = RealtimeSettings::default();
+        let mut bench = Bench::open(identification.rig, &realtime, link, clock, &operator)?;
+        for lack in bench.lock_memory() {
             output::note(format!("Running with {lack}."));
         }
-        output::note(format!(
-            "Turning the shaft up to {:.0} rad/s with {:.3} N m. Ctrl-C stops it.",
-            procedure.top_rad_s, procedure.torque_nm
-        ));
-        procedure.run(
-            &link,
-            Clock::Real,
-            scheduling.spin_ns(settings.cycle_hz),
-            cancel,
-        )
+        if !self.fast {
+            output::note(format!(
+                "Turning the shaft up to {:.0} rad/s with {:.3} N m. Ctrl-C stops it.",
+                identification.top_rad_s, identification.torque_nm
+            ));
+        }
+        let outcome = bench.identify(identification)?;
+        Ok(outcome.map_err(|reason| reason.to_string()))
     }
 
     fn deliver(&self, mut settings: RigSettings, identified: &Identified) -> Result<()> {

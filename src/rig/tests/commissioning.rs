@@ -1,8 +1,7 @@
-//! The check of the signs, identification, and the draft that a scan makes.
+//! The check of the signs, and the draft that a scan makes.
 
 use super::*;
 use crate::rig::scan::{Scan, scan_over};
-use crate::test_support::assert_within_percent;
 
 /// The check's verdict, with how long it took and the highest true speed.
 fn check_direction(preset: &str, overrides: &[&str]) -> (Progress, f64, f64) {
@@ -108,52 +107,6 @@ fn every_reversed_sign_and_gross_unit_fails_the_nudge_and_is_named() {
         assert_says(reason, words);
         assert!(fastest_rad_s < 7.0);
     }
-}
-
-fn identify(rig: Rig) -> Result<Identified, String> {
-    let procedure = Procedure::new(&rig.settings, None).unwrap();
-    procedure.run_on(rig.bus, rig.clock, 0, &NEVER)
-}
-
-#[test]
-fn identification_recovers_a_shaft_that_the_rig_file_has_wrong() {
-    let truth = [
-        "virtual.inertia_kg_m2=1.7",
-        "virtual.coulomb_friction_nm=1.1",
-        "virtual.viscous_friction_nm_s=0.006",
-        "virtual.torque_delay_s=0.008",
-    ];
-    for preset in ["virtual", "virtual-analog", "virtual-plc"] {
-        let shaft = identify(Rig::open(preset, &truth)).unwrap().shaft;
-        assert_within_percent(shaft.inertia_kg_m2, 1.7, 0.5);
-        assert_within_percent(shaft.coulomb_friction_nm, 1.1, 2.0);
-        assert_within_percent(shaft.viscous_friction_nm_s, 0.006, 2.0);
-        assert_within_percent(shaft.torque_delay_s, 0.008, 5.0);
-        assert_eq!(shaft.windage_nm_s2, 0.0);
-    }
-}
-
-#[test]
-fn identification_finds_windage_and_a_weak_generator() {
-    let weak = load("virtual-analog", &["virtual.windage_nm_s2=2e-4"]);
-    let settings = load("virtual-analog", &["bus.generator.reference.gain_per_v=23"]);
-    let found = identify(Rig::altered(settings, |plan| *plan = blueprint(&weak)).unwrap()).unwrap();
-    assert_within_percent(found.shaft.windage_nm_s2, 2e-4, 2.0);
-    assert_within_percent(found.shaft.viscous_friction_nm_s, 0.01, 2.0);
-    assert_within_percent(found.generator_torque_ratio.unwrap(), 21.0 / 23.0, 0.5);
-}
-
-#[test]
-fn identification_stops_for_a_fault_or_a_turning_shaft() {
-    let mut pressed = Rig::open("virtual", &[]);
-    pressed.bus.inject(SegmentFault::EmergencyStop, true);
-    assert_says(identify(pressed).unwrap_err(), "emergency stop");
-    assert_says(
-        identify(Rig::open("virtual", &[]).loaded()).unwrap_err(),
-        "let it stop first",
-    );
-    let sticky = Rig::open("virtual", &["virtual.viscous_friction_nm_s=0.4"]);
-    assert_says(identify(sticky).unwrap_err(), "does not reach 83.8 rad/s");
 }
 
 fn scanned(preset: &str) -> Scan {

@@ -1,0 +1,30 @@
+//! How the bench stands at one moment. The dashboard draws this, and the monitor socket sends it.
+
+use serde::{Deserialize, Serialize};
+
+use super::performance::Merit;
+use super::timing::Timing;
+use crate::control::Parameter;
+use crate::realtime::Lack;
+use crate::record::State;
+use crate::rig::BusReport;
+
+/// How the bench stands.
+#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[serde(default)]
+pub struct Status {
+    /// Whether a test is under way, from its first cycle to its last.
+    pub testing: bool,
+    pub state: State,
+    pub armed: bool,
+    /// A trip has not been reset yet.
+    pub tripped: bool,
+    pub merit: Merit,
+    pub timing: Timing,
+    pub twin_speed_error_rms_percent: Option<f64>,
+    pub saturated_cycles: u64,
+    pub dropped_samples: u64,
+    pub bus: BusReport,
+    pub parameters: Vec<Parameter>,
+    pub host_lacks: Vec<Lack>,
+}
