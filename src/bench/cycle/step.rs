@@ -8,7 +8,7 @@ use crate::bench::activity::interface::{Activity, Request};
 use crate::bench::safety::alarm_table::Outcome;
 use crate::bench::safety::operator::Operator;
 use crate::bench::safety::rig_model::Torques;
-use crate::bench::safety::supervisor::{Supervisor, parked};
+use crate::bench::safety::supervisor::Supervisor;
 use crate::realtime::Clock;
 use crate::record::{Sample, State};
 use crate::rig::{Command, Connection, Exchange, Feedback, RigSettings};
@@ -38,7 +38,7 @@ impl Cycle {
     ) -> Self {
         Self {
             supervisor: Supervisor::new(rig, activity.needs()),
-            command: parked(),
+            command: Command::off_and_braked(),
             activity,
             operator: operator.clone(),
             clock: clock.clone(),

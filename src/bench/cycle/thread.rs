@@ -14,11 +14,10 @@ use super::queues::{Note, Outbox};
 use super::step::{Cycle, STATUS_EVERY_NS};
 use crate::bench::safety::alarm::Alarm;
 use crate::bench::safety::operator::Operator;
-use crate::bench::safety::supervisor::parked;
 use crate::error::{Error, Result};
 use crate::realtime::{self, Clock, Lack, RealtimeSettings};
 use crate::record::State;
-use crate::rig::{BusStatus, Connection, Link, RigSettings};
+use crate::rig::{BusStatus, Command, Connection, Link, RigSettings};
 
 /// For how many cycles the rig is watched, to see whether a fault has gone.
 const RESET_CYCLES: u32 = 50;
@@ -200,7 +199,7 @@ impl PlantThread {
             return;
         }
         let now_ns = self.metronome.wait(&mut self.bus).woke_ns;
-        self.bus.exchange(&parked());
+        self.bus.exchange(&Command::off_and_braked());
         if now_ns >= self.status_due_ns {
             self.status_due_ns = now_ns + STATUS_EVERY_NS;
             self.send_status();
@@ -251,7 +250,7 @@ impl PlantThread {
         let mut latest = Err(Error::host("no frame came back"));
         for _ in 0..RESET_CYCLES {
             self.metronome.wait(&mut self.bus);
-            let exchange = self.bus.exchange(&parked());
+            let exchange = self.bus.exchange(&Command::off_and_braked());
             if let Some(fault) = exchange.fault {
                 latest = Err(Error::host(fault));
             } else if exchange.feedback.is_some() {

@@ -20,14 +20,6 @@ use crate::rig::{Command, Exchange, Feedback, RigSettings, Safety};
 use crate::roles::MachineRole;
 use crate::units::RigSpeed;
 
-/// The drives off, and the mechanical brake on where there is one.
-pub fn parked() -> Command {
-    Command {
-        brake: true,
-        ..Command::default()
-    }
-}
-
 pub struct Supervisor {
     rig: RigModel,
     safety: Safety,
