@@ -1,5 +1,6 @@
-//! The biradial turbine's control algorithm of Carrelhas and Gato (2023). It measures only speed
-//! and pressure.
+//! This is the biradial turbine's control algorithm of Carrelhas and Gato (2023). It is a torque
+//! law that adapts to the rms speed, with a safe mode for heavy seas. It measures only speed and
+//! pressure.
 
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};

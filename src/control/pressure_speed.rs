@@ -1,5 +1,5 @@
-//! Speeds that follow the chamber's pressure within each wave: Freeman's (2014) laws for a Wells
-//! turbine.
+//! These are Freeman's (2014) two laws for a Wells turbine. Each gives the speed loop a reference
+//! that follows the chamber's pressure within each wave.
 
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
@@ -63,11 +63,9 @@ impl Validate for BestEfficiency {
 
 impl Law for Proportional {
     fn build(&self, context: &Context) -> Result<Box<dyn Controller>> {
-        let reference = OfPressure {
-            names: ["base_speed_rad_s", "gain_rad_s_per_pa"],
-            values: [self.base_speed_rad_s, self.gain_rad_s_per_pa],
-            diameter_m: context.turbine_diameter_m("pressure-speed")?,
-            speed_rad_s: |[base, gain], _, pressure_pa| base + gain * pressure_pa,
+        context.air_turbine("pressure-speed")?;
+        let reference = ProportionalSpeed {
+            settings: self.clone(),
             highest_rad_s: HEADROOM * context.plant.top_speed_rad_s(),
         };
         let controller = SpeedLoop::new(reference, self.speed_loop, self.period_s, context)?;
@@ -77,13 +75,9 @@ impl Law for Proportional {
 
 impl Law for BestEfficiency {
     fn build(&self, context: &Context) -> Result<Box<dyn Controller>> {
-        let reference = OfPressure {
-            names: ["psi", "min_speed_rad_s"],
-            values: [self.psi, self.min_speed_rad_s],
+        let reference = BestEfficiencySpeed {
+            settings: self.clone(),
             diameter_m: context.turbine_diameter_m("best-efficiency")?,
-            speed_rad_s: |[psi, least], diameter_m, pressure_pa| {
-                ((pressure_pa / (AIR_DENSITY_KG_M3 * psi)).sqrt() / diameter_m).max(least)
-            },
             highest_rad_s: HEADROOM * context.plant.top_speed_rad_s(),
         };
         let controller = SpeedLoop::new(reference, self.speed_loop, self.period_s, context)?;
@@ -91,30 +85,67 @@ impl Law for BestEfficiency {
     }
 }
 
-struct OfPressure {
-    names: [&'static str; 2],
-    values: [f64; 2],
-    diameter_m: f64,
-    /// Of the values, the diameter and the pressure's magnitude.
-    speed_rad_s: fn([f64; 2], f64, f64) -> f64,
+/// The operator may halve or double a parameter.
+fn adjustable(name: &str, value: f64) -> Parameter {
+    Parameter::new(name, value, 0.5 * value..=2.0 * value)
+}
+
+struct ProportionalSpeed {
+    settings: Proportional,
     highest_rad_s: f64,
 }
 
-impl Reference for OfPressure {
+impl Reference for ProportionalSpeed {
     fn speed_rad_s(&mut self, m: &Measurement) -> f64 {
-        (self.speed_rad_s)(self.values, self.diameter_m, m.pressure_pa.abs())
+        let rise_rad_s = self.settings.gain_rad_s_per_pa * m.pressure_pa.abs();
+        let wanted_rad_s = self.settings.base_speed_rad_s + rise_rad_s;
+        wanted_rad_s.min(self.highest_rad_s)
+    }
+
+    fn parameters(&self) -> Vec<Parameter> {
+        vec![
+            adjustable("base_speed_rad_s", self.settings.base_speed_rad_s),
+            adjustable("gain_rad_s_per_pa", self.settings.gain_rad_s_per_pa),
+        ]
+    }
+
+    fn set_parameter(&mut self, name: &str, value: f64) {
+        match name {
+            "base_speed_rad_s" => self.settings.base_speed_rad_s = value,
+            "gain_rad_s_per_pa" => self.settings.gain_rad_s_per_pa = value,
+            _ => {}
+        }
+    }
+}
+
+struct BestEfficiencySpeed {
+    settings: BestEfficiency,
+    diameter_m: f64,
+    highest_rad_s: f64,
+}
+
+impl Reference for BestEfficiencySpeed {
+    fn speed_rad_s(&mut self, m: &Measurement) -> f64 {
+        let psi = self.settings.psi;
+        let wanted_rad_s =
+            (m.pressure_pa.abs() / (AIR_DENSITY_KG_M3 * psi)).sqrt() / self.diameter_m;
+        wanted_rad_s
+            .max(self.settings.min_speed_rad_s)
             .min(self.highest_rad_s)
     }
 
     fn parameters(&self) -> Vec<Parameter> {
-        let named = self.names.iter().zip(self.values);
-        let parameter = |(name, v): (&&str, f64)| Parameter::new(name, v, 0.5 * v..=2.0 * v);
-        named.map(parameter).collect()
+        vec![
+            adjustable("psi", self.settings.psi),
+            adjustable("min_speed_rad_s", self.settings.min_speed_rad_s),
+        ]
     }
 
     fn set_parameter(&mut self, name: &str, value: f64) {
-        if let Some(index) = self.names.iter().position(|known| *known == name) {
-            self.values[index] = value;
+        match name {
+            "psi" => self.settings.psi = value,
+            "min_speed_rad_s" => self.settings.min_speed_rad_s = value,
+            _ => {}
         }
     }
 }

@@ -1,5 +1,5 @@
-//! Olaya's pre-sizing of a point absorber's generator. The model is linear, and the take-off is
-//! ideal: rigid, massless and never slack.
+//! This is Olaya's pre-sizing of a point absorber's generator. The model is linear, and the
+//! take-off is ideal: rigid, massless and never slack.
 
 use std::fmt;
 

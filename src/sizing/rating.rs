@@ -1,5 +1,6 @@
-//! The most power that a limited force can take from known waves, and the rating that pays best.
-//! This is what energy-maximising predictive control tends to as its horizon grows.
+//! This file finds the most power that a limited force can take from known waves, and from that the
+//! best rating of the generator. Energy-maximising predictive control tends to this power as its
+//! horizon grows.
 
 use num_complex::Complex64;
 use rayon::prelude::*;
@@ -10,6 +11,9 @@ use super::components::{Component, matched, mean_power_w};
 use crate::error::{Error, Result};
 
 const ITERATIONS: usize = 200;
+
+/// The table ends at the first rating that takes this share of the unlimited power.
+const ENOUGH_SHARE: f64 = 0.999;
 
 /// The force limits of the sweep, over the largest force of passive control.
 const LIMITS: [f64; 19] = [
@@ -58,7 +62,7 @@ pub fn sweep(waves: &[Component], force_n: f64, nominal_m_s: f64) -> Result<(Vec
     };
     let better = |a: Rating, b: Rating| if b.merit > a.merit { b } else { a };
     let mut ratings: Vec<_> = coarse.into_iter().map(rate).collect();
-    if let Some(enough) = ratings.iter().position(|rating| rating.c1 > 0.999) {
+    if let Some(enough) = ratings.iter().position(|rating| rating.c1 > ENOUGH_SHARE) {
         ratings.truncate(enough + 1);
     }
     let best = ratings.iter().copied().fold(ratings[0], better);

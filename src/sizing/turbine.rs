@@ -1,5 +1,5 @@
-//! Faÿ's sweep of a turbine's diameter and fixed speed, by the whole plant model without its
-//! valve and generator.
+//! This is Faÿ's sweep of a turbine's diameter and fixed speed. It runs the whole plant model,
+//! without its valve and generator, at every pair of the two.
 
 use std::fmt;
 use std::sync::Arc;

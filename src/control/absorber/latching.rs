@@ -1,4 +1,5 @@
-//! Thomas's latching: the generator holds the shaft for a time at each end of its stroke.
+//! This is Thomas's latching. The generator holds the shaft for a time at each end of its stroke,
+//! and acts as a damper in between.
 
 use std::collections::VecDeque;
 

@@ -1,4 +1,5 @@
-//! Olaya's energy-maximising predictive control with a limited force and known waves.
+//! This is Olaya's predictive control of a point absorber. It takes the most energy from known
+//! waves with a limited force.
 //!
 //! The force runs in straight lines between knots. The energy over the horizon is quadratic in
 //! their values f: b'f - f'Qf, where b follows from the motion without a force, and Q from the

@@ -1,4 +1,5 @@
-//! The C functions of FMI 2.0 for co-simulation. This runs only in the FMU's own process.
+//! This file calls the C functions of FMI 2.0 for co-simulation. It runs only in the FMU's own
+//! process, so the unit's code cannot harm the bench.
 #![allow(unsafe_code)]
 
 use std::ffi::{CStr, CString, c_char, c_int, c_void};

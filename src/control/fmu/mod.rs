@@ -1,5 +1,6 @@
-//! A controller that is an FMI 2 co-simulation unit. Its code runs in a child process, so that
-//! its crashing or hanging is a failure of the controller and not of the bench.
+//! This controller is an FMI 2 co-simulation unit. Its code runs in a child process, so that a
+//! crash or a hang is a failure of the controller and not of the bench. This file is the bench's
+//! side, and `host.rs` is the child's.
 
 mod archive;
 mod binding;

@@ -1,4 +1,5 @@
-//! What the bench and the FMU's process say to each other: one line of JSON each way.
+//! The bench and the FMU's process talk over a socket. Each order and each reply is one line of
+//! JSON.
 
 use std::io::{self, BufRead, BufReader, Write};
 use std::os::unix::net::UnixStream;

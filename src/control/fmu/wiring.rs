@@ -12,6 +12,11 @@ use crate::text::choose_from;
 
 const OUTPUTS: [&str; 3] = ["generator_torque_nm", "valve_open", "safe_mode"];
 
+// Places in that list.
+const TORQUE: usize = 0;
+const VALVE_OPEN: usize = 1;
+const SAFE_MODE: usize = 2;
+
 /// A message lists at most this many of the unit's variables.
 const MOST_SUGGESTIONS: usize = 40;
 
@@ -29,7 +34,7 @@ impl Wiring {
         let signals = Measurement::default().signals().map(|(name, _)| name);
         let inputs = connect(&signals, &settings.inputs, "input", variables)?;
         let outputs = connect(&OUTPUTS, &settings.outputs, "output", variables)?;
-        if outputs[0].is_none() {
+        if outputs[TORQUE].is_none() {
             let error = Error::input("no output of the FMU is mapped to `generator_torque_nm`");
             return Err(error.remedy("Name it in `controller.outputs.generator_torque_nm`."));
         }
@@ -77,8 +82,12 @@ impl Wiring {
 
     /// The demand, from the values of [`Self::outputs`].
     pub fn demand(&self, values: &[f64]) -> Demand {
+        // An output that is not wired has no value in the list.
         let mut values = values.iter().copied();
-        let [torque, valve, safe] = [0, 1, 2].map(|i| self.outputs[i].and_then(|_| values.next()));
+        let mut value_of = |output: usize| self.outputs[output].and_then(|_| values.next());
+        let torque = value_of(TORQUE);
+        let valve = value_of(VALVE_OPEN);
+        let safe = value_of(SAFE_MODE);
         Demand::torque(torque.unwrap_or(f64::NAN))
             .with_valve_open(valve.is_none_or(|open| open >= 0.5))
             .with_safe_mode(safe.is_some_and(|safe| safe >= 0.5))

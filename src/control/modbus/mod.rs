@@ -1,4 +1,5 @@
-//! A controller that connects over Modbus TCP. The bench is the server.
+//! This controller is a PLC or a program that connects over Modbus TCP. The bench is the server. In
+//! each step it publishes the measurements, and waits for the client's heartbeat to change.
 
 mod registers;
 

@@ -1,4 +1,5 @@
-//! The latching valve: four pressure thresholds, taken strictly in turn.
+//! A latching policy shuts and opens the valve at four pressure thresholds, which it takes strictly
+//! in turn. The planner chooses the thresholds, and this file applies them.
 
 /// A shut valve opens early once the pressure has fallen this far from its peak. Otherwise a
 /// wave that is smaller than predicted would leave it shut.

@@ -1,4 +1,5 @@
-//! The coming wave forces, estimated from a sensor up-wave of the plant, after Faÿ (2020).
+//! A plan needs the coming wave forces. This file estimates them from a sensor up-wave of the
+//! plant, after Faÿ (2020).
 //!
 //! The force is the sensor's signal through the kernel of X(ω) exp(−i k d). Nearly all of that
 //! kernel lies at delays beyond the travel time d/√(g h), so samples from the past give the force
@@ -23,7 +24,8 @@ const TIDE_PERIOD_S: f64 = 44_712.0;
 /// The tide is taken as the mean over this time.
 const TIDE_WINDOW_S: f64 = 120.0;
 /// The kernel fades out between these frequencies.
-const BAND_RAD_S: [f64; 2] = [1.8, 2.4];
+const PASS_RAD_S: f64 = 1.8;
+const STOP_RAD_S: f64 = 2.4;
 
 pub struct UpWaveSensor {
     /// The surface at the sensor. Only [`Self::sample_until`] reads it, and only up to now.
@@ -104,11 +106,10 @@ impl UpWaveSensor {
 /// h(τ) Δt = (Δt/π) ∫ Re(H(ω) exp(iωτ)) dω.
 fn kernel(step_s: f64, transfer: impl Fn(f64) -> Complex64) -> Vec<f64> {
     const STEP_RAD_S: f64 = 0.004;
-    let [pass, stop] = BAND_RAD_S;
     let mut taps = vec![0.0; (MEMORY_S / step_s) as usize];
-    for bin in 0..(stop / STEP_RAD_S) as usize {
+    for bin in 0..(STOP_RAD_S / STEP_RAD_S) as usize {
         let omega = (bin as f64 + 0.5) * STEP_RAD_S;
-        let fade = ((stop - omega) / (stop - pass)).min(1.0);
+        let fade = ((STOP_RAD_S - omega) / (STOP_RAD_S - PASS_RAD_S)).min(1.0);
         let mut phasor = transfer(omega) * fade * STEP_RAD_S * step_s / PI;
         let turn = Complex64::cis(omega * step_s);
         for tap in &mut taps {

@@ -1,4 +1,5 @@
-//! The settings of a predictive law.
+//! The settings of a predictive law say what each plan chooses, what it maximises, and how it knows
+//! the coming waves.
 
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};

@@ -1,5 +1,6 @@
-//! Passivity: the damping matrix has no negative eigenvalue at any frequency, so that no motion
-//! draws energy from still water. A stable but active model can make a whole plant unstable.
+//! This file makes a fitted model passive: its damping matrix has no negative eigenvalue at any
+//! frequency, so no motion draws energy from still water. A stable but active model can make a
+//! whole plant unstable.
 
 use nalgebra::{DMatrix, DVector, SymmetricEigen};
 use num_complex::Complex64;

@@ -1,5 +1,6 @@
-//! Irregular frequencies: resonances of the water that a panel method imagines inside the hull.
-//! They show as spikes a few frequencies wide.
+//! A panel method gives false resonances of the water inside the hull, which are called irregular
+//! frequencies. They show as spikes a few frequencies wide, and this file removes them before the
+//! fit.
 
 use crate::hydro::coefficients::{Coefficients, Sample};
 

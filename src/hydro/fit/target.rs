@@ -71,14 +71,15 @@ fn band_rad_s(samples: &[Sample], body: usize) -> f64 {
         pair[1].damping[(body, body)].max(0.0).powi(2) * (pair[1].omega_rad_s - pair[0].omega_rad_s)
     };
     let mut left = BAND_SHARE * samples.windows(2).map(energy).sum::<f64>();
-    let mut pairs = samples.windows(2);
-    let end = pairs.find(|pair| {
-        left -= energy(pair);
-        left < 0.0
-    });
     let last = samples[samples.len() - 1].omega_rad_s;
-    end.map_or(last, |pair| 1.25 * pair[1].omega_rad_s)
-        .clamp(samples[4].omega_rad_s, last)
+    for pair in samples.windows(2) {
+        left -= energy(pair);
+        if left < 0.0 {
+            // A band holds at least five frequencies.
+            return (1.25 * pair[1].omega_rad_s).clamp(samples[4].omega_rad_s, last);
+        }
+    }
+    last
 }
 
 impl Target {
@@ -103,7 +104,7 @@ impl Target {
         };
         let units: Vec<f64> = (0..n).map(unit).collect();
         let omega: Vec<f64> = samples.iter().map(|s| s.omega_rad_s / unit_rad_s).collect();
-        let entry = |(i, j): (usize, usize)| {
+        let entry = |i: usize, j: usize| {
             let unit = units[i] * units[j];
             let value = |sample: &Sample| {
                 let added = sample.added_mass[(i, j)] - added_mass[(i, j)];
@@ -119,10 +120,12 @@ impl Target {
                 rows,
             }
         };
-        let entries = (0..n)
-            .flat_map(|i| (i..n).map(move |j| (i, j)))
-            .map(entry)
-            .collect();
+        let mut entries = Vec::new();
+        for i in 0..n {
+            for j in i..n {
+                entries.push(entry(i, j));
+            }
+        }
         Self {
             entries,
             free_mass: added_mass_inf.is_none(),
@@ -182,7 +185,8 @@ fn rows(omega: &[f64], values: &[Complex64], band: f64, least: f64) -> Vec<Row> 
     let inside = omega.partition_point(|&omega| omega <= band).max(1);
     let size = rms(values[..inside].iter().map(|value| value.re)).max(least);
     let inner = (0..inside).step_by(inside.div_ceil(MOST_ROWS));
-    let outer = (inside..omega.len()).step_by(omega.len().div_ceil(MOST_ROWS / 3));
+    let outer_step = omega.len().div_ceil(MOST_ROWS / 3);
+    let outer = (inside..omega.len()).step_by(outer_step);
     let weight = |k: usize| {
         if k < inside {
             1.0

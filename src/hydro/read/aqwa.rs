@@ -1,5 +1,5 @@
-//! AQWA's `.AH1`. Values are dimensional. Time runs as exp(-iwt), and each structure's phases are
-//! relative to the wave at its own centre of gravity.
+//! This reader takes AQWA's `.AH1`. Values are dimensional. Time runs as exp(-iwt), and each
+//! structure's phases are relative to the wave at its own centre of gravity.
 
 use std::collections::BTreeMap;
 

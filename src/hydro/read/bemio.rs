@@ -1,5 +1,5 @@
-//! WEC-Sim's BEMIO file (HDF5). Unless it is marked as scaled, it holds A / rho, B / (rho w),
-//! X / (rho g) and C / (rho g). Time runs as exp(+iwt).
+//! This reader takes WEC-Sim's BEMIO file (HDF5). Unless the file is marked as scaled, it holds A /
+//! rho, B / (rho w), X / (rho g) and C / (rho g). Time runs as exp(+iwt).
 
 use num_complex::Complex64;
 

@@ -1,5 +1,5 @@
-//! Capytaine's dataset (netCDF 3 or 4). Values are dimensional, time runs as exp(-iwt), and the
-//! order of a variable's dimensions depends on the version.
+//! This reader takes Capytaine's dataset (netCDF 3 or 4). Values are dimensional, time runs as
+//! exp(-iwt), and the order of a variable's dimensions depends on the version.
 
 use std::path::Path;
 

@@ -1,5 +1,6 @@
-//! `KH.dat` and `Hydrostatics.dat`, as Nemoh's mesh tool writes them and Capytaine exports them.
-//! With several bodies, their names end in `_0`, `_1` and so on.
+//! Nemoh and Capytaine may keep stiffness and displacement apart from their other results, in
+//! `KH.dat` and `Hydrostatics.dat`. This file reads those for both. With several bodies, their
+//! names end in `_0`, `_1` and so on.
 
 use std::path::{Path, PathBuf};
 

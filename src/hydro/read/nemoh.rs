@@ -1,4 +1,5 @@
-//! A working folder of Nemoh 2 or 3. Values are dimensional, and time runs as exp(-iwt).
+//! This reader takes a working folder of Nemoh 2 or 3. Values are dimensional, and time runs as
+//! exp(-iwt).
 
 use std::f64::consts::TAU;
 use std::path::{Path, PathBuf};

@@ -1,5 +1,6 @@
-//! WAMIT's numeric files, which other solvers write too: `.1` for radiation, `.3` or `.2` for
-//! excitation and `.hst` for stiffness. They are normalised as `.out` is, but do not say how.
+//! This reader takes WAMIT's numeric files, which other solvers write too: `.1` for radiation, `.3`
+//! or `.2` for excitation and `.hst` for stiffness. They are normalised as `.out` is, but do not
+//! say how.
 
 use std::f64::consts::TAU;
 use std::path::Path;

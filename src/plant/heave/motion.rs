@@ -1,4 +1,5 @@
-//! The bodies in heave (Cummins' equation), stepped by the implicit midpoint rule:
+//! This file steps the bodies in heave through time. It solves Cummins' equation by the implicit
+//! midpoint rule:
 //!
 //! M z'' = F_exc - K z - D z' - C |z'| z' - sum I_j - g f,    I_j' = pole_j I_j + residue_j z'
 //!

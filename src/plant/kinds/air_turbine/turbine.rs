@@ -1,4 +1,5 @@
-//! Self-rectifying air turbines, by their dimensionless curves:
+//! A self-rectifying air turbine is described by its dimensionless curves. They give the flow Q and
+//! the torque T from the pressure p, the speed W and the valve's opening u:
 //!
 //! Psi = u |p| / (rho W² D²),    Q = sign(p) Phi W D³,    T = Pi rho W² D⁵
 
