@@ -1,7 +1,11 @@
 //! What a recording says about its test, apart from the samples.
+//!
+//! The description is stored at the start of the file, and the events among the samples. The
+//! comments on [`Event`] and [`EventKind`] are stored too, as part of the events' schema.
 
 use serde::{Deserialize, Serialize};
 
+use super::channel_table::ChannelTable;
 use crate::config::InputHash;
 use crate::scaling::{Factors, Machine};
 
@@ -72,6 +76,13 @@ pub struct Description {
     pub inputs: Vec<InputHash>,
     /// A bench file with every setting spelled out.
     pub configuration: String,
+}
+
+impl Description {
+    /// The channels that the test records.
+    pub fn channels(&self) -> ChannelTable {
+        ChannelTable::built_in()
+    }
 }
 
 /// The sort of an event.

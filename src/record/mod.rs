@@ -1,32 +1,29 @@
 //! Recordings and exports: every cycle of a test in an MCAP file.
+//!
+//! A test has a [`Description`], which gives its table of channels. Each cycle yields a [`Sample`]
+//! with one value for each channel. The [`Recorder`] writes the samples and the events to a file,
+//! the [`Reader`] reads them back, and the exports turn what it reads into CSV or a MAT-file.
 
+mod channel_table;
 mod csv;
 mod description;
+mod format;
 mod mat;
 mod protobuf;
 mod reader;
+mod resample;
 mod sample;
+mod state;
 #[cfg(test)]
 mod tests;
 mod writer;
 
 pub use self::csv::export_csv;
 pub use description::{Description, Event, EventKind, Limits, Names, RigKind};
+pub use format::FILE_NAME;
 pub use mat::export_mat;
-pub use reader::{Item, Reader, read_channel};
-pub use sample::{CHANNELS, Sample, State};
+pub use reader::{Item, Reader};
+pub use resample::read_channel;
+pub use sample::{BUILT_IN, Channel, Sample};
+pub use state::State;
 pub use writer::Recorder;
-
-/// The version of the recording format.
-pub const FORMAT_VERSION: u32 = 1;
-
-/// The name of the recording in a run's folder.
-pub const FILE_NAME: &str = "run.mcap";
-
-const SAMPLES_TOPIC: &str = "/samples";
-const EVENTS_TOPIC: &str = "/events";
-const BUS_TOPIC: &str = "/bus";
-/// The metadata record at the start of the file.
-const HEADER_RECORD: &str = "swellbench";
-/// The metadata record at the end of a whole file.
-const SUMMARY_RECORD: &str = "summary";

@@ -1,27 +1,41 @@
-//! A sample as a flat protobuf message, whose schema is made from the list of channels.
+//! A sample as a flat protobuf message, whose schema is made from the table of channels.
+//!
+//! Each channel is one field, and the fields are numbered from 1 in the order of the table. Values
+//! are rounded to their channel's precision here, just before they are stored.
 
 use prost::Message;
 use prost::encoding::{DecodeContext, WireType, decode_key, double, float, skip_field};
 use prost_types::field_descriptor_proto::{Label, Type};
 use prost_types::{DescriptorProto, FieldDescriptorProto, FileDescriptorProto, FileDescriptorSet};
 
-use super::sample::{CHANNELS, Precision, Sample};
+use super::channel_table::ChannelTable;
+use super::sample::{Precision, Sample};
 
 pub const MESSAGE_NAME: &str = "swellbench.Sample";
 
 /// A power of two, so that a time ends in zero bytes, and finer than a microsecond.
 const TIME_STEPS: f64 = 1_048_576.0;
 
+/// A time is read back as whole microseconds, which hides the binary steps that it was stored in.
+const MICROSECONDS_PER_S: f64 = 1e6;
+
+/// A coarse value is a whole number of eighths.
+const COARSE_STEPS: f64 = 8.0;
+
+/// How many of a float's 24 significant bits each precision sets to zero.
+const SIGNAL_DROPPED_BITS: u32 = 8;
+const COARSE_DROPPED_BITS: u32 = 16;
+
 /// The schema, as MCAP wants it.
-pub fn descriptor_set() -> Vec<u8> {
-    let fields = CHANNELS.iter().zip(1..).map(|(channel, number)| {
-        let kind = match channel.precision {
+pub fn descriptor_set(channels: &ChannelTable) -> Vec<u8> {
+    let fields = channels.iter().zip(1..).map(|(channel, number)| {
+        let kind = match channel.precision() {
             Precision::Time => Type::Double,
             Precision::Signal | Precision::Coarse => Type::Float,
         };
         FieldDescriptorProto {
-            name: Some(channel.name.into()),
-            json_name: Some(channel.name.into()),
+            name: Some(channel.name().into()),
+            json_name: Some(channel.name().into()),
             number: Some(number),
             label: Some(Label::Optional.into()),
             r#type: Some(kind.into()),
@@ -43,14 +57,17 @@ pub fn descriptor_set() -> Vec<u8> {
 }
 
 /// Zeros are written too: messages of one length compress better.
-pub fn encode(sample: &Sample, bytes: &mut Vec<u8>) {
+pub fn encode(channels: &ChannelTable, sample: &Sample, bytes: &mut Vec<u8>) {
     bytes.clear();
-    for (channel, number) in CHANNELS.iter().zip(1..) {
-        let value = (channel.get)(sample);
-        match channel.precision {
+    for (channel, number) in channels.iter().zip(1..) {
+        let value = channel.value(sample);
+        match channel.precision() {
             Precision::Time => double::encode(number, &in_steps(value, TIME_STEPS), bytes),
-            Precision::Signal => float::encode(number, &rounded(value, 8), bytes),
-            Precision::Coarse => float::encode(number, &rounded(in_steps(value, 8.0), 16), bytes),
+            Precision::Signal => float::encode(number, &rounded(value, SIGNAL_DROPPED_BITS), bytes),
+            Precision::Coarse => {
+                let stepped = in_steps(value, COARSE_STEPS);
+                float::encode(number, &rounded(stepped, COARSE_DROPPED_BITS), bytes);
+            }
         }
     }
 }
@@ -66,25 +83,26 @@ fn rounded(value: f64, dropped: u32) -> f32 {
     if !value.is_finite() {
         return value;
     }
-    f32::from_bits((value.to_bits() + (1 << (dropped - 1))) >> dropped << dropped)
+    let half_step = 1 << (dropped - 1);
+    f32::from_bits((value.to_bits() + half_step) >> dropped << dropped)
 }
 
-/// Fields that this release does not know are passed over.
-pub fn decode(mut bytes: &[u8]) -> Result<Sample, prost::DecodeError> {
+/// Fields that this release does not know are skipped.
+pub fn decode(channels: &ChannelTable, mut bytes: &[u8]) -> Result<Sample, prost::DecodeError> {
     let mut sample = Sample::default();
     while !bytes.is_empty() {
         let (number, wire) = decode_key(&mut bytes)?;
         let context = DecodeContext::default();
-        match (CHANNELS.get(number as usize - 1), wire) {
+        match (channels.get(number as usize - 1), wire) {
             (Some(channel), WireType::SixtyFourBit) => {
                 let mut value = 0.0;
                 double::merge(wire, &mut value, &mut bytes, context)?;
-                (channel.set)(&mut sample, in_steps(value, 1e6));
+                channel.set_value(&mut sample, in_steps(value, MICROSECONDS_PER_S));
             }
             (Some(channel), WireType::ThirtyTwoBit) => {
                 let mut value = 0.0;
                 float::merge(wire, &mut value, &mut bytes, context)?;
-                (channel.set)(&mut sample, value.into());
+                channel.set_value(&mut sample, value.into());
             }
             _ => skip_field(wire, number, &mut bytes, context)?,
         }

@@ -1,34 +1,10 @@
-//! One cycle of a test, and the list of its channels.
+//! One cycle of a test, and the channels that it is made of.
+//!
+//! A channel is one quantity that is recorded in every cycle. The list at the end of this file is
+//! the only place that declares the built-in ones. Each entry becomes a field of [`Sample`], and a
+//! [`Channel`] that describes that field to code which treats all channels alike.
 
-use serde::{Deserialize, Serialize};
-
-/// The supervisor's six states, numbered as by Faÿ (2020).
-#[derive(Debug, Clone, Copy, Default, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
-#[serde(rename_all = "kebab-case")]
-pub enum State {
-    #[default]
-    Boot = 1,
-    Checks = 2,
-    RunUp = 3,
-    Active = 4,
-    SlowDown = 5,
-    Brake = 6,
-}
-
-impl State {
-    const ALL: [(Self, &str); 6] = [
-        (Self::Boot, "boot"),
-        (Self::Checks, "checks"),
-        (Self::RunUp, "run-up"),
-        (Self::Active, "active"),
-        (Self::SlowDown, "slow-down"),
-        (Self::Brake, "brake"),
-    ];
-
-    pub fn name(self) -> &'static str {
-        Self::ALL[self as usize - 1].1
-    }
-}
+use super::state::State;
 
 /// How many digits of a channel are stored. Noise in the last digits does not compress.
 #[derive(Debug, Clone, Copy, PartialEq)]
@@ -42,12 +18,46 @@ pub enum Precision {
 }
 
 /// A field of the recording and a column of its exports.
-#[derive(Debug)]
+#[derive(Debug, Clone)]
 pub struct Channel {
-    pub name: &'static str,
-    pub precision: Precision,
-    pub get: fn(&Sample) -> f64,
-    pub(super) set: fn(&mut Sample, f64),
+    name: &'static str,
+    unit: &'static str,
+    precision: Precision,
+    meaning: &'static str,
+    get: fn(&Sample) -> f64,
+    set: fn(&mut Sample, f64),
+}
+
+impl Channel {
+    /// The name in recordings and exports.
+    pub fn name(&self) -> &str {
+        self.name
+    }
+
+    /// The unit as people write it, such as `N m`. It is empty for a count, a share or a flag.
+    pub fn unit(&self) -> &str {
+        self.unit
+    }
+
+    pub fn precision(&self) -> Precision {
+        self.precision
+    }
+
+    /// One line that says what the channel is.
+    #[cfg_attr(not(test), allow(dead_code, reason = "a test holds the manual to it"))]
+    pub fn meaning(&self) -> &str {
+        self.meaning.trim()
+    }
+
+    /// The channel's value in one cycle.
+    #[inline]
+    pub fn value(&self, sample: &Sample) -> f64 {
+        (self.get)(sample)
+    }
+
+    pub(super) fn set_value(&self, sample: &mut Sample, value: f64) {
+        (self.set)(sample, value);
+    }
 }
 
 /// A field that is stored as a number.
@@ -67,7 +77,7 @@ impl Numeric for f64 {
 
 impl Numeric for bool {
     fn to_number(self) -> f64 {
-        self.into()
+        if self { 1.0 } else { 0.0 }
     }
     fn from_number(number: f64) -> Self {
         number != 0.0
@@ -79,68 +89,100 @@ impl Numeric for State {
         f64::from(self as u8)
     }
     fn from_number(number: f64) -> Self {
-        Self::ALL[(number as usize).clamp(1, 6) - 1].0
+        Self::numbered(number as usize)
     }
 }
 
-macro_rules! channels {
-    ($($(#[$doc:meta])* $name:ident: $type:ty => $precision:ident,)*) => {
+/// Makes [`Sample`] and [`BUILT_IN`] from one list, so that they cannot disagree.
+macro_rules! built_in_channels {
+    ($(#[doc = $meaning:literal] $name:ident: $type:ty, $unit:literal, $precision:ident;)*) => {
         /// One cycle. Quantities are at prototype scale unless their name starts with `rig_`.
         #[derive(Debug, Clone, Copy, Default, PartialEq)]
         pub struct Sample {
             /// Time on the rig's clock since the first cycle.
             pub elapsed_ns: u64,
-            $($(#[$doc])* pub $name: $type,)*
+            $(#[doc = $meaning] pub $name: $type,)*
         }
 
-        /// The channels in stored order. A channel's place is its protobuf field number less
-        /// one, so new ones go at the end.
-        pub const CHANNELS: &[Channel] = &[$(Channel {
-            name: stringify!($name),
-            precision: Precision::$precision,
-            get: |sample| sample.$name.to_number(),
-            set: |sample, number| sample.$name = Numeric::from_number(number),
-        },)*];
+        /// The channels that every test has, each under the name of its field in [`Sample`].
+        pub struct BuiltInChannels {
+            $(#[doc = $meaning] pub $name: Channel,)*
+        }
+
+        /// For code that must name a channel, as a chart of the speed does. The compiler checks
+        /// the name. All other code reads the test's table of channels.
+        pub const BUILT_IN: BuiltInChannels = BuiltInChannels {
+            $($name: Channel {
+                name: stringify!($name),
+                unit: $unit,
+                precision: Precision::$precision,
+                meaning: $meaning,
+                get: |sample| sample.$name.to_number(),
+                set: |sample, number| sample.$name = Numeric::from_number(number),
+            },)*
+        };
+
+        impl BuiltInChannels {
+            pub(super) fn in_stored_order(self) -> Vec<Channel> {
+                vec![$(self.$name,)*]
+            }
+        }
     };
 }
 
-channels! {
-    /// Prototype seconds since the start of the sea. Before that it is 0 while live, and
-    /// negative when read back.
-    time_s: f64 => Time,
-    speed_rad_s: f64 => Signal,
-    turbine_torque_nm: f64 => Signal,
-    /// As measured on the rig.
-    generator_torque_nm: f64 => Signal,
-    pressure_pa: f64 => Signal,
-    rig_speed_rad_s: f64 => Signal,
-    /// As measured.
-    rig_motor_torque_nm: f64 => Signal,
-    rig_generator_torque_nm: f64 => Signal,
-    twin_speed_rad_s: f64 => Signal,
-    pneumatic_power_w: f64 => Signal,
-    electrical_power_w: f64 => Signal,
-    elevation_m: f64 => Signal,
-    /// Of the water column, or of the take-off's relative motion.
-    position_m: f64 => Signal,
-    /// For the next frame.
-    rig_motor_command_nm: f64 => Signal,
-    rig_generator_command_nm: f64 => Signal,
-    /// What the controller asked for, before any limit.
-    generator_demand_nm: f64 => Signal,
+// An entry is one line that says what the channel is, then its name, type, unit and precision.
+// A recording knows a channel by its place in this list, so a new one goes at the end.
+built_in_channels! {
+    /// Since the start of the sea. Before it, negative in an export and 0 in the file.
+    time_s: f64, "s", Time;
+    /// The shaft's speed.
+    speed_rad_s: f64, "rad/s", Signal;
+    /// The torque that drives the shaft, whatever the take-off.
+    turbine_torque_nm: f64, "N m", Signal;
+    /// The generator's torque, as measured on the rig.
+    generator_torque_nm: f64, "N m", Signal;
+    /// The chamber's gauge pressure.
+    pressure_pa: f64, "Pa", Signal;
+    /// The speed of the rig's shaft, as measured.
+    rig_speed_rad_s: f64, "rad/s", Signal;
+    /// The torque of the rig's motor, as measured.
+    rig_motor_torque_nm: f64, "N m", Signal;
+    /// The torque of the rig's generator, as measured.
+    rig_generator_torque_nm: f64, "N m", Signal;
+    /// The speed of the twin's shaft.
+    twin_speed_rad_s: f64, "rad/s", Signal;
+    /// The power into the take-off.
+    pneumatic_power_w: f64, "W", Signal;
+    /// The power out of the modelled generator.
+    electrical_power_w: f64, "W", Signal;
+    /// The height of the sea's surface.
+    elevation_m: f64, "m", Signal;
+    /// The position of the water column, or of the take-off's relative motion.
+    position_m: f64, "m", Signal;
+    /// The motor's torque that the next frame carries.
+    rig_motor_command_nm: f64, "N m", Signal;
+    /// The generator's torque that the next frame carries.
+    rig_generator_command_nm: f64, "N m", Signal;
+    /// The torque that the controller asked for, before any limit.
+    generator_demand_nm: f64, "N m", Signal;
     /// 1 is open and 0 is shut.
-    valve_opening: f64 => Signal,
-    state: State => Coarse,
-    safe_mode: bool => Coarse,
-    /// A torque was clipped to the rig's limit.
-    saturated: bool => Coarse,
-    /// The cycle brought no trustworthy inputs, and the last ones stand.
-    frame_lost: bool => Coarse,
-    /// Cycles that were skipped just before this one.
-    missed_cycles: f64 => Signal,
-    wakeup_us: f64 => Coarse,
-    compute_us: f64 => Coarse,
-    round_trip_us: f64 => Coarse,
-    /// How long the answer took that arrived in this cycle; 0 if none did.
-    controller_response_us: f64 => Coarse,
+    valve_opening: f64, "", Signal;
+    /// The supervisor's state, 1 to 6. The sea plays in 4.
+    state: State, "", Coarse;
+    /// 1 while the controller is in its protective mode.
+    safe_mode: bool, "", Coarse;
+    /// 1 if a torque was clipped to the rig's limit.
+    saturated: bool, "", Coarse;
+    /// 1 if the cycle brought no valid inputs, so that the last ones were used again.
+    frame_lost: bool, "", Coarse;
+    /// The cycles that were skipped just before this one.
+    missed_cycles: f64, "", Signal;
+    /// From the cycle's deadline to its start.
+    wakeup_us: f64, "µs", Coarse;
+    /// From the cycle's start to its end, minus the wait for the wire or the virtual rig.
+    compute_us: f64, "µs", Coarse;
+    /// From sending the frame to its reply.
+    round_trip_us: f64, "µs", Coarse;
+    /// How long the controller's answer took that arrived in this cycle; 0 if none did.
+    controller_response_us: f64, "µs", Coarse;
 }

@@ -75,6 +75,31 @@ fn samples_come_back_within_their_precision_with_negative_times_before_the_sea()
 }
 
 #[test]
+fn the_manual_lists_every_channel_in_order_with_its_unit_and_meaning() {
+    let manual = include_str!("../../docs/recordings.md");
+    let listed: Vec<&str> = manual
+        .lines()
+        .skip_while(|line| *line != "| Channel | Unit | Meaning |")
+        .skip(2)
+        .take_while(|line| line.starts_with('|'))
+        .collect();
+    let row = |channel: &Channel| {
+        format!(
+            "| `{}` | {} | {} |",
+            channel.name(),
+            channel.unit(),
+            channel.meaning()
+        )
+    };
+    let rows: Vec<String> = description().channels().iter().map(row).collect();
+    assert!(
+        listed == rows,
+        "docs/recordings.md must list:\n{}",
+        rows.join("\n")
+    );
+}
+
+#[test]
 fn a_channel_is_resampled_over_the_sea_alone() {
     let folder = tempfile::tempdir().unwrap();
     let series = read_channel(&recording(&folder), "pressure_pa").unwrap();

@@ -1,4 +1,7 @@
 //! Writes a recording, in pieces that each can be read without the rest.
+//!
+//! It runs on the recording thread, which may wait for the disk. The file begins with the test's
+//! description and the schemas, and a finished one ends with the summary and an index.
 
 use std::collections::BTreeMap;
 use std::fs::File;
@@ -11,11 +14,23 @@ use mcap::records::{MessageHeader, Metadata};
 use mcap::{Compression, McapError, WriteOptions};
 use serde::Serialize;
 
-use super::{Description, Event, Sample, protobuf};
+use super::channel_table::ChannelTable;
+use super::description::{Description, Event};
+use super::format::{
+    BUS_TOPIC, EVENTS_TOPIC, FORMAT_VERSION, HEADER_RECORD, SAMPLES_TOPIC, SUMMARY_RECORD,
+};
+use super::protobuf;
+use super::sample::Sample;
 use crate::error::{Error, Result};
 
 /// On the real clock, this much at most is lost with the process.
 const FLUSH_EVERY_NS: u64 = 750_000_000;
+
+const BUFFER_BYTES: usize = 1 << 16;
+
+/// Levels of zstd. Real time leaves time to compress more, and its noisy latencies need that.
+const REAL_TIME_COMPRESSION: u32 = 6;
+const FAST_COMPRESSION: u32 = 3;
 
 /// The file, behind a guard that keeps the first failure and drops all that follows. The MCAP
 /// writer panics if it is used after a failed write, which its own destructor does.
@@ -57,13 +72,20 @@ impl Seek for Disk {
     }
 }
 
+/// The numbers that the file gives to its topics. MCAP calls them channel ids.
+struct TopicIds {
+    samples: u16,
+    events: u16,
+    bus: u16,
+}
+
 /// An open recording. Not real-time safe.
 pub struct Recorder {
     path: PathBuf,
     mcap: mcap::Writer<Disk>,
     failure: Arc<OnceLock<String>>,
-    /// Samples, events and bus reports.
-    channels: [u16; 3],
+    channels: ChannelTable,
+    topics: TopicIds,
     /// Calendar time of the first cycle; 0 off the real clock, so that runs repeat exactly.
     epoch_ns: u64,
     /// When the next flush is due; never off the real clock, where a lost run is soon repeated.
@@ -78,21 +100,28 @@ impl Recorder {
         let file = File::create_new(path).map_err(|e| Error::unwritable(path, e))?;
         let failure = Arc::default();
         let disk = Disk {
-            file: BufWriter::with_capacity(1 << 16, file),
+            file: BufWriter::with_capacity(BUFFER_BYTES, file),
             position: 0,
             failure: Arc::clone(&failure),
         };
-        let (mcap, channels) = start(disk, description).map_err(|e| Error::unwritable(path, e))?;
-        let calendar = SystemTime::UNIX_EPOCH.elapsed().unwrap_or_default();
-        let (epoch_ns, flush_at_ns) = match description.real_time {
-            true => (calendar.as_nanos() as u64, FLUSH_EVERY_NS),
-            false => (0, u64::MAX),
-        };
+        let channels = description.channels();
+        let unwritable = |error| Error::unwritable(path, error);
+        let mut mcap = start(disk, description).map_err(unwritable)?;
+        let topics = add_topics(&mut mcap, &channels).map_err(unwritable)?;
+        mcap.flush().map_err(unwritable)?;
+        let mut epoch_ns = 0;
+        let mut flush_at_ns = u64::MAX;
+        if description.real_time {
+            let calendar = SystemTime::UNIX_EPOCH.elapsed().unwrap_or_default();
+            epoch_ns = calendar.as_nanos() as u64;
+            flush_at_ns = FLUSH_EVERY_NS;
+        }
         let recorder = Self {
             path: path.to_owned(),
             mcap,
             failure,
             channels,
+            topics,
             epoch_ns,
             flush_at_ns,
             encoded: Vec::new(),
@@ -102,8 +131,8 @@ impl Recorder {
     }
 
     pub fn sample(&mut self, sample: &Sample) -> Result<()> {
-        protobuf::encode(sample, &mut self.encoded);
-        self.message(self.channels[0], sample.elapsed_ns)?;
+        protobuf::encode(&self.channels, sample, &mut self.encoded);
+        self.message(self.topics.samples, sample.elapsed_ns)?;
         if sample.elapsed_ns < self.flush_at_ns {
             return Ok(());
         }
@@ -114,19 +143,19 @@ impl Recorder {
 
     pub fn event(&mut self, event: &Event) -> Result<()> {
         self.encoded = json(event).into_bytes();
-        self.message(self.channels[1], event.elapsed_ns)
+        self.message(self.topics.events, event.elapsed_ns)
     }
 
     /// Stores the state of the bus.
     pub fn bus(&mut self, elapsed_ns: u64, report: &impl Serialize) -> Result<()> {
         self.encoded = json(report).into_bytes();
-        self.message(self.channels[2], elapsed_ns)
+        self.message(self.topics.bus, elapsed_ns)
     }
 
     /// Stores the summary and the index, and waits until the disk holds it all.
     pub fn finish(mut self, summary: &impl Serialize) -> Result<()> {
         let written = self.mcap.write_metadata(&Metadata {
-            name: super::SUMMARY_RECORD.into(),
+            name: SUMMARY_RECORD.into(),
             metadata: [("json".into(), json(summary))].into(),
         });
         let finished = written.and_then(|()| self.mcap.finish().map(drop));
@@ -136,10 +165,11 @@ impl Recorder {
         synced.map_err(|e| Error::unwritable(&self.path, e))
     }
 
-    fn message(&mut self, channel_id: u16, elapsed_ns: u64) -> Result<()> {
+    /// Writes what is in `encoded` as one message.
+    fn message(&mut self, topic_id: u16, elapsed_ns: u64) -> Result<()> {
         let time = self.epoch_ns + elapsed_ns;
         let header = MessageHeader {
-            channel_id,
+            channel_id: topic_id,
             sequence: 0,
             log_time: time,
             publish_time: time,
@@ -148,6 +178,7 @@ impl Recorder {
         self.checked(written)
     }
 
+    /// The first failure of the disk, or else the result of the MCAP writer.
     fn checked(&self, result: Result<(), McapError>) -> Result<()> {
         match self.failure.get() {
             Some(failure) => Err(Error::unwritable(&self.path, failure)),
@@ -156,55 +187,56 @@ impl Recorder {
     }
 }
 
-fn start(disk: Disk, about: &Description) -> Result<(mcap::Writer<Disk>, [u16; 3]), McapError> {
+/// Begins the file with the description.
+fn start(disk: Disk, about: &Description) -> Result<mcap::Writer<Disk>, McapError> {
+    let level = if about.real_time {
+        REAL_TIME_COMPRESSION
+    } else {
+        FAST_COMPRESSION
+    };
     let mut mcap = WriteOptions::new()
         .library(concat!("swellbench ", env!("CARGO_PKG_VERSION")))
         .compression(Some(Compression::Zstd))
-        // Real time leaves room for a harder try, and its noisy latencies need one.
-        .compression_level(if about.real_time { 6 } else { 3 })
+        .compression_level(level)
         .compression_threads(0)
         // A chunk reaches the file whole, so a crash leaves no chunk with an open header.
         .disable_seeking(true)
         .create(disk)?;
     let header = [
-        ("format_version", super::FORMAT_VERSION.to_string()),
+        ("format_version", FORMAT_VERSION.to_string()),
         ("version", about.version.clone()),
         ("seed", about.seed.to_string()),
         ("description", json(about)),
     ];
     mcap.write_metadata(&Metadata {
-        name: super::HEADER_RECORD.into(),
+        name: HEADER_RECORD.into(),
         metadata: header.map(|(key, value)| (key.to_owned(), value)).into(),
     })?;
-    let mut channel = |topic, name, (schema_encoding, encoding), schema: &[u8]| {
-        let schema = mcap.add_schema(name, schema_encoding, schema)?;
-        mcap.add_channel(schema, topic, encoding, &BTreeMap::new())
-    };
-    let (binary, text) = (("protobuf", "protobuf"), ("jsonschema", "json"));
-    let sample_schema = protobuf::descriptor_set();
-    let event_schema = json(&schemars::schema_for!(Event));
-    let channels = [
-        channel(
-            super::SAMPLES_TOPIC,
-            protobuf::MESSAGE_NAME,
-            binary,
-            &sample_schema,
-        )?,
-        channel(
-            super::EVENTS_TOPIC,
-            "swellbench.Event",
-            text,
-            event_schema.as_bytes(),
-        )?,
-        channel(
-            super::BUS_TOPIC,
-            "swellbench.Bus",
-            text,
-            br#"{"type":"object"}"#,
-        )?,
-    ];
-    mcap.flush()?;
-    Ok((mcap, channels))
+    Ok(mcap)
+}
+
+fn add_topics(
+    mcap: &mut mcap::Writer<Disk>,
+    channels: &ChannelTable,
+) -> Result<TopicIds, McapError> {
+    let no_metadata = BTreeMap::new();
+
+    let fields = protobuf::descriptor_set(channels);
+    let schema = mcap.add_schema(protobuf::MESSAGE_NAME, "protobuf", &fields)?;
+    let samples = mcap.add_channel(schema, SAMPLES_TOPIC, "protobuf", &no_metadata)?;
+
+    let fields = json(&schemars::schema_for!(Event));
+    let schema = mcap.add_schema("swellbench.Event", "jsonschema", fields.as_bytes())?;
+    let events = mcap.add_channel(schema, EVENTS_TOPIC, "json", &no_metadata)?;
+
+    let schema = mcap.add_schema("swellbench.Bus", "jsonschema", br#"{"type":"object"}"#)?;
+    let bus = mcap.add_channel(schema, BUS_TOPIC, "json", &no_metadata)?;
+
+    Ok(TopicIds {
+        samples,
+        events,
+        bus,
+    })
 }
 
 /// Plain data always has a JSON form.

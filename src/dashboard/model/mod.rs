@@ -5,12 +5,14 @@ mod feed;
 mod history;
 mod scene;
 mod slice;
+mod trace;
 
 pub use board::{Board, SharedBoard};
 pub use feed::{Feed, Update};
 pub use history::{History, Window};
 pub use scene::{Entry, Link, Moment, Playback, Role, Scene, Story};
-pub use slice::{Slice, Slicer, Trace};
+pub use slice::{Slice, Slicer};
+pub use trace::Trace;
 
 use std::sync::{Mutex, MutexGuard, PoisonError};
 

@@ -2,6 +2,7 @@
 
 use serde::{Deserialize, Serialize};
 
+use super::trace::Trace;
 use crate::realtime::NS_PER_S;
 use crate::record::{Sample, State};
 
@@ -11,55 +12,17 @@ pub const FINEST_S: f64 = 0.01;
 /// Stands for a value that does not exist. Unlike NaN, it has a JSON form.
 const ABSENT: f32 = f32::MIN;
 
-/// A quantity that can be charted, in SI units.
-#[derive(Debug, Clone, Copy, PartialEq)]
-pub enum Trace {
-    TurbineTorque,
-    GeneratorTorque,
-    Speed,
-    TwinSpeed,
-    Pressure,
-    Valve,
-    AbsorbedPower,
-    ElectricalPower,
-    Elevation,
-    Position,
-    RigMotorTorque,
-    RigGeneratorTorque,
-    RigSpeed,
-    RigMotorPower,
-    RigGeneratorPower,
-    WakeupUs,
-}
-
-const TRACES: usize = Trace::WakeupUs as usize + 1;
-
-/// The values of one cycle, in the order of [`Trace`].
-fn values(s: &Sample) -> [f32; TRACES] {
-    let at_sea = |value| match s.state {
-        State::Active => value,
-        _ => f64::NAN,
-    };
-    [
-        at_sea(s.turbine_torque_nm),
-        s.generator_torque_nm,
-        s.speed_rad_s,
-        at_sea(s.twin_speed_rad_s),
-        at_sea(s.pressure_pa),
-        at_sea(s.valve_opening),
-        at_sea(s.pneumatic_power_w),
-        at_sea(s.electrical_power_w),
-        at_sea(s.elevation_m),
-        at_sea(s.position_m),
-        s.rig_motor_torque_nm,
-        s.rig_generator_torque_nm,
-        s.rig_speed_rad_s,
-        s.rig_motor_torque_nm * s.rig_speed_rad_s,
-        s.rig_generator_torque_nm * s.rig_speed_rad_s,
-        s.wakeup_us,
-    ]
-    .map(|value| value as f32)
-    .map(|value| if value.is_finite() { value } else { ABSENT })
+/// The values of one cycle, in the order of [`Trace::ALL`].
+fn values(sample: &Sample) -> [f32; Trace::COUNT] {
+    let mut values = [ABSENT; Trace::COUNT];
+    for trace in Trace::ALL {
+        if let Some(value) = trace.value(sample)
+            && (value as f32).is_finite()
+        {
+            values[trace as usize] = value as f32;
+        }
+    }
+    values
 }
 
 /// Some cycles in a row. All but the extremes is of the last one.
@@ -71,9 +34,9 @@ pub struct Slice {
     pub time_s: f64,
     pub state: State,
     pub safe_mode: bool,
-    low: [f32; TRACES],
-    high: [f32; TRACES],
-    last: [f32; TRACES],
+    low: [f32; Trace::COUNT],
+    high: [f32; Trace::COUNT],
+    last: [f32; Trace::COUNT],
 }
 
 impl Slice {

@@ -61,7 +61,7 @@ impl Series {
 
 #[derive(Debug, Default)]
 pub struct Chart {
-    pub title: &'static str,
+    pub title: String,
     /// The first is drawn on top.
     pub series: Vec<Series>,
     /// Where the bench trips.
@@ -71,10 +71,21 @@ pub struct Chart {
 }
 
 impl Chart {
-    pub fn new(title: &'static str, series: &[Series]) -> Self {
-        let series = series.to_vec();
+    /// A chart in the unit of its series, which all have the same one.
+    pub fn new(quantity: &str, series: &[Series]) -> Self {
+        Self::with_prefix(quantity, "", series.to_vec())
+    }
+
+    /// A chart in thousands of the unit of its series.
+    pub fn in_thousands(quantity: &str, series: &[Series]) -> Self {
+        let scaled = series.iter().map(|series| series.times(1e-3));
+        Self::with_prefix(quantity, "k", scaled.collect())
+    }
+
+    fn with_prefix(quantity: &str, prefix: &str, series: Vec<Series>) -> Self {
+        let unit = series.first().map_or("", |series| series.trace.unit());
         Self {
-            title,
+            title: format!("{quantity}, {prefix}{unit}"),
             series,
             ..Self::default()
         }
@@ -94,7 +105,7 @@ impl Chart {
                 format!("{}, trip {}", self.title, format::tick(limit)),
                 &[][..],
             ),
-            _ => (self.title.to_owned(), &self.limits[..]),
+            _ => (self.title.clone(), &self.limits[..]),
         };
         let (block, legend) = (theme::panel(&title), self.legend(at_end));
         let wide = title.len() + legend.width() + 6 <= usize::from(area.width);

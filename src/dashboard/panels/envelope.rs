@@ -47,10 +47,17 @@ fn stroke(slice: &Slice, speed: Trace, series: &Series) -> Option<(f64, (f64, f6
 
 pub fn draw(scene: &Scene, controls: &Controls, area: Rect, buffer: &mut Buffer) {
     let rig_scale = controls.rig_scale;
-    let (title, speed) = match rig_scale {
-        true => ("Rig torque, N m, against speed, rad/s", Trace::RigSpeed),
-        false => ("Torque, N m, against speed, rad/s", Trace::Speed),
+    let speed = if rig_scale {
+        Trace::RigSpeed
+    } else {
+        Trace::Speed
     };
+    let title = format!(
+        "{}, {}, against speed, {}",
+        if rig_scale { "Rig torque" } else { "Torque" },
+        Trace::GeneratorTorque.unit(),
+        speed.unit()
+    );
     let paused = if controls.held_s.is_some() {
         "paused, "
     } else {
@@ -61,7 +68,7 @@ pub fn draw(scene: &Scene, controls: &Controls, area: Rect, buffer: &mut Buffer)
         format::span(controls.span_s())
     ));
     let [top, bottom] = Layout::vertical([Fill(1), Length(5)]).areas(area);
-    let inner = theme::frame(theme::panel(title).title(trail), top, buffer);
+    let inner = theme::frame(theme::panel(&title).title(trail), top, buffer);
     let Some(about) = scene.description() else {
         return theme::remark("No test has begun.", inner, buffer);
     };

@@ -79,61 +79,72 @@ pub fn trip_speed_rad_s(about: &Description, rig_scale: bool) -> f64 {
     if rig_scale { on_rig } else { on_rig / ratio }
 }
 
-fn speed(scene: &Scene, rig_scale: bool) -> Chart {
+fn speed_chart(scene: &Scene, rig_scale: bool) -> Chart {
     let about = scene.description();
-    let (title, shaft, ratio) = match rig_scale {
-        true => (
-            "Rig speed, rad/s",
-            Trace::RigSpeed,
-            about.map_or(1.0, |d| d.factors.speed),
-        ),
-        false => ("Speed, rad/s", Trace::Speed, 1.0),
+    let shaft = |trace| [Series::new('S', "shaft", trace, BLUE)];
+    let mut twin = Series::new('W', "twin", Trace::TwinSpeed, PURPLE);
+    let mut chart = if rig_scale {
+        twin = twin.times(about.map_or(1.0, |about| about.factors.speed));
+        Chart::new("Rig speed", &shaft(Trace::RigSpeed))
+    } else {
+        Chart::new("Speed", &shaft(Trace::Speed))
     };
-    let mut chart = Chart::new(title, &[Series::new('S', "shaft", shaft, BLUE)]);
-    let twin = Series::new('W', "twin", Trace::TwinSpeed, PURPLE).times(ratio);
-    chart.series.extend(scene.has_rig().then_some(twin));
+    if scene.has_rig() {
+        chart.series.push(twin);
+    }
     if let Some(about) = about {
         let trip = trip_speed_rad_s(about, rig_scale);
         chart.limits.push(trip);
-        chart.limits.extend(about.limits.reverses.then_some(-trip));
+        if about.limits.reverses {
+            chart.limits.push(-trip);
+        }
     }
     chart
 }
 
-fn charts(scene: &Scene, rig_scale: bool) -> [Chart; 4] {
-    let kilo = |letter, name, trace, colour| Series::new(letter, name, trace, colour).times(1e-3);
-    let named = |on_rig, otherwise| if rig_scale { on_rig } else { otherwise };
-    let torque = Chart::new(
-        named("Rig torque, N m", "Torque, N m"),
-        &torques(scene, rig_scale),
-    );
-    // The rig has no air and no water, so these keep the prototype's scale.
-    let sea = match scene.story.chamber {
-        true => Chart {
+/// The rig has no air and no water, so this chart keeps the prototype's scale.
+fn sea_chart(scene: &Scene, rig_scale: bool) -> Chart {
+    if scene.story.chamber {
+        let quantity = if rig_scale {
+            "Prototype pressure"
+        } else {
+            "Pressure"
+        };
+        let pressure = Series::new('P', "chamber", Trace::Pressure, TEAL);
+        Chart {
             valve: true,
-            ..Chart::new(
-                named("Prototype pressure, kPa", "Pressure, kPa"),
-                &[kilo('P', "chamber", Trace::Pressure, TEAL)],
-            )
-        },
-        false => Chart::new(
-            named("Prototype motion, m", "Motion, m"),
-            &[
-                Series::new('P', "position", Trace::Position, PURPLE),
-                Series::new('W', "wave", Trace::Elevation, TEAL),
-            ],
-        ),
-    };
-    let powers = match rig_scale {
-        true => [
-            kilo('G', "generator", Trace::RigGeneratorPower, ORANGE),
-            kilo('M', "motor", Trace::RigMotorPower, BLUE),
-        ],
-        false => [
-            kilo('E', "electrical", Trace::ElectricalPower, ORANGE),
-            kilo('A', "absorbed", Trace::AbsorbedPower, TEAL),
-        ],
-    };
-    let power = Chart::new(named("Rig shaft power, kW", "Power, kW"), &powers);
-    [torque, speed(scene, rig_scale), sea, power]
+            ..Chart::in_thousands(quantity, &[pressure])
+        }
+    } else {
+        let quantity = if rig_scale {
+            "Prototype motion"
+        } else {
+            "Motion"
+        };
+        let position = Series::new('P', "position", Trace::Position, PURPLE);
+        let wave = Series::new('W', "wave", Trace::Elevation, TEAL);
+        Chart::new(quantity, &[position, wave])
+    }
+}
+
+fn power_chart(rig_scale: bool) -> Chart {
+    if rig_scale {
+        let generator = Series::new('G', "generator", Trace::RigGeneratorPower, ORANGE);
+        let motor = Series::new('M', "motor", Trace::RigMotorPower, BLUE);
+        Chart::in_thousands("Rig shaft power", &[generator, motor])
+    } else {
+        let electrical = Series::new('E', "electrical", Trace::ElectricalPower, ORANGE);
+        let absorbed = Series::new('A', "absorbed", Trace::AbsorbedPower, TEAL);
+        Chart::in_thousands("Power", &[electrical, absorbed])
+    }
+}
+
+fn charts(scene: &Scene, rig_scale: bool) -> [Chart; 4] {
+    let torque = if rig_scale { "Rig torque" } else { "Torque" };
+    [
+        Chart::new(torque, &torques(scene, rig_scale)),
+        speed_chart(scene, rig_scale),
+        sea_chart(scene, rig_scale),
+        power_chart(rig_scale),
+    ]
 }

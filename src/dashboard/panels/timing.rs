@@ -51,7 +51,7 @@ pub fn draw(scene: &Scene, controls: &Controls, area: Rect, buffer: &mut Buffer)
     histogram::draw(name, percentiles, 1e6 / about.cycle_hz, spread, buffer);
     if tall {
         let series = Series::new('W', "wake-up", Trace::WakeupUs, BLUE);
-        Chart::new("Lateness, µs", &[series]).draw(scene, controls, history, buffer);
+        Chart::new("Lateness", &[series]).draw(scene, controls, history, buffer);
     }
     let mut block = theme::panel("Host");
     if !tall && !scene.moment.status.host_lacks.is_empty() {
