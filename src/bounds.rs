@@ -57,7 +57,8 @@ pub fn require(holds: bool, key: &str, problem: impl Into<String>) -> Checked {
 
 /// Refuses a value outside `range`.
 pub fn within(key: &str, value: f64, range: RangeInclusive<f64>) -> Checked {
-    let (low, high) = (range.start(), range.end());
+    let low = range.start();
+    let high = range.end();
     let problem = format!("must be between {low} and {high}, not {value}");
     require(range.contains(&value), key, problem)
 }

@@ -2,6 +2,10 @@
 
 use std::cell::Cell;
 
+/// The first step of the local search, and the step at which it ends, as shares of the range.
+const FIRST_STEP: f64 = 0.2;
+const LAST_STEP: f64 = 0.003;
+
 /// The best point, and its merit, of some `starts` and of up to `evaluations` steps of COBYLA
 /// from the best of them. Every coordinate stays between `low` and `high`.
 ///
@@ -15,8 +19,13 @@ pub fn maximise(
     let best = Cell::new((starts[0].clone(), f64::MIN));
     let cost = |x: &[f64], _: &mut ()| {
         let x: Vec<f64> = x.iter().map(|x| x.clamp(low, high)).collect();
-        let (value, known) = (merit(&x), best.take());
-        best.set(if value > known.1 { (x, value) } else { known });
+        let value = merit(&x);
+        let (best_x, best_value) = best.take();
+        if value > best_value {
+            best.set((x, value));
+        } else {
+            best.set((best_x, best_value));
+        }
         -value
     };
     for start in starts {
@@ -26,9 +35,9 @@ pub fn maximise(
     best.set((from.clone(), merit_there));
     let bounds = vec![(low, high); from.len()];
     let unconstrained: &[fn(&[f64], &mut ()) -> f64] = &[];
-    let first_step = cobyla::RhoBeg::All(0.2 * (high - low));
+    let first_step = cobyla::RhoBeg::All(FIRST_STEP * (high - low));
     let tolerances = Some(cobyla::StopTols {
-        xtol_abs: vec![0.003 * (high - low); from.len()],
+        xtol_abs: vec![LAST_STEP * (high - low); from.len()],
         ..Default::default()
     });
     // However the search ends, `best` holds its result.

@@ -214,7 +214,8 @@ impl Node {
                 let error = value.error(format!("`{section}` has no part `{key}`"));
                 return Err(error.remedy("Check the key. Items of a list count from 0."));
             };
-            (node, section) = (child, key);
+            node = child;
+            section = key;
         }
         node.merge(value.expanded(section)?);
         Ok(())

@@ -19,9 +19,15 @@ pub fn schema<T: JsonSchema>() -> Value {
 
 fn widen(schema: &mut Value) {
     match schema {
-        Value::Array(items) => items.iter_mut().for_each(widen),
+        Value::Array(items) => {
+            for item in items {
+                widen(item);
+            }
+        }
         Value::Object(object) => {
-            object.values_mut().for_each(widen);
+            for value in object.values_mut() {
+                widen(value);
+            }
             // Without its `kind` a table can fit several alternatives.
             if let Some(alternatives) = object.remove("oneOf") {
                 object.insert("anyOf".into(), alternatives);

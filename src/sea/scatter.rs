@@ -5,9 +5,9 @@ use std::path::Path;
 
 use serde::{Deserialize, Serialize};
 
+use super::formats;
 use super::recorded::{Holding, Samples, State, counted};
-use super::settings::{FileSettings, PeriodKind, Quantity};
-use super::{STATE_S, formats};
+use super::settings::{FileSettings, PeriodKind, Quantity, STATE_S};
 use crate::error::{Error, Result};
 
 /// The classes into which records are sorted.
@@ -136,7 +136,8 @@ fn half_hours(
     }
     let window = samples.window(settings)?;
     let piece_s = STATE_S / settings.froude_scale.map_or(1.0, f64::sqrt);
-    let (mut states, mut refusals) = (Vec::new(), Vec::new());
+    let mut states = Vec::new();
+    let mut refusals = Vec::new();
     let mut start = window.start;
     while start < window.end {
         let end_s = samples.times_s[start] + piece_s;

@@ -17,6 +17,12 @@ pub(super) const PERIODS_S: std::ops::RangeInclusive<f64> = 0.3..=60.0;
 /// Above any significant height yet measured.
 pub(super) const HIGHEST_HM0_M: f64 = 25.0;
 
+/// How long a sea state lasts.
+pub(super) const STATE_S: f64 = 1800.0;
+
+/// The longest test: 48 hours.
+pub(super) const LONGEST_S: f64 = 172_800.0;
+
 /// What drives the plant.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize, JsonSchema)]
 #[serde(tag = "kind", rename_all = "kebab-case", deny_unknown_fields)]
@@ -206,7 +212,7 @@ fn validate_state(hs: f64, tp: Option<f64>, te: Option<f64>) -> Checked {
 impl Validate for FileSettings {
     fn validate(&self) -> Checked {
         for (key, value, range) in [
-            ("hold_s", self.hold_s, 60.0..=super::LONGEST_S),
+            ("hold_s", self.hold_s, 60.0..=LONGEST_S),
             ("froude_scale", self.froude_scale, 1e-3..=1e3),
             ("rate_hz", self.rate_hz, 1e-3..=1e5),
             ("gamma", self.gamma, 1.0..=20.0),
@@ -223,7 +229,8 @@ impl Validate for FileSettings {
             let readable = time.as_deref().is_none_or(|t| parse_time(t).is_some());
             require(readable, key, "must be a time such as 2020-06-01T00:50")?;
         }
-        let (timed, ended) = (self.time.is_some(), self.end_time.is_some());
+        let timed = self.time.is_some();
+        let ended = self.end_time.is_some();
         for (key, other, both) in [
             ("time", "record", timed && self.record.is_some()),
             ("time", "start_s", timed && self.start_s.is_some()),

@@ -38,7 +38,8 @@ pub fn synthesise(spectra: &[Spectrum], hold_s: f64, seed: u64, duration_s: f64)
     check_length(span_s.max(LONGEST_BLOCK_S), step_s)?;
     let samples = |time_s: f64| (time_s / step_s).round() as usize;
     let length = samples(hold_s / blocks_per_state);
-    let (lead, fade) = (samples(MARGIN_S), samples(FADE_S).min(length / 2));
+    let lead = samples(MARGIN_S);
+    let fade = samples(FADE_S).min(length / 2);
     let total = lead + samples(span_s);
 
     let mut planner = RealFftPlanner::new();
@@ -92,7 +93,8 @@ fn components(
     for band in &spectrum.bands {
         // In these units, component k stands for the frequencies from k to k + 1.
         let edge = |side: f64| (band.centre_hz + side * band.width_hz) * block_s + 0.5;
-        let (low, high) = (edge(-0.5), edge(0.5));
+        let low = edge(-0.5);
+        let high = edge(0.5);
         let end = (high.ceil() as usize).min(length / 2);
         variances.resize(end.max(variances.len()), 0.0);
         for (k, variance) in (0..end).zip(&mut variances).skip(low as usize) {
@@ -101,7 +103,9 @@ fn components(
         }
     }
     // Component 0 would be a change of level.
-    variances.iter_mut().take(1).for_each(|level| *level = 0.0);
+    if let Some(level) = variances.first_mut() {
+        *level = 0.0;
+    }
     let component = |(m2, phase): (f64, f64)| Complex64::from_polar((2.0 * m2).sqrt() / 2.0, phase);
     variances.into_iter().zip(phases).map(component).collect()
 }

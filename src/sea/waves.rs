@@ -66,7 +66,8 @@ impl Waves {
         duration_s: f64,
     ) -> Self {
         // The transform joins the two ends, so they must meet without a step.
-        let (taper, length) = (lead / 2, elevation.values.len());
+        let taper = lead / 2;
+        let length = elevation.values.len();
         for i in 0..taper.min(length) {
             let weight = raised_cosine(i as f64 / taper as f64);
             elevation.values[i] *= weight;
@@ -91,7 +92,8 @@ impl Waves {
                 amplitude_m,
                 period_s,
             } => {
-                let (omega, step_s) = (TAU / period_s, sine_step_s(period_s));
+                let omega = TAU / period_s;
+                let step_s = sine_step_s(period_s);
                 let (amplitude, phase) = (amplitude_m * transfer(omega)).to_polar();
                 let value = |i| amplitude * (omega * i as f64 * step_s + phase).cos();
                 let values = (0..samples(step_s)).map(value).collect();
@@ -126,7 +128,8 @@ impl Waves {
             Source::Sampled {
                 elevation, lead, ..
             } => {
-                let (step_s, values) = (elevation.step_s, elevation.values[*lead..].to_vec());
+                let step_s = elevation.step_s;
+                let values = elevation.values[*lead..].to_vec();
                 let mut series = Series { step_s, values };
                 ramp_in(&mut series, RAMP_S);
                 series

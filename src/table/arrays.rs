@@ -7,8 +7,8 @@ use hdf5_reader::error::Error as Hdf5Error;
 use hdf5_reader::{Dataset, Datatype, H5Type, Hdf5File, OpenOptions};
 use netcdf_reader::NcFile;
 
-use super::MOST_CELLS;
 use super::guard::damaged;
+use super::limits::MOST_CELLS;
 use crate::error::{Error, Result};
 
 /// netCDF marks a value that was never written with a number of about this size.

@@ -1,12 +1,23 @@
 //! Reads the rows of a table whose layout is known.
 
+use std::path::Path;
+
 use super::cell::{Cell, proven_mark};
 use super::layout::Layout;
+use super::limits::{MOST_CELLS, MOST_COLUMNS};
+use super::source::read_bytes;
 use super::split::{Delimiter, comment, lines};
-use super::{Column, DecimalMark, MOST_CELLS, MOST_COLUMNS, Options, Table};
+use super::{Column, DecimalMark, Options, Table};
 use crate::error::{Error, Result};
+use crate::text::decode;
 
 impl Table {
+    /// Reads a file.
+    pub fn read(path: &Path) -> Result<Self> {
+        let bytes = read_bytes(path)?;
+        Self::parse(&decode(&bytes), Options::default()).map_err(|error| error.in_file(path))
+    }
+
     /// Reads a table from text. Errors name the line, but not the file.
     pub fn parse(text: &str, options: Options) -> Result<Self> {
         let layout = Layout::of(text)?;

@@ -125,7 +125,8 @@ fn with_unit(text: &str, mark: DecimalMark) -> Option<Cell> {
 
 fn range(text: &str, mark: DecimalMark) -> Option<f64> {
     let (low, high) = text.split_once(['-', '–']).or(text.split_once(" to "))?;
-    let (low, high) = (number(low.trim(), mark)?, number(high.trim(), mark)?);
+    let low = number(low.trim(), mark)?;
+    let high = number(high.trim(), mark)?;
     (low < high).then_some(low / 2.0 + high / 2.0)
 }
 

@@ -94,7 +94,8 @@ impl Column {
                 self.text.get_or_insert_with(fault);
                 let mark = text.chars().next().unwrap_or_default();
                 self.marks.push((self.values.len() as u32, mark));
-                (value, other_reading) = (f64::NAN, f64::NAN);
+                value = f64::NAN;
+                other_reading = f64::NAN;
             }
             Cell::WithUnit(_, start) => {
                 let unit = self.unit.get_or_insert_with(|| text[start..].to_owned());

@@ -106,7 +106,8 @@ impl<'a> Layout<'a> {
         let mut found = found.into_iter();
         match (found.next(), found.next()) {
             (Some(units), Some(names)) if is_units_row(&units) => {
-                (self.titles, self.units) = (names, units);
+                self.titles = names;
+                self.units = units;
             }
             (Some(names), _) => self.titles = names,
             (None, _) => return above.last().map_or(Ok(()), |&l| self.check_is_title(l)),
@@ -199,23 +200,38 @@ fn best_delimiter(sample: &[(usize, &str)]) -> Delimiter {
                 let passing = cells.iter().filter(|cell| test(Cell::guess(cell)));
                 passing.count() as f64
             };
-            let (values, texts) = (count(Cell::is_value), count(|cell| cell == Cell::Text));
-            f64::from(cells.len() > 1) * values / (values + texts).max(1.0)
+            let values = count(Cell::is_value);
+            let texts = count(|cell| cell == Cell::Text);
+            if cells.len() > 1 {
+                values / (values + texts).max(1.0)
+            } else {
+                0.0
+            }
         };
         // Commas and spaces also stand within cells; semicolons hardly ever do.
-        let weight = 1.0 + f64::from(delimiter == Delimiter::Character(b';'));
+        let weight = if delimiter == Delimiter::Character(b';') {
+            2.0
+        } else {
+            1.0
+        };
         weight * sample.iter().map(share).sum::<f64>()
     };
-    let mut best = (Delimiter::ALL[0], 0.0);
+    let mut best = Delimiter::ALL[0];
+    let mut best_score = 0.0;
     for delimiter in Delimiter::ALL {
         let score = score(delimiter);
-        // A title of words and numbers must not tip the balance between tabs and spaces.
-        let margin = f64::from(delimiter == Delimiter::Spaces) * 0.3 * best.1;
-        if score > best.1 + margin {
-            best = (delimiter, score);
+        // A title of words and numbers must not decide between tabs and spaces.
+        let margin = if delimiter == Delimiter::Spaces {
+            0.3 * best_score
+        } else {
+            0.0
+        };
+        if score > best_score + margin {
+            best = delimiter;
+            best_score = score;
         }
     }
-    best.0
+    best
 }
 
 /// The columns that hold values in the later rows, which cannot be titles.

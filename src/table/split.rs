@@ -2,6 +2,7 @@
 //! top of a file has to be tried under several delimiters.
 
 use super::cell::FORMULA_ERRORS;
+use super::limits::MOST_COLUMNS;
 use super::stamp;
 
 /// The lines that hold something, with their numbers from 1. Any of LF, CR LF and CR ends a line.
@@ -12,11 +13,16 @@ pub fn lines(text: &str) -> impl Iterator<Item = (usize, &str)> + Clone {
         '\r'
     };
     let filler = |c: char| c.is_whitespace() || matches!(c, ',' | ';' | '"' | '\0' | '\x1a');
-    let (mut rest, mut number) = (text, 1);
+    let mut rest = text;
+    let mut number = 1;
     let records = std::iter::from_fn(move || {
-        let (length, lines) = (!rest.is_empty()).then(|| record_extent(rest, ending))?;
+        if rest.is_empty() {
+            return None;
+        }
+        let (length, lines) = record_extent(rest, ending);
         let record = (number, &rest[..length]);
-        (rest, number) = (rest.get(length + 1..).unwrap_or_default(), number + lines);
+        rest = rest.get(length + 1..).unwrap_or_default();
+        number += lines;
         Some(record)
     });
     records
@@ -86,7 +92,7 @@ impl Delimiter {
     pub fn split_into<'a>(self, line: &'a str, cells: &mut Vec<&'a str>) {
         cells.clear();
         let mut rest = Some(line);
-        while let Some(text) = rest.filter(|_| cells.len() <= super::MOST_COLUMNS) {
+        while let Some(text) = rest.filter(|_| cells.len() <= MOST_COLUMNS) {
             let (cell, after) = match self {
                 Self::Character(delimiter) => next_cell(text, delimiter),
                 Self::Spaces if text.trim_start().is_empty() => break,
@@ -121,7 +127,8 @@ fn next_cell(text: &str, delimiter: u8) -> (&str, Option<&str>) {
 /// The next word. A date keeps its time, and a name keeps a unit in brackets.
 fn next_word(text: &str) -> (&str, Option<&str>) {
     let word_end = |from: usize| {
-        let (mut quoted, mut depth) = (false, 0);
+        let mut quoted = false;
+        let mut depth = 0;
         let length = text[from..].find(|c: char| {
             quoted ^= c == '"';
             depth += i32::from(matches!(c, '(' | '[')) - i32::from(matches!(c, ')' | ']'));

@@ -29,7 +29,8 @@ pub fn midnight(year: f64, month: f64, day: f64) -> Option<f64> {
 /// A date, with or without a time, that can be read in only one way.
 pub fn parse_time(text: &str) -> Option<f64> {
     let stamp = stamp(text.trim())?;
-    let (a, b) = (stamp.day_first_s, stamp.month_first_s);
+    let a = stamp.day_first_s;
+    let b = stamp.month_first_s;
     (a == b || a.is_nan() || b.is_nan()).then_some(a.max(b))
 }
 
@@ -51,7 +52,8 @@ pub(super) fn stamp(text: &str) -> Option<Stamp> {
         Ok(number) => (f64::from(number), false),
         Err(_) => (named()? as f64 + 1.0, true),
     };
-    let (a, c) = (first.parse().ok()?, third.parse().ok()?);
+    let a = first.parse().ok()?;
+    let c = third.parse().ok()?;
     let [day_first, month_first] = match (first.len(), third.len()) {
         (4, 1 | 2) => [midnight(a, b, c); 2],
         (1 | 2, 2 | 4) if named || separator == '.' => [midnight(c, b, a); 2],

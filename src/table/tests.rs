@@ -2,7 +2,9 @@ use std::io::Write;
 
 use proptest::prelude::*;
 
+use super::limits::MOST_COLUMNS;
 use super::*;
+use crate::error::Result;
 use crate::test_support::seeded;
 
 fn parse(text: &str) -> Result<Table> {

@@ -63,7 +63,8 @@ fn suffixed(title: &str) -> Option<(&str, &str)> {
     let mut cuts = title.match_indices(['_', ' ', '/', ',']).take(20);
     let simple = || {
         cuts.find_map(|(at, _)| {
-            let (name, unit) = (title[..at].trim_end(), title[at + 1..].trim());
+            let name = title[..at].trim_end();
+            let unit = title[at + 1..].trim();
             // A digit numbers a probe, as in `eta_1`, and `p_in` is an inlet.
             let word = !matches!(unit, "1" | "-" | "d" | "in") && !unit.starts_with("in ");
             let name = name.strip_suffix(" in").unwrap_or(name);

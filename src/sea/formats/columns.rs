@@ -147,8 +147,9 @@ impl Times {
         let step = later.nth(7).map_or(1.0, |eighth| (eighth - first) / 7.0);
         let bare = settings.time_unit.is_none() && column.unit.is_none();
         if bare && SPREADSHEET_DAYS.contains(&first) && step.abs() < 4e-5 {
-            let seconds = self.seconds.iter_mut();
-            seconds.for_each(|days| *days = (*days - SPREADSHEET_DAYS.start) * 86_400.0);
+            for time in &mut self.seconds {
+                *time = (*time - SPREADSHEET_DAYS.start) * 86_400.0;
+            }
             self.note = Some("took the time as a spreadsheet's days since 1900".to_owned());
             self.dated = true;
             return Ok(());
@@ -163,7 +164,9 @@ impl Times {
             (given, _) => given,
         };
         let factor = column.factor(Dimension::Time, unit)?;
-        self.seconds.iter_mut().for_each(|s| *s *= factor);
+        for time in &mut self.seconds {
+            *time *= factor;
+        }
 
         self.dated = (EARLIEST_EPOCH_S..3e9).contains(&(first * factor));
         Ok(())
@@ -178,15 +181,17 @@ impl Times {
             .iter()
             .all(|s| s.is_nan() || s % 86_400.0 == 0.0);
         if let Some(clock) = clock.filter(|_| days_only) {
-            let pairs = self.seconds.iter_mut().zip(clock.values()?);
-            pairs.for_each(|(day_s, time_s)| *day_s += time_s);
+            for (day_s, time_s) in self.seconds.iter_mut().zip(clock.values()?) {
+                *day_s += time_s;
+            }
             self.columns.push(clock.number);
         }
         Ok(())
     }
 
     fn pass_midnight(&mut self) {
-        let (mut days_s, mut previous_s) = (0.0, 0.0);
+        let mut days_s = 0.0;
+        let mut previous_s = 0.0;
         for seconds in self.seconds.iter_mut().filter(|s| s.is_finite()) {
             if previous_s - *seconds > 23.0 * 3600.0 {
                 days_s += 86_400.0;

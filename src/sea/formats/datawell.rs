@@ -1,7 +1,7 @@
 //! Datawell Waverider buoys: `.raw` displacements and `.spt` spectra.
 
 use super::columns::numeric;
-use super::{malformed, number};
+use super::refusals::{malformed, number};
 use crate::error::Result;
 use crate::sea::recorded::{Bins, Recorded, Samples, even_times};
 use crate::sea::settings::{FileSettings, Quantity};
@@ -24,7 +24,8 @@ pub fn read_displacements(table: &Table, settings: &FileSettings) -> Result<Opti
     if table.has_header() && !named || settings.time_column.is_some() || settings.column.is_some() {
         return Ok(None);
     }
-    let (statuses, heaves) = (status.values()?, heave.values()?);
+    let statuses = status.values()?;
+    let heaves = heave.values()?;
     let whole = |values: &[f64]| values.iter().all(|x| x.is_nan() || x.fract() == 0.0);
     // A column of time would rise.
     let repeats = statuses
@@ -66,8 +67,10 @@ pub fn read_spectrum(text: &str, settings: &FileSettings) -> Result<Option<Recor
     let Some((titles, header)) = (0..top.len()).find_map(header_at) else {
         return Ok(None);
     };
-    let (own_hs_m, peak_m2_hz) = (header[1] / 100.0, header[3]);
-    let (mut frequencies, mut densities) = (Vec::new(), Vec::new());
+    let own_hs_m = header[1] / 100.0;
+    let peak_m2_hz = header[3];
+    let mut frequencies = Vec::new();
+    let mut densities = Vec::new();
     for (line, row) in table::lines(text).skip(titles + HEADER_LINES) {
         let [frequency, relative, _, ..] = cells(row)[..] else {
             return Err(malformed("the row of the spectrum is incomplete").at_line(line));

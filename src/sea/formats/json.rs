@@ -2,7 +2,7 @@
 
 use serde_json::{Map, Value};
 
-use super::{malformed, unknown_format};
+use super::refusals::{malformed, unknown_format};
 use crate::error::{Error, Result};
 use crate::files::MIB;
 use crate::sea::recorded::{Bins, Recorded, State};

@@ -1,4 +1,7 @@
 //! One reader for each recorded format, and the choice among them by a file's content.
+//!
+//! The readers are tried in a fixed order, from the most particular format to the most general. A
+//! plain table of a time series comes last, because almost any table could be one.
 
 mod columns;
 mod datawell;
@@ -8,6 +11,8 @@ mod netcdf;
 mod opera;
 mod parameters;
 mod recording;
+mod refusals;
+mod signals;
 mod spectra;
 mod spotter;
 mod swan;
@@ -16,15 +21,24 @@ mod triaxys;
 
 use super::recorded::Recorded;
 use super::settings::{FileSettings, Quantity};
-use crate::error::{Error, Result};
-use crate::table::{self, Arrays, Options, Table, lone_number};
+use crate::error::Result;
+use crate::table::{self, Arrays, Options, Table};
 use crate::text::decode;
+use refusals::unknown_format;
+
+/// A file is binary if its first characters hold more control characters than this.
+const MOST_CONTROLS: usize = 40;
+const CHARACTERS_CHECKED: usize = 4096;
+
+/// Gives `None` if the content is not in its format, and an error if it is but cannot be read.
+type Reader<T> = fn(&T, &FileSettings) -> Result<Option<Recorded>>;
 
 /// Reads the file that the settings name.
 pub fn read(settings: &FileSettings) -> Result<Recorded> {
-    let mut recorded = match recording::recognises(&settings.file)? {
-        true => recording::read(&settings.file, settings)?,
-        false => read_bytes(table::read_bytes(&settings.file)?, settings)?,
+    let mut recorded = if recording::recognises(&settings.file)? {
+        recording::read(&settings.file, settings)?
+    } else {
+        read_bytes(table::read_bytes(&settings.file)?, settings)?
     };
     recorded.check_settings(settings)?;
     if let Some(scale) = settings.froude_scale {
@@ -42,18 +56,20 @@ fn read_bytes(bytes: Vec<u8>, settings: &FileSettings) -> Result<Recorded> {
         let settings = settings.clone();
         return table::guarded(move || {
             let file = Arrays::open(bytes)?;
-            opera::read(&file, &settings)?.map_or_else(|| netcdf::read(&file, &settings), Ok)
+            match opera::read(&file, &settings)? {
+                Some(recorded) => Ok(recorded),
+                None => netcdf::read(&file, &settings),
+            }
         });
     }
     let text = decode(&bytes);
     let controls = text
         .chars()
-        .take(4096)
+        .take(CHARACTERS_CHECKED)
         .filter(|c| c.is_control() && !c.is_whitespace());
-    if controls.count() > 40 {
+    if controls.count() > MOST_CONTROLS {
         return Err(unknown_format());
     }
-    type Reader<T> = fn(&T, &FileSettings) -> Result<Option<Recorded>>;
     let of_text: [Reader<str>; 5] = [
         json::read,
         swan::read,
@@ -67,23 +83,35 @@ fn read_bytes(bytes: Vec<u8>, settings: &FileSettings) -> Result<Recorded> {
         }
     }
     let table = Table::parse(&text, options(settings))?;
-    let of_table: [Reader<Table>; 6] = [
-        spotter::read_export,
-        ndbc::read_spectra,
-        parameters::read_list,
-        spectra::read,
-        parameters::read_matrix,
-        datawell::read_displacements,
-    ];
-    let series = [Quantity::Elevation, Quantity::Pressure, Quantity::Torque];
-    let series_asked = settings
-        .quantity
-        .is_some_and(|asked| series.contains(&asked));
-    let mut readers = of_table[if series_asked { 5 } else { 0 }..].iter();
-    let found = readers.find_map(|reader| reader(&table, settings).transpose());
-    let mut recorded = found.unwrap_or_else(|| time_series::read(&table, settings))?;
+    let mut recorded = read_table(&table, settings)?;
     recorded.notes.splice(..0, table.notes);
     Ok(recorded)
+}
+
+/// Sea states are tried first, unless the user asks for a time series.
+fn read_table(table: &Table, settings: &FileSettings) -> Result<Recorded> {
+    let series_asked = matches!(
+        settings.quantity,
+        Some(Quantity::Elevation | Quantity::Pressure | Quantity::Torque)
+    );
+    if !series_asked {
+        let of_states: [Reader<Table>; 5] = [
+            spotter::read_export,
+            ndbc::read_spectra,
+            parameters::read_list,
+            spectra::read,
+            parameters::read_matrix,
+        ];
+        for reader in of_states {
+            if let Some(recorded) = reader(table, settings)? {
+                return Ok(recorded);
+            }
+        }
+    }
+    match datawell::read_displacements(table, settings)? {
+        Some(recorded) => Ok(recorded),
+        None => time_series::read(table, settings),
+    }
 }
 
 fn options(settings: &FileSettings) -> Options {
@@ -91,25 +119,4 @@ fn options(settings: &FileSettings) -> Options {
         decimal_mark: settings.decimal_mark,
         date_order: settings.date_order,
     }
-}
-
-fn unknown_format() -> Error {
-    Error::input("is not in a known format of sea records").remedy(
-        "Known are tables of elevation, pressure, torque, spectra and sea states; NDBC, CDIP, \
-         Datawell, Spotter, Triaxys, SWAN and OPERA files; and this program's recordings.",
-    )
-}
-
-/// A number of a format with a fixed layout.
-fn number(word: &str, line: usize) -> Result<f64> {
-    lone_number(word).ok_or_else(|| {
-        let word: String = word.chars().take(40).collect();
-        let error = Error::input(format!("`{word}` is not a number")).at_line(line);
-        error.remedy("Correct it, or fetch the file again.")
-    })
-}
-
-/// The error for a file of a fixed layout that departs from it.
-fn malformed(cause: impl std::fmt::Display) -> Error {
-    Error::input(cause).remedy("Check that the file is whole and unedited, or fetch it again.")
 }

@@ -2,7 +2,7 @@
 //! plain tables of heights and periods.
 
 use super::columns::Times;
-use super::{malformed, number};
+use super::refusals::{malformed, number};
 use crate::error::{Error, Result};
 use crate::sea::recorded::{Bins, Recorded, State};
 use crate::sea::settings::FileSettings;
@@ -79,7 +79,8 @@ fn read_pairs(row: &str, line: usize) -> Result<Option<State>> {
     let day_s = midnight(field(0)?, field(1)?, field(2)?);
     let day_s = day_s.ok_or_else(|| malformed("the row's date does not exist").at_line(line))?;
     let time_s = day_s + 3600.0 * field(3)? + 60.0 * field(4)?;
-    let (mut frequencies, mut densities) = (Vec::new(), Vec::new());
+    let mut frequencies = Vec::new();
+    let mut densities = Vec::new();
     for pair in pairs.chunks(2) {
         frequencies.push(number(pair[1].trim_matches(['(', ')']), line)?);
         densities.push(match pair[0] {

@@ -1,6 +1,6 @@
 //! Buoys' netCDF files: NDBC's spectra, and CDIP's spectra and displacements.
 
-use super::{malformed, unknown_format};
+use super::refusals::{malformed, unknown_format};
 use crate::error::{Error, Result};
 use crate::sea::recorded::{Bins, Recorded, Samples, even_times};
 use crate::sea::settings::{FileSettings, Quantity};
@@ -146,6 +146,7 @@ fn read_displacements(file: &Arrays, z: &str, prefix: &str) -> Result<Recorded> 
 fn dates(array: &Array) -> Option<Vec<f64>> {
     let units = array.units.as_deref().unwrap_or("seconds since 1970-01-01");
     let (unit, origin) = units.split_once(" since ")?;
-    let (unit_s, origin_s) = (Dimension::Time.factor(unit)?, parse_time(origin)?);
+    let unit_s = Dimension::Time.factor(unit)?;
+    let origin_s = parse_time(origin)?;
     Some(array.values.iter().map(|x| origin_s + x * unit_s).collect())
 }

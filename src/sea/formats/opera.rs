@@ -1,6 +1,6 @@
 //! The sea trials of the biradial turbine at Mutriku, as the OPERA project published them in HDF5.
 
-use super::malformed;
+use super::refusals::malformed;
 use crate::error::{Error, Result};
 use crate::sea::recorded::{Recorded, Samples};
 use crate::sea::settings::{FileSettings, Quantity};

@@ -146,11 +146,13 @@ pub fn read_list(table: &Table, settings: &FileSettings) -> Result<Option<Record
     let shape = Shape::new(kind.map(|(kind, _)| *kind), settings, &mut notes);
     let to_m = height.factor(Dimension::Length, settings.unit.as_deref())?;
     let to_s = period.factor(Dimension::Time, None)?;
-    let (heights, periods) = (height.class_centres()?, period.class_centres()?);
+    let heights = height.class_centres()?;
+    let periods = period.class_centres()?;
     let times = Times::of(table, settings)?;
     let mut records: Vec<Option<State>> = (0..table.rows())
         .map(|row| {
-            let (hm0_m, period_s) = (measured(heights[row]) * to_m, measured(periods[row]) * to_s);
+            let hm0_m = measured(heights[row]) * to_m;
+            let period_s = measured(periods[row]) * to_s;
             let state = shape.state(hm0_m, period_s, table.line(row))?;
             let time_s = Times::date(times.as_ref(), row);
             Some(State { time_s, ..state })
@@ -206,7 +208,8 @@ pub fn read_matrix(table: &Table, settings: &FileSettings) -> Result<Option<Reco
         "zero" => Some(PeriodKind::Tz),
         word => Some(PERIODS.iter().find(|(_, names)| names.contains(&word))?.0),
     };
-    let (corner, above) = (words(&matrix.corner), words(&table.preamble));
+    let corner = words(&matrix.corner);
+    let above = words(&table.preamble);
     let before_period = above
         .windows(2)
         .filter(|pair| pair[0] != "energy" || pair[1] == "period");
@@ -229,7 +232,8 @@ pub fn read_matrix(table: &Table, settings: &FileSettings) -> Result<Option<Reco
     let down = if heights_down { "heights" } else { "periods" };
     notes.push(format!("took the first column as the {down}"));
 
-    let (mut records, mut weights) = (Vec::new(), Vec::new());
+    let mut records = Vec::new();
+    let mut weights = Vec::new();
     for ((&side, cells), &line) in matrix.rows.iter().zip(&matrix.values).zip(&matrix.lines) {
         for (&top, &weight) in matrix.columns.iter().zip(cells) {
             let (height, period_s) = if heights_down {

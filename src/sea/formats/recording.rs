@@ -3,19 +3,19 @@
 use std::io::{Read, Write};
 use std::path::Path;
 
-use super::time_series::{by_unit, dimension};
+use super::signals::{by_unit, dimension};
 use crate::error::{Error, Result};
 use crate::files;
-use crate::record::{State, read_channel};
+use crate::record::{BUILT_IN, Channel, State, read_channel};
 use crate::sea::recorded::{Recorded, Samples, even_times};
 use crate::sea::settings::{ColumnChoice, FileSettings, Quantity};
 use crate::table::Table;
 
 /// The channels at which a sea enters the plant, in the order in which they follow from it.
-const CHANNELS: [(Quantity, &str); 3] = [
-    (Quantity::Elevation, "elevation_m"),
-    (Quantity::Pressure, "pressure_pa"),
-    (Quantity::Torque, "turbine_torque_nm"),
+const ENTRIES: [(Quantity, &Channel); 3] = [
+    (Quantity::Elevation, &BUILT_IN.elevation_m),
+    (Quantity::Pressure, &BUILT_IN.pressure_pa),
+    (Quantity::Torque, &BUILT_IN.turbine_torque_nm),
 ];
 
 /// Whether a file is a recording. It may be far larger than other seas, so it is not read whole.
@@ -40,7 +40,7 @@ pub fn read(path: &Path, settings: &FileSettings) -> Result<Recorded> {
         let error = Error::input(format!("`{name}` is no elevation, pressure or torque"));
         return Err(error.remedy("Set `quantity` to what it is to be played as."));
     };
-    if !CHANNELS.iter().any(|(signal, _)| *signal == quantity) {
+    if !ENTRIES.iter().any(|(signal, _)| *signal == quantity) {
         let error = Error::input(format!("is a recording, and holds no {quantity}"));
         return Err(error.remedy("Set `quantity` to elevation, pressure or torque."));
     }
@@ -54,8 +54,8 @@ pub fn read(path: &Path, settings: &FileSettings) -> Result<Recorded> {
         })?;
     }
     if quantity != Quantity::Elevation {
-        samples.speeds_rad_s = read_channel(path, "speed_rad_s")?.values;
-        samples.valve = read_channel(path, "valve_opening")?.values;
+        samples.speeds_rad_s = read_channel(path, BUILT_IN.speed_rad_s.name())?.values;
+        samples.valve = read_channel(path, BUILT_IN.valve_opening.name())?.values;
     }
     let mut recorded = Recorded::of_samples("swellbench recording", samples);
     if settings.column.is_none() {
@@ -73,7 +73,8 @@ fn channel(path: &Path, settings: &FileSettings) -> Result<String> {
         Some(ColumnChoice::Number(number)) => return Ok(number.to_string()),
         None => {}
     }
-    for (quantity, name) in CHANNELS {
+    for (quantity, channel) in ENTRIES {
+        let name = channel.name();
         let chosen = match settings.quantity {
             Some(asked) => asked == quantity,
             None => read_channel(path, name)?
@@ -85,16 +86,17 @@ fn channel(path: &Path, settings: &FileSettings) -> Result<String> {
             return Ok(name.to_owned());
         }
     }
-    Ok(CHANNELS[0].1.to_owned())
+    Ok(BUILT_IN.elevation_m.name().to_owned())
 }
 
 /// Leaves out the run-up and the slow-down, if `samples` are a column of a recording's CSV export.
 pub fn trim_export(table: &Table, samples: &mut Samples) -> Result<()> {
-    let exported = table.find(&["twin_speed_rad_s"]).is_some();
-    let Some(states) = table.find(&["state"]).filter(|_| exported) else {
+    let exported = table.find(&[BUILT_IN.twin_speed_rad_s.name()]).is_some();
+    let Some(states) = table.find(&[BUILT_IN.state.name()]).filter(|_| exported) else {
         return Ok(());
     };
-    let (states, active) = (states.values()?, f64::from(State::Active as u8));
+    let states = states.values()?;
+    let active = f64::from(State::Active as u8);
     let start = states
         .iter()
         .position(|&state| state == active)

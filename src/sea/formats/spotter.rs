@@ -1,7 +1,7 @@
 //! Sofar Spotter buoys: displacements from the memory card, and the dashboard's export.
 
 use super::columns::Times;
-use super::malformed;
+use super::refusals::malformed;
 use crate::error::Result;
 use crate::sea::recorded::{Bins, Recorded, Samples, counted};
 use crate::sea::settings::{FileSettings, Quantity};

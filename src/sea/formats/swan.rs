@@ -3,7 +3,7 @@
 
 use std::iter::Peekable;
 
-use super::{malformed, number};
+use super::refusals::{malformed, number};
 use crate::error::{Error, Result};
 use crate::sea::recorded::{Bins, Recorded, State};
 use crate::sea::settings::FileSettings;
@@ -39,7 +39,8 @@ pub fn read(text: &str, settings: &FileSettings) -> Result<Option<Recorded>> {
         return Ok(None);
     }
     let heading = Heading::read(&mut lines)?;
-    let (location, locations) = (settings.location.unwrap_or(0), heading.locations);
+    let location = settings.location.unwrap_or(0);
+    let locations = heading.locations;
     if location >= locations {
         let error = Error::input(format!("has no location {location}"));
         return Err(error.remedy(format!("Its {locations} locations count from 0.")));

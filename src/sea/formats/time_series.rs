@@ -1,39 +1,12 @@
 //! Tables of elevation, pressure or torque against time.
 
 use super::columns::{self, Times, choose, unclear};
+use super::signals::{by_name, by_unit, dimension};
 use super::{recording, spotter};
 use crate::error::{Error, Result};
 use crate::sea::recorded::{Recorded, Samples, even_times, quantile};
 use crate::sea::settings::{FileSettings, Quantity};
 use crate::table::{Column, Content, Dimension, Table};
-
-/// What a column may hold: the words that its name may be, and those that it may contain.
-const SIGNALS: [(Quantity, Dimension, &[&str], &[&str]); 3] = [
-    (
-        Quantity::Elevation,
-        Dimension::Length,
-        &[
-            "eta",
-            "zeta",
-            "z",
-            "outz",
-            "wl",
-            "wse",
-            "sse",
-            "ssh",
-            "wave",
-            "zdisplacement",
-        ],
-        &["elev", "heave", "level", "surface"],
-    ),
-    (
-        Quantity::Pressure,
-        Dimension::Pressure,
-        &["p", "dp", "deltap", "pc", "pch", "pchamber"],
-        &["press", "druck"],
-    ),
-    (Quantity::Torque, Dimension::Torque, &[], &["torque"]),
-];
 
 pub fn read(table: &Table, settings: &FileSettings) -> Result<Recorded> {
     let mut notes = Vec::new();
@@ -88,9 +61,10 @@ pub fn read(table: &Table, settings: &FileSettings) -> Result<Recorded> {
         let valve = ["hssv", "valve", "valve open", "valve opening"];
         samples.valve = beside(table, &valve, Dimension::Ratio)?;
     }
-    let format = match spotter::is_displacements(table) {
-        true => spotter::apply_flags(table, &mut samples, &mut notes),
-        false => "table",
+    let format = if spotter::is_displacements(table) {
+        spotter::apply_flags(table, &mut samples, &mut notes)
+    } else {
+        "table"
     };
 
     recording::trim_export(table, &mut samples)?;
@@ -102,7 +76,8 @@ pub fn read(table: &Table, settings: &FileSettings) -> Result<Recorded> {
 
 fn times(table: &Table, settings: &FileSettings) -> Result<Times> {
     let mut numeric = columns::numeric(table);
-    let (first, alone) = (numeric.next(), numeric.next().is_none());
+    let first = numeric.next();
+    let alone = numeric.next().is_none();
     let timely = |column: &&Column| match column.unit.as_deref() {
         Some(unit) => Dimension::Time.factor(unit).is_some(),
         None => column.title.is_empty() || column.name.contains("time"),
@@ -121,36 +96,15 @@ fn times(table: &Table, settings: &FileSettings) -> Result<Times> {
     };
     let start_s = Times::date(found.as_ref(), 0);
     let mut seconds = even_times(table.rows(), rate_hz);
-    seconds
-        .iter_mut()
-        .for_each(|s| *s += start_s.unwrap_or(0.0));
+    for time_s in &mut seconds {
+        *time_s += start_s.unwrap_or(0.0);
+    }
     Ok(Times {
         seconds,
         dated: start_s.is_some(),
         columns: found.map(|times| times.columns).unwrap_or_default(),
         note: None,
     })
-}
-
-pub fn dimension(quantity: Quantity) -> Dimension {
-    let signal = SIGNALS.iter().find(|signal| signal.0 == quantity);
-    signal.map_or(Dimension::Length, |signal| signal.1)
-}
-
-fn by_name(column: &Column) -> Option<Quantity> {
-    let name = column.name.trim_end_matches(|c: char| c.is_ascii_digit());
-    let named = |words: &[&str], parts: &[&str]| {
-        words.contains(&name) || parts.iter().any(|part| name.contains(part))
-    };
-    let signal = SIGNALS.iter().find(|signal| named(signal.2, signal.3));
-    signal.map(|signal| signal.0)
-}
-
-pub fn by_unit(unit: &str) -> Option<Quantity> {
-    let signal = SIGNALS
-        .iter()
-        .find(|signal| signal.1.factor(unit).is_some());
-    signal.map(|signal| signal.0)
 }
 
 /// The only column that fits: by its name, else by its unit, else because there is no other.
@@ -205,8 +159,9 @@ fn flagged_rows(column: &Column) -> Vec<usize> {
         .filter(|(_, mark)| "befisxBEFISX".contains(*mark));
     let rows: Vec<usize> = marked.map(|&(row, _)| row as usize).collect();
     // A flag on most rows is the `false` of a good one.
-    match 2 * rows.len() > column.rows() {
-        true => Vec::new(),
-        false => rows,
+    if 2 * rows.len() > column.rows() {
+        Vec::new()
+    } else {
+        rows
     }
 }

@@ -1,6 +1,6 @@
 //! AXYS Triaxys buoys: `KEY = value` lines, then a spectrum.
 
-use super::{malformed, number};
+use super::refusals::{malformed, number};
 use crate::error::{Error, Result};
 use crate::sea::recorded::{Bins, Recorded};
 use crate::sea::settings::FileSettings;
@@ -29,7 +29,8 @@ pub fn read(text: &str, settings: &FileSettings) -> Result<Option<Recorded>> {
         let error = Error::input("is a Triaxys report without a spectrum");
         return Err(error.remedy("Use the buoy's NONDIRSPEC, MEANDIR or DIRSPEC file."));
     }
-    let (mut frequencies, mut densities) = (Vec::new(), Vec::new());
+    let mut frequencies = Vec::new();
+    let mut densities = Vec::new();
     for (line, row) in table::lines(text).skip(header.len()) {
         let values = words(row).map(|word| number(word, line));
         let values = values.collect::<Result<Vec<f64>>>()?;

@@ -1,46 +1,25 @@
 //! From a time series as it was logged to an even signal at prototype scale.
+//!
+//! Missing values and spikes are left out, the times are put in order, the tide or offset is
+//! removed, and the gaps are bridged. The user gets a note of each change that matters.
 
+mod kept;
 mod plausible;
 mod timing;
 
 use std::ops::Range;
 
-use super::{Samples, counted, outliers, resample, tide};
+use super::resample::Curve;
+use super::{Samples, Signal, counted, outliers, resample, tide};
 use crate::error::{Error, Result};
 use crate::sea::fourier::{estimate_spectrum, mean_and_deviation};
 use crate::sea::settings::{FileSettings, Quantity};
 use crate::sea::spectrum::Spectrum;
-use crate::series::Series;
+use kept::Kept;
 use timing::Timing;
 
 /// A mean pressure within this range is the atmosphere's.
 const ATMOSPHERE_PA: Range<f64> = 80e3..115e3;
-
-/// A time series that is fit to play, in SI units.
-#[derive(Debug)]
-pub struct Signal {
-    pub quantity: Quantity,
-    pub series: Series,
-    /// When it starts, in seconds since 1970, if the file says.
-    pub start_time_s: Option<f64>,
-    /// Root mean square of the measured samples, without what bridges the gaps.
-    pub rms: f64,
-    /// The spectrum of an elevation; empty for the others.
-    pub spectrum: Spectrum,
-    /// The length of each gap that was bridged.
-    pub gaps_s: Vec<f64>,
-    pub initial_speed_rad_s: Option<f64>,
-    pub valve_shut_share: Option<f64>,
-    pub notes: Vec<String>,
-}
-
-/// The samples that have a time and a value, at prototype scale, with time from 0.
-struct Kept {
-    /// Their places in the file.
-    rows: Vec<usize>,
-    times_s: Vec<f64>,
-    values: Vec<f64>,
-}
 
 impl Samples {
     /// Cleans the part that the settings choose.
@@ -56,8 +35,11 @@ impl Samples {
         let timing = Timing::of(self, &kept, settings, &mut notes)?;
         self.remove_offset(&mut kept, scale, &mut notes);
         let (mean, deviation) = mean_and_deviation(&kept.values);
-        let monotone = self.quantity == Quantity::Torque;
-        let series = resample::evenly(&kept.times_s, &kept.values, timing.steps, monotone);
+        let curve = match self.quantity {
+            Quantity::Torque => Curve::Monotone,
+            _ => Curve::Smooth,
+        };
+        let series = resample::evenly(&kept.times_s, &kept.values, timing.steps, curve);
         let at_kept = |channel: &[f64]| {
             let values = kept
                 .rows
@@ -140,7 +122,9 @@ impl Samples {
         } else if self.quantity == Quantity::Pressure {
             let (mean_pa, deviation_pa) = mean_and_deviation(&kept.values);
             if ATMOSPHERE_PA.contains(&(mean_pa / scale)) {
-                kept.values.iter_mut().for_each(|value| *value -= mean_pa);
+                for value in &mut kept.values {
+                    *value -= mean_pa;
+                }
                 notes.push(format!(
                     "took the pressure as absolute, and removed its mean of {:.0} Pa",
                     mean_pa / scale

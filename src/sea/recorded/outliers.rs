@@ -2,6 +2,9 @@
 
 use super::{counted, quantile};
 
+/// No measurement is this large, so such a value always means "missing".
+const HUGE: f64 = 1e15;
+
 /// Whether a logger might write `value` to mean that it has none.
 fn looks_like_a_code(value: f64) -> bool {
     const CODES: [f64; 19] = [
@@ -16,7 +19,7 @@ pub fn remove(values: &mut [f64], notes: &mut Vec<String>) {
     let codes = codes_in(values);
     let mut count = 0;
     for value in values.iter_mut() {
-        if codes.contains(value) || value.abs() >= 1e15 {
+        if codes.contains(value) || value.abs() >= HUGE {
             *value = f64::NAN;
             count += 1;
         }
@@ -27,7 +30,9 @@ pub fn remove(values: &mut [f64], notes: &mut Vec<String>) {
         notes.push(format!("took {samples} as missing, by the code{listed}"));
     }
     let spikes = spikes_in(values);
-    spikes.iter().for_each(|&index| values[index] = f64::NAN);
+    for &index in &spikes {
+        values[index] = f64::NAN;
+    }
     if !spikes.is_empty() {
         notes.push(format!("removed {}", counted(spikes.len(), "lone spike")));
     }
@@ -35,7 +40,7 @@ pub fn remove(values: &mut [f64], notes: &mut Vec<String>) {
 
 /// 999 Pa and 99 cm are good values too, so a code counts only if it breaks the signal's course.
 fn codes_in(values: &[f64]) -> Vec<f64> {
-    let plain = |index: &usize| values[*index].abs() < 1e15 && !looks_like_a_code(values[*index]);
+    let plain = |index: &usize| values[*index].abs() < HUGE && !looks_like_a_code(values[*index]);
     let indices: Vec<usize> = (0..values.len()).filter(plain).collect();
     let bend = |w: &[usize]| (values[w[1]] - (values[w[0]] + values[w[2]]) / 2.0).abs();
     let usual_bend = quantile(indices.windows(3).map(bend).collect(), 0.95);
@@ -49,10 +54,8 @@ fn codes_in(values: &[f64]) -> Vec<f64> {
         let (Some(&first), Some(&last)) = (around.first(), around.last()) else {
             return vec![value];
         };
-        let (low, high) = (
-            values[first].min(values[last]),
-            values[first].max(values[last]),
-        );
+        let low = values[first].min(values[last]);
+        let high = values[first].max(values[last]);
         // At either end there is one neighbour, from which the signal may be moving away fast.
         let allowed = usual_bend * if first == last { 50.0 } else { 5.0 };
         if value < low - allowed || value > high + allowed {
@@ -72,7 +75,8 @@ fn spikes_in(values: &[f64]) -> Vec<usize> {
     }
     let last = present.len() - 1;
     let spike = |&k: &usize| {
-        let (before, after) = (k.abs_diff(1), last - last.abs_diff(k + 1));
+        let before = k.abs_diff(1);
+        let after = last - last.abs_diff(k + 1);
         let [rise, fall] = [before, after].map(|n| values[present[k]] - values[present[n]]);
         let height = rise.abs().min(fall.abs());
         height > limit && (rise - fall).abs() < height / 2.0

@@ -2,9 +2,9 @@
 
 use super::{Holding, Signal, State, States, counted, predict, resample};
 use crate::error::{Error, Result};
-use crate::sea::settings::{FileSettings, Quantity};
+use crate::sea::settings::{FileSettings, LONGEST_S, Quantity};
 use crate::sea::waves::{MARGIN_S, PREVIEW_S, Waves, ramp_in};
-use crate::sea::{Input, LONGEST_S, Record, Sea, formats};
+use crate::sea::{Input, Record, Sea, formats};
 use crate::series::Series;
 
 /// A recorded pressure or torque rises from nothing over this time.
@@ -86,7 +86,8 @@ fn of_signal(mut signal: Signal, duration_s: Option<f64>) -> Result<Sea> {
     }
     let mut notes = std::mem::take(&mut signal.notes);
     if signal.quantity == Quantity::Elevation {
-        let (hm0_m, te_s) = (4.0 * signal.rms, signal.spectrum.te_s());
+        let hm0_m = 4.0 * signal.rms;
+        let te_s = signal.spectrum.te_s();
         let waves = waves_of(&signal.series, te_s, duration_s);
         let mut sea = Sea::of_waves(waves, hm0_m, te_s, duration_s);
         sea.notes.append(&mut notes);

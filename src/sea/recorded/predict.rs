@@ -23,7 +23,8 @@ pub fn continuation(values: &[f64], count: usize) -> Vec<f64> {
 
 /// The weights of the latest samples, by Burg's method (1975), which gives a stable predictor.
 fn burg(signal: &[f64]) -> Vec<f64> {
-    let (mut forward, mut backward) = (signal.to_vec(), signal.to_vec());
+    let mut forward = signal.to_vec();
+    let mut backward = signal.to_vec();
     let mut weights: Vec<f64> = Vec::new();
     let energy: f64 = signal.iter().map(|x| x * x).sum();
     for order in 1..=ORDER.min(signal.len() / 2) {
@@ -35,7 +36,9 @@ fn burg(signal: &[f64]) -> Vec<f64> {
         }
         let reflection = 2.0 * errors().map(|(f, b)| f * b).sum::<f64>() / left;
         for (f, b) in forward[order..].iter_mut().zip(&mut backward) {
-            (*f, *b) = (*f - reflection * *b, *b - reflection * *f);
+            let next_forward = *f - reflection * *b;
+            *b -= reflection * *f;
+            *f = next_forward;
         }
         let pairs = weights.iter().zip(weights.iter().rev());
         let updated = pairs.map(|(weight, mirrored)| weight - reflection * mirrored);

@@ -6,9 +6,17 @@ use crate::series::Series;
 /// About half a wave: a curve cannot follow the waves across more.
 const LONG_BRIDGE_S: f64 = 5.0;
 
+/// The kind of curve that joins the samples.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Curve {
+    /// It rounds a crest between two samples, as a wave does.
+    Smooth,
+    /// It never overshoots, which suits a profile of a few corner points.
+    Monotone,
+}
+
 /// Cubic pieces through the samples, read at `steps` even steps from the first to the last.
-/// `monotone` pieces never overshoot, which suits a profile of a few corner points.
-pub fn evenly(times_s: &[f64], values: &[f64], steps: usize, monotone: bool) -> Series {
+pub fn evenly(times_s: &[f64], values: &[f64], steps: usize, curve: Curve) -> Series {
     let last = times_s.len() - 1;
     let step_s = (times_s[last] - times_s[0]) / steps as f64;
     // However steeply the signal runs into a gap, the bridge stays within its usual range.
@@ -16,27 +24,32 @@ pub fn evenly(times_s: &[f64], values: &[f64], steps: usize, monotone: bool) -> 
     let chord = |a: usize, b: usize| (values[b] - values[a]) / (times_s[b] - times_s[a]);
     // The slopes at both ends of the piece that starts at sample `i`.
     let slopes = |i: usize| {
-        let (width_s, own) = (times_s[i + 1] - times_s[i], chord(i, i + 1));
+        let width_s = times_s[i + 1] - times_s[i];
+        let own = chord(i, i + 1);
         // Beside a gap, the slope between two close samples would be mostly noise.
         let reach_s = width_s / 4.0;
         let before = (0..i).rev().find(|&j| times_s[i] - times_s[j] >= reach_s);
         let after = (i + 2..=last).find(|&j| times_s[j] - times_s[i + 1] >= reach_s);
         [before.map(|j| (j, i)), after.map(|j| (i + 1, j))].map(|side| {
             let Some((a, b)) = side else { return own };
-            let (side_s, outer) = (times_s[b] - times_s[a], chord(a, b));
+            let side_s = times_s[b] - times_s[a];
+            let outer = chord(a, b);
             let parabola = (width_s * outer + side_s * own) / (width_s + side_s);
-            match monotone {
-                false => {
+            match curve {
+                Curve::Smooth => {
                     own + (parabola - own)
                         .max(-most_bulge / width_s)
                         .min(most_bulge / width_s)
                 }
-                true if outer * own <= 0.0 => 0.0,
-                true => own.signum() * parabola.abs().min(3.0 * own.abs().min(outer.abs())),
+                Curve::Monotone if outer * own <= 0.0 => 0.0,
+                Curve::Monotone => {
+                    own.signum() * parabola.abs().min(3.0 * own.abs().min(outer.abs()))
+                }
             }
         })
     };
-    let (mut i, mut ends) = (0, slopes(0));
+    let mut i = 0;
+    let mut ends = slopes(0);
     let value = |k: usize| {
         let time_s = times_s[0] + k as f64 * step_s;
         while i + 1 < last && times_s[i + 1] <= time_s {
@@ -44,10 +57,11 @@ pub fn evenly(times_s: &[f64], values: &[f64], steps: usize, monotone: bool) -> 
             ends = slopes(i);
         }
         let width_s = times_s[i + 1] - times_s[i];
-        let (u, own) = ((time_s - times_s[i]) / width_s, chord(i, i + 1));
+        let u = (time_s - times_s[i]) / width_s;
+        let own = chord(i, i + 1);
         let bulge = (1.0 - u) * ((ends[0] - own) * (1.0 - u) - (ends[1] - own) * u);
         let bridge = values[i] + width_s * u * (own + bulge);
-        if monotone || width_s < LONG_BRIDGE_S {
+        if curve == Curve::Monotone || width_s < LONG_BRIDGE_S {
             return bridge;
         }
         // Nothing is known of the waves within a long gap, so the signal eases to rest and back.

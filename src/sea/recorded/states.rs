@@ -2,11 +2,11 @@
 
 use std::ops::Range;
 
-use super::{Holding, Recorded, counted, quantile};
+use super::quantile::quantile;
+use super::wording::counted;
 use crate::error::{Error, Result};
-use crate::sea::STATE_S;
 use crate::sea::settings::{
-    FileSettings, HIGHEST_HM0_M, MEAN_GAMMA, PERIODS_S, PeriodKind, Quantity,
+    FileSettings, HIGHEST_HM0_M, MEAN_GAMMA, PERIODS_S, PeriodKind, Quantity, STATE_S,
 };
 use crate::sea::spectrum::{Band, Spectrum, too_steep};
 use crate::table::{format_time, parse_time};
@@ -48,14 +48,15 @@ impl Bins {
             return Err(error.remedy("Give two or more frequencies from 0 up, each once."));
         }
         let halfway = |i: usize| {
-            let (below, above) = (i.saturating_sub(1), (i + 1).min(count - 1));
+            let below = i.saturating_sub(1);
+            let above = (i + 1).min(count - 1);
             (centres_hz[above] - centres_hz[below]) / (above - below) as f64
         };
-        let sound = |widths: &Vec<f64>| {
+        let are_valid = |widths: &Vec<f64>| {
             let mut each = widths.iter().enumerate();
             widths.len() == count && each.all(|(i, &w)| w > 0.0 && w < 10.0 * halfway(i))
         };
-        let widths_hz = widths_hz.filter(sound);
+        let widths_hz = widths_hz.filter(are_valid);
         Ok(Self {
             widths_hz: widths_hz.unwrap_or_else(|| (0..count).map(halfway).collect()),
             centres_hz,
@@ -121,7 +122,8 @@ impl State {
 
     /// Refuses a state that no sea has, which mostly means a wrong unit.
     pub fn check(&self) -> Result<()> {
-        let (hm0_m, te_s) = (self.hm0_m, self.te_s);
+        let hm0_m = self.hm0_m;
+        let te_s = self.te_s;
         let timely = PERIODS_S.contains(&te_s) && !too_steep(hm0_m, te_s);
         if hm0_m == 0.0 || hm0_m <= HIGHEST_HM0_M && timely {
             return Ok(());
@@ -145,46 +147,24 @@ pub struct States {
     time_scale: f64,
 }
 
-impl Recorded {
-    /// From a file's records in its own order, with `None` for each that has no data.
-    pub fn of_states(
-        format: &'static str,
-        records: Vec<Option<State>>,
-        settings: &FileSettings,
-    ) -> Result<Self> {
-        let total = records.len();
-        let mut all: Vec<State> = records.into_iter().flatten().collect();
-        if all.is_empty() {
-            let cause = format!("has no wave data in its {}", counted(total, "record"));
-            return Err(Error::input(cause).remedy("Choose another file or period."));
-        }
-        let mut notes = Vec::new();
-        if all.len() < total {
-            let empty = counted(total - all.len(), "record");
-            notes.push(format!(
-                "left out {empty} with missing or flagged wave data"
-            ));
-        }
+impl States {
+    /// Sorts the records if all are dated, and brings them to prototype scale.
+    pub(super) fn new(mut all: Vec<State>, settings: &FileSettings) -> Self {
         if all.iter().all(|state| state.time_s.is_some()) {
             all.sort_by(|a, b| a.time_s.unwrap_or(0.0).total_cmp(&b.time_s.unwrap_or(0.0)));
         }
         if let Some(scale) = settings.froude_scale {
-            all.iter_mut().for_each(|state| state.froude_scale(scale));
+            for state in &mut all {
+                state.froude_scale(scale);
+            }
         }
-        let holding = Holding::States(States {
+        Self {
             all,
             gamma: settings.gamma.unwrap_or(MEAN_GAMMA),
             time_scale: settings.froude_scale.map_or(1.0, f64::sqrt),
-        });
-        Ok(Self {
-            format,
-            holding,
-            notes,
-        })
+        }
     }
-}
 
-impl States {
     pub fn quantity(&self) -> Quantity {
         match self.all[0].measured {
             Some(_) => Quantity::Spectrum,
@@ -210,7 +190,8 @@ impl States {
             None => start.saturating_add(settings.records.unwrap_or(1)),
         };
         if end > count || start >= count {
-            let (held, wanted) = (counted(count, "usable record"), start.max(end.max(1) - 1));
+            let held = counted(count, "usable record");
+            let wanted = start.max(end.max(1) - 1);
             let error = Error::input(format!("has {held}, so there is no record {wanted}"));
             return Err(error.remedy(format!("Records count from 0 to {}.", count - 1)));
         }

@@ -5,36 +5,48 @@ use crate::sea::fourier::raised_cosine;
 /// The span of each straight line that is fitted: long against a wave, short against a tide.
 const WINDOW_S: f64 = 600.0;
 
+/// A straight line through the values of one window.
+struct Line {
+    /// At the centre of the window.
+    level: f64,
+    slope: f64,
+}
+
 /// Subtracts the slowly changing level, and returns its lowest and highest value.
 ///
 /// Lines are fitted under Hann windows, which keep the waves out of the fit, and are blended.
 pub fn remove_level(times_s: &[f64], values: &mut [f64]) -> (f64, f64) {
-    let (start_s, span_s) = (times_s[0], times_s[times_s.len() - 1] - times_s[0]);
+    let start_s = times_s[0];
+    let span_s = times_s[times_s.len() - 1] - times_s[0];
     let half_s = span_s.min(WINDOW_S) / 2.0;
     let hops = ((span_s - 2.0 * half_s) / (half_s / 2.0)).ceil();
     let hop_s = (span_s - 2.0 * half_s) / hops.max(1.0);
     let centre_s = |hop: usize| start_s + half_s + hop as f64 * hop_s;
     let fit = |hop| fit_line(times_s, values, centre_s(hop), half_s);
-    let lines: Vec<(f64, f64)> = (0..=hops as usize).map(fit).collect();
-    let (mut lowest, mut highest) = (f64::INFINITY, f64::NEG_INFINITY);
+    let lines: Vec<Line> = (0..=hops as usize).map(fit).collect();
+    let mut lowest = f64::INFINITY;
+    let mut highest = f64::NEG_INFINITY;
     for (&time_s, value) in times_s.iter().zip(values) {
         let position = ((time_s - centre_s(0)) / hop_s.max(1e-9)).clamp(0.0, hops);
         let on_line = |hop: usize| {
             let hop = hop.min(lines.len() - 1);
-            lines[hop].0 + lines[hop].1 * (time_s - centre_s(hop))
+            lines[hop].level + lines[hop].slope * (time_s - centre_s(hop))
         };
-        let (hop, share) = (position as usize, position.fract());
+        let hop = position as usize;
+        let share = position.fract();
         let level = (1.0 - share) * on_line(hop) + share * on_line(hop + 1);
         *value -= level;
-        (lowest, highest) = (lowest.min(level), highest.max(level));
+        lowest = lowest.min(level);
+        highest = highest.max(level);
     }
     (lowest, highest)
 }
 
-/// The level at `centre_s` and the slope, by weighted least squares.
-fn fit_line(times_s: &[f64], values: &[f64], centre_s: f64, half_s: f64) -> (f64, f64) {
+/// The line through the window around `centre_s`, by weighted least squares.
+fn fit_line(times_s: &[f64], values: &[f64], centre_s: f64, half_s: f64) -> Line {
     let first = times_s.partition_point(|&t| t < centre_s - half_s);
     let end = times_s.partition_point(|&t| t <= centre_s + half_s);
+    // Weighted sums of 1, t, t², x and t x.
     let [mut w, mut wt, mut wtt, mut wx, mut wtx] = [0.0; 5];
     for (time_s, x) in times_s[first..end].iter().zip(&values[first..end]) {
         let t = time_s - centre_s;
@@ -46,13 +58,20 @@ fn fit_line(times_s: &[f64], values: &[f64], centre_s: f64, half_s: f64) -> (f64
         wtx += weight * t * x;
     }
     if first == end {
-        return (0.0, 0.0);
+        return Line {
+            level: 0.0,
+            slope: 0.0,
+        };
     }
-    // Beside a long gap the samples huddle at one side of the window, and say nothing of a slope.
+    // Beside a long gap all samples lie at one side of the window, and give no reliable slope.
     let spread = w * wtt - wt * wt;
-    let slope = match spread > (0.15 * half_s * w).powi(2) {
-        true => (w * wtx - wt * wx) / spread,
-        false => 0.0,
+    let slope = if spread > (0.15 * half_s * w).powi(2) {
+        (w * wtx - wt * wx) / spread
+    } else {
+        0.0
     };
-    ((wx - slope * wt) / w, slope)
+    Line {
+        level: (wx - slope * wt) / w,
+        slope,
+    }
 }

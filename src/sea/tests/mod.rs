@@ -16,6 +16,8 @@ use tempfile::NamedTempFile;
 use super::survey::WaveSummary;
 use super::*;
 use crate::config;
+use crate::error::Result;
+use crate::series::Series;
 use crate::test_support::assert_within_percent;
 
 fn settings(reference: &str) -> SeaSettings {

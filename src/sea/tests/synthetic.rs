@@ -1,6 +1,8 @@
 use num_complex::Complex64;
 
 use super::*;
+use crate::sea::settings::PeriodKind;
+use crate::sea::spectrum::peak_period_ratio;
 
 fn load(reference: &str, seed: u64, duration_s: f64) -> Sea {
     Sea::load(&settings(reference), seed, Some(duration_s)).unwrap()

@@ -1,8 +1,8 @@
 //! Refuses a signal that no sea or plant gives, which mostly means a wrong unit.
 
-use super::{Kept, Signal};
+use super::kept::Kept;
 use crate::error::Result;
-use crate::sea::recorded::Samples;
+use crate::sea::recorded::{Samples, Signal};
 use crate::sea::settings::{FileSettings, HIGHEST_HM0_M, Quantity};
 use crate::sea::spectrum::too_steep;
 
@@ -35,7 +35,9 @@ pub(super) fn check(
     let sizes = kept.values.iter().map(|value| value.abs()).enumerate();
     let (place, peak) = sizes.max_by(|a, b| a.1.total_cmp(&b.1)).unwrap_or_default();
     let refuse = |cause, remedy| Err(samples.error_at(kept.rows[place], cause).remedy(remedy));
-    let (rms, hm0_m, te_s) = (signal.rms, 4.0 * signal.rms, signal.spectrum.te_s());
+    let rms = signal.rms;
+    let hm0_m = 4.0 * signal.rms;
+    let te_s = signal.spectrum.te_s();
     // Rounding leaves this much of a level that never changes.
     let moving = rms > 1e-9;
     match signal.quantity {

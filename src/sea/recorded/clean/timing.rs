@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use super::Kept;
+use super::kept::Kept;
 use crate::error::{Error, Result};
 use crate::sea::recorded::{Samples, counted, quantile};
 use crate::sea::settings::{FileSettings, Quantity};
@@ -42,9 +42,10 @@ impl Samples {
         let slack_s = 60_f64.min(0.01 * (last_s - first_s));
         let outside = |time_s: f64| time_s < first_s - slack_s || time_s > last_s + slack_s;
         if start_s.is_some_and(outside) || end_s.is_some_and(outside) {
-            let extent = match self.dated {
-                true => format!(", from {} to {}", format_time(first_s), format_time(last_s)),
-                false => String::new(),
+            let extent = if self.dated {
+                format!(", from {} to {}", format_time(first_s), format_time(last_s))
+            } else {
+                String::new()
             };
             let error = Error::input("the window reaches outside the record");
             return Err(error.remedy(format!("It lasts {:.1} s{extent}.", last_s - first_s)));
@@ -76,7 +77,9 @@ impl Samples {
         rows: impl Iterator<Item = usize>,
         notes: &mut Vec<String>,
     ) -> Result<Vec<usize>> {
-        let (mut kept, mut repeats, mut untimed) = (Vec::new(), Vec::new(), 0);
+        let mut kept = Vec::new();
+        let mut repeats = Vec::new();
+        let mut untimed = 0;
         let mut latest_s = f64::NEG_INFINITY;
         for row in rows {
             let time_s = self.times_s[row];
@@ -179,7 +182,8 @@ fn check_gaps(
         too_long.and_then(|&gap_s| Some((pairs.position(|t| t[1] - t[0] == gap_s)?, gap_s)));
     if let Some((before, gap_s)) = place {
         let offset_s = |k: usize| samples.times_s[kept.rows[k]] - samples.first_time_s();
-        let (from_s, to_s) = (offset_s(before), offset_s(before + 1));
+        let from_s = offset_s(before);
+        let to_s = offset_s(before + 1);
         let cause = format!("a gap of {gap_s:.1} s ends here; up to {longest_s} s are bridged");
         return Err(samples
             .error_at(kept.rows[before + 1], cause)

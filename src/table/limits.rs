@@ -1,0 +1,6 @@
+//! How large a table may be. A file beyond these limits is refused before it can fill the memory.
+
+/// The most values in a table, or in one array of a binary file.
+pub const MOST_CELLS: usize = 40_000_000;
+
+pub const MOST_COLUMNS: usize = 10_000;
