@@ -84,7 +84,8 @@ impl Drop for Desk<'_> {
 }
 
 fn operate(mut screen: Screen, mut desk: Desk, updates: &Receiver<Update>) {
-    let (board, mut done) = (desk.board, false);
+    let board = desk.board;
+    let mut done = false;
     session::show(&mut screen, &mut desk, || {
         done = catch_up(board, updates);
         done
@@ -92,7 +93,9 @@ fn operate(mut screen: Screen, mut desk: Desk, updates: &Receiver<Update>) {
     if !done {
         desk.operator.act(Action::Quit);
         drop(screen);
-        updates.iter().for_each(|update| lock(board).apply(update));
+        for update in updates.iter() {
+            lock(board).apply(update);
+        }
     }
 }
 

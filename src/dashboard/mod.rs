@@ -5,7 +5,6 @@
 
 mod attend;
 mod controls;
-mod format;
 mod model;
 pub mod monitor;
 mod panels;

@@ -5,28 +5,38 @@ use std::time::{Duration, Instant};
 
 use crossbeam_channel::{Receiver, RecvTimeoutError};
 
-use super::format::{clock, latency, number};
 use super::model::{Scene, SharedBoard, Update, Window, lock};
 use super::terminal::{self, Outlet};
+use crate::number::{clock, compact, latency};
 use crate::record::EventKind;
 use crate::text::printable;
 
 /// How often the line is rewritten on a terminal.
 const REWRITE_EVERY: Duration = Duration::from_millis(250);
 /// When a log gets its first line, and how often after that.
-const LOG_EVERY: (Duration, Duration) = (Duration::from_secs(10), Duration::from_secs(60));
+const LOG_FIRST_AFTER: Duration = Duration::from_secs(10);
+const LOG_EVERY: Duration = Duration::from_secs(60);
 const WIPE: &str = "\r\x1b[K";
 
 /// Returns when the work is done.
 pub fn show(board: &SharedBoard, updates: &Receiver<Update>) {
     let dumb = std::env::var_os("TERM").is_some_and(|name| name == "dumb");
-    let (wipe, first, every) = match std::io::stderr().is_terminal() && !dumb {
-        true => (WIPE, REWRITE_EVERY, REWRITE_EVERY),
-        false => ("", LOG_EVERY.0, LOG_EVERY.1),
+    let rewrites = std::io::stderr().is_terminal() && !dumb;
+    let wipe = if rewrites { WIPE } else { "" };
+    let first = if rewrites {
+        REWRITE_EVERY
+    } else {
+        LOG_FIRST_AFTER
     };
+    let every = if rewrites { REWRITE_EVERY } else { LOG_EVERY };
     let outlet = Outlet::new(std::io::stderr()).ok();
-    let write = |text: String| outlet.iter().for_each(|o| o.send(text.as_str()));
-    let (mut due, mut running) = (Instant::now() + first, None);
+    let write = |text: String| {
+        if let Some(outlet) = &outlet {
+            outlet.send(text.as_str());
+        }
+    };
+    let mut due = Instant::now() + first;
+    let mut running = None;
     loop {
         match updates.recv_deadline(due) {
             Ok(update) => {
@@ -45,10 +55,11 @@ pub fn show(board: &SharedBoard, updates: &Receiver<Update>) {
         if outlet.as_ref().is_some_and(|outlet| !outlet.is_behind()) {
             let line = line(&lock(board).scene(Window::default()));
             let room = usize::from(terminal::size().width) - 1;
-            write(match wipe {
-                "" => format!("{line}\n"),
-                _ => format!("\r{line:.room$}\x1b[K"),
-            });
+            if rewrites {
+                write(format!("\r{line:.room$}\x1b[K"));
+            } else {
+                write(format!("{line}\n"));
+            }
         }
     }
 }
@@ -59,8 +70,11 @@ fn remark(update: &Update, running: &mut Option<usize>) -> Option<String> {
         Update::Agenda(agenda) => {
             let index = std::mem::replace(running, agenda.current)
                 .filter(|i| Some(*i) != agenda.current)?;
-            let (test, all) = (agenda.tests.get(index)?, agenda.tests.len());
-            let (verdict, sea, controller) = (test.verdict.as_ref()?, &test.sea, &test.controller);
+            let test = agenda.tests.get(index)?;
+            let all = agenda.tests.len();
+            let verdict = test.verdict.as_ref()?;
+            let sea = &test.sea;
+            let controller = &test.controller;
             Some(format!(
                 "test {} of {all}: {verdict} ({sea}, {controller})",
                 index + 1
@@ -78,24 +92,40 @@ fn remark(update: &Update, running: &mut Option<usize>) -> Option<String> {
 
 /// How a run stands, with what matters most first. It holds none of the user's text.
 pub fn line(scene: &Scene) -> String {
-    let (status, campaign) = (&scene.moment.status, scene.campaign_progress());
+    let status = &scene.moment.status;
+    let campaign = scene.campaign_progress();
     let mut parts = Vec::new();
-    parts.extend(scene.is_stale().then(|| "STALE".to_owned()));
-    parts.extend(campaign.map(|(number, all, _)| format!("test {number} of {all}")));
-    parts.extend(status.tripped.then(|| "TRIPPED".to_owned()));
+    if scene.is_stale() {
+        parts.push("STALE".to_owned());
+    }
+    if let Some(campaign) = campaign {
+        parts.push(format!("test {} of {}", campaign.number, campaign.tests));
+    }
+    if status.tripped {
+        parts.push("TRIPPED".to_owned());
+    }
     let Some((played_s, whole_s)) = scene.progress_s() else {
-        parts.extend(parts.is_empty().then(|| "starting".to_owned()));
+        if parts.is_empty() {
+            return "starting".to_owned();
+        }
         return parts.join(", ");
     };
-    let state = (scene.story.outcome).map_or(scene.state().name(), |outcome| outcome.name());
+    let state = match scene.story.outcome {
+        Some(outcome) => outcome.name(),
+        None => scene.state().name(),
+    };
     parts.push(format!(
         "{state} {:.0} %",
         (100.0 * played_s / whole_s).floor()
     ));
-    let left_s = campaign.map(|campaign| campaign.2).or(scene.moment.left_s);
-    parts.extend(left_s.map(|left_s| format!("{} left", clock(left_s))));
+    let left_s = campaign
+        .map(|campaign| campaign.left_s)
+        .or(scene.moment.left_s);
+    if let Some(left_s) = left_s {
+        parts.push(format!("{} left", clock(left_s)));
+    }
     if status.merit.measured_s > 0.0 {
-        let kw = number(status.merit.mean_electrical_power_w / 1e3);
+        let kw = compact(status.merit.mean_electrical_power_w / 1e3);
         parts.push(format!("mean {kw} kW"));
     }
     if status.timing.real_time {

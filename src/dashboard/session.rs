@@ -23,15 +23,17 @@ pub trait Source {
 
 /// Returns when it is `over`, the user leaves, or the terminal vanishes.
 pub fn show(screen: &mut Screen, source: &mut dyn Source, mut over: impl FnMut() -> bool) {
-    let (mut controls, mut window) = (Controls::default(), Window::default());
+    let mut controls = Controls::default();
+    let mut window = Window::default();
     while !over() && !screen.has_vanished() {
-        let (scene, size) = (source.scene(window), terminal::size());
+        let mut scene = source.scene(window);
+        let size = terminal::size();
         controls.follow(&scene);
         let wanted = controls.window(&scene, panels::columns(size, controls.view));
-        let scene = match std::mem::replace(&mut window, wanted) == wanted {
-            true => scene,
-            false => source.scene(window),
-        };
+        if wanted != window {
+            window = wanted;
+            scene = source.scene(window);
+        }
         screen.draw(size, |buffer| panels::draw(&scene, &controls, buffer));
         let first = match screen.events.recv_timeout(FRAME) {
             Err(RecvTimeoutError::Disconnected) => return,

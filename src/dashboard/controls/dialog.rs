@@ -4,7 +4,7 @@ use crossterm::event::KeyCode;
 
 use crate::bench::Action;
 use crate::control::Parameter;
-use crate::dashboard::format::setting;
+use crate::number::setting;
 
 /// As much of a note as the recording keeps.
 const NOTE_LETTERS: usize = 200;
@@ -96,9 +96,10 @@ impl Tuning {
     fn nudge(&mut self, parameter: &Parameter, share: f64) {
         let from = self.value(parameter).unwrap_or(parameter.value);
         let open = parameter.min == f64::MIN || parameter.max == f64::MAX;
-        let range = match open {
-            true => parameter.value.abs(),
-            false => parameter.max - parameter.min,
+        let range = if open {
+            parameter.value.abs()
+        } else {
+            parameter.max - parameter.min
         };
         self.typed = setting((from + share * range).max(parameter.min).min(parameter.max));
     }

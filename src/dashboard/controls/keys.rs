@@ -15,7 +15,9 @@ impl Controls {
     /// Pasted text is never taken for keys.
     pub fn paste(&mut self, text: &str) -> Option<Order> {
         let dialog = self.dialog.as_mut()?;
-        text.chars().for_each(|letter| dialog.write(letter));
+        for letter in text.chars() {
+            dialog.write(letter);
+        }
         None
     }
 
@@ -97,7 +99,8 @@ impl Controls {
 
     /// The keys that act on the bench.
     fn operate(&mut self, key: char, scene: &Scene) -> Option<Order> {
-        let (status, testing) = (&scene.moment.status, scene.story.testing());
+        let status = &scene.moment.status;
+        let testing = scene.story.testing();
 
         let dialog = match key {
             'q' if testing || status.armed || scene.story.agenda.is_some() => Dialog::Quit,
@@ -128,13 +131,14 @@ impl Controls {
 
     /// The keys that choose what is shown.
     fn look(&mut self, code: KeyCode, scene: &Scene) {
-        let (before, views) = (self.view, View::ALL.len());
+        let before = self.view;
+        let views = View::ALL.len();
         match code {
             KeyCode::Tab => self.view = View::ALL[(before as usize + 1) % views].0,
             KeyCode::BackTab => self.view = View::ALL[(before as usize + views - 1) % views].0,
             KeyCode::Esc => self.view = View::Overview,
             KeyCode::F(1) | KeyCode::Char('h' | '7') => self.view = View::Help,
-            KeyCode::Char('u') => self.rig_scale = !self.rig_scale,
+            KeyCode::Char('u') => self.scale = self.scale.other(),
             KeyCode::Char('+' | '=') => self.zoom = self.zoom.saturating_sub(1),
             KeyCode::Char('-' | '_') => self.zoom = (self.zoom + 1).min(SPANS_S.len() - 1),
             KeyCode::Char(key) => {

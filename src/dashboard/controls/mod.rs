@@ -6,7 +6,7 @@ mod keys;
 use std::time::{Duration, Instant};
 
 pub use self::dialog::{Dialog, Tuning};
-use super::model::{Scene, Window};
+use super::model::{Scale, Scene, Window};
 use crate::bench::Action;
 
 /// The spans of the charts, in seconds of the scale that is shown.
@@ -63,11 +63,18 @@ pub enum Order {
     Leave,
 }
 
+/// The test that the controls were last used on.
+#[derive(Debug, Clone, Copy, Default, PartialEq)]
+struct Seen {
+    test: usize,
+    tripped: bool,
+}
+
 /// What the user has chosen to see, and is in the middle of.
 #[derive(Debug, Clone)]
 pub struct Controls {
     pub view: View,
-    pub rig_scale: bool,
+    pub scale: Scale,
     /// Where the charts end while they are paused.
     pub held_s: Option<f64>,
     /// The place in the view's list, once the user has moved in it.
@@ -77,8 +84,7 @@ pub struct Controls {
     pub notice: Option<(String, Instant)>,
     zoom: usize,
     marks: u32,
-    /// The test that all this is about, and whether it had tripped.
-    seen: (usize, bool),
+    seen: Seen,
     interrupted: bool,
 }
 
@@ -86,14 +92,14 @@ impl Default for Controls {
     fn default() -> Self {
         Self {
             view: View::Overview,
-            rig_scale: false,
+            scale: Scale::Prototype,
             held_s: None,
             row: None,
             dialog: None,
             notice: None,
             zoom: 4,
             marks: 0,
-            seen: (0, false),
+            seen: Seen::default(),
             interrupted: false,
         }
     }
@@ -103,9 +109,12 @@ impl Controls {
     /// Drops what the bench has overtaken, so that an answer cannot reach another test than the
     /// one that the question was about.
     pub fn follow(&mut self, scene: &Scene) {
-        let now = (scene.story.tests, scene.moment.status.tripped);
+        let now = Seen {
+            test: scene.story.tests,
+            tripped: scene.moment.status.tripped,
+        };
         let before = std::mem::replace(&mut self.seen, now);
-        if before.0 != now.0 {
+        if before.test != now.test {
             self.held_s = None;
         }
         if before != now {
@@ -130,7 +139,9 @@ impl Controls {
 
     /// The seconds that are shown for each second of the rig's clock.
     pub fn pace(&self, scene: &Scene) -> f64 {
-        let about = scene.description().filter(|_| !self.rig_scale);
+        let about = scene
+            .description()
+            .filter(|_| self.scale == Scale::Prototype);
         about.map_or(1.0, |about| about.factors.time)
     }
 

@@ -61,10 +61,13 @@ impl Board {
                     host_lacks: std::mem::take(&mut self.status.host_lacks),
                     ..Status::default()
                 };
-                (self.history, self.sea_began) = (History::recent(), None);
+                self.history = History::recent();
+                self.sea_began = None;
             }
             Update::Slices(slices) => {
-                slices.iter().for_each(|slice| self.history.push(slice));
+                for slice in &slices {
+                    self.history.push(slice);
+                }
                 if slices.iter().any(|slice| slice.state == State::Active) {
                     self.sea_began.get_or_insert(self.heard);
                 }
@@ -90,7 +93,8 @@ impl Board {
     }
 
     pub fn scene(&self, window: Window) -> Scene {
-        let (orders, now) = (self.operator.orders(), self.history.latest());
+        let orders = self.operator.orders();
+        let now = self.history.latest();
         let latest_s = now.map_or(0.0, |now| now.at_s);
         let end_s = window.end_s.map_or(latest_s, |end_s| end_s.min(latest_s));
         let moment = Moment {
@@ -103,7 +107,11 @@ impl Board {
             strip: self.history.strip(end_s, window),
             end_s,
             left_s: self.left_s(),
-            age_s: f64::from(self.story.testing()) * self.heard.elapsed().as_secs_f64(),
+            age_s: if self.story.testing() {
+                self.heard.elapsed().as_secs_f64()
+            } else {
+                0.0
+            },
             quitting: orders.quit,
         };
         Scene {
@@ -119,9 +127,10 @@ impl Board {
             .history
             .latest()
             .filter(|now| now.state <= State::Active)?;
-        let pace = match about.real_time {
-            true => about.factors.time,
-            false => now.time_s / self.sea_began?.elapsed().as_secs_f64(),
+        let pace = if about.real_time {
+            about.factors.time
+        } else {
+            now.time_s / self.sea_began?.elapsed().as_secs_f64()
         };
         let left_s = (about.duration_s - now.time_s).max(0.0) / pace;
         (self.story.testing() && left_s.is_finite()).then_some(left_s)

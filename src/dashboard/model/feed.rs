@@ -7,8 +7,9 @@ use crate::bench::{Agenda, Merit, Observer, Outcome, Status, Summary};
 use crate::record::{Description, Event, Sample};
 
 /// Slices in a message, on the real clock and off it.
-const BATCH: (usize, usize) = (4, 256);
-/// With this many messages unread, only those that tell of something are still sent.
+const REAL_TIME_BATCH: usize = 4;
+const FAST_BATCH: usize = 256;
+/// With this many messages unread, slices and statuses are dropped. All others are still sent.
 const BACKLOG: usize = 1000;
 
 #[derive(Debug)]
@@ -35,7 +36,7 @@ impl Feed {
         let feed = Self {
             updates,
             slicer: Slicer::default(),
-            batch: BATCH.0,
+            batch: REAL_TIME_BATCH,
         };
         (feed, received)
     }
@@ -72,9 +73,9 @@ impl Observer for Feed {
 
     fn begin(&mut self, description: &Description) {
         self.batch = if description.real_time {
-            BATCH.0
+            REAL_TIME_BATCH
         } else {
-            BATCH.1
+            FAST_BATCH
         };
         self.send(Update::Begin(Box::new(description.clone())));
     }

@@ -32,24 +32,33 @@ struct Level {
     cut: bool,
 }
 
+/// What a history gives up to stay within its memory.
+#[derive(Debug, Clone, Copy, PartialEq)]
+enum Keeping {
+    /// The oldest slices of each level.
+    Recent,
+    /// Its finest level, once that is full.
+    Whole,
+}
+
 #[derive(Debug)]
 pub struct History {
     levels: Vec<Level>,
-    whole: bool,
+    keeping: Keeping,
 }
 
 impl History {
     /// For a live test: the older a moment, the coarser it is kept.
     pub fn recent() -> Self {
-        Self::new(false)
+        Self::new(Keeping::Recent)
     }
 
     /// For a recording: the longer it is, the coarser all of it is kept.
     pub fn whole() -> Self {
-        Self::new(true)
+        Self::new(Keeping::Whole)
     }
 
-    fn new(whole: bool) -> Self {
+    fn new(keeping: Keeping) -> Self {
         let level = |i| {
             // Written once, so that a live test has from its start all the memory that it will use.
             let mut slices = VecDeque::from(vec![Slice::of(&Sample::default()); WINDOW_SLICES]);
@@ -61,13 +70,13 @@ impl History {
             }
         };
         let levels = (0..LEVELS).map(level).collect();
-        Self { levels, whole }
+        Self { levels, keeping }
     }
 
     pub fn push(&mut self, slice: &Slice) {
-        let most = match self.whole {
-            true => RECORDING_SLICES,
-            false => WINDOW_SLICES,
+        let most = match self.keeping {
+            Keeping::Whole => RECORDING_SLICES,
+            Keeping::Recent => WINDOW_SLICES,
         };
         for level in &mut self.levels {
             let open = level.slices.back_mut();
@@ -80,7 +89,7 @@ impl History {
             }
             level.slices.push_back(*slice);
         }
-        if self.whole && self.levels.len() > 1 && self.levels[0].cut {
+        if self.keeping == Keeping::Whole && self.levels.len() > 1 && self.levels[0].cut {
             self.levels.remove(0);
         }
     }

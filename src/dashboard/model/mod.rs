@@ -3,6 +3,7 @@
 mod board;
 mod feed;
 mod history;
+mod scale;
 mod scene;
 mod slice;
 mod trace;
@@ -10,6 +11,7 @@ mod trace;
 pub use board::{Board, SharedBoard};
 pub use feed::{Feed, Update};
 pub use history::{History, Window};
+pub use scale::Scale;
 pub use scene::{Entry, Link, Moment, Playback, Role, Scene, Story};
 pub use slice::{Slice, Slicer};
 pub use trace::Trace;

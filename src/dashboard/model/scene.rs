@@ -76,7 +76,8 @@ impl Story {
         });
         self.description = Some(description);
         self.tests += 1;
-        (self.outcome, self.announcement) = (None, None);
+        self.outcome = None;
+        self.announcement = None;
     }
 
     pub fn record(&mut self, entry: Entry) {
@@ -90,7 +91,9 @@ impl Story {
     }
 
     pub fn latest_alarm(&self) -> Option<&Entry> {
-        (self.log.iter()).rfind(|entry| entry.kind == Some(EventKind::Alarm))
+        self.log
+            .iter()
+            .rfind(|entry| entry.kind == Some(EventKind::Alarm))
     }
 
     /// Whether a test has begun and not ended.
@@ -116,13 +119,13 @@ pub struct Moment {
     pub quitting: bool,
 }
 
-/// How a monitor stands with its run.
+/// The state of a monitor's connection to its run.
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub enum Link {
     Open,
     /// The run has said that it is over.
     Ended,
-    /// It went away without a word.
+    /// The connection closed before the run said that it was over.
     Lost,
 }
 
@@ -137,6 +140,16 @@ pub struct Playback {
     pub reading: bool,
     /// The recording stops short of its proper end.
     pub cut_short: bool,
+}
+
+/// How far a campaign has come.
+#[derive(Debug, Clone, Copy)]
+pub struct CampaignProgress {
+    /// Of the present test, from 1.
+    pub number: usize,
+    pub tests: usize,
+    /// The wall time that the rest of the campaign will take.
+    pub left_s: f64,
 }
 
 /// Whose screen this is.
@@ -192,7 +205,8 @@ impl Scene {
 
     /// Whether the bench does nothing until the operator arms it.
     pub fn awaits_arming(&self) -> bool {
-        let (status, story) = (&self.moment.status, &self.story);
+        let status = &self.moment.status;
+        let story = &self.story;
         let at_rest = !story.testing() || self.state() == State::Boot;
         let live = matches!(self.role, Role::Owner | Role::Monitor(Link::Open));
         live && at_rest && !(status.armed || status.tripped || self.moment.quitting)
@@ -208,12 +222,15 @@ impl Scene {
         Some((played_s.min(whole_s), whole_s))
     }
 
-    /// The number of a campaign's present test, how many it has, and its wall time left.
-    pub fn campaign_progress(&self) -> Option<(usize, usize, f64)> {
+    pub fn campaign_progress(&self) -> Option<CampaignProgress> {
         let agenda = self.story.agenda.as_ref()?;
         let judged = || agenda.tests.iter().filter(|t| t.verdict.is_some()).count();
         let number = agenda.current.map_or_else(judged, |index| index + 1);
         let left_s = agenda.later_s + self.moment.left_s.unwrap_or(0.0);
-        Some((number, agenda.tests.len(), left_s))
+        Some(CampaignProgress {
+            number,
+            tests: agenda.tests.len(),
+            left_s,
+        })
     }
 }

@@ -69,7 +69,8 @@ impl Slice {
 
     /// The least and the greatest value.
     pub fn range(&self, trace: Trace) -> Option<(f64, f64)> {
-        let (low, high) = (self.low[trace as usize], self.high[trace as usize]);
+        let low = self.low[trace as usize];
+        let high = self.high[trace as usize];
         (low <= high).then(|| (low.into(), high.into()))
     }
 

@@ -46,11 +46,10 @@ pub fn find(folder: Option<&Path>) -> Result<Vec<Run>> {
         Some(folder) => Error::input("no run of yours is writing here").in_file(folder),
         None => Error::input("no run or campaign of yours is under way"),
     };
-    Err(error.remedy(match others.is_empty() {
-        true => {
-            "Start one as this user, or see a finished one with `swellbench replay DIR`.".into()
-        }
-        false => format!("These are under way: {}.", others.join(", ")),
+    Err(error.remedy(if others.is_empty() {
+        "Start one as this user, or see a finished one with `swellbench replay DIR`.".into()
+    } else {
+        format!("These are under way: {}.", others.join(", "))
     }))
 }
 
@@ -75,7 +74,8 @@ impl Run {
             Ok(scene) => progress::line(&scene),
             Err(error) => error.to_string(),
         };
-        let (folder, process) = (&self.greeting.folder, self.greeting.process);
+        let folder = &self.greeting.folder;
+        let process = self.greeting.process;
         format!("{folder} (process {process}): {standing}")
     }
 

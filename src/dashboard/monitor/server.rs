@@ -96,10 +96,8 @@ fn accept(listener: &UnixListener, shared: &Arc<Shared>) {
             thread::sleep(FAREWELL);
             continue;
         };
-        let (taken, seat) = (
-            shared.monitors.fetch_add(1, SeqCst),
-            Seat(Arc::clone(shared)),
-        );
+        let taken = shared.monitors.fetch_add(1, SeqCst);
+        let seat = Seat(Arc::clone(shared));
         if taken < MOST_MONITORS {
             // Whatever goes wrong, the monitor sees its connection close.
             let _ = spawn(move || drop(serve(&stream, &seat)));

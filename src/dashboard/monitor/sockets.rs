@@ -34,10 +34,13 @@ impl Sockets {
     fn open_at(path: &Path, user: u32) -> io::Result<Self> {
         DirBuilder::new().recursive(true).mode(0o700).create(path)?;
         let handle = File::open(path)?;
-        let (folder, entry) = (handle.metadata()?, fs::symlink_metadata(path)?);
-        match folder.uid() == user && entry.uid() == user && folder.mode() & 0o077 == 0 {
-            true => Ok(Self { handle }),
-            false => Err(io::Error::other("is open to other users")),
+        let folder = handle.metadata()?;
+        let entry = fs::symlink_metadata(path)?;
+        let is_private = folder.uid() == user && entry.uid() == user && folder.mode() & 0o077 == 0;
+        if is_private {
+            Ok(Self { handle })
+        } else {
+            Err(io::Error::other("is open to other users"))
         }
     }
 
@@ -71,7 +74,10 @@ impl Sockets {
         paths.sort();
         let connect = |path: &PathBuf| {
             let connected = UnixStream::connect(path);
-            if (connected.as_ref()).is_err_and(|e| e.kind() == io::ErrorKind::ConnectionRefused) {
+            if connected
+                .as_ref()
+                .is_err_and(|e| e.kind() == io::ErrorKind::ConnectionRefused)
+            {
                 // Another monitor may have been first.
                 let _ = fs::remove_file(path);
             }

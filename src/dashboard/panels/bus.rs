@@ -7,16 +7,17 @@ use ratatui::text::{Line, Span};
 
 use super::theme::{self, BAD, GOOD, MUTED, PLAIN, pair, span};
 use crate::dashboard::controls::Controls;
-use crate::dashboard::format::{count, number};
 use crate::dashboard::model::Scene;
+use crate::number::{compact, count};
 use crate::rig::BusReport;
 
 pub fn draw(scene: &Scene, controls: &Controls, area: Rect, buffer: &mut Buffer) {
     let bus = &scene.moment.status.bus;
     if bus.devices.is_empty() {
-        let text = match scene.has_rig() {
-            true => "The bus has not reported yet.",
-            false => "A simulation has no bus.",
+        let text = if scene.has_rig() {
+            "The bus has not reported yet."
+        } else {
+            "A simulation has no bus."
         };
         return theme::remark(
             text,
@@ -106,7 +107,7 @@ type Figures = [(&'static str, Span<'static>); 3];
 fn counters(bus: &BusReport) -> [(String, Figures); 2] {
     let measured = |value: Option<f64>, unit| {
         span(
-            value.map_or("not in use".into(), |v| format!("{} {unit}", number(v))),
+            value.map_or("not in use".into(), |v| format!("{} {unit}", compact(v))),
             PLAIN,
         )
     };

@@ -12,8 +12,8 @@ use ratatui::widgets::{Row, Table, Widget};
 use super::theme::{self, ACCENT, BAD, CAUTION, GOOD, MUTED, PLAIN, span};
 use crate::bench::{Agenda, AgendaItem};
 use crate::dashboard::controls::Controls;
-use crate::dashboard::format::number;
 use crate::dashboard::model::Scene;
+use crate::number::compact;
 
 const HEADS: [&str; 6] = ["test", "verdict", "mean kW", "sea", "controller", "variant"];
 /// The widths of the columns that hold none of the user's text.
@@ -60,11 +60,9 @@ fn widths(tests: &[AgendaItem], room: u16) -> [u16; 3] {
         texts.fold(HEADS[3 + i].len(), usize::max).min(room.into()) as u16
     });
     while widths.iter().sum::<u16>() > room {
-        widths
-            .iter_mut()
-            .max()
-            .into_iter()
-            .for_each(|widest| *widest -= 1);
+        if let Some(widest) = widths.iter_mut().max() {
+            *widest -= 1;
+        }
     }
     widths
 }
@@ -106,7 +104,7 @@ pub fn draw(scene: &Scene, controls: &Controls, area: Rect, buffer: &mut Buffer)
         };
         let kw = test
             .mean_electrical_power_w
-            .map(|watts| number(watts / 1e3));
+            .map(|watts| compact(watts / 1e3));
         let ordinal = right(span((index + 1).to_string(), style));
         let cells = [
             ordinal,

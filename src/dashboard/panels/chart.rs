@@ -9,8 +9,8 @@ use ratatui::widgets::Widget;
 use super::plot::{Axis, GUTTER, Plot, is_dwarfed};
 use super::theme::{self, CAUTION, MUTED, PLAIN, STRONG, span};
 use crate::dashboard::controls::Controls;
-use crate::dashboard::format::{self, number};
 use crate::dashboard::model::{Scene, Slice, Trace};
+use crate::number::{self, compact};
 
 /// The cells right of the plot, where a letter tells each trace from the other without colour.
 const MARGIN: u16 = 2;
@@ -92,24 +92,28 @@ impl Chart {
     }
 
     pub fn draw(&self, scene: &Scene, controls: &Controls, area: Rect, buffer: &mut Buffer) {
-        let (moment, window) = (&scene.moment, controls.window(scene, 0));
+        let moment = &scene.moment;
+        let window = controls.window(scene, 0);
         let at_end = match controls.held_s {
             Some(_) => moment.strip.last(),
             None => moment.now.as_ref(),
         };
-        let ranges =
-            (moment.strip.iter()).flat_map(|slice| self.series.iter().map(|s| s.range(slice)));
+        let ranges = moment
+            .strip
+            .iter()
+            .flat_map(|slice| self.series.iter().map(|s| s.range(slice)));
         let values = ranges.flatten().flat_map(<[f64; 2]>::from);
         let (title, limits) = match self.limits.first() {
             Some(&limit) if is_dwarfed(values.clone(), limit) => (
-                format!("{}, trip {}", self.title, format::tick(limit)),
+                format!("{}, trip {}", self.title, number::tick(limit)),
                 &[][..],
             ),
             _ => (self.title.clone(), &self.limits[..]),
         };
-        let (block, legend) = (theme::panel(&title), self.legend(at_end));
+        let block = theme::panel(&title);
+        let legend = self.legend(at_end);
         let wide = title.len() + legend.width() + 6 <= usize::from(area.width);
-        let extent = format::span(controls.span_s());
+        let extent = number::span(controls.span_s());
         let block = match (wide, controls.held_s) {
             (true, _) => block.title(legend),
             (false, None) => block.title(theme::caption(extent)).title_bottom(legend),
@@ -152,7 +156,7 @@ impl Chart {
     fn legend(&self, slice: Option<&Slice>) -> Line<'static> {
         let mut line = Line::default().right_aligned();
         for series in &self.series {
-            let value = number(series.last(slice).unwrap_or(f64::NAN));
+            let value = compact(series.last(slice).unwrap_or(f64::NAN));
             line.extend([
                 span(format!(" {}", series.letter), series.style().bold()),
                 span(format!(" {} ", series.name), series.style()),
@@ -209,7 +213,9 @@ fn valve(plot: &Plot, strip: &[Slice], column: impl Fn(f64) -> f64, buffer: &mut
             {
                 let from = plot.column(column(strip[i.saturating_sub(1)].at_s) + 1.0);
                 let to = plot.column(column(slice.at_s));
-                (from.min(to)..=to).for_each(|x| buffer.set_string(x, row, symbol, style));
+                for x in from.min(to)..=to {
+                    buffer.set_string(x, row, symbol, style);
+                }
             }
         }
     }
@@ -220,12 +226,12 @@ fn time_axis(plot: &Plot, scene: &Scene, controls: &Controls, row: u16, buffer: 
     let now_s = scene.moment.now.map_or(0.0, |now| now.at_s);
     let end = match controls.held_s {
         Some(held_s) => {
-            let ago = format::clock((now_s - held_s) * controls.pace(scene));
+            let ago = number::clock((now_s - held_s) * controls.pace(scene));
             (format!(" paused, {ago} ago "), CAUTION)
         }
         None => (" now ".to_owned(), MUTED),
     };
-    let before = |share: f64| (format!(" -{} ", format::span(share * span_s)), MUTED);
+    let before = |share: f64| (format!(" -{} ", number::span(share * span_s)), MUTED);
     for (share, (text, style)) in [(0.0, before(1.0)), (0.5, before(0.5)), (1.0, end)] {
         let x = plot.x.low + share * (plot.x.high - plot.x.low);
         plot.label(&text, x, row, style, buffer);

@@ -9,8 +9,8 @@ use ratatui::widgets::{BorderType, Clear, Widget};
 use super::theme::{self, ACCENT, BAD, CAUTION, MUTED, PLAIN, STRONG, span};
 use crate::control::Parameter;
 use crate::dashboard::controls::{Dialog, Tuning};
-use crate::dashboard::format::setting;
 use crate::dashboard::model::Scene;
+use crate::number::setting;
 use crate::record::RigKind;
 
 const WIDTH: u16 = 72;
@@ -29,12 +29,11 @@ pub fn draw(dialog: &Dialog, scene: &Scene, area: Rect, buffer: &mut Buffer) {
         .is_some_and(|about| about.rig != RigKind::Ethercat);
     let (title, lines, keys) = match dialog {
         Dialog::Arm => {
-            let text = match virtual_rig {
-                true => "The virtual shaft will turn, and the test will start.",
-                false => {
-                    "Torque will flow and the shaft will turn. See that the guards are shut, \
+            let text = if virtual_rig {
+                "The virtual shaft will turn, and the test will start."
+            } else {
+                "Torque will flow and the shaft will turn. See that the guards are shut, \
                     that everyone is clear, and that the emergency stop is within reach."
-                }
             };
             ("Arm the bench?", prose(text), "y arm · any other key: no")
         }

@@ -7,12 +7,12 @@ use ratatui::text::Line;
 
 use super::chart::Series;
 use super::figures;
-use super::overview::{torques, trip_speed_rad_s};
+use super::overview::torques;
 use super::plot::{Axis, GUTTER, Plot, is_dwarfed};
 use super::theme::{self, CAUTION, GREY, MUTED, STRONG, span};
 use crate::dashboard::controls::Controls;
-use crate::dashboard::format::{self, number, tick};
-use crate::dashboard::model::{Scene, Slice, Trace};
+use crate::dashboard::model::{Scale, Scene, Slice, Trace};
+use crate::number::{self, compact, tick};
 use crate::record::Description;
 use crate::scaling::Machine;
 use crate::units::RigSpeed;
@@ -21,7 +21,7 @@ use crate::units::RigSpeed;
 type Curve = Vec<(f64, f64)>;
 
 /// The limits of the generator and, on the rig, of the motor.
-fn limits(about: &Description, rig_scale: bool, trip_rad_s: f64) -> Vec<Curve> {
+fn limits(about: &Description, scale: Scale, trip_rad_s: f64) -> Vec<Curve> {
     let of = |machine: &Machine| {
         let speeds = (0..=60).map(|point| trip_rad_s * f64::from(point) / 60.0);
         speeds
@@ -33,28 +33,45 @@ fn limits(about: &Description, rig_scale: bool, trip_rad_s: f64) -> Vec<Curve> {
         .generator_limit
         .iter()
         .filter(|point| point.0 <= 1.001 * trip_rad_s);
-    match rig_scale {
-        true => vec![of(&limits.rig_generator), of(&limits.rig_motor)],
-        false => vec![within.copied().collect()],
+    match scale {
+        Scale::Rig => vec![of(&limits.rig_generator), of(&limits.rig_motor)],
+        Scale::Prototype => vec![within.copied().collect()],
     }
 }
 
-/// The middle of a slice's speeds, and the range of its torque.
-fn stroke(slice: &Slice, speed: Trace, series: &Series) -> Option<(f64, (f64, f64))> {
+/// A slice as an upright line in the plane.
+#[derive(Clone, Copy)]
+struct Stroke {
+    /// The middle of the slice's speeds.
+    rad_s: f64,
+    low_nm: f64,
+    high_nm: f64,
+}
+
+fn stroke(slice: &Slice, speed: Trace, series: &Series) -> Option<Stroke> {
     let (slowest, fastest) = slice.range(speed)?;
-    Some((slowest.midpoint(fastest), series.range(slice)?))
+    let (low_nm, high_nm) = series.range(slice)?;
+    Some(Stroke {
+        rad_s: slowest.midpoint(fastest),
+        low_nm,
+        high_nm,
+    })
 }
 
 pub fn draw(scene: &Scene, controls: &Controls, area: Rect, buffer: &mut Buffer) {
-    let rig_scale = controls.rig_scale;
-    let speed = if rig_scale {
+    let scale = controls.scale;
+    let speed = if scale == Scale::Rig {
         Trace::RigSpeed
     } else {
         Trace::Speed
     };
     let title = format!(
         "{}, {}, against speed, {}",
-        if rig_scale { "Rig torque" } else { "Torque" },
+        if scale == Scale::Rig {
+            "Rig torque"
+        } else {
+            "Torque"
+        },
         Trace::GeneratorTorque.unit(),
         speed.unit()
     );
@@ -65,49 +82,54 @@ pub fn draw(scene: &Scene, controls: &Controls, area: Rect, buffer: &mut Buffer)
     };
     let trail = theme::caption(format!(
         "{paused}trail of {}",
-        format::span(controls.span_s())
+        number::span(controls.span_s())
     ));
     let [top, bottom] = Layout::vertical([Fill(1), Length(5)]).areas(area);
     let inner = theme::frame(theme::panel(&title).title(trail), top, buffer);
     let Some(about) = scene.description() else {
         return theme::remark("No test has begun.", inner, buffer);
     };
-    let (strip, series) = (&scene.moment.strip, torques(scene, rig_scale));
+    let strip = &scene.moment.strip;
+    let series = torques(scene, scale);
     let point = controls
         .held_s
         .map_or(scene.moment.now.as_ref(), |_| strip.last());
-    let trip = trip_speed_rad_s(about, rig_scale);
+    let trip = scale.trip_speed_rad_s(about);
 
     let strokes = || {
         strip
             .iter()
             .flat_map(|slice| series.iter().flat_map(|s| stroke(slice, speed, s)))
     };
-    let mut limits = limits(about, rig_scale, trip);
+    let mut limits = limits(about, scale, trip);
     let least_nm = limits
         .iter()
         .flatten()
         .fold(f64::MAX, |least, point| point.1.min(least));
-    let mut torques = strokes().flat_map(|s| <[f64; 2]>::from(s.1));
+    let mut torques = strokes().flat_map(|s| [s.low_nm, s.high_nm]);
     let far =
-        is_dwarfed(strokes().map(|s| s.0), trip) && torques.all(|nm| nm.abs() < 0.5 * least_nm);
-    limits.retain(|_| !far);
+        is_dwarfed(strokes().map(|s| s.rad_s), trip) && torques.all(|nm| nm.abs() < 0.5 * least_nm);
+    if far {
+        limits.clear();
+    }
     // The directions in which the limits are drawn.
-    let signs: &[f64] = match (far, about.limits.reverses) {
-        (true, _) => &[],
-        (_, true) => &[1.0, -1.0],
-        _ => &[1.0],
+    let signs: &[f64] = if far {
+        &[]
+    } else if about.limits.reverses {
+        &[1.0, -1.0]
+    } else {
+        &[1.0]
     };
     // Noise at a standstill must not open a quadrant that the shaft never enters.
     let speeds = strokes()
-        .map(|s| s.0)
+        .map(|s| s.rad_s)
         .filter(|rad_s| far || rad_s.abs() > 0.01 * trip);
     let x = Axis::around(speeds.chain(signs.iter().map(|sign| 1.02 * sign * trip)));
     let bounds = limits
         .iter()
         .flatten()
         .flat_map(|point| signs.iter().map(|sign| sign * point.1));
-    let y = Axis::around(strokes().flat_map(|s| <[f64; 2]>::from(s.1)).chain(bounds));
+    let y = Axis::around(strokes().flat_map(|s| [s.low_nm, s.high_nm]).chain(bounds));
     let cells = Rect {
         x: inner.x + GUTTER - 1,
         width: inner.width - GUTTER + 1,
@@ -126,7 +148,9 @@ pub fn draw(scene: &Scene, controls: &Controls, area: Rect, buffer: &mut Buffer)
     }
     for sign in signs {
         let column = plot.column(sign * trip);
-        (cells.top()..cells.bottom()).for_each(|y| buffer.set_string(column, y, "┆", CAUTION));
+        for y in cells.top()..cells.bottom() {
+            buffer.set_string(column, y, "┆", CAUTION);
+        }
         for ends in limits.iter().flat_map(|limit| limit.windows(2)) {
             for side in signs {
                 let [from, to] = [ends[0], ends[1]].map(|(x, y)| (sign * x, side * y));
@@ -134,10 +158,9 @@ pub fn draw(scene: &Scene, controls: &Controls, area: Rect, buffer: &mut Buffer)
             }
         }
     }
-    series
-        .iter()
-        .rev()
-        .for_each(|series| add_trail(&mut plot, strip, speed, series));
+    for series in series.iter().rev() {
+        add_trail(&mut plot, strip, speed, series);
+    }
     plot.render(buffer);
     for (limit, series) in limits.iter().zip(&series) {
         if let Some(&(x, y)) = limit.get(limit.len() / 5) {
@@ -189,13 +212,19 @@ pub fn draw(scene: &Scene, controls: &Controls, area: Rect, buffer: &mut Buffer)
 fn add_trail(plot: &mut Plot, strip: &[Slice], speed: Trace, series: &Series) {
     let mut before = None;
     for slice in strip {
-        let stroke = stroke(slice, speed, series);
-        if let Some((x, (low, high))) = stroke {
-            plot.line((x, low), (x, high), series.colour);
-            let middle = (x, low.midpoint(high));
-            plot.line(before.unwrap_or(middle), middle, series.colour);
-        }
-        before = stroke.map(|(x, (low, high))| (x, low.midpoint(high)));
+        let Some(Stroke {
+            rad_s,
+            low_nm,
+            high_nm,
+        }) = stroke(slice, speed, series)
+        else {
+            before = None;
+            continue;
+        };
+        plot.line((rad_s, low_nm), (rad_s, high_nm), series.colour);
+        let middle = (rad_s, low_nm.midpoint(high_nm));
+        plot.line(before.unwrap_or(middle), middle, series.colour);
+        before = Some(middle);
     }
 }
 
@@ -208,8 +237,8 @@ fn draw_readings(
 ) {
     let [left, right] = Layout::horizontal([Fill(1); 2]).areas(area);
     let rad_s = rad_s.unwrap_or(f64::NAN);
-    let rpm = number(rad_s * 30.0 / std::f64::consts::PI);
-    let speed = format!("{:>6} rad/s {rpm:>6} rpm", number(rad_s));
+    let rpm = compact(rad_s * 30.0 / std::f64::consts::PI);
+    let speed = format!("{:>6} rad/s {rpm:>6} rpm", compact(rad_s));
     let mut lines = vec![Line::from(vec![
         span("  speed     ", MUTED),
         span(speed, STRONG),
@@ -222,7 +251,11 @@ fn draw_readings(
                 series.style(),
             ),
             span(
-                format!("{:>6} N m   {:>6} kW", number(nm), number(nm * rad_s / 1e3)),
+                format!(
+                    "{:>6} N m   {:>6} kW",
+                    compact(nm),
+                    compact(nm * rad_s / 1e3)
+                ),
                 STRONG,
             ),
         ]));

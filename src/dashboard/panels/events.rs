@@ -10,7 +10,8 @@ use crate::dashboard::model::{Entry, Scene};
 use crate::record::EventKind;
 
 pub fn draw(scene: &Scene, controls: &Controls, area: Rect, buffer: &mut Buffer) {
-    let (story, newer) = (&scene.story, controls.row.unwrap_or(0));
+    let story = &scene.story;
+    let newer = controls.row.unwrap_or(0);
     let caption = match newer {
         0 => "newest first · ↑ ↓ scroll".to_owned(),
         _ => format!("{newer} newer above · ↑ ↓ scroll"),
@@ -18,9 +19,12 @@ pub fn draw(scene: &Scene, controls: &Controls, area: Rect, buffer: &mut Buffer)
     let block = theme::panel("Events").title(theme::caption(caption));
     let inner = theme::frame(block, area, buffer);
     let several = story.tests > 1;
-    let stamp = |clock: &str, test: &str, sea: &str| match several {
-        true => format!("{clock:>8} {test:>4} {sea:>8}  "),
-        false => format!("{clock:>8} {sea:>8}  "),
+    let stamp = |clock: &str, test: &str, sea: &str| {
+        if several {
+            format!("{clock:>8} {test:>4} {sea:>8}  ")
+        } else {
+            format!("{clock:>8} {sea:>8}  ")
+        }
     };
     let heads = span(stamp("time", "test", "sea, s") + "kind", MUTED);
     let entries = story.log.iter().rev().skip(newer).flat_map(|entry| {

@@ -4,18 +4,17 @@ use ratatui::buffer::Buffer;
 use ratatui::layout::Rect;
 use ratatui::text::Line;
 
-use super::overview::trip_speed_rad_s;
 use super::theme::{self, ACCENT, CAUTION, MUTED, PLAIN, STRONG, pair, span};
 use crate::dashboard::controls::Controls;
-use crate::dashboard::format::{latency, number, setting};
-use crate::dashboard::model::{Scene, Trace};
+use crate::dashboard::model::{Scale, Scene, Trace};
+use crate::number::{compact, latency, setting};
 use crate::units::RigSpeed;
 
 /// A load above this share of its limit is marked.
 const NEAR_LIMIT: f64 = 0.9;
 
 fn with_unit(value: Option<f64>, unit: &str) -> String {
-    value.map_or("-".into(), |value| format!("{} {unit}", number(value)))
+    value.map_or("-".into(), |value| format!("{} {unit}", compact(value)))
 }
 
 /// A mean, once there is one.
@@ -35,10 +34,11 @@ pub fn loads(scene: &Scene, width: u16) -> Vec<Line<'static>> {
         return Vec::new();
     };
     let size = |trace| now.last(trace).unwrap_or(0.0).abs();
-    let (rad_s, limits) = (size(Trace::RigSpeed), &about.limits);
+    let rad_s = size(Trace::RigSpeed);
+    let limits = &about.limits;
     let speed = RigSpeed { rad_s };
     let shares = [
-        ("speed", rad_s / trip_speed_rad_s(about, true)),
+        ("speed", rad_s / Scale::Rig.trip_speed_rad_s(about)),
         (
             "motor",
             size(Trace::RigMotorTorque) / limits.rig_motor.limit(speed).nm,
@@ -66,8 +66,10 @@ pub fn loads(scene: &Scene, width: u16) -> Vec<Line<'static>> {
 }
 
 pub fn draw_column(scene: &Scene, controls: &Controls, area: Rect, buffer: &mut Buffer) {
-    let (status, width) = (&scene.moment.status, area.width - 4);
-    let (merit, timing) = (&status.merit, &status.timing);
+    let status = &scene.moment.status;
+    let width = area.width - 4;
+    let merit = &status.merit;
+    let timing = &status.timing;
     let row = |label: &str, value: String| pair(label, span(value, PLAIN), width);
     let kw = |watts: f64| mean(scene, watts / 1e3, "kW");
     let mut test = vec![
@@ -113,15 +115,15 @@ pub fn draw_column(scene: &Scene, controls: &Controls, area: Rect, buffer: &mut 
             ("torque", f.turbine_torque),
             ("time", 1.0 / f.time),
         ];
-        named.map(|(name, ratio)| row(name, format!("× {}", number(ratio))))
+        named.map(|(name, ratio)| row(name, format!("× {}", compact(ratio))))
     });
-    let scale = if controls.rig_scale {
+    let title = if controls.scale == Scale::Rig {
         "Prototype, so far"
     } else {
         "So far"
     };
     let sections = [
-        (scale, test),
+        (title, test),
         (
             "Wake-up jitter",
             if timing.real_time { jitter } else { Vec::new() },
@@ -139,7 +141,8 @@ pub fn draw_column(scene: &Scene, controls: &Controls, area: Rect, buffer: &mut 
         let height = if more { needs(lines) } else { rest.height };
         let inner = theme::frame(theme::panel(title), Rect { height, ..rest }, buffer);
         theme::lines(lines.clone(), inner, buffer);
-        (rest.y, rest.height) = (rest.y + height, rest.height - height);
+        rest.y += height;
+        rest.height -= height;
         if !more {
             break;
         }
@@ -148,7 +151,8 @@ pub fn draw_column(scene: &Scene, controls: &Controls, area: Rect, buffer: &mut 
 
 pub fn draw_rows(scene: &Scene, controls: &Controls, area: Rect, buffer: &mut Buffer) {
     let status = &scene.moment.status;
-    let (merit, wakeup) = (&status.merit, &status.timing.wakeup_us);
+    let merit = &status.merit;
+    let wakeup = &status.timing.wakeup_us;
     let row = |title: &str, figures: &[(&str, String)]| {
         let mut line = Line::from(span(format!(" {title:<9}"), STRONG));
         for (label, value) in figures {
@@ -177,7 +181,7 @@ pub fn draw_rows(scene: &Scene, controls: &Controls, area: Rect, buffer: &mut Bu
         ("worst", latency(wakeup.max)),
     ];
     let test = row(
-        if controls.rig_scale {
+        if controls.scale == Scale::Rig {
             "Prototype"
         } else {
             "So far"

@@ -4,11 +4,12 @@ use ratatui::text::Line;
 
 use super::theme::{ACCENT, BAD, CAUTION, PLAIN, badge, span};
 use crate::dashboard::controls::{Controls, Dialog};
-use crate::dashboard::format::clock;
-use crate::dashboard::model::{Link, Role, Scene};
+use crate::dashboard::model::{Link, Role, Scale, Scene};
+use crate::number::clock;
 
 pub fn banner(scene: &Scene, controls: &Controls) -> Option<Line<'static>> {
-    let (story, moment) = (&scene.story, &scene.moment);
+    let story = &scene.story;
+    let moment = &scene.moment;
     let silence = || clock(moment.age_s);
     let over = |length_s| moment.end_s >= length_s;
     let (word, style, text) = match (&controls.notice, &scene.role) {
@@ -64,12 +65,13 @@ pub fn banner(scene: &Scene, controls: &Controls) -> Option<Line<'static>> {
 }
 
 pub fn keys(scene: &Scene, controls: &Controls, width: u16) -> Line<'static> {
-    let scale = match controls.rig_scale {
-        true => ("u", "prototype scale"),
-        false => ("u", "rig scale"),
+    let scale = match controls.scale {
+        Scale::Rig => ("u", "prototype scale"),
+        Scale::Prototype => ("u", "rig scale"),
     };
     let zoom = ("+ -", "zoom");
-    let (mut stops, mut keys) = (Vec::new(), Vec::new());
+    let mut stops = Vec::new();
+    let mut keys = Vec::new();
     match &scene.role {
         Role::Replay(playback) => keys.extend([
             ("q", "quit"),

@@ -7,8 +7,8 @@ use ratatui::text::{Line, Span};
 use super::theme::{self, ACCENT, BAD, CAUTION, GOOD, MUTED, PLAIN, STRONG, badge, span};
 use crate::bench::Outcome;
 use crate::dashboard::controls::{Controls, View};
-use crate::dashboard::format::{clock, count, tick};
 use crate::dashboard::model::{Link, Role, Scene};
+use crate::number::{clock, count, tick};
 use crate::record::{RigKind, State};
 
 pub const ROWS: u16 = 4;
@@ -33,9 +33,10 @@ fn state(scene: &Scene) -> Span<'static> {
         (None, state @ State::SlowDown) => (state.name(), CAUTION),
         (None, state) => (state.name(), ACCENT),
     };
-    match scene.is_stale() {
-        true => badge(format!("STALE: was {name}"), BAD),
-        false => badge(name.to_uppercase(), style),
+    if scene.is_stale() {
+        badge(format!("STALE: was {name}"), BAD)
+    } else {
+        badge(name.to_uppercase(), style)
     }
 }
 
@@ -90,7 +91,8 @@ fn progress(scene: &Scene, width: u16) -> Line<'static> {
     };
     let mut parts = vec![format!("{played_s:.0} of {whole_s:.0} s")];
     if let Some(playback) = scene.playback() {
-        let (at_s, length_s) = (playback.position_s, playback.length_s);
+        let at_s = playback.position_s;
+        let length_s = playback.length_s;
         share = if length_s > 0.0 { at_s / length_s } else { 0.0 };
         let more = if playback.reading { ", reading on" } else { "" };
         parts.push(format!("{} of {}{more}", clock(at_s), clock(length_s)));
@@ -107,8 +109,13 @@ fn progress(scene: &Scene, width: u16) -> Line<'static> {
             .left_s
             .map(|left_s| format!("{} left", clock(left_s))),
     );
-    if let Some((number, all, left_s)) = scene.campaign_progress() {
-        parts.push(format!("test {number} of {all} ({} left)", clock(left_s)));
+    if let Some(campaign) = scene.campaign_progress() {
+        parts.push(format!(
+            "test {} of {} ({} left)",
+            campaign.number,
+            campaign.tests,
+            clock(campaign.left_s)
+        ));
     }
     let percent = span(format!(" {:>3.0} %  ", (100.0 * share).floor()), STRONG);
     let text = span(parts.join(" · "), PLAIN);
@@ -125,7 +132,8 @@ fn progress(scene: &Scene, width: u16) -> Line<'static> {
 }
 
 fn health(scene: &Scene, width: u16) -> Line<'static> {
-    let (story, status) = (&scene.story, &scene.moment.status);
+    let story = &scene.story;
+    let status = &scene.moment.status;
     let standing = |test| status.tripped || (test == story.tests && story.testing());
     let mut line = Line::from(" ");
     let alarm = story.latest_alarm();
@@ -169,12 +177,15 @@ fn health(scene: &Scene, width: u16) -> Line<'static> {
 }
 
 fn tabs(chosen: View) -> Line<'static> {
-    let tab = |(view, key, name): (View, char, &str)| match view == chosen {
-        true => vec![badge(format!("{key} {name}"), ACCENT)],
-        false => vec![
-            span(format!(" {key} "), ACCENT),
-            span(format!("{name} "), PLAIN),
-        ],
+    let tab = |(view, key, name): (View, char, &str)| {
+        if view == chosen {
+            vec![badge(format!("{key} {name}"), ACCENT)]
+        } else {
+            vec![
+                span(format!(" {key} "), ACCENT),
+                span(format!("{name} "), PLAIN),
+            ]
+        }
     };
     View::ALL.into_iter().flat_map(tab).collect()
 }

@@ -8,7 +8,7 @@ use ratatui::widgets::Widget;
 
 use super::plot::GUTTER;
 use super::theme::{self, ACCENT, CAUTION, MUTED, span};
-use crate::dashboard::format::{latency, tick};
+use crate::number::{latency, tick};
 use crate::realtime::Percentiles;
 
 /// As in [`Percentiles::bins`].
@@ -39,7 +39,8 @@ pub fn draw(name: &str, latencies: &Percentiles, cycle_us: f64, area: Rect, buff
     let Some(most) = latencies.bins.iter().map(|bin| bin.1).max() else {
         return theme::remark("Nothing has been measured.", inner, buffer);
     };
-    let (left, width) = (inner.x + GUTTER, inner.width.saturating_sub(GUTTER + 1));
+    let left = inner.x + GUTTER;
+    let width = inner.width.saturating_sub(GUTTER + 1);
     if inner.is_empty() || width == 0 {
         return;
     }
@@ -60,11 +61,14 @@ pub fn draw(name: &str, latencies: &Percentiles, cycle_us: f64, area: Rect, buff
         );
     }
     let deadline = column(place(cycle_us));
-    (inner.top()..inner.bottom()).for_each(|y| buffer.set_string(deadline, y, "┆", CAUTION));
+    for y in inner.top()..inner.bottom() {
+        buffer.set_string(deadline, y, "┆", CAUTION);
+    }
     let room = usize::from(inner.right().saturating_sub(deadline + 1));
     buffer.set_stringn(deadline + 1, inner.y, "one cycle", room, CAUTION);
     for &(edge_us, count) in &latencies.bins {
-        let (bin, height) = (place(edge_us).round(), eighths((count as f64).log10()));
+        let bin = place(edge_us).round();
+        let height = eighths((count as f64).log10());
         let style = if edge_us > 1.01 * cycle_us {
             CAUTION
         } else {
@@ -81,7 +85,8 @@ pub fn draw(name: &str, latencies: &Percentiles, cycle_us: f64, area: Rect, buff
     for decade in 0..(bins / BINS_PER_DECADE).ceil() as i32 {
         let us = FIRST_EDGE_US * 10_f64.powi(decade);
         let label = span(format!("┴{}", latency(us).replace(".0", "")), MUTED);
-        let (x, length) = (column(place(us).round()), label.width() as u16);
+        let x = column(place(us).round());
+        let length = label.width() as u16;
         if x >= free && x + length <= inner.right() {
             label.render(Rect::new(x, inner.bottom(), length, 1), buffer);
             free = x + length + 1;

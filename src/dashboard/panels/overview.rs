@@ -8,8 +8,7 @@ use super::chart::{Chart, Series};
 use super::theme::{BLUE, ORANGE, PURPLE, TEAL};
 use super::{figures, header};
 use crate::dashboard::controls::Controls;
-use crate::dashboard::model::{Scene, Trace};
-use crate::record::Description;
+use crate::dashboard::model::{Scale, Scene, Trace};
 
 /// From this width the figures have a column of their own.
 const WIDE: u16 = 112;
@@ -47,43 +46,32 @@ pub fn draw(scene: &Scene, controls: &Controls, area: Rect, buffer: &mut Buffer)
         let [[a, b], [c, d]] = rows.map(|row| Layout::horizontal([Length(width); 2]).areas(row));
         [a, b, c, d]
     };
-    for (chart, cell) in charts(scene, controls.rig_scale).iter().zip(cells) {
+    for (chart, cell) in charts(scene, controls.scale).iter().zip(cells) {
         chart.draw(scene, controls, cell, buffer);
     }
 }
 
-/// The driving torque and the generator's.
-pub fn torques(scene: &Scene, rig_scale: bool) -> [Series; 2] {
-    let (letter, name, driving, generator) = match (rig_scale, scene.story.chamber) {
-        (true, _) => (
-            'M',
-            "motor",
-            Trace::RigMotorTorque,
-            Trace::RigGeneratorTorque,
-        ),
-        (false, true) => ('T', "turbine", Trace::TurbineTorque, Trace::GeneratorTorque),
-        (false, false) => ('D', "drive", Trace::TurbineTorque, Trace::GeneratorTorque),
+/// The generator's torque and the driving one.
+pub fn torques(scene: &Scene, scale: Scale) -> [Series; 2] {
+    let generator = match scale {
+        Scale::Prototype => Trace::GeneratorTorque,
+        Scale::Rig => Trace::RigGeneratorTorque,
     };
-    [
-        Series::new('G', "generator", generator, ORANGE),
-        Series::new(letter, name, driving, BLUE),
-    ]
+    let driving = match scale {
+        Scale::Rig => Series::new('M', "motor", Trace::RigMotorTorque, BLUE),
+        Scale::Prototype if scene.story.chamber => {
+            Series::new('T', "turbine", Trace::TurbineTorque, BLUE)
+        }
+        Scale::Prototype => Series::new('D', "drive", Trace::TurbineTorque, BLUE),
+    };
+    [Series::new('G', "generator", generator, ORANGE), driving]
 }
 
-/// The lower of the two speeds that trip the bench: the prototype's and the rig's.
-pub fn trip_speed_rad_s(about: &Description, rig_scale: bool) -> f64 {
-    let (limits, ratio) = (&about.limits, about.factors.speed);
-    let on_rig = limits
-        .rig_overspeed_rad_s
-        .min(limits.top_speed_rad_s * ratio);
-    if rig_scale { on_rig } else { on_rig / ratio }
-}
-
-fn speed_chart(scene: &Scene, rig_scale: bool) -> Chart {
+fn speed_chart(scene: &Scene, scale: Scale) -> Chart {
     let about = scene.description();
     let shaft = |trace| [Series::new('S', "shaft", trace, BLUE)];
     let mut twin = Series::new('W', "twin", Trace::TwinSpeed, PURPLE);
-    let mut chart = if rig_scale {
+    let mut chart = if scale == Scale::Rig {
         twin = twin.times(about.map_or(1.0, |about| about.factors.speed));
         Chart::new("Rig speed", &shaft(Trace::RigSpeed))
     } else {
@@ -93,7 +81,7 @@ fn speed_chart(scene: &Scene, rig_scale: bool) -> Chart {
         chart.series.push(twin);
     }
     if let Some(about) = about {
-        let trip = trip_speed_rad_s(about, rig_scale);
+        let trip = scale.trip_speed_rad_s(about);
         chart.limits.push(trip);
         if about.limits.reverses {
             chart.limits.push(-trip);
@@ -103,9 +91,9 @@ fn speed_chart(scene: &Scene, rig_scale: bool) -> Chart {
 }
 
 /// The rig has no air and no water, so this chart keeps the prototype's scale.
-fn sea_chart(scene: &Scene, rig_scale: bool) -> Chart {
+fn sea_chart(scene: &Scene, scale: Scale) -> Chart {
     if scene.story.chamber {
-        let quantity = if rig_scale {
+        let quantity = if scale == Scale::Rig {
             "Prototype pressure"
         } else {
             "Pressure"
@@ -116,7 +104,7 @@ fn sea_chart(scene: &Scene, rig_scale: bool) -> Chart {
             ..Chart::in_thousands(quantity, &[pressure])
         }
     } else {
-        let quantity = if rig_scale {
+        let quantity = if scale == Scale::Rig {
             "Prototype motion"
         } else {
             "Motion"
@@ -127,8 +115,8 @@ fn sea_chart(scene: &Scene, rig_scale: bool) -> Chart {
     }
 }
 
-fn power_chart(rig_scale: bool) -> Chart {
-    if rig_scale {
+fn power_chart(scale: Scale) -> Chart {
+    if scale == Scale::Rig {
         let generator = Series::new('G', "generator", Trace::RigGeneratorPower, ORANGE);
         let motor = Series::new('M', "motor", Trace::RigMotorPower, BLUE);
         Chart::in_thousands("Rig shaft power", &[generator, motor])
@@ -139,12 +127,16 @@ fn power_chart(rig_scale: bool) -> Chart {
     }
 }
 
-fn charts(scene: &Scene, rig_scale: bool) -> [Chart; 4] {
-    let torque = if rig_scale { "Rig torque" } else { "Torque" };
+fn charts(scene: &Scene, scale: Scale) -> [Chart; 4] {
+    let torque = if scale == Scale::Rig {
+        "Rig torque"
+    } else {
+        "Torque"
+    };
     [
-        Chart::new(torque, &torques(scene, rig_scale)),
-        speed_chart(scene, rig_scale),
-        sea_chart(scene, rig_scale),
-        power_chart(rig_scale),
+        Chart::new(torque, &torques(scene, scale)),
+        speed_chart(scene, scale),
+        sea_chart(scene, scale),
+        power_chart(scale),
     ]
 }

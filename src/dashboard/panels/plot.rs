@@ -8,7 +8,7 @@ use ratatui::widgets::Widget;
 use ratatui::widgets::canvas::{self, Canvas};
 
 use super::theme::{CAUTION, MUTED, span};
-use crate::dashboard::format::tick;
+use crate::number::tick;
 
 /// The cells that an axis's labels take, left of its plot.
 pub const GUTTER: u16 = 6;
@@ -96,10 +96,12 @@ impl Plot {
     /// Adds a line. What lies outside is drawn at the edge.
     pub fn line(&mut self, from: (f64, f64), to: (f64, f64), colour: Color) {
         let dot = |(x, y)| {
-            let (across, up) = (2 * self.area.width, 4 * self.area.height);
+            let across = 2 * self.area.width;
+            let up = 4 * self.area.height;
             (self.x.place(x, across).into(), self.y.place(y, up).into())
         };
-        let ((x1, y1), (x2, y2)) = (dot(from), dot(to));
+        let (x1, y1) = dot(from);
+        let (x2, y2) = dot(to);
         self.lines.push(canvas::Line::new(x1, y1, x2, y2, colour));
     }
 
@@ -109,7 +111,11 @@ impl Plot {
         Canvas::default()
             .x_bounds(last(2 * self.area.width))
             .y_bounds(last(4 * self.area.height))
-            .paint(|context| self.lines.iter().for_each(|line| context.draw(line)))
+            .paint(|context| {
+                for line in &self.lines {
+                    context.draw(line);
+                }
+            })
             .render(self.area, buffer);
     }
 

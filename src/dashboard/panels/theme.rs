@@ -43,7 +43,9 @@ pub fn tally(count: u64) -> Span<'static> {
 /// A frame with a title.
 pub fn panel(title: &str) -> Block<'static> {
     let block = Block::bordered().border_type(BorderType::Rounded);
-    (block.border_style(MUTED)).title(span(format!(" {title} "), STRONG))
+    block
+        .border_style(MUTED)
+        .title(span(format!(" {title} "), STRONG))
 }
 
 /// A remark in a frame's edge, on the right.
@@ -125,7 +127,9 @@ pub fn fit(mut line: Line<'static>, width: u16) -> Line<'static> {
 /// Breaks any text into lines, between words where it can.
 pub fn wrap(text: &str, width: u16) -> Vec<String> {
     let width = usize::from(width);
-    let (mut lines, mut line, mut used) = (Vec::new(), String::new(), 0);
+    let mut lines = Vec::new();
+    let mut line = String::new();
+    let mut used = 0;
     for word in printable(text).split(' ') {
         let mut breaks = used + 1 + Span::raw(word).width() > width;
         for letter in (used > 0 && !breaks)

@@ -10,8 +10,8 @@ use super::histogram;
 use super::theme::{self, ACCENT, BLUE, CAUTION, GOOD, MUTED, PLAIN, STRONG, span};
 use crate::bench::Timing;
 use crate::dashboard::controls::Controls;
-use crate::dashboard::format::{latency, tick};
 use crate::dashboard::model::{Scene, Trace};
+use crate::number::{latency, tick};
 use crate::realtime::Percentiles;
 
 pub const LATENCIES: usize = 4;
@@ -36,7 +36,8 @@ pub fn draw(scene: &Scene, controls: &Controls, area: Rect, buffer: &mut Buffer)
             buffer,
         );
     };
-    let (timing, tall) = (&scene.moment.status.timing, area.height >= TALL);
+    let timing = &scene.moment.status.timing;
+    let tall = area.height >= TALL;
     let host = host(scene, tall.then_some(area.width - 4));
     let [table, spread, history, lacks] = Layout::vertical([
         Length(LATENCIES as u16 + 3),
@@ -105,9 +106,10 @@ fn host(scene: &Scene, width: Option<u16>) -> Vec<Line<'static>> {
     let status = &scene.moment.status;
     let unknown = scene.playback().is_some_and(|p| p.reading || p.cut_short);
     if status.host_lacks.is_empty() {
-        return vec![match unknown || status.timing.cycles == 0 {
-            true => span("Not known. Any lack is among the events.", MUTED).into(),
-            false => span("✓ It granted all that the bench asked for real time.", GOOD).into(),
+        return vec![if unknown || status.timing.cycles == 0 {
+            span("Not known. Any lack is among the events.", MUTED).into()
+        } else {
+            span("✓ It granted all that the bench asked for real time.", GOOD).into()
         }];
     }
     let lacks = status.host_lacks.iter();

@@ -3,8 +3,8 @@
 use std::sync::Mutex;
 
 use crate::bench::{Outcome, Status, Summary, Tally};
-use crate::dashboard::format::clock;
 use crate::dashboard::model::{Entry, History, Slicer, Story, lock};
+use crate::number::clock;
 use crate::realtime::{Lack, NS_PER_S};
 use crate::record::{Description, Item, Reader, State};
 use crate::rig::BusReport;
@@ -95,10 +95,9 @@ struct Pass<'a> {
 impl Pass<'_> {
     fn hand_over(&mut self) {
         let mut index = lock(self.index);
-        self.slicer
-            .take()
-            .iter()
-            .for_each(|s| index.history.push(s));
+        for slice in self.slicer.take() {
+            index.history.push(&slice);
+        }
     }
 
     fn checkpoint(&mut self, notable: bool) {
@@ -106,7 +105,8 @@ impl Pass<'_> {
             bus: self.bus.clone(),
             ..self.tally.status()
         };
-        let (at_s, mut index) = (self.at_s, lock(self.index));
+        let at_s = self.at_s;
+        let mut index = lock(self.index);
         index.add(Checkpoint {
             at_s,
             status,
@@ -167,7 +167,9 @@ pub fn fill(index: &Mutex<Index>, mut reader: Reader) {
         at_s: 0.0,
         due_s: 0.0,
     };
-    reader.by_ref().for_each(|item| pass.take(item));
+    for item in reader.by_ref() {
+        pass.take(item);
+    }
     pass.hand_over();
     pass.checkpoint(true);
     let mut index = lock(index);

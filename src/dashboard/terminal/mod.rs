@@ -1,5 +1,6 @@
 //! The terminal, which may stall, be resized or vanish at any time.
 
+mod modes;
 mod outlet;
 pub mod panics;
 mod screen;

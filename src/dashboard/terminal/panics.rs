@@ -22,7 +22,7 @@ pub fn install() {
             let thread = std::thread::current();
             let name = thread.name().unwrap_or("unnamed");
             if cfg!(panic = "abort") {
-                super::screen::restore_now();
+                super::modes::restore_now();
                 return report(panic);
             }
             if name.starts_with("controller") {
@@ -31,8 +31,10 @@ pub fn install() {
             if let Some(held) = lock(&HELD).as_mut() {
                 held.push(format!("thread '{name}' {panic}"));
                 let trace = Backtrace::capture();
-                let captured = trace.status() == BacktraceStatus::Captured;
-                return held.extend(captured.then(|| trace.to_string()));
+                if trace.status() == BacktraceStatus::Captured {
+                    held.push(trace.to_string());
+                }
+                return;
             }
             report(panic);
         }));

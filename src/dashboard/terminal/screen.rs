@@ -1,24 +1,21 @@
 //! The whole terminal, taken over until this is dropped. It asks the terminal no questions,
 //! because some never answer.
 
-use std::io::{self, Write};
+use std::io;
 use std::sync::Arc;
 use std::time::{Duration, Instant};
 
 use crossbeam_channel::{Receiver, Sender};
 use crossterm::event::{self, Event};
-use crossterm::terminal::{disable_raw_mode, enable_raw_mode, is_raw_mode_enabled};
+use crossterm::terminal::{disable_raw_mode, enable_raw_mode};
 use ratatui::backend::{Backend, CrosstermBackend};
 use ratatui::buffer::{Buffer, Cell};
 use ratatui::layout::{Position, Rect, Size};
 use ratatui::style::Color;
 
+use super::modes::{ENTER, LEAVE};
 use super::{Outlet, panics};
 use crate::error::{Error, Result};
-
-/// The alternate screen, no cursor, no wrapping, and pasted text told apart from keys.
-const ENTER: &str = "\x1b[?1049h\x1b[?25l\x1b[?7l\x1b[?2004h\x1b[2J";
-const LEAVE: &str = "\x1b[0m\x1b[?2004l\x1b[?7h\x1b[?25h\x1b[?1049l";
 
 /// Every cell is written again this often, to wipe what a controller or the kernel has printed.
 const REPAINT_EVERY: Duration = Duration::from_secs(10);
@@ -90,7 +87,8 @@ impl Screen {
         paint(&mut self.next);
         if !self.coloured {
             for cell in &mut self.next.content {
-                (cell.fg, cell.bg) = (Color::Reset, Color::Reset);
+                cell.fg = Color::Reset;
+                cell.bg = Color::Reset;
             }
         }
         let mut bytes = Vec::new();
@@ -109,14 +107,6 @@ impl Drop for Screen {
         // It fails only if the terminal has gone.
         let _ = disable_raw_mode();
         panics::release();
-    }
-}
-
-/// For a process that is about to die without unwinding.
-pub(super) fn restore_now() {
-    if is_raw_mode_enabled().unwrap_or(false) {
-        let _ = disable_raw_mode();
-        let _ = write!(io::stdout(), "{LEAVE}").and_then(|()| io::stdout().flush());
     }
 }
 
