@@ -45,17 +45,21 @@ use self::cycle::queues::{self, Inbox, Note};
 use self::cycle::step::Cycle;
 use self::cycle::thread::{Done, Ended, Handle, Job, Startup};
 use self::results::recording_thread::Recording;
+use self::safety::cooling::Cooling;
 use crate::error::{Error, Result};
 use crate::realtime::{self, Clock, Lack, LatencyRequest, RealtimeSettings};
 use crate::record::{RigKind, State};
 use crate::rig::{Link, RigSettings};
+use crate::roles::PerMachine;
+use crate::scaling::Heat;
 
 /// How often an observer gets the bench's status.
 const STATUS_EVERY: Duration = Duration::from_millis(200);
+const ANNOUNCE_COOLING_EVERY_S: f64 = 10.0;
 /// How long the recording thread sleeps between two looks at the queues, on the real clock.
 const RECORD_EVERY: Duration = Duration::from_millis(10);
 /// How long it sleeps when the plant thread may be waiting for it.
-const SHORT_SLEEP: Duration = Duration::from_millis(1);
+const SHORT_SLEEP: Duration = Duration::from_micros(200);
 
 /// A rig in OP.
 pub struct Bench {
@@ -66,6 +70,7 @@ pub struct Bench {
     clock: Clock,
     operator: Operator,
     status: Status,
+    cooling: Cooling,
     // Dropped before the plant thread is joined, so that it cannot wait for room in the queue.
     inbox: Inbox,
     plant_thread: Handle,
@@ -110,6 +115,7 @@ impl Bench {
                 host_lacks,
                 ..Status::default()
             },
+            cooling: Cooling::default(),
             inbox,
             plant_thread,
             _latency: latency,
@@ -117,7 +123,8 @@ impl Bench {
     }
 
     /// Runs one test, from the checks to the shaft's rest, and records it if there is a `folder`
-    /// for that. It waits for the operator to arm. The caller has seen that the test fits.
+    /// for that. It waits for the machines to cool, and for the operator to arm. The caller has
+    /// seen that the test fits.
     pub fn run(
         &mut self,
         test: &Test,
@@ -128,6 +135,7 @@ impl Bench {
         if self.kind != RigKind::Virtual {
             test.require_no_segment_faults()?;
         }
+        let cooled_s = self.cool_down(observer);
         let (mut recording, emulation) = Recording::start(
             test,
             self.kind,
@@ -137,6 +145,11 @@ impl Bench {
             observer,
         )?;
         recording.report_lacks(self.lock_memory());
+        if cooled_s > 0.0 {
+            recording.warn(format!(
+                "The test waited {cooled_s:.1} s for the machines to cool after the one before it."
+            ));
+        }
 
         let mut shown = Instant::now();
         let ended = self.conduct(Box::new(emulation), |inbox, status| {
@@ -160,6 +173,18 @@ impl Bench {
         let ended = self.conduct(ramps, |inbox, _| trace.catch_up(inbox))?;
         self.operator.test_done();
         Ok(trace.identify(identification, ended.cycle.supervisor.deciding_alarm()))
+    }
+
+    /// Takes over the heat of a test that ran on another bench, or in another process, `rest_s`
+    /// ago. `cooling_needed_s` is from that test's summary.
+    pub fn inherit_heat(&mut self, cooling_needed_s: PerMachine<f64>, rest_s: f64) {
+        let heat = |role| {
+            Heat {
+                cooling_s: cooling_needed_s[role],
+            }
+            .after_rest(rest_s)
+        };
+        self.cooling = Cooling::begin(PerMachine::from_fn(heat), &self.clock);
     }
 
     /// Keeps all that has been allocated so far in memory. Returns all that the host did not grant
@@ -224,6 +249,35 @@ impl Bench {
         Ok(())
     }
 
+    /// Waits until the machines are cold, or until the operator ends the test that is to come.
+    /// Returns the time that it waited.
+    fn cool_down(&mut self, observer: &mut dyn Observer) -> f64 {
+        let needed_s = self.cooling.left_s(&self.clock);
+        // Nothing else on the virtual rig changes while it rests, so that time is skipped.
+        if self.clock.is_virtual() {
+            self.cooling = Cooling::default();
+        }
+        let mut announced_s = None;
+        loop {
+            let left_s = self.cooling.left_s(&self.clock);
+            if left_s == 0.0 || self.operator.orders().alarm().is_some() {
+                return needed_s - left_s;
+            }
+            // Now and then only, since without a dashboard each announcement is a line.
+            if announced_s
+                .is_none_or(|announced_s| announced_s - left_s >= ANNOUNCE_COOLING_EVERY_S)
+            {
+                announced_s = Some(left_s);
+                observer.announce(&format!(
+                    "waiting {:.0} s for the machines to cool",
+                    left_s.ceil()
+                ));
+            }
+            self.show_idle_status(observer);
+            thread::sleep(STATUS_EVERY / 2);
+        }
+    }
+
     /// Hands an activity to the plant thread, and calls `follow` until the shaft has been stopped.
     /// `follow` must empty the inbox.
     fn conduct(
@@ -234,7 +288,8 @@ impl Bench {
         // The bus may have stalled since the last test, and that is no part of this one.
         self.take_idle_notes();
         self.inbox.clear_dropped();
-        let cycle = Cycle::new(&self.rig, activity, &self.operator, &self.clock);
+        let heat = self.cooling.heat(&self.clock);
+        let cycle = Cycle::new(&self.rig, activity, heat, &self.operator, &self.clock);
         self.plant_thread.submit(Job::Run {
             cycle: Box::new(cycle),
             attended: self.attended,
@@ -242,9 +297,11 @@ impl Bench {
         loop {
             // This comes before the inbox is emptied, so that the last samples are not left in it.
             let done = self.plant_thread.poll()?;
-            let was_empty = self.inbox.samples.is_empty();
+            let was_empty = self.inbox.waiting() == 0;
             follow(&mut self.inbox, &mut self.status);
             if let Some(Done::Ran(ended)) = done {
+                let heat = ended.cycle.supervisor.overload().heat();
+                self.cooling = Cooling::begin(heat, &self.clock);
                 return Ok(ended);
             }
             if !self.clock.is_virtual() {
@@ -258,6 +315,9 @@ impl Bench {
     fn show_idle_status(&mut self, observer: &mut dyn Observer) {
         self.take_idle_notes();
         let orders = self.operator.orders();
+        let heat = self.cooling.heat(&self.clock);
+        self.status.overload_percent =
+            PerMachine::from_fn(|role| heat[role].percent(self.rig.machine(role)));
         self.status.armed = orders.armed();
         self.status.tripped = orders.tripped();
         if !orders.tripped() {

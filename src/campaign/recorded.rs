@@ -48,6 +48,7 @@ fn cut_short(about: Description, tally: &Tally) -> Summary {
             timing: status.timing,
             bus: status.bus,
             host_lacks: Vec::new(),
+            ..RunFigures::default()
         }),
         notes: vec![
             "The figures are of the part that was read; dropped samples are unknown.".into(),

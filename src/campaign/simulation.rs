@@ -159,7 +159,7 @@ impl Simulation<'_> {
         let folder = self.folder.vacate(entry.number)?;
         let mut watch = Watch {
             tracer: Tracer::live(),
-            envelope: Envelope::new(test.similitude),
+            envelope: Envelope::new(test.similitude, test.settings.rig.machines()),
             announce: self.announce,
         };
         let recorded = self.record.then_some(folder.as_path());
@@ -170,7 +170,7 @@ impl Simulation<'_> {
             _ => return Ok(Simulated::Interrupted),
         };
         let rig = &test.settings.rig;
-        let rows = watch.envelope.rows(&rig.shaft, &rig.motor, &rig.generator);
+        let rows = watch.envelope.rows(&rig.shaft);
         let usage = rows.iter().map(|row| row.usage()).fold(0.0, f64::max);
         Ok(Simulated::Finished(Box::new(Finished {
             summary,
@@ -199,6 +199,7 @@ impl Observer for Watch<'_> {
     fn sample(&mut self, sample: &Sample) {
         self.tracer.sample(sample);
         self.envelope.add(Load {
+            time_s: sample.time_s,
             speed_rad_s: sample.speed_rad_s,
             turbine_nm: sample.turbine_torque_nm,
             generator_nm: sample.generator_torque_nm,

@@ -65,6 +65,9 @@ impl fmt::Display for DeviceState {
 pub struct AlCode(pub u16);
 
 impl AlCode {
+    /// The watchdog of the outputs has expired.
+    pub const WATCHDOG: Self = Self(0x001B);
+
     /// What to do about a refusal with this code.
     pub fn remedy(self) -> &'static str {
         match self.0 {
@@ -155,6 +158,11 @@ impl fmt::Display for DriveState {
 pub struct ErrorCode(pub u16);
 
 impl ErrorCode {
+    /// Whether the drive reports trouble with its bus.
+    pub fn is_of_communication(self) -> bool {
+        matches!(self.0, 0x7500..=0x75FF | 0x8100..=0x82FF)
+    }
+
     /// There is no error.
     pub const NONE: Self = Self(0);
 
@@ -186,7 +194,7 @@ impl ErrorCode {
             0x7121 => "motor blocked",
             0x7120..=0x712F => "motor fault",
             0x7300..=0x73FF => "speed or position sensor fault",
-            0x7500..=0x75FF | 0x8100..=0x82FF => "communication fault",
+            _ if self.is_of_communication() => "communication fault",
             0x7000..=0x7FFF => "fault in an additional module",
             0x8300..=0x83FF => "torque control fault",
             0x8400..=0x84FF => "speed control fault or overspeed",

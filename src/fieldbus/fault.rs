@@ -3,6 +3,7 @@
 //! them on. Another thread puts them into words.
 
 use std::fmt;
+use std::mem::discriminant;
 
 use super::codes::{AlCode, DeviceState, DriveState, ErrorCode};
 use crate::roles::MachineRole;
@@ -20,6 +21,10 @@ impl Fault {
         cause: Cause::NotStarted,
         speed_is_suspect: true,
     };
+
+    pub fn cause(&self) -> Cause {
+        self.cause
+    }
 
     /// Whether the speed must not be used to brake: its sources disagree, or none is left.
     pub fn speed_is_suspect(&self) -> bool {
@@ -91,6 +96,56 @@ pub enum Cause {
         demand_nm: f32,
         actual_nm: f32,
     },
+}
+
+impl Cause {
+    /// Whether this is what devices do when their frames stop coming.
+    pub fn comes_of_silence(&self) -> bool {
+        match *self {
+            Self::WatchdogPassed => true,
+            Self::Device { code, .. } => code == AlCode::WATCHDOG,
+            Self::Drive { code, .. } => code.is_of_communication(),
+            _ => self.is_switched_off(),
+        }
+    }
+
+    pub fn is_emergency_stop(&self) -> bool {
+        matches!(self, Self::EmergencyStop | Self::AfterEmergencyStop)
+    }
+
+    /// Whether a drive has gone off without a fault of its own.
+    pub fn is_switched_off(&self) -> bool {
+        matches!(self, Self::Disabled { .. })
+    }
+
+    /// The machine whose drive has faulted or gone off.
+    pub fn failed_drive(&self) -> Option<MachineRole> {
+        match *self {
+            Self::Drive { machine, .. }
+            | Self::NotReady { machine }
+            | Self::Disabled { machine, .. } => Some(machine),
+            _ => None,
+        }
+    }
+
+    /// Whether both tell of the same trouble in the same place, whatever their figures.
+    pub fn is_same_trouble(&self, other: &Self) -> bool {
+        match (self, other) {
+            (
+                Self::Device { position, .. },
+                Self::Device {
+                    position: other, ..
+                },
+            ) => position == other,
+            (Self::NotFollowing { machine, .. }, Self::NotFollowing { machine: other, .. }) => {
+                machine == other
+            }
+            _ => {
+                discriminant(self) == discriminant(other)
+                    && self.failed_drive() == other.failed_drive()
+            }
+        }
+    }
 }
 
 impl fmt::Display for SpeedSource {

@@ -31,7 +31,7 @@ mod signals;
 mod startup;
 mod transport;
 
-pub use fault::{Fault, Notice};
+pub use fault::{Cause, Fault, Notice};
 pub use master::Master;
 pub use plan::BusPlan;
 pub use signals::{BusStatus, Command, DriveStatus, Feedback};

@@ -11,6 +11,8 @@ fn description() -> Description {
         rated_power_w: 1.0,
         rated_speed_rad_s: 1.0,
         overload: 1.0,
+        overload_s: 60.0,
+        max_slew_nm_per_s: None,
     };
     Description {
         version: "0".into(),

@@ -15,7 +15,7 @@ use crate::realtime::Clock;
 use crate::realtime::socket::{End, RawSocket};
 use crate::roles::{MachineRole, PerMachine};
 use crate::virtual_rig::blueprint::Blueprint;
-use crate::virtual_rig::{Cable, FrameFault, Segment};
+use crate::virtual_rig::{Cable, FrameFault, Segment, SensorFailure};
 
 /// Real clocks learn their drift from this many frames. Virtual ones need none.
 const DRIFT_FRAMES: u32 = 5000;
@@ -43,7 +43,7 @@ pub struct Exchange {
 }
 
 /// A fault of the virtual segment. Those of frames hit every frame while they are active.
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+#[derive(Debug, Clone, Copy, PartialEq)]
 pub enum SegmentFault {
     /// Frames reach no device.
     LostFrames,
@@ -61,6 +61,8 @@ pub enum SegmentFault {
     CoeEmergency { machine: MachineRole, code: u16 },
     /// Cuts both drives' torque, and applies the brake if there is one.
     EmergencyStop,
+    /// The sensor that gives the bench its speed fails.
+    SpeedSensor(SensorFailure),
 }
 
 /// What the virtual shaft really does.
@@ -179,6 +181,9 @@ impl Connection {
                 }
             }
             SegmentFault::EmergencyStop => segment.set_emergency_stop(active),
+            SegmentFault::SpeedSensor(failure) => {
+                segment.set_speed_failure(active.then_some(failure))
+            }
         }
     }
 

@@ -28,5 +28,6 @@ pub use scan::scan;
 pub use serve::Server;
 pub use settings::{RigSettings, Safety};
 
-pub use crate::fieldbus::{BusStatus, Command, Fault, Feedback, Notice};
+pub use crate::fieldbus::{BusStatus, Cause, Command, Fault, Feedback, Notice};
 pub use crate::roles::MachineRole;
+pub use crate::virtual_rig::SensorFailure;

@@ -8,7 +8,7 @@ use serde::{Deserialize, Serialize};
 use crate::bounds::{Checked, Validate, positive, require, within};
 use crate::fieldbus::settings::{AnalogChannel, BusSettings, MachineWiring};
 use crate::realtime::NS_PER_S;
-use crate::roles::MachineRole;
+use crate::roles::{MachineRole, PerMachine};
 use crate::scaling::{Machine, Shaft};
 use crate::virtual_rig::VirtualSettings;
 
@@ -71,6 +71,11 @@ impl RigSettings {
     /// The length of a cycle.
     pub fn period_ns(&self) -> u64 {
         (NS_PER_S / self.cycle_hz).round() as u64
+    }
+
+    /// Both nameplates.
+    pub fn machines(&self) -> PerMachine<Machine> {
+        PerMachine::from_fn(|role| *self.machine(role))
     }
 
     /// One machine's nameplate.

@@ -1,16 +1,22 @@
 //! What a test asks of the rig, against what the rig can give. A simulation of the prototype feeds
-//! its loads to an [`Envelope`], which scales them down and compares their peak and rms values with
-//! the rig's ratings.
+//! its loads to an [`Envelope`], which scales them down and compares their peak and rms values, and
+//! the heat that they cause, with the rig's ratings.
 
 use serde::Serialize;
 
+use super::heat::Heat;
 use super::machines::{Machine, Shaft};
 use super::similitude::Similitude;
 use crate::roles::{MachineRole, PerMachine};
+use crate::units::{RigSpeed, RigTorque};
+
+/// The unit of a machine's heat, as a share of what trips it.
+const HEAT_UNIT: &str = "% I²t";
 
 /// The prototype's shaft at one instant.
 #[derive(Debug, Clone, Copy)]
 pub struct Load {
+    pub time_s: f64,
     pub speed_rad_s: f64,
     pub turbine_nm: f64,
     pub generator_nm: f64,
@@ -44,10 +50,15 @@ struct Rating {
 #[derive(Debug, Clone)]
 pub struct Envelope {
     similitude: Similitude,
+    machines: PerMachine<Machine>,
     count: f64,
+    /// The prototype's time at the latest instant.
+    time_s: f64,
     speed: Magnitude,
     torque: PerMachine<Magnitude>,
     power: PerMachine<Magnitude>,
+    heat: PerMachine<Heat>,
+    peak_heat_percent: PerMachine<f64>,
 }
 
 /// One predicted figure beside its limit, at rig scale.
@@ -63,6 +74,11 @@ pub struct Row {
 }
 
 impl Row {
+    /// Whether the figure is a heat. That adds up over time, and so is not in proportion to a scale.
+    pub fn is_heat(&self) -> bool {
+        self.unit == HEAT_UNIT
+    }
+
     /// The predicted figure over its limit.
     pub fn usage(&self) -> f64 {
         self.predicted / self.limit
@@ -70,13 +86,17 @@ impl Row {
 }
 
 impl Envelope {
-    pub fn new(similitude: Similitude) -> Self {
+    pub fn new(similitude: Similitude, machines: PerMachine<Machine>) -> Self {
         Self {
             similitude,
+            machines,
             count: 0.0,
+            time_s: 0.0,
             speed: Magnitude::default(),
             torque: PerMachine::default(),
             power: PerMachine::default(),
+            heat: PerMachine::default(),
+            peak_heat_percent: PerMachine::default(),
         }
     }
 
@@ -91,11 +111,26 @@ impl Envelope {
         self.power.motor.add(motor.nm * speed.rad_s);
         self.torque.generator.add(generator.nm);
         self.power.generator.add(generator.nm * speed.rad_s);
+        let rig_dt_s = (load.time_s - self.time_s) / self.similitude.factors.time;
+        self.time_s = load.time_s;
+        self.add_heat(MachineRole::Motor, motor, speed, rig_dt_s);
+        self.add_heat(MachineRole::Generator, generator, speed, rig_dt_s);
+    }
+
+    /// On the rig a torque past the limit is clipped, and so heats no more than the limit does.
+    fn add_heat(&mut self, role: MachineRole, torque: RigTorque, speed: RigSpeed, dt_s: f64) {
+        let machine = &self.machines[role];
+        let clipped = RigTorque {
+            nm: torque.nm.abs().min(machine.limit(speed).nm),
+        };
+        self.heat[role].add(machine, clipped, speed, dt_s);
+        let percent = self.heat[role].percent(machine);
+        self.peak_heat_percent[role] = self.peak_heat_percent[role].max(percent);
     }
 
     /// Peaks against the overload ratings; rms values, which heat a machine, against the
-    /// continuous ones.
-    pub fn rows(&self, shaft: &Shaft, motor: &Machine, generator: &Machine) -> Vec<Row> {
+    /// continuous ones. The last two rows are the machines' I²t, from cold.
+    pub fn rows(&self, shaft: &Shaft) -> Vec<Row> {
         let speed = Rating {
             quantity: "speed".to_owned(),
             unit: "rad/s",
@@ -106,9 +141,8 @@ impl Envelope {
         let mut rows = Vec::new();
         self.add_rows(&mut rows, self.speed, &speed);
 
-        let nameplates = PerMachine { motor, generator };
         for role in MachineRole::BOTH {
-            let nameplate = nameplates[role];
+            let nameplate = &self.machines[role];
             let torque = Rating {
                 quantity: format!("{role} torque"),
                 unit: "N m",
@@ -125,6 +159,15 @@ impl Envelope {
             };
             self.add_rows(&mut rows, self.torque[role], &torque);
             self.add_rows(&mut rows, self.power[role], &power);
+        }
+        for role in MachineRole::BOTH {
+            rows.push(Row {
+                quantity: format!("{role} overload"),
+                unit: HEAT_UNIT,
+                predicted: self.peak_heat_percent[role],
+                limit: 100.0,
+                saturates: false,
+            });
         }
         rows
     }
@@ -156,20 +199,23 @@ mod tests {
     #[test]
     fn a_sine_has_its_amplitude_as_peak_and_that_over_root_two_as_rms() {
         let similitude = Similitude::new(&tecnalia(), 5.01, &SHAFT);
-        let mut envelope = Envelope::new(similitude);
+        let machine = Machine {
+            rated_power_w: 1000.0,
+            rated_speed_rad_s: 100.0,
+            overload: 1.5,
+            overload_s: 60.0,
+            max_slew_nm_per_s: None,
+        };
+        let mut envelope = Envelope::new(similitude, PerMachine::from_fn(|_| machine));
         for degree in 0..360 {
             envelope.add(Load {
+                time_s: f64::from(degree),
                 speed_rad_s: -100.0,
                 turbine_nm: 0.0,
                 generator_nm: 200.0 * f64::from(degree).to_radians().sin(),
             });
         }
-        let machine = Machine {
-            rated_power_w: 1000.0,
-            rated_speed_rad_s: 100.0,
-            overload: 1.5,
-        };
-        let rows = envelope.rows(&SHAFT, &machine, &machine);
+        let rows = envelope.rows(&SHAFT);
         let row = |name: &str| rows.iter().find(|row| row.quantity == name).unwrap();
         let peak_nm = 200.0 * 0.1734;
         assert_within_percent(row("peak generator torque").usage(), peak_nm / 15.0, 0.1);

@@ -4,11 +4,17 @@
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
-use crate::bounds::{Checked, Validate, non_negative, positive, within};
+use crate::bounds::{Checked, Validate, non_negative, positive, require, within};
 use crate::units::{RigSpeed, RigTorque};
 
 /// Coulomb friction builds up over this speed, so that it does not chatter at standstill.
 const FRICTION_ONSET_RAD_S: f64 = 0.2;
+
+/// By default a torque takes this long to rise to its peak. That is slow beside a drive's current
+/// loop, and quick beside a wave or a controller's step.
+const DEFAULT_RISE_S: f64 = 0.02;
+/// The longest that a rig file may make that.
+const SLOWEST_RISE_S: f64 = 0.5;
 
 /// The rig's shaft with everything that turns on it, as `identify` measures it.
 #[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize, JsonSchema)]
@@ -62,6 +68,17 @@ pub struct Machine {
     pub rated_speed_rad_s: f64,
     /// Peak over rated, for torque and for power.
     pub overload: f64,
+    /// How long a cold machine may give its peak torque; 60 by default. The bench trips by I²t.
+    #[serde(default = "default_overload_s")]
+    pub overload_s: f64,
+    /// How fast the commanded torque may change. By default the peak torque takes 20 ms.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub max_slew_nm_per_s: Option<f64>,
+}
+
+/// Industrial drives commonly allow 150 % for a minute.
+fn default_overload_s() -> f64 {
+    60.0
 }
 
 impl Machine {
@@ -73,6 +90,12 @@ impl Machine {
     /// The most torque that the bench ever asks for.
     pub fn peak_torque_nm(&self) -> f64 {
         self.overload * self.rated_torque_nm()
+    }
+
+    /// How fast the commanded torque may change.
+    pub fn slew_nm_per_s(&self) -> f64 {
+        self.max_slew_nm_per_s
+            .unwrap_or(self.peak_torque_nm() / DEFAULT_RISE_S)
     }
 
     /// The most power that the bench ever asks for.
@@ -91,6 +114,20 @@ impl Validate for Machine {
     fn validate(&self) -> Checked {
         positive("rated_power_w", self.rated_power_w)?;
         positive("rated_speed_rad_s", self.rated_speed_rad_s)?;
-        within("overload", self.overload, 1.0..=5.0)
+        within("overload", self.overload, 1.0..=5.0)?;
+        within("overload_s", self.overload_s, 0.1..=3600.0)?;
+        // Braking obeys the slew limit too, so it must not take long to reach its torque.
+        let slowest_nm_per_s = self.peak_torque_nm() / SLOWEST_RISE_S;
+        let problem = format!(
+            "must be at least {slowest_nm_per_s:.1}, so that braking reaches the peak torque \
+             within {SLOWEST_RISE_S} s"
+        );
+        let slew_nm_per_s = self.slew_nm_per_s();
+        require(
+            slew_nm_per_s >= slowest_nm_per_s,
+            "max_slew_nm_per_s",
+            problem,
+        )?;
+        positive("max_slew_nm_per_s", self.max_slew_nm_per_s.unwrap_or(1.0))
     }
 }

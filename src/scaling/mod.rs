@@ -6,12 +6,14 @@
 
 mod candidates;
 mod envelope;
+mod heat;
 mod machines;
 mod settings;
 mod similitude;
 
 pub use candidates::candidates;
 pub use envelope::{Envelope, Load, Row};
+pub use heat::Heat;
 pub use machines::{Machine, Shaft};
 pub use settings::{PlantClock, ScalingSettings};
 pub use similitude::{Factors, Similitude};

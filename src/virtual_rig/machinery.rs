@@ -10,6 +10,8 @@ use super::cia402::{Firmware, Measured};
 use super::device::Device;
 use super::plc::Plc;
 use super::shaft::TrueShaft;
+use super::speed_sensor::{FirstSensor, Sensed};
+use crate::realtime::NS_PER_S;
 use crate::roles::{MachineRole, PerMachine};
 
 /// The count of an analogue terminal at 1 V.
@@ -27,6 +29,12 @@ pub struct Observation {
     pub powered: PerMachine<bool>,
 }
 
+/// One reading of all the speed sensors.
+struct SensorRound {
+    time_s: f64,
+    first_was_read: bool,
+}
+
 /// The machines and their wiring.
 #[derive(Debug)]
 pub struct Machinery {
@@ -35,6 +43,7 @@ pub struct Machinery {
     /// The code of a failure that each drive suffers at present.
     pub failures: PerMachine<Option<u16>>,
     pub emergency_stop: bool,
+    pub first_sensor: FirstSensor,
     firmware: PerMachine<Firmware>,
     amplifier_faulted: PerMachine<bool>,
     plc: Plc,
@@ -48,6 +57,7 @@ impl Machinery {
             noise: ChaCha8Rng::seed_from_u64(plan.seed),
             failures: PerMachine::default(),
             emergency_stop: false,
+            first_sensor: FirstSensor::default(),
             firmware: PerMachine::default(),
             amplifier_faulted: PerMachine::default(),
             plc: Plc::default(),
@@ -133,16 +143,27 @@ impl Machinery {
     }
 
     /// Carries the sensors' readings to the devices.
-    pub fn sense(&mut self, devices: &mut [Device]) {
+    pub fn sense(&mut self, devices: &mut [Device], now_ns: u64) {
+        // The sensors are read in the order in which the bench prefers them.
+        let mut sensors = SensorRound {
+            time_s: now_ns as f64 / NS_PER_S,
+            first_was_read: false,
+        };
+        if let Some(encoder) = self.plan.encoder {
+            let angle_rad = self.read_sensor(&mut sensors, 0.0).angle_rad;
+            let count = (angle_rad * encoder.counts_per_rad).floor() as i64;
+            devices[encoder.position].set_channel(0, count as u32);
+        }
         for machine in MachineRole::BOTH {
             let plan = self.plan.machines[machine];
             let noise_nm = self.plan.torque_noise_nm * self.unit_noise();
             let torque_nm = plan.sign * self.shaft.torques_nm[machine] + noise_nm;
             let amplifier = match &plan.link {
                 MachineLink::Drive(link) => {
+                    let sensed = self.read_noisy_sensor(&mut sensors);
                     let measured = Measured {
-                        angle_rad: self.shaft.angle_rad,
-                        speed_rad_s: self.noisy_speed_rad_s(),
+                        angle_rad: sensed.angle_rad,
+                        speed_rad_s: sensed.speed_rad_s,
                         own_torque_nm: torque_nm,
                     };
                     let device = &mut devices[link.position];
@@ -166,20 +187,32 @@ impl Machinery {
                 wire.write(devices, !self.amplifier_faulted[machine]);
             }
         }
-        if let Some(encoder) = self.plan.encoder {
-            let count = (self.shaft.angle_rad * encoder.counts_per_rad).floor() as i64;
-            devices[encoder.position].set_channel(0, count as u32);
-        }
         if let Some(wire) = self.plan.tachometer {
-            wire.write(devices, self.noisy_speed_rad_s());
+            wire.write(devices, self.read_noisy_sensor(&mut sensors).speed_rad_s);
         }
         if let Some(wire) = self.plan.emergency_stop_clear {
             wire.write(devices, !self.emergency_stop);
         }
     }
 
-    fn noisy_speed_rad_s(&mut self) -> f64 {
-        self.shaft.speed_rad_s + self.plan.speed_noise_rad_s * self.unit_noise()
+    fn read_noisy_sensor(&mut self, round: &mut SensorRound) -> Sensed {
+        let noise_rad_s = self.plan.speed_noise_rad_s * self.unit_noise();
+        self.read_sensor(round, noise_rad_s)
+    }
+
+    fn read_sensor(&mut self, round: &mut SensorRound, noise_rad_s: f64) -> Sensed {
+        let truth = Sensed {
+            angle_rad: self.shaft.angle_rad,
+            speed_rad_s: self.shaft.speed_rad_s,
+        };
+        if round.first_was_read {
+            return Sensed {
+                speed_rad_s: truth.speed_rad_s + noise_rad_s,
+                ..truth
+            };
+        }
+        round.first_was_read = true;
+        self.first_sensor.read(truth, noise_rad_s, round.time_s)
     }
 
     fn unit_noise(&mut self) -> f64 {

@@ -16,8 +16,10 @@ mod plc;
 mod segment;
 mod settings;
 mod shaft;
+mod speed_sensor;
 
 pub use cable::{Cable, FrameFault};
 pub use machinery::Observation;
 pub use segment::Segment;
 pub use settings::VirtualSettings;
+pub use speed_sensor::SensorFailure;

@@ -5,6 +5,7 @@
 use super::blueprint::Blueprint;
 use super::device::{Device, LogicalAccess};
 use super::machinery::{Machinery, Observation};
+use super::speed_sensor::SensorFailure;
 use crate::roles::MachineRole;
 
 /// Ethernet's header and EtherCAT's.
@@ -113,7 +114,7 @@ impl Segment {
         let Some(end) = datagrams_end(frame) else {
             return false;
         };
-        self.machinery.sense(&mut self.devices);
+        self.machinery.sense(&mut self.devices, now_ns);
         let mut rest = &mut frame[FRAME_HEADER..end];
         while let Some(length) = datagram_length(rest) {
             let (datagram, after) = rest.split_at_mut(length);
@@ -223,6 +224,11 @@ impl Segment {
     pub fn set_emergency_stop(&mut self, pressed: bool) {
         self.machinery.emergency_stop = pressed;
         self.act();
+    }
+
+    /// Makes the first speed sensor fail, or ends its failure.
+    pub fn set_speed_failure(&mut self, failure: Option<SensorFailure>) {
+        self.machinery.first_sensor.failure = failure;
     }
 
     /// Makes a machine's drive send an emergency message, if it is on the bus.

@@ -4,15 +4,21 @@
 //! The plant and the controller work at prototype scale, so each cycle scales the measurements up
 //! and the torques down. Everything but `new` is real-time safe.
 
+use std::sync::Arc;
+use std::sync::atomic::{AtomicU64, Ordering};
+
 use super::interface::{Activity, Request};
 use crate::bench::cycle::controller_link::ControllerLink;
 use crate::bench::cycle::controller_signals::ControllerSignals;
 use crate::bench::cycle::metronome::{Beat, NS_PER_US};
 use crate::bench::cycle::queues::{Note, Notes};
 use crate::bench::faults::injector::Edge;
+use crate::bench::faults::settings::FaultKind;
 use crate::bench::safety::alarm::Alarm;
 use crate::bench::safety::rig_model::Torques;
+use crate::bench::safety::stability::Expected;
 use crate::bench::safety::starting::{IfTurning, Needs};
+use crate::bench::safety::supervisor::Wanted;
 use crate::bench::setup::prepared::Test;
 use crate::control::Demand;
 use crate::error::Result;
@@ -31,6 +37,9 @@ pub struct Emulation {
     scale: Similitude,
     needs: Needs,
     duration_s: f64,
+    allow_saturation: bool,
+    /// The steps that the controller has skipped, for the recording thread to read.
+    pub skipped_steps: Arc<AtomicU64>,
     /// The time of the first active cycle.
     sea_start_ns: Option<u64>,
     /// Prototype seconds since then.
@@ -51,8 +60,11 @@ impl Emulation {
                 start_speed: test.similitude.speed_down(test.start_speed_rad_s()),
                 reverses: test.settings.plant.reverses(),
                 if_turning: IfTurning::Wait,
+                longest_swing_s: test.longest_swing_s(),
             },
             duration_s: test.sea.duration_s,
+            allow_saturation: test.settings.run.allow_saturation,
+            skipped_steps: Arc::default(),
             sea_start_ns: None,
             sea_time_s: 0.0,
             plant_time_s: 0.0,
@@ -103,6 +115,8 @@ impl Emulation {
             let next_due_ns = beat.woke_ns + (until_next_s * NS_PER_S) as u64;
             link.ask(measurement, beat.woke_ns, next_due_ns);
         }
+        self.skipped_steps
+            .store(self.signals.skipped_steps(), Ordering::Relaxed);
         Ok(response_ns)
     }
 
@@ -173,7 +187,14 @@ impl Activity for Emulation {
             .scale
             .motor(plant.turbine_torque_nm, rig.generator, rig.speed);
         let generator = self.generator_torque(speed_rad_s);
-        Ok(Request::Apply(Torques { motor, generator }))
+        let faults = &self.signals.faults;
+        Ok(Request::Apply(Wanted {
+            torques: Torques { motor, generator },
+            expected: Expected {
+                saturation: self.allow_saturation || faults.changes_torques(),
+                swings: faults.holds(FaultKind::SensorNoise),
+            },
+        }))
     }
 
     /// Outside the sea the valve counts as shut, and the plant gives nothing.

@@ -3,8 +3,8 @@
 use crate::bench::cycle::metronome::Beat;
 use crate::bench::cycle::queues::Notes;
 use crate::bench::safety::alarm::Alarm;
-use crate::bench::safety::rig_model::Torques;
 use crate::bench::safety::starting::Needs;
+use crate::bench::safety::supervisor::Wanted;
 use crate::record::{Sample, State};
 use crate::rig::{Connection, Feedback};
 
@@ -39,7 +39,7 @@ pub trait Activity: Send {
 /// What an activity wants after a cycle.
 #[derive(Debug, Clone, Copy)]
 pub enum Request {
-    Apply(Torques),
+    Apply(Wanted),
     /// It has run to its end, and the shaft may be stopped.
     Finished,
 }

@@ -29,6 +29,9 @@ pub struct ControllerSignals {
     next_step_s: f64,
     /// When the controller was asked for the answer that is still due.
     asked_at_s: Option<f64>,
+    /// Whether a step has come due while that answer was awaited.
+    is_behind: bool,
+    skipped_steps: u64,
     /// An answer that has not been reviewed yet.
     offered: Option<Demand>,
     /// The demand in force.
@@ -58,6 +61,8 @@ impl ControllerSignals {
                 .unwrap_or(default_timeout_s),
             next_step_s: 0.0,
             asked_at_s: None,
+            is_behind: false,
+            skipped_steps: 0,
             offered: None,
             demand: Demand::torque(0.0),
             generator: test.generator.clone(),
@@ -75,12 +80,28 @@ impl ControllerSignals {
         self.next_step_s
     }
 
+    /// The steps that were never asked, because the controller was still busy with an earlier one.
+    pub fn skipped_steps(&self) -> u64 {
+        self.skipped_steps
+    }
+
     /// The controller's measurement, if a step is due and the last one was answered.
     #[inline]
     pub fn measure(&mut self, plant: &Output, generator_torque_nm: f64) -> Option<Measurement> {
         let time_s = plant.time_s;
         let now_s = time_s + EARLY_SHARE * self.period_s;
-        if now_s < self.next_step_s || self.asked_at_s.is_some() {
+        if now_s < self.next_step_s {
+            return None;
+        }
+        // A step is skipped when the one after it comes due first. That counts only if the
+        // controller held it up, and not if the host did.
+        if self.is_behind {
+            let skipped = ((now_s - self.next_step_s) / self.period_s).floor();
+            self.skipped_steps += skipped as u64;
+            self.next_step_s += skipped * self.period_s;
+        }
+        self.is_behind = self.asked_at_s.is_some();
+        if self.is_behind {
             return None;
         }
         self.next_step_s = ((now_s / self.period_s + INSTANT_S).floor() + 1.0) * self.period_s;

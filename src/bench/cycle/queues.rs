@@ -1,5 +1,6 @@
 //! The wait-free queues from the plant thread to the recording thread. One carries a sample of
-//! every cycle, and the other carries notes of the few things that happen between them.
+//! every cycle, and the other carries notes of the few things that happen between them. A third
+//! goes the other way, with an alarm that only the twin can see.
 
 use std::sync::Arc;
 use std::sync::atomic::{AtomicU64, Ordering};
@@ -17,8 +18,11 @@ use crate::rig::{BusStatus, Notice};
 /// Eight seconds at the highest rate: the disk may stall for that long.
 const SAMPLES: usize = 32_768;
 const NOTES: usize = 2048;
+/// On the virtual clock the plant thread is never more than this many cycles ahead of the recording
+/// thread. An alarm from there is raised that much later, and so in the same cycle of every run.
+const VIRTUAL_LEAD_CYCLES: usize = 1024;
 /// On the virtual clock, how long the plant thread sleeps before it looks for room again.
-const WAIT_FOR_ROOM: Duration = Duration::from_millis(2);
+const WAIT_FOR_ROOM: Duration = Duration::from_micros(200);
 
 /// Something that happened, other than a sample.
 #[derive(Debug, Clone, Copy)]
@@ -41,10 +45,19 @@ struct TimedNote {
     note: Note,
 }
 
+/// An alarm from the recording thread.
+struct DueAlarm {
+    /// It is raised once this many samples have been sent.
+    after_samples: u64,
+    alarm: Alarm,
+}
+
 /// The plant thread's end.
 pub struct Outbox {
     samples: Producer<Sample>,
     notes: Producer<TimedNote>,
+    alarms: Consumer<DueAlarm>,
+    samples_sent: u64,
     dropped: Arc<AtomicU64>,
     /// On the virtual clock time waits for the recorder, and nothing is dropped.
     waits_for_room: bool,
@@ -52,25 +65,41 @@ pub struct Outbox {
 
 /// The recording thread's end.
 pub struct Inbox {
-    pub samples: Consumer<Sample>,
+    samples: Consumer<Sample>,
     notes: Consumer<TimedNote>,
+    alarms: Producer<DueAlarm>,
+    samples_taken: u64,
+    /// How many samples after the one that caused it an alarm is raised, at the earliest.
+    alarm_delay: u64,
     dropped: Arc<AtomicU64>,
 }
 
 /// Makes both ends.
 pub fn open(clock: &Clock) -> (Outbox, Inbox) {
-    let (sample_producer, sample_consumer) = RingBuffer::new(SAMPLES);
+    let (room, alarm_delay) = if clock.is_virtual() {
+        // The queue has room again once a sample is taken, which is before it has been judged.
+        (VIRTUAL_LEAD_CYCLES, VIRTUAL_LEAD_CYCLES as u64 + 1)
+    } else {
+        (SAMPLES, 0)
+    };
+    let (sample_producer, sample_consumer) = RingBuffer::new(room);
+    let (alarm_producer, alarm_consumer) = RingBuffer::new(1);
     let (note_producer, note_consumer) = RingBuffer::new(NOTES);
     let dropped = Arc::<AtomicU64>::default();
     let outbox = Outbox {
         samples: sample_producer,
         notes: note_producer,
+        alarms: alarm_consumer,
+        samples_sent: 0,
         dropped: Arc::clone(&dropped),
         waits_for_room: clock.is_virtual(),
     };
     let inbox = Inbox {
         samples: sample_consumer,
         notes: note_consumer,
+        alarms: alarm_producer,
+        samples_taken: 0,
+        alarm_delay,
         dropped,
     };
     (outbox, inbox)
@@ -82,9 +111,25 @@ impl Outbox {
         while self.waits_for_room && self.samples.is_full() && !self.samples.is_abandoned() {
             std::thread::sleep(WAIT_FOR_ROOM);
         }
-        if self.samples.push(sample).is_err() {
+        if self.samples.push(sample).is_ok() {
+            self.samples_sent += 1;
+        } else {
             self.dropped.fetch_add(1, Ordering::Relaxed);
         }
+    }
+
+    /// An alarm from the recording thread, if one is due. Real-time safe.
+    #[inline]
+    pub fn take_alarm(&mut self) -> Option<Alarm> {
+        if self.alarms.peek().ok()?.after_samples > self.samples_sent {
+            return None;
+        }
+        Some(self.alarms.pop().ok()?.alarm)
+    }
+
+    /// Forgets an alarm that came too late for its test.
+    pub fn clear_alarms(&mut self) {
+        while self.alarms.pop().is_ok() {}
     }
 
     /// Where the notes of one cycle go.
@@ -116,6 +161,28 @@ impl Notes<'_> {
 }
 
 impl Inbox {
+    /// How many samples there are to take.
+    pub fn waiting(&self) -> usize {
+        self.samples.slots()
+    }
+
+    #[inline]
+    pub fn sample(&mut self) -> Option<Sample> {
+        let sample = self.samples.pop().ok()?;
+        self.samples_taken += 1;
+        Some(sample)
+    }
+
+    /// Asks the plant thread to raise an alarm, because of the sample that was taken last.
+    pub fn raise(&mut self, alarm: Alarm) {
+        let after_samples = self.samples_taken + self.alarm_delay;
+        // If there is no room, an alarm is on its way already.
+        let _ = self.alarms.push(DueAlarm {
+            after_samples,
+            alarm,
+        });
+    }
+
     /// The next note from a cycle up to `elapsed_ns`.
     pub fn note_until(&mut self, elapsed_ns: u64) -> Option<Note> {
         if self.notes.peek().ok()?.elapsed_ns > elapsed_ns {

@@ -7,11 +7,12 @@ use super::queues::{Note, Notes, Outbox};
 use crate::bench::activity::interface::{Activity, Request};
 use crate::bench::safety::alarm_table::Outcome;
 use crate::bench::safety::operator::Operator;
-use crate::bench::safety::rig_model::Torques;
-use crate::bench::safety::supervisor::Supervisor;
+use crate::bench::safety::supervisor::{Supervisor, Wanted};
 use crate::realtime::Clock;
 use crate::record::{Sample, State};
 use crate::rig::{Command, Connection, Exchange, Feedback, RigSettings};
+use crate::roles::PerMachine;
+use crate::scaling::Heat;
 
 /// How often the state of the bus is sent out.
 pub const STATUS_EVERY_NS: u64 = 250_000_000;
@@ -33,11 +34,12 @@ impl Cycle {
     pub fn new(
         rig: &RigSettings,
         activity: Box<dyn Activity>,
+        heat: PerMachine<Heat>,
         operator: &Operator,
         clock: &Clock,
     ) -> Self {
         Self {
-            supervisor: Supervisor::new(rig, activity.needs()),
+            supervisor: Supervisor::new(rig, activity.needs(), heat),
             command: Command::off_and_braked(),
             activity,
             operator: operator.clone(),
@@ -50,12 +52,18 @@ impl Cycle {
 
     pub fn run(&mut self, bus: &mut Connection, beat: Beat, outbox: &mut Outbox) {
         let elapsed_ns = beat.woke_ns - *self.first_ns.get_or_insert(beat.woke_ns);
+        let twins_alarm = outbox.take_alarm();
         let mut notes = outbox.notes_at(elapsed_ns);
         let mut sample = Sample::default();
 
         let exchange = bus.exchange(&self.command);
         let orders = self.operator.orders();
         let feedback = self.supervisor.check(&exchange, beat.gap_s, orders);
+        if let Some(alarm) = twins_alarm
+            && self.supervisor.state() == State::Active
+        {
+            self.supervisor.raise(alarm);
+        }
 
         let state = self.supervisor.state();
         self.activity.keep_time(state, beat, bus, &mut notes);
@@ -79,7 +87,7 @@ impl Cycle {
         self.activity.leave(bus);
     }
 
-    /// Returns the torques that the activity wants. Only a cycle that it has stepped through is
+    /// Returns what the activity wants. Only a cycle that it has stepped through is
     /// recorded as active.
     fn step_activity(
         &mut self,
@@ -87,24 +95,24 @@ impl Cycle {
         beat: Beat,
         sample: &mut Sample,
         notes: &mut Notes,
-    ) -> Torques {
+    ) -> Wanted {
         if self.supervisor.state() == State::Active {
             match self.activity.step(feedback, beat, sample, notes) {
-                Ok(Request::Apply(torques)) => {
+                Ok(Request::Apply(wanted)) => {
                     sample.state = State::Active;
-                    return torques;
+                    return wanted;
                 }
                 Ok(Request::Finished) => {
                     sample.state = State::Active;
                     self.supervisor.complete();
-                    return Torques::default();
+                    return Wanted::default();
                 }
                 Err(alarm) => self.supervisor.raise(alarm),
             }
         }
         self.activity.idle(feedback, sample);
         sample.state = self.supervisor.state();
-        Torques::default()
+        Wanted::default()
     }
 
     fn send_alarms(&mut self, notes: &mut Notes) {

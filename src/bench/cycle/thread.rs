@@ -208,6 +208,7 @@ impl PlantThread {
 
     /// Runs cycles until the supervisor has switched the drives off for good.
     fn run(&mut self, cycle: &mut Cycle, attended: bool) {
+        self.outbox.clear_alarms();
         loop {
             let beat = self.metronome.wait(&mut self.bus);
             // Whatever became of the thread that records, the shaft is stopped.

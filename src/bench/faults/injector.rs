@@ -123,6 +123,11 @@ impl Injector {
         self.active().filter_map(FaultSettings::of_segment)
     }
 
+    /// Whether a fault acts now that changes what is asked of the rig.
+    pub fn changes_torques(&self) -> bool {
+        self.active().any(|fault| fault.kind.changes_torques())
+    }
+
     /// Whether a fault of this kind acts now.
     #[inline]
     pub fn holds(&self, kind: FaultKind) -> bool {

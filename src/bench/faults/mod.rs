@@ -1,5 +1,6 @@
 //! Faults that a test injects on purpose. The [`settings`] give their schedule, and the
-//! [`injector`] plays it.
+//! [`injector`] plays it. [`excuses`] says what they have caused.
 
+pub mod excuses;
 pub mod injector;
 pub mod settings;

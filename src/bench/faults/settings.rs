@@ -7,12 +7,14 @@ use serde::{Deserialize, Serialize};
 
 use crate::bounds::{Checked, Validate, finite, non_negative, positive, require, within};
 use crate::control::Measurement;
-use crate::rig::{MachineRole, SegmentFault};
+use crate::rig::{MachineRole, SegmentFault, SensorFailure};
 
 /// CiA 402's "continuous over current".
 const DEFAULT_CODE: u16 = 0x2310;
 /// A delayed sensor keeps its past values in memory, so the delay is bounded.
 const LONGEST_DELAY_S: f64 = 30.0;
+/// The highest overspeed of a rig file.
+const LARGEST_JUMP_RAD_S: f64 = 10_000.0;
 
 /// One injected fault.
 #[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize, JsonSchema)]
@@ -28,7 +30,7 @@ pub struct FaultSettings {
     /// For a sensor fault, the measurement.
     pub signal: Option<Signal>,
     /// The spike, the offset or the noise's standard deviation, in the signal's unit; or the
-    /// delay in seconds.
+    /// delay in seconds; or the jump of the rig's speed signal, in the rig's rad/s.
     pub size: Option<f64>,
     /// For a drive fault or a CoE emergency, the drive.
     pub machine: Option<MachineRole>,
@@ -58,6 +60,17 @@ pub enum FaultKind {
     DriveFault,
     CoeEmergency,
     EmergencyStop,
+    RigSpeedFreeze,
+    RigSpeedLoss,
+    RigSpeedJump,
+}
+
+impl FaultKind {
+    /// Whether it changes what the plant or the controller asks of the rig, which may then be more
+    /// than `check` predicted.
+    pub fn changes_torques(self) -> bool {
+        !matches!(self, Self::DuplicatedFrames | Self::CoeEmergency)
+    }
 }
 
 /// One of the controller's measurements.
@@ -99,6 +112,11 @@ impl FaultSettings {
             FaultKind::DriveFault => SegmentFault::DriveFault { machine, code },
             FaultKind::CoeEmergency => SegmentFault::CoeEmergency { machine, code },
             FaultKind::EmergencyStop => SegmentFault::EmergencyStop,
+            FaultKind::RigSpeedFreeze => SegmentFault::SpeedSensor(SensorFailure::Frozen),
+            FaultKind::RigSpeedLoss => SegmentFault::SpeedSensor(SensorFailure::Dead),
+            FaultKind::RigSpeedJump => SegmentFault::SpeedSensor(SensorFailure::Offset {
+                rad_s: self.size.unwrap_or(0.0),
+            }),
             FaultKind::SensorFreeze
             | FaultKind::SensorSpike
             | FaultKind::SensorOffset
@@ -140,8 +158,14 @@ impl Validate for FaultSettings {
         use KeyUse::{Allowed, Needed};
 
         let kind = self.kind;
-        let has_size = matches!(kind, SensorSpike | SensorOffset | SensorNoise | SensorDelay);
-        let of_sensor = has_size || kind == SensorFreeze;
+        let has_size = matches!(
+            kind,
+            SensorSpike | SensorOffset | SensorNoise | SensorDelay | RigSpeedJump
+        );
+        let of_sensor = matches!(
+            kind,
+            SensorFreeze | SensorSpike | SensorOffset | SensorNoise | SensorDelay
+        );
         let of_drive = matches!(kind, DriveFault | CoeEmergency);
         let of_device = kind == MissingDevice;
         let of_segment = self.of_segment().is_some();
@@ -173,6 +197,7 @@ impl Validate for FaultSettings {
         match kind {
             SensorDelay => within("size", size, 0.0..=LONGEST_DELAY_S),
             SensorNoise => non_negative("size", size),
+            RigSpeedJump => within("size", size, -LARGEST_JUMP_RAD_S..=LARGEST_JUMP_RAD_S),
             _ => finite("size", size),
         }
     }

@@ -5,11 +5,12 @@ use std::path::{Path, PathBuf};
 
 use super::observer::Observer;
 use super::statistics::Tally;
-use super::summary::Summary;
+use super::summary::{LoggedAlarm, Summary};
 use crate::bench::cycle::controller_link::Figures;
 use crate::bench::faults::injector::Edge;
 use crate::bench::faults::settings::FaultSettings;
-use crate::bench::safety::alarm::Ending;
+use crate::bench::safety::alarm::{Alarm, Ending};
+use crate::bench::safety::alarm_table::Blame;
 use crate::bench::setup::prepared::Test;
 use crate::error::{Error, Result};
 use crate::files;
@@ -32,6 +33,9 @@ pub(in crate::bench) struct EventLog<'a> {
     description: Description,
     sea: Option<SeaStatistics>,
     notes: Vec<String>,
+    /// The alarms so far, as they were raised and as the summary gives them.
+    alarms: Vec<Alarm>,
+    alarm_log: Vec<LoggedAlarm>,
     folder: Option<PathBuf>,
     recorder: Option<Recorder>,
     /// Why the recording has stopped.
@@ -63,6 +67,8 @@ impl<'a> EventLog<'a> {
             description,
             sea: test.sea.statistics(),
             notes: Vec::new(),
+            alarms: Vec::new(),
+            alarm_log: Vec::new(),
             folder: folder.map(Path::to_owned),
             recorder,
             failure: None,
@@ -109,6 +115,22 @@ impl<'a> EventLog<'a> {
         };
         self.observer.event(&event);
         self.record(|recorder| recorder.event(&event));
+    }
+
+    /// An event that also goes into the summary's list of alarms.
+    pub fn alarm(&mut self, Ending { alarm, reason }: Ending, blame: Blame) {
+        self.alarm_log.push(LoggedAlarm {
+            code: alarm.code().into(),
+            time_s: self.time_s,
+            reason: reason.clone(),
+            blame,
+            follows_earlier: self
+                .alarms
+                .iter()
+                .any(|earlier| alarm.follows_from(earlier)),
+        });
+        self.alarms.push(alarm);
+        self.event(EventKind::Alarm, reason);
     }
 
     /// A remark in the summary.
@@ -160,6 +182,12 @@ impl<'a> EventLog<'a> {
             summary.alarm = Some(ending.alarm.code().into());
             summary.reason = Some(ending.reason);
         }
+        for logged in &self.alarm_log {
+            if !summary.alarms.contains(&logged.code) {
+                summary.alarms.push(logged.code.clone());
+            }
+        }
+        summary.alarm_log = self.alarm_log.clone();
         // JSON has no way to write a figure that is not finite.
         figures.retain(|(_, value)| value.is_finite());
         summary.controller_figures = figures.into_iter().collect();

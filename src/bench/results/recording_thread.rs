@@ -2,11 +2,14 @@
 //!
 //! It takes each sample from the queue, steps the twin to the same instant, and logs both. It also
 //! logs the operator's actions, and passes changes of parameters to the controller. It may block on
-//! the disk, and so nothing that stops the shaft passes through here.
+//! the disk. So no alarm passes through here but the one that needs the twin: a shaft that runs
+//! away from it. The overspeed trip stands behind that one.
 
 use std::cell::RefCell;
 use std::collections::VecDeque;
 use std::path::Path;
+use std::sync::Arc;
+use std::sync::atomic::{AtomicU64, Ordering};
 
 use super::event_log::EventLog;
 use super::observer::Observer;
@@ -16,16 +19,20 @@ use crate::bench::activity::emulation::Emulation;
 use crate::bench::cycle::controller_link::{self, AppliedChange, Change, ControllerThread};
 use crate::bench::cycle::queues::{Inbox, Note};
 use crate::bench::cycle::thread::Ended;
+use crate::bench::faults::excuses::Excuses;
 use crate::bench::safety::alarm::{Alarm, Ending};
+use crate::bench::safety::alarm_table::Blame;
 use crate::bench::safety::operator::{Action, LoggedAction, Operator};
 use crate::bench::safety::stopping::ShaftEnd;
 use crate::bench::setup::prepared::Test;
+use crate::bench::twin::comparison::Comparison;
 use crate::bench::twin::ideal_shaft::Twin;
 use crate::control::{Context, Parameter};
 use crate::error::Result;
 use crate::realtime::{Clock, Lack};
 use crate::record::{EventKind, RigKind, Sample, State};
 use crate::rig::BusReport;
+use crate::roles::PerMachine;
 
 const RECORD_BUS_EVERY_NS: u64 = 1_000_000_000;
 /// The controller's priority is this much below the plant thread's, so it can never hold that up.
@@ -54,6 +61,12 @@ pub struct Recording<'a> {
     changes: VecDeque<AppliedChange>,
     twin: Twin,
     twin_state: TwinState,
+    /// The twin's latest sample.
+    twin_sample: Sample,
+    comparison: Comparison,
+    excuses: Excuses,
+    injected_lost_frames: u64,
+    skipped_steps: Arc<AtomicU64>,
     state: State,
     bus: BusReport,
     record_bus_ns: u64,
@@ -103,11 +116,21 @@ impl<'a> Recording<'a> {
             changes: VecDeque::new(),
             twin,
             twin_state: TwinState::Following,
+            twin_sample: Sample::default(),
+            comparison: Comparison::new(test),
+            excuses: Excuses::default(),
+            injected_lost_frames: 0,
+            skipped_steps: Arc::clone(&emulation.skipped_steps),
             state: State::Boot,
             bus: BusReport::default(),
             record_bus_ns: 0,
         };
         Ok((recording, emulation))
+    }
+
+    /// A remark for the events and the summary.
+    pub fn warn(&mut self, text: String) {
+        self.log.warn(text);
     }
 
     pub fn report_lacks(&mut self, lacks: &[Lack]) {
@@ -121,7 +144,7 @@ impl<'a> Recording<'a> {
     pub fn catch_up(&mut self, inbox: &mut Inbox) {
         // The samples are counted first. Every action and change that bears on them is then
         // already in its queue.
-        let waiting = inbox.samples.slots();
+        let waiting = inbox.waiting();
         while let Some(action) = self.operator.take_action() {
             self.log_action(action);
         }
@@ -129,16 +152,25 @@ impl<'a> Recording<'a> {
             self.changes.extend(controller.applied.try_iter());
         }
         for _ in 0..waiting {
-            let Ok(mut sample) = inbox.samples.pop() else {
+            let Some(mut sample) = inbox.sample() else {
                 break;
             };
             self.log.reach(&sample);
+            self.excuses.next_cycle();
             while let Some(note) = inbox.note_until(sample.elapsed_ns) {
                 self.take_note(note, sample.elapsed_ns);
             }
             if sample.state == State::Active {
                 self.step_twin(&sample);
                 sample.twin_speed_rad_s = self.twin.speed_rad_s();
+                let runaway = self.comparison.add(&sample, &self.twin_sample);
+                // A twin that has stopped is no measure of where the shaft should be.
+                if let (Some(alarm), TwinState::Following) = (runaway, self.twin_state) {
+                    inbox.raise(alarm);
+                }
+                if sample.frame_lost && self.excuses.explain_lost_frame() {
+                    self.injected_lost_frames += 1;
+                }
             }
             self.state = sample.state;
             self.log.sample(&sample);
@@ -156,11 +188,10 @@ impl<'a> Recording<'a> {
             }
         }
         match self.twin_state {
-            TwinState::Following => {
-                if let Err(alarm) = self.twin.follow(sample) {
-                    self.twin_state = TwinState::Stopped(alarm);
-                }
-            }
+            TwinState::Following => match self.twin.follow(sample) {
+                Ok(twin_sample) => self.twin_sample = twin_sample,
+                Err(alarm) => self.twin_state = TwinState::Stopped(alarm),
+            },
             TwinState::Stopped(alarm) if sample.time_s > self.twin.time_s() + TWIN_GRACE_S => {
                 self.twin_state = TwinState::Reported;
                 let cause = self.twin.ending(alarm).reason;
@@ -173,8 +204,11 @@ impl<'a> Recording<'a> {
 
     fn take_note(&mut self, note: Note, elapsed_ns: u64) {
         match note {
-            Note::Alarm(alarm) => self.log.event(EventKind::Alarm, self.ending(alarm).reason),
-            Note::Injected(fault, edge) => self.log.injected(&fault, edge),
+            Note::Alarm(alarm) => self.log.alarm(self.ending(alarm), self.blame(alarm)),
+            Note::Injected(fault, edge) => {
+                self.excuses.note(&fault, edge);
+                self.log.injected(&fault, edge);
+            }
             // An emulation has no steps.
             Note::NextStep => {}
             Note::Bus(notice) => self.log.event(EventKind::Warning, notice.to_string()),
@@ -188,10 +222,31 @@ impl<'a> Recording<'a> {
         }
     }
 
+    /// Who caused an alarm, with what only this thread knows.
+    fn blame(&self, alarm: Alarm) -> Blame {
+        if self.excuses.explain(alarm) {
+            Blame::InjectedFault
+        } else if self.is_prototypes_oscillation(alarm) {
+            Blame::Prototype
+        } else {
+            alarm.blame()
+        }
+    }
+
+    fn is_prototypes_oscillation(&self, alarm: Alarm) -> bool {
+        // A twin that replays the rig's torque also replays the rig's oscillation.
+        matches!(alarm, Alarm::Oscillating(_))
+            && self.comparison.twin_oscillates()
+            && !self.test.settings.controller.is_replayed()
+    }
+
     fn ending(&self, alarm: Alarm) -> Ending {
         let controller = self.controller.as_ref();
         let message = controller.and_then(|controller| controller.message.get());
-        let reason = alarm.explain(message.map(String::as_str));
+        let mut reason = alarm.explain(message.map(String::as_str));
+        if self.is_prototypes_oscillation(alarm) {
+            reason += ". The twin oscillates too, so begin with the controller";
+        }
         Ending { alarm, reason }
     }
 
@@ -245,6 +300,8 @@ impl<'a> Recording<'a> {
             state: self.state,
             armed: orders.armed(),
             tripped: orders.tripped(),
+            twin_power_error_percent: self.comparison.power_error_percent(),
+            controller_skipped_steps: self.skipped_steps.load(Ordering::Relaxed),
             dropped_samples: inbox.dropped(),
             bus: self.bus.clone(),
             parameters: self.parameters.clone(),
@@ -256,9 +313,12 @@ impl<'a> Recording<'a> {
     /// Closes the recording, and writes the summary.
     pub fn finish(mut self, ended: Ended, status: &mut Status, inbox: &Inbox) -> Result<Summary> {
         self.operator.test_done();
-        let alarm = ended.cycle.supervisor.deciding_alarm();
+        let supervisor = &ended.cycle.supervisor;
+        let alarm = supervisor.deciding_alarm();
+        let overload = supervisor.overload().clone();
+        let slew_limited_cycles = supervisor.slew_limited_cycles();
         let ending = alarm.map(|alarm| self.ending(alarm));
-        let shaft_stopped = ended.cycle.supervisor.end() == Some(ShaftEnd::SeenAtRest);
+        let shaft_stopped = supervisor.end() == Some(ShaftEnd::SeenAtRest);
         // This drops the controller's link, which tells its thread to end.
         drop(ended.cycle);
         let figures = self.controller.take().map(|thread| thread.finish(alarm));
@@ -273,8 +333,21 @@ impl<'a> Recording<'a> {
         status.testing = false;
         self.log.observer.status(status);
 
+        let skipped_steps = status.controller_skipped_steps;
+        if skipped_steps > 0 {
+            self.log.warn(format!(
+                "The controller skipped {skipped_steps} of its steps, because its answers took \
+                 longer than its period."
+            ));
+        }
         let mut summary = self.log.summary(ending, figures.unwrap_or_default());
+        summary.controller_skipped_steps = Some(skipped_steps);
         summary.run = Some(RunFigures {
+            twin_power_error_percent: status.twin_power_error_percent,
+            slew_limited_cycles: Some(slew_limited_cycles),
+            injected_lost_frames: Some(self.injected_lost_frames),
+            peak_overload_percent: Some(overload.peak_percent()),
+            cooling_needed_s: Some(PerMachine::from_fn(|role| overload.heat()[role].cooling_s)),
             twin_speed_error_rms_percent: status.twin_speed_error_rms_percent,
             twin_replayed: self.test.settings.controller.is_replayed(),
             dropped_samples: status.dropped_samples,

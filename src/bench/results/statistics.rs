@@ -4,29 +4,79 @@
 use super::performance::{Merit, PerformanceMeter};
 use super::status::Status;
 use super::timing::TimingMeter;
+use crate::bench::safety::overload::Overload;
+use crate::bench::safety::rig_model::Torques;
+use crate::realtime::NS_PER_S;
 use crate::record::{Description, RigKind, Sample, State};
+use crate::roles::PerMachine;
+use crate::units::{RigSpeed, RigTorque};
+
+/// The error of speed is smoothed with this time constant, on the rig's clock. That takes out the
+/// sensor's noise, and leaves all that a wave does.
+const ERROR_SMOOTHING_S: f64 = 0.05;
+/// It is taken over the twin's rms speed, or over this share of the top speed if that is more. In a
+/// calm sea the least error would otherwise be a large share.
+const SPEED_FLOOR_SHARE: f64 = 0.02;
+
+/// The rig's speed against the twin's.
+#[derive(Debug, Clone, Default)]
+struct SpeedError {
+    floor_rad_s: f64,
+    smoothed_rad_s: f64,
+    count: f64,
+    error_squares: f64,
+    twin_squares: f64,
+}
+
+impl SpeedError {
+    #[inline]
+    fn add(&mut self, sample: &Sample, dt_s: f64) {
+        let error_rad_s = sample.speed_rad_s - sample.twin_speed_rad_s;
+        self.smoothed_rad_s +=
+            (error_rad_s - self.smoothed_rad_s) * dt_s / (ERROR_SMOOTHING_S + dt_s);
+        self.count += 1.0;
+        self.error_squares += self.smoothed_rad_s.powi(2);
+        self.twin_squares += sample.twin_speed_rad_s.powi(2);
+    }
+
+    /// rms(speed − twin's speed) / rms(twin's speed); absent before the sea.
+    fn rms_percent(&self) -> Option<f64> {
+        let reference = self.twin_squares.max(self.count * self.floor_rad_s.powi(2));
+        (reference > 0.0).then(|| 100.0 * (self.error_squares / reference).sqrt())
+    }
+}
 
 #[derive(Debug, Clone)]
 pub struct Tally {
     performance: PerformanceMeter,
     /// Absent in a simulation.
     timing: Option<TimingMeter>,
-    /// The sum of the squares of the rig's speed minus the twin's.
-    speed_error_squares: f64,
-    /// The sum of the squares of the twin's speed.
-    twin_speed_squares: f64,
+    speed_error: SpeedError,
+    /// As the supervisor keeps it, for a machine that started cold.
+    overload: Overload,
+    /// The time of the latest sample, on the rig's clock.
+    elapsed_ns: u64,
     pub saturated_cycles: u64,
 }
 
 impl Tally {
     pub fn new(description: &Description) -> Self {
         let has_rig = description.rig != RigKind::None;
-        let rated_power_w = description.limits.rated_power_w;
+        let limits = &description.limits;
+        let rated_power_w = limits.rated_power_w;
+        let machines = PerMachine {
+            motor: limits.rig_motor,
+            generator: limits.rig_generator,
+        };
         Self {
             performance: PerformanceMeter::new(description.settle_s, rated_power_w),
             timing: has_rig.then(|| TimingMeter::new(description)),
-            speed_error_squares: 0.0,
-            twin_speed_squares: 0.0,
+            speed_error: SpeedError {
+                floor_rad_s: SPEED_FLOOR_SHARE * limits.top_speed_rad_s,
+                ..SpeedError::default()
+            },
+            overload: Overload::new(machines, PerMachine::default()),
+            elapsed_ns: 0,
             saturated_cycles: 0,
         }
     }
@@ -35,15 +85,39 @@ impl Tally {
     pub fn add(&mut self, sample: &Sample) {
         if sample.state == State::Active {
             self.performance.add(sample);
-            self.speed_error_squares += (sample.speed_rad_s - sample.twin_speed_rad_s).powi(2);
-            self.twin_speed_squares += sample.twin_speed_rad_s.powi(2);
             if sample.saturated {
                 self.saturated_cycles += 1;
             }
         }
         if let Some(timing) = &mut self.timing {
             timing.add(sample);
+            self.add_rig(sample);
         }
+    }
+
+    #[inline]
+    fn add_rig(&mut self, sample: &Sample) {
+        let dt_s = sample.elapsed_ns.saturating_sub(self.elapsed_ns) as f64 / NS_PER_S;
+        self.elapsed_ns = sample.elapsed_ns;
+        // The values of a lost frame are old. Lost frames have a bound of their own.
+        if sample.frame_lost {
+            return;
+        }
+        if sample.state == State::Active {
+            self.speed_error.add(sample, dt_s);
+        }
+        let torques = Torques {
+            motor: RigTorque {
+                nm: sample.rig_motor_torque_nm,
+            },
+            generator: RigTorque {
+                nm: sample.rig_generator_torque_nm,
+            },
+        };
+        let speed = RigSpeed {
+            rad_s: sample.rig_speed_rad_s,
+        };
+        self.overload.add(torques, speed, dt_s);
     }
 
     pub fn merit(&self) -> Merit {
@@ -56,15 +130,10 @@ impl Tally {
         Status {
             merit: self.merit(),
             timing: timing.unwrap_or_default(),
-            twin_speed_error_rms_percent: self.twin_speed_error_rms_percent(),
+            twin_speed_error_rms_percent: self.speed_error.rms_percent(),
+            overload_percent: self.overload.percent(),
             saturated_cycles: self.saturated_cycles,
             ..Status::default()
         }
-    }
-
-    /// rms(speed − twin's speed) / rms(twin's speed); absent while the twin has not turned.
-    fn twin_speed_error_rms_percent(&self) -> Option<f64> {
-        let has_turned = self.twin_speed_squares > 0.0;
-        has_turned.then(|| 100.0 * (self.speed_error_squares / self.twin_speed_squares).sqrt())
     }
 }

@@ -8,6 +8,7 @@ use crate::control::Parameter;
 use crate::realtime::Lack;
 use crate::record::State;
 use crate::rig::BusReport;
+use crate::roles::PerMachine;
 
 /// How the bench stands.
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
@@ -22,6 +23,11 @@ pub struct Status {
     pub merit: Merit,
     pub timing: Timing,
     pub twin_speed_error_rms_percent: Option<f64>,
+    /// Absent in a replay until its end, since a recording does not hold the twin's torque.
+    pub twin_power_error_percent: Option<f64>,
+    /// How much of its I²t each machine has used now.
+    pub overload_percent: PerMachine<f64>,
+    pub controller_skipped_steps: u64,
     pub saturated_cycles: u64,
     pub dropped_samples: u64,
     pub bus: BusReport,

@@ -6,11 +6,12 @@ use serde::{Deserialize, Serialize};
 
 use super::performance::Merit;
 use super::timing::Timing;
-use crate::bench::safety::alarm_table::Outcome;
+use crate::bench::safety::alarm_table::{Blame, Outcome};
 use crate::config::InputHash;
 use crate::realtime::Lack;
 use crate::record::{Description, RigKind};
 use crate::rig::BusReport;
+use crate::roles::PerMachine;
 use crate::scaling::Factors;
 use crate::sea::SeaStatistics;
 
@@ -28,6 +29,16 @@ pub struct Summary {
     pub alarm: Option<String>,
     /// That alarm in words.
     pub reason: Option<String>,
+    /// The code of every alarm, in order and each once. It is empty in a summary from before this
+    /// key, where `alarm` is all that is known.
+    #[serde(default)]
+    pub alarms: Vec<String>,
+    /// Every alarm, with its time and its cause.
+    #[serde(default)]
+    pub alarm_log: Vec<LoggedAlarm>,
+    /// The controller's steps that were never asked, because it was busy with an earlier one.
+    #[serde(default)]
+    pub controller_skipped_steps: Option<u64>,
     pub rig: RigKind,
     pub rig_name: String,
     pub plant: String,
@@ -58,6 +69,9 @@ impl Summary {
             outcome: Outcome::Completed,
             alarm: None,
             reason: None,
+            alarms: Vec::new(),
+            alarm_log: Vec::new(),
+            controller_skipped_steps: None,
             rig: about.rig,
             rig_name: about.names.rig,
             plant: about.names.plant,
@@ -77,16 +91,43 @@ impl Summary {
     }
 }
 
-/// What only a test on a rig has.
+/// One alarm of a test.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+pub struct LoggedAlarm {
+    pub code: String,
+    /// Prototype seconds since the start of the sea; 0 before it.
+    pub time_s: f64,
+    pub reason: String,
+    pub blame: Blame,
+    /// Whether an earlier alarm leads to this one on any rig, as lost frames lead to a watchdog.
+    pub follows_earlier: bool,
+}
+
+/// What only a test on a rig has.
+#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
 pub struct RunFigures {
     pub twin_speed_error_rms_percent: Option<f64>,
+    /// The difference of the generators' mean shaft powers, over the twin's.
+    #[serde(default)]
+    pub twin_power_error_percent: Option<f64>,
     /// Whether the twin had no controller of its own, and replayed the rig's generator torque.
     pub twin_replayed: bool,
     /// Cycles that are missing from the recording and the figures.
     pub dropped_samples: u64,
     /// Cycles in which a torque was clipped to the rig's limit.
     pub saturated_cycles: u64,
+    /// Cycles in which the slew limit held a torque back.
+    #[serde(default)]
+    pub slew_limited_cycles: Option<u64>,
+    /// The frames of the sea that were lost while an injected fault made them useless.
+    #[serde(default)]
+    pub injected_lost_frames: Option<u64>,
+    /// The most of its I²t that each machine used.
+    #[serde(default)]
+    pub peak_overload_percent: Option<PerMachine<f64>>,
+    /// How long each machine needed to cool when the test ended.
+    #[serde(default)]
+    pub cooling_needed_s: Option<PerMachine<f64>>,
     /// Whether the shaft was seen at rest at the end.
     pub shaft_stopped: bool,
     pub timing: Timing,

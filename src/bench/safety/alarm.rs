@@ -4,10 +4,14 @@
 //! into words later, on the recording thread. What the bench does about it is in the
 //! [table](super::alarm_table).
 
+use std::mem::discriminant;
+
 use super::alarm_table::{AlarmKind, Blame, Outcome, Severity};
+use super::oscillation::Growing;
+use super::speed_sensor::SensorFault;
 use crate::control::Failure;
 use crate::plant::Breakdown;
-use crate::rig::{DirectionFault, Fault};
+use crate::rig::{Cause, DirectionFault, Fault};
 use crate::roles::MachineRole;
 
 /// Why a test must end. Speeds and torques are at rig scale unless their text says otherwise.
@@ -68,8 +72,37 @@ pub enum Alarm {
         torque_nm: f64,
         limit_nm: f64,
     },
+    #[error(
+        "overload: the {machine} has used all of its I²t, which is {overload_percent:.0} % of its \
+         rated torque for {overload_s} s; lower `scaling.speed_ratio`, or check its `overload_s`"
+    )]
+    Overload {
+        machine: MachineRole,
+        overload_percent: f64,
+        overload_s: f64,
+    },
     #[error("{0}")]
     Plant(Breakdown),
+
+    #[error(
+        "unstable: the torque oscillates at {:.1} Hz, and has grown to {:.0} N m from peak to peak. \
+         The rig is probably too slow for this plant or controller: measure `torque_delay_s` with \
+         `identify`, then run `check`, and soften the coupling or lower the controller's gains",
+        .0.frequency_hz, .0.swing_nm
+    )]
+    Oscillating(Growing),
+    #[error(
+        "unstable: the {machine}'s torque stays at its limit, so the rig no longer plays the \
+         plant. The test probably asks more than `check` predicted: lower `scaling.speed_ratio`, \
+         or measure the rig again with `identify`; `run.allow_saturation` permits the clipping"
+    )]
+    Saturated { machine: MachineRole },
+    #[error(
+        "unstable: the shaft runs away from its twin, at {speed_rad_s:.1} prototype rad/s against \
+         {twin_rad_s:.1}. The rig file's friction is probably too high, or the motor gives too \
+         much: measure the rig again with `identify`"
+    )]
+    Runaway { speed_rad_s: f64, twin_rad_s: f64 },
 
     #[error("lost frames: {in_a_row} in a row brought no trustworthy reply")]
     FramesLost { in_a_row: u32 },
@@ -77,6 +110,8 @@ pub enum Alarm {
     Stalled { gap_s: f64 },
     #[error("{0}")]
     Rig(Fault),
+    #[error("{0}")]
+    SpeedSensor(SensorFault),
 }
 
 impl Alarm {
@@ -104,7 +139,11 @@ impl Alarm {
             Self::Plant(_) => AlarmKind::Plant,
             Self::FramesLost { .. } => AlarmKind::FramesLost,
             Self::Stalled { .. } => AlarmKind::Stalled,
-            Self::Rig(_) => AlarmKind::RigFault,
+            Self::Rig(_) | Self::SpeedSensor(_) => AlarmKind::RigFault,
+            Self::Overload { .. } => AlarmKind::Overload,
+            Self::Oscillating(_) | Self::Saturated { .. } | Self::Runaway { .. } => {
+                AlarmKind::Unstable
+            }
         }
     }
 
@@ -113,7 +152,68 @@ impl Alarm {
     pub fn severity(&self) -> Severity {
         match self {
             Self::Rig(fault) if fault.speed_is_suspect() => Severity::SwitchOff,
+            Self::SpeedSensor(_) => Severity::SwitchOff,
             _ => self.kind().severity(),
+        }
+    }
+
+    /// Who caused it. This is the table's blame, with one exception: the rig's own overspeed is a
+    /// limit of the bench, which the prototype does not have.
+    pub fn blame(&self) -> Blame {
+        match self {
+            Self::RigOverspeed { .. } => Blame::Bench,
+            _ => self.kind().blame(),
+        }
+    }
+
+    /// Whether the speed signal is not to be believed again in this test, even if it shows rest.
+    pub fn discredits_speed(&self) -> bool {
+        match self {
+            Self::SpeedSensor(_) | Self::Direction(_) => true,
+            Self::Rig(fault) => matches!(fault.cause(), Cause::SpeedsDisagree { .. }),
+            _ => false,
+        }
+    }
+
+    /// Whether it only says again what an earlier alarm said, with newer figures.
+    pub fn repeats(&self, earlier: &Self) -> bool {
+        match (self, earlier) {
+            (Self::Rig(fault), Self::Rig(earlier)) => {
+                fault.cause().is_same_trouble(&earlier.cause())
+            }
+            (
+                Self::OverTorque { machine, .. },
+                Self::OverTorque {
+                    machine: earlier, ..
+                },
+            )
+            | (
+                Self::Overload { machine, .. },
+                Self::Overload {
+                    machine: earlier, ..
+                },
+            ) => machine == earlier,
+            _ => discriminant(self) == discriminant(earlier),
+        }
+    }
+
+    /// Whether an earlier alarm leads to this one on any rig, so that it is no second failure.
+    pub fn follows_from(&self, earlier: &Self) -> bool {
+        let Self::Rig(fault) = self else {
+            return false;
+        };
+        let cause = fault.cause();
+        match earlier {
+            Self::FramesLost { .. } | Self::Stalled { .. } => cause.comes_of_silence(),
+            Self::Rig(earlier) => {
+                let earlier = earlier.cause();
+                let same_drive = cause.failed_drive() == earlier.failed_drive();
+                (earlier.is_emergency_stop()
+                    && (cause.is_emergency_stop() || cause.is_switched_off()))
+                    || (earlier.comes_of_silence() && cause.comes_of_silence())
+                    || (cause.is_switched_off() && same_drive)
+            }
+            _ => false,
         }
     }
 
@@ -126,7 +226,7 @@ impl Alarm {
     }
 
     pub fn blames_controller(&self) -> bool {
-        self.kind().blame() == Blame::Controller
+        self.blame() == Blame::Controller
     }
 
     /// The alarm in words, with what the controller said if it failed.

@@ -49,7 +49,7 @@ alarm_table! {
     ControllerNotFinite => "controller-not-finite", SlowDown,  Controller;
     Overspeed           => "overspeed",             Brake,     Prototype;
     Backwards           => "backwards",             Brake,     Prototype;
-    OverTorque          => "over-torque",           SwitchOff, Prototype;
+    OverTorque          => "over-torque",           SwitchOff, Bench;
     Plant               => "plant",                 Brake,     Prototype;
     FramesLost          => "frames-lost",           SwitchOff, Bench;
     Stalled             => "stalled",               Brake,     Bench;
@@ -57,6 +57,8 @@ alarm_table! {
     StartFailed         => "start-failed",          SlowDown,  Bench;
     NotSlowing          => "not-slowing",           SwitchOff, Bench;
     Direction           => "direction",             SwitchOff, Bench;
+    Overload            => "overload",              SlowDown,  Bench;
+    Unstable            => "unstable",              Brake,     Bench;
 }
 
 /// How the supervisor stops the shaft after an alarm, from the mildest way to the gravest.
@@ -72,7 +74,8 @@ pub enum Severity {
 }
 
 /// Who or what caused an alarm.
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "kebab-case")]
 pub enum Blame {
     Operator,
     /// The disk that takes the recording.
@@ -81,8 +84,11 @@ pub enum Blame {
     Controller,
     /// The emulated machine left its limits, under this controller and in this sea.
     Prototype,
-    /// The host, the bus or the rig's machines. The test says nothing about the controller.
+    /// The host, the bus, or the rig's machines and their limits. The test says nothing about the
+    /// controller.
     Bench,
+    /// It would be the bench, but a fault that was injected at that time can cause it.
+    InjectedFault,
 }
 
 impl AlarmKind {
@@ -93,7 +99,9 @@ impl AlarmKind {
     pub fn outcome(self) -> Outcome {
         match self.blame() {
             Blame::Operator | Blame::Disk => Outcome::Aborted,
-            Blame::Controller | Blame::Prototype | Blame::Bench => Outcome::Tripped,
+            Blame::Controller | Blame::Prototype | Blame::Bench | Blame::InjectedFault => {
+                Outcome::Tripped
+            }
         }
     }
 }

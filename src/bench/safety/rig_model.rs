@@ -1,6 +1,7 @@
 //! What the supervisor knows of the rig, and the speed loop with which it starts and stops the
 //! shaft. All of it comes from the rig file, and all of it is real-time safe.
 
+use super::oscillation::Oscillation;
 use crate::rig::RigSettings;
 use crate::roles::PerMachine;
 use crate::scaling::{Machine, Shaft};
@@ -23,6 +24,8 @@ pub type Torques = PerMachine<RigTorque>;
 pub struct RigModel {
     pub shaft: Shaft,
     pub machines: PerMachine<Machine>,
+    /// The length of a cycle.
+    pub period_s: f64,
     /// Whether an outside PLC commands the generator, so that the bench has only the motor.
     pub wired_plc: bool,
     /// The time constant of the supervisor's speed loop.
@@ -32,12 +35,16 @@ pub struct RigModel {
 impl RigModel {
     pub fn new(settings: &RigSettings) -> Self {
         let delay_s = settings.shaft.torque_delay_s + BUS_DELAY_CYCLES / settings.cycle_hz;
-        Self {
+        let mut model = Self {
             shaft: settings.shaft,
-            machines: PerMachine::from_fn(|role| *settings.machine(role)),
+            machines: settings.machines(),
+            period_s: 1.0 / settings.cycle_hz,
             wired_plc: settings.generator_is_external(),
             response_s: (RESPONSE_OVER_DELAY * delay_s).max(FASTEST_RESPONSE_S),
-        }
+        };
+        // A loop that is faster than the slew limit would overshoot.
+        model.response_s = model.response_s.max(model.rise_s());
+        model
     }
 
     /// The speed loop: the torque that removes an error of speed in `response_s`.
@@ -46,6 +53,22 @@ impl RigModel {
         RigTorque {
             nm: gain_nm_s * error_rad_s,
         }
+    }
+
+    /// A watch for oscillations that are large for this rig.
+    pub fn oscillation(&self, longest_swing_s: f64) -> Oscillation {
+        let motor = &self.machines.motor;
+        Oscillation::new(
+            motor.rated_torque_nm(),
+            motor.peak_torque_nm(),
+            longest_swing_s,
+        )
+    }
+
+    /// The longest that either machine takes to reach its peak torque, by the slew limit.
+    fn rise_s(&self) -> f64 {
+        let rise_s = |machine: &Machine| machine.peak_torque_nm() / machine.slew_nm_per_s();
+        rise_s(&self.machines.motor).max(rise_s(&self.machines.generator))
     }
 
     /// The smallest speed, or difference of speeds, that the supervisor tells from none.

@@ -28,6 +28,8 @@ pub struct Needs {
     /// Whether the shaft may turn backwards.
     pub reverses: bool,
     pub if_turning: IfTurning,
+    /// A torque that swings faster than this, from peak to trough, is not meant to.
+    pub longest_swing_s: f64,
 }
 
 /// What to do about a shaft that is still turning at the start.

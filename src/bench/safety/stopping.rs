@@ -26,8 +26,9 @@ const AT_REST_RESPONSES: f64 = 4.0;
 const OFF_S: f64 = 0.05;
 /// With the drives off, the bench watches the shaft for this long at most.
 const COAST_TIMEOUT_S: f64 = 600.0;
-/// If it cannot see the shaft, it keeps commanding the safe state for this long.
-const BLIND_S: f64 = 1.0;
+/// If it cannot see the shaft, it keeps commanding the safe state for this long. That is enough for
+/// a link to come back after a cable was moved.
+const BLIND_S: f64 = 5.0;
 
 /// How hard a machine brakes.
 #[derive(Debug, Clone, Copy)]
@@ -134,6 +135,15 @@ pub enum ShaftEnd {
     MayBeTurning,
 }
 
+/// What one cycle shows of the shaft.
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub enum Sight {
+    /// It brought no speed that can be trusted.
+    Blind,
+    Turning,
+    AtRest,
+}
+
 /// Watches the shaft with the drives off.
 #[derive(Debug, Default)]
 pub struct Coast {
@@ -154,18 +164,18 @@ impl Coast {
         self.abandoned = true;
     }
 
-    /// One cycle. `speed` is absent if this cycle brought none that can be trusted.
-    pub fn step(&mut self, rig: &RigModel, speed: Option<RigSpeed>, dt_s: f64) {
+    pub fn step(&mut self, sight: Sight, dt_s: f64) {
         self.coasted_s += dt_s;
-        match speed {
-            Some(_) => self.blind_s = 0.0,
-            None => self.blind_s += dt_s,
+        if sight == Sight::Blind {
+            self.blind_s += dt_s;
+        } else {
+            self.blind_s = 0.0;
         }
         if self.coasted_s <= OFF_S || self.end == Some(ShaftEnd::SeenAtRest) {
             return;
         }
         // The cycle goes on while a trip waits for the operator, so rest may still be seen later.
-        if speed.is_some_and(|speed| rig.is_at_rest(speed)) {
+        if sight == Sight::AtRest {
             self.end = Some(ShaftEnd::SeenAtRest);
         } else if self.abandoned || self.blind_s > BLIND_S || self.coasted_s > COAST_TIMEOUT_S {
             self.end = Some(ShaftEnd::MayBeTurning);

@@ -8,17 +8,32 @@
 //! Everything but `new` is real-time safe.
 
 use super::alarm::Alarm;
-use super::alarm_table::{AlarmKind, Outcome, Severity};
+use super::alarm_table::{Outcome, Severity};
 use super::limits::{self, TorqueWatch};
 use super::operator::Orders;
+use super::overload::Overload;
 use super::rig_model::{RigModel, Torques, clip};
+use super::slew;
+use super::speed_sensor::SpeedWatch;
+use super::stability::{Expected, StabilityWatch};
 use super::starting::{Checks, Needs, RunUp, Starting};
-use super::stopping::{Brake, Braking, Coast, Effort, ShaftEnd};
+use super::stopping::{Brake, Braking, Coast, Effort, ShaftEnd, Sight};
 use crate::plant::Breakdown;
 use crate::record::State;
 use crate::rig::{Command, Exchange, Feedback, RigSettings, Safety};
-use crate::roles::MachineRole;
+use crate::roles::{MachineRole, PerMachine};
+use crate::scaling::Heat;
 use crate::units::RigSpeed;
+
+/// There is room for this many different alarms in one test, which is more than can come together.
+const MOST_ALARMS: usize = 128;
+
+/// What the activity wants in one cycle.
+#[derive(Debug, Clone, Copy, Default)]
+pub struct Wanted {
+    pub torques: Torques,
+    pub expected: Expected,
+}
 
 pub struct Supervisor {
     rig: RigModel,
@@ -27,14 +42,23 @@ pub struct Supervisor {
     state: State,
     /// Whether the drives are commanded on.
     enabled: bool,
-    /// The first alarm of each kind, in order. There is room for all kinds from the start.
+    /// Every alarm in order, each as it was first raised.
     alarms: Vec<Alarm>,
     /// The latest inputs that could be trusted.
     feedback: Feedback,
     /// Whether their speed is of this cycle and beyond doubt.
     speed_is_known: bool,
+    /// Whether an alarm has shown that the speed signal is wrong.
+    speed_is_discredited: bool,
     lost_frames: u32,
-    saturated: bool,
+    /// The last command.
+    command: Command,
+    /// The machine whose torque was clipped in it, in the active state.
+    clipped: Option<MachineRole>,
+    slew_limited_cycles: u64,
+    overload: Overload,
+    speed_watch: SpeedWatch,
+    stability: StabilityWatch,
     torque_watch: TorqueWatch,
     checks: Checks,
     run_up: RunUp,
@@ -43,18 +67,26 @@ pub struct Supervisor {
 }
 
 impl Supervisor {
-    pub fn new(settings: &RigSettings, needs: Needs) -> Self {
+    /// `heat` is what earlier tests have left in the machines.
+    pub fn new(settings: &RigSettings, needs: Needs, heat: PerMachine<Heat>) -> Self {
+        let rig = RigModel::new(settings);
         Self {
-            rig: RigModel::new(settings),
+            rig,
             safety: settings.safety,
             may_reverse: needs.reverses,
             state: State::Boot,
             enabled: false,
-            alarms: Vec::with_capacity(AlarmKind::ALL.len()),
+            alarms: Vec::with_capacity(MOST_ALARMS),
             feedback: Feedback::default(),
             speed_is_known: false,
             lost_frames: 0,
-            saturated: false,
+            speed_is_discredited: false,
+            command: Command::off_and_braked(),
+            clipped: None,
+            slew_limited_cycles: 0,
+            overload: Overload::new(rig.machines, heat),
+            speed_watch: SpeedWatch::new(settings),
+            stability: StabilityWatch::new(&rig, needs.longest_swing_s),
             torque_watch: TorqueWatch::default(),
             checks: Checks::new(settings, &needs),
             run_up: RunUp::new(&needs),
@@ -80,7 +112,16 @@ impl Supervisor {
 
     /// Whether the last command of the active state was clipped to the rig's limits.
     pub fn saturated(&self) -> bool {
-        self.saturated
+        self.clipped.is_some()
+    }
+
+    /// The active cycles in which the slew limit held a command back.
+    pub fn slew_limited_cycles(&self) -> u64 {
+        self.slew_limited_cycles
+    }
+
+    pub fn overload(&self) -> &Overload {
+        &self.overload
     }
 
     /// Present once the drives are off for good and nothing is left to wait for.
@@ -92,7 +133,8 @@ impl Supervisor {
     /// be trusted.
     pub fn check(&mut self, exchange: &Exchange, gap_s: f64, orders: Orders) -> Feedback {
         let speed_is_suspect = exchange.fault.is_some_and(|fault| fault.speed_is_suspect());
-        self.speed_is_known = exchange.feedback.is_some() && !speed_is_suspect;
+        self.speed_is_known =
+            exchange.feedback.is_some() && !speed_is_suspect && !self.speed_is_discredited;
 
         // With the drives off, a stall does no harm.
         if self.enabled && gap_s > self.safety.max_gap_s {
@@ -102,9 +144,16 @@ impl Supervisor {
             self.raise(Alarm::Rig(fault));
         }
         match exchange.feedback {
-            Some(feedback) => self.check_feedback(feedback),
-            None => self.count_lost_frame(),
+            Some(feedback) => {
+                self.check_feedback(feedback);
+                self.check_speed_sensor(gap_s);
+            }
+            None => {
+                self.count_lost_frame();
+                self.speed_watch.miss(gap_s);
+            }
         }
+        self.check_overload(gap_s);
         self.obey(orders);
         self.feedback
     }
@@ -123,6 +172,41 @@ impl Supervisor {
         }
         for machine in MachineRole::BOTH {
             if let Some(alarm) = self.torque_watch.check(&self.rig, machine, &feedback) {
+                self.raise(alarm);
+            }
+        }
+    }
+
+    fn check_speed_sensor(&mut self, dt_s: f64) {
+        // Until the nudge has passed, the signal may have a wrong sign or unit.
+        if self.state < State::RunUp {
+            self.speed_watch.accept(self.feedback.speed);
+            return;
+        }
+        let fault = self
+            .speed_watch
+            .check(&self.feedback, self.command.brake, dt_s);
+        // Where there is a second sensor, the bus compares the two, which is the surer test.
+        if !self.feedback.speed_is_compared
+            && let Some(fault) = fault
+        {
+            self.raise(Alarm::SpeedSensor(fault));
+        }
+    }
+
+    fn check_overload(&mut self, dt_s: f64) {
+        // While frames are lost the last torques are taken to go on, until the drives are off.
+        let torques = if self.lost_frames > 0 && !self.enabled {
+            Torques::default()
+        } else {
+            Torques {
+                motor: self.feedback.motor,
+                generator: self.feedback.generator,
+            }
+        };
+        self.overload.add(torques, self.feedback.speed, dt_s);
+        for machine in MachineRole::BOTH {
+            if let Some(alarm) = self.overload.alarm(machine) {
                 self.raise(alarm);
             }
         }
@@ -154,8 +238,13 @@ impl Supervisor {
 
     /// Ends the test. The command of this same cycle already obeys.
     pub fn raise(&mut self, alarm: Alarm) {
-        if self.alarms.iter().all(|known| known.kind() != alarm.kind()) {
+        let is_new = !self.alarms.iter().any(|earlier| alarm.repeats(earlier));
+        if is_new && self.alarms.len() < MOST_ALARMS {
             self.alarms.push(alarm);
+        }
+        if alarm.discredits_speed() {
+            self.speed_is_discredited = true;
+            self.speed_is_known = false;
         }
         match alarm.severity() {
             Severity::SlowDown => self.enter(State::SlowDown),
@@ -182,16 +271,17 @@ impl Supervisor {
     }
 
     /// The next frame's command. `wanted` counts only in the active state.
-    pub fn command(&mut self, wanted: Torques, dt_s: f64) -> Command {
-        let is_finite = wanted.motor.nm.is_finite() && wanted.generator.nm.is_finite();
-        if self.state == State::Active && !is_finite {
-            self.raise(Alarm::Plant(Breakdown::Diverged));
+    pub fn command(&mut self, wanted: Wanted, dt_s: f64) -> Command {
+        if self.state == State::Active
+            && let Err(alarm) = self.check_wanted(wanted, dt_s)
+        {
+            self.raise(alarm);
         }
         let was_active = self.state == State::Active;
 
         let mut torques = match self.state {
             State::Checks | State::RunUp => self.start(dt_s),
-            State::Active => wanted,
+            State::Active => wanted.torques,
             State::Boot | State::SlowDown | State::Brake => Torques::default(),
         };
         // This is not an arm of the match, because the start may have just raised an alarm.
@@ -199,15 +289,42 @@ impl Supervisor {
             torques = self.stop(dt_s);
         }
 
-        let limited = self.limit(torques);
-        self.saturated = was_active && limited != torques;
-        Command {
-            motor: limited.motor,
-            generator: limited.generator,
+        // The limits come last, since they fall as the speed rises and must hold at once.
+        let allowed = self.limit(torques);
+        let sent = self.limit(self.slew(allowed));
+        self.clipped = None;
+        if was_active {
+            self.clipped = MachineRole::BOTH
+                .into_iter()
+                .find(|&role| allowed[role] != torques[role]);
+            if sent != allowed {
+                self.slew_limited_cycles += 1;
+            }
+        }
+        self.command = Command {
+            motor: sent.motor,
+            generator: sent.generator,
             enable: self.enabled,
             brake: self.state == State::Brake || !self.enabled,
             ..Command::default()
+        };
+        self.command
+    }
+
+    fn check_wanted(&mut self, wanted: Wanted, dt_s: f64) -> Result<(), Alarm> {
+        let Wanted { torques, expected } = wanted;
+        if !(torques.motor.nm.is_finite() && torques.generator.nm.is_finite()) {
+            return Err(Alarm::Plant(Breakdown::Diverged));
         }
+        self.stability.check(torques, self.clipped, expected, dt_s)
+    }
+
+    fn slew(&self, torques: Torques) -> Torques {
+        let last = Torques {
+            motor: self.command.motor,
+            generator: self.command.generator,
+        };
+        slew::limit(&self.rig, last, torques, self.known_speed())
     }
 
     /// Holds each machine within its peak torque and its peak power.
@@ -269,8 +386,18 @@ impl Supervisor {
                 Err(alarm) => self.raise(alarm),
             }
         }
-        self.coast.step(&self.rig, self.known_speed(), dt_s);
+        self.coast.step(self.sight(), dt_s);
         Torques::default()
+    }
+
+    fn sight(&self) -> Sight {
+        match self.known_speed() {
+            None => Sight::Blind,
+            Some(speed) if self.rig.is_at_rest(speed) && self.speed_watch.allows_rest() => {
+                Sight::AtRest
+            }
+            Some(_) => Sight::Turning,
+        }
     }
 
     fn known_speed(&self) -> Option<RigSpeed> {

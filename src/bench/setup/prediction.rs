@@ -52,7 +52,7 @@ impl Prediction {
 
         let usage = worst_usage(&prediction.envelope);
         if always_propose || (usage > 1.0 && !prediction.fits) {
-            prediction.proposed_scaling = propose(test, usage)?;
+            prediction.proposed_scaling = propose(test, &prediction.envelope)?;
         }
         Ok(prediction)
     }
@@ -138,7 +138,16 @@ fn worst_usage(rows: &[Row]) -> f64 {
     rows.iter().map(Row::usage).fold(0.0, f64::max)
 }
 
-fn propose(test: &Test, usage: f64) -> Result<Option<ScalingSettings>> {
+fn propose(test: &Test, envelope: &[Row]) -> Result<Option<ScalingSettings>> {
+    // Too much heat says only that the scale must come down, and not by how much.
+    let guide = |row: &Row| {
+        if row.is_heat() {
+            row.usage().min(1.0)
+        } else {
+            row.usage()
+        }
+    };
+    let usage = envelope.iter().map(guide).fold(0.0, f64::max);
     let gain = test.similitude.factors.generator_torque;
     let candidates = scaling::candidates(&test.settings.scaling, gain, usage / PROPOSED_USAGE);
     let rehearsal = Rehearsal::of(test, &candidates)?;
@@ -160,7 +169,12 @@ impl Rehearsal {
     fn of(test: &Test, scalings: &[ScalingSettings]) -> Result<Self> {
         let rig = &test.settings.rig;
         let inertia_kg_m2 = test.settings.plant.inertia_kg_m2();
-        let envelope = |scaling| Envelope::new(Similitude::new(scaling, inertia_kg_m2, &rig.shaft));
+        let envelope = |scaling| {
+            Envelope::new(
+                Similitude::new(scaling, inertia_kg_m2, &rig.shaft),
+                rig.machines(),
+            )
+        };
         let mut envelopes: Vec<_> = scalings.iter().map(envelope).collect();
 
         let mut twin = Twin::alone(test, controller(test)?)?.without_faults();
@@ -174,8 +188,8 @@ impl Rehearsal {
                     break;
                 }
             };
-            reached_s = time_s;
             let load = Load {
+                time_s,
                 speed_rad_s: sample.speed_rad_s,
                 turbine_nm: sample.turbine_torque_nm,
                 generator_nm: sample.generator_torque_nm,
@@ -183,8 +197,9 @@ impl Rehearsal {
             for envelope in &mut envelopes {
                 envelope.add(load);
             }
+            reached_s = time_s;
         }
-        let rows = |envelope: &Envelope| envelope.rows(&rig.shaft, &rig.motor, &rig.generator);
+        let rows = |envelope: &Envelope| envelope.rows(&rig.shaft);
         Ok(Self {
             envelopes: envelopes.iter().map(rows).collect(),
             time_s: reached_s,

@@ -17,6 +17,11 @@ use crate::sea::{Input, Sea};
 /// A description gives the generator's torque limit at this many steps of speed.
 const LIMIT_CURVE_STEPS: u32 = 40;
 
+/// A swing of the torque from peak to trough may be the sea's if it takes longer than this, or longer
+/// than this fraction of a wave. A turbine's torque swings four times in each wave.
+const LONGEST_SWING_S: f64 = 0.5;
+const SWINGS_IN_A_WAVE: f64 = 8.0;
+
 /// Nobody cancels a simulation that nobody watches.
 static NEVER: AtomicBool = AtomicBool::new(false);
 
@@ -82,6 +87,15 @@ impl Test {
             Input::Waves(_) => None,
         };
         recorded.unwrap_or(self.settings.plant.start_speed_rad_s())
+    }
+
+    /// A torque that swings faster than this, on the rig's clock, is not following the waves.
+    pub(in crate::bench) fn longest_swing_s(&self) -> f64 {
+        let mut swing_s = LONGEST_SWING_S;
+        if let Some(sea) = self.sea.statistics().filter(|sea| sea.achieved_te_s > 0.0) {
+            swing_s = swing_s.min(sea.achieved_te_s / SWINGS_IN_A_WAVE);
+        }
+        swing_s / self.similitude.factors.time
     }
 
     pub(in crate::bench) fn simulation_step_s(&self) -> f64 {

@@ -134,7 +134,7 @@ impl Stepper {
         let bus = Connection::open(rig, &Link::InProcess, clock.clone(), 0, &false.into());
         let (outbox, inbox) = queues::open(&clock);
         Self {
-            cycle: Cycle::new(rig, activity, &operator, &clock),
+            cycle: Cycle::new(rig, activity, PerMachine::default(), &operator, &clock),
             bus: bus.unwrap(),
             metronome: Metronome::new(clock.clone(), rig.period_ns(), 0),
             outbox,
@@ -153,7 +153,7 @@ impl Stepper {
     fn step(&mut self) -> (Sample, ShaftTruth) {
         self.run_cycle();
         while self.inbox.note_until(u64::MAX).is_some() {}
-        let sample = self.inbox.samples.pop().unwrap();
+        let sample = self.inbox.sample().unwrap();
         (sample, self.bus.truth().unwrap())
     }
 

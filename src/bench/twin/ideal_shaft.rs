@@ -76,6 +76,10 @@ impl Twin {
         self.signals.period_s()
     }
 
+    pub fn skipped_steps(&self) -> u64 {
+        self.signals.skipped_steps()
+    }
+
     pub fn time_s(&self) -> f64 {
         self.time_s
     }
@@ -142,8 +146,8 @@ impl Twin {
         }
     }
 
-    /// Keeps step with one cycle of the rig.
-    pub fn follow(&mut self, rig: &Sample) -> Result<(), Alarm> {
+    /// Keeps step with one cycle of the rig, and returns its own sample.
+    pub fn follow(&mut self, rig: &Sample) -> Result<Sample, Alarm> {
         if let Some(valve) = &mut self.rig_valve {
             let opening = rig.valve_opening;
             valve.is_open_or_opening = opening >= 1.0 || opening > valve.opening;
@@ -153,7 +157,6 @@ impl Twin {
             self.signals.offer(Demand::torque(rig.generator_torque_nm));
         }
         // The rig reports the faults, and the twin's are the same.
-        self.advance_to(rig.time_s, |_, _| {})?;
-        Ok(())
+        self.advance_to(rig.time_s, |_, _| {})
     }
 }

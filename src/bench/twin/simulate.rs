@@ -15,7 +15,7 @@ use crate::bench::setup::prepared::Test;
 use crate::control::Context;
 use crate::error::Result;
 use crate::realtime::NS_PER_S;
-use crate::record::{EventKind, RigKind, Sample};
+use crate::record::{RigKind, Sample};
 
 /// A quotient that is a whole number but for rounding must not gain a step.
 const PERIOD_ROUNDING: f64 = 1e-9;
@@ -55,7 +55,7 @@ pub fn simulate(
     let alarm = play(test, &mut twin, operator, &mut log).err();
     let ending = alarm.map(|alarm| twin.ending(alarm));
     if let Some(ending) = &ending {
-        log.event(EventKind::Alarm, ending.reason.clone());
+        log.alarm(ending.clone(), ending.alarm.blame());
     }
     // A controller that has failed is not called again.
     let has_failed = alarm.is_some_and(|alarm| alarm.blames_controller());
@@ -63,7 +63,8 @@ pub fn simulate(
         Some(controller) if !has_failed => controller.figures(),
         _ => Vec::new(),
     };
-    let summary = log.summary(ending, figures);
+    let mut summary = log.summary(ending, figures);
+    summary.controller_skipped_steps = Some(twin.skipped_steps());
     log.close(summary)
 }
 

@@ -29,6 +29,8 @@ fn description() -> Description {
         rated_power_w,
         rated_speed_rad_s,
         overload: 1.5,
+        overload_s: 60.0,
+        max_slew_nm_per_s: None,
     };
     let limit = |point| {
         (

@@ -193,13 +193,14 @@ impl Machines {
 
         let rad_s = speed.rad_s?;
         self.speed = RigSpeed { rad_s };
-        Some(self.feedback(bus))
+        Some(self.feedback(bus, &speed))
     }
 
-    fn feedback(&self, bus: &MappedBus) -> Feedback {
+    fn feedback(&self, bus: &MappedBus, voted: &VotedSpeed) -> Feedback {
         let PerMachine { motor, generator } = &self.machines;
         Feedback {
             speed: self.speed,
+            speed_is_compared: voted.is_compared,
             motor: motor.torque(),
             generator: generator.torque(),
             motor_enabled: motor.is_enabled(),

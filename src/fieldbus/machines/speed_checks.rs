@@ -75,6 +75,8 @@ impl SpeedTolerance {
 pub struct VotedSpeed {
     /// Absent if no source is left.
     pub rad_s: Option<f64>,
+    /// Whether there is a second source.
+    pub is_compared: bool,
     /// Present once another source has disagreed for long enough.
     pub disagreement: Option<Cause>,
 }
@@ -98,9 +100,11 @@ impl SpeedVote {
         let Some(chosen) = speeds.next() else {
             return VotedSpeed {
                 rad_s: None,
+                is_compared: false,
                 disagreement: None,
             };
         };
+        let is_compared = speeds.clone().next().is_some();
         let disagreement = speeds.find_map(|other| tolerance.disagreement(chosen, other));
         if disagreement.is_some() {
             self.apart_s += dt_s.min(LONGEST_STEP_S);
@@ -110,6 +114,7 @@ impl SpeedVote {
         let has_lasted = self.apart_s >= SPEED_PERSISTENCE_S;
         VotedSpeed {
             rad_s: Some(chosen.rad_s),
+            is_compared,
             disagreement: if has_lasted { disagreement } else { None },
         }
     }

@@ -54,6 +54,8 @@ pub enum FitError {
 pub struct Reading {
     pub time_s: f64,
     pub speed_rad_s: f64,
+    /// The motor's command in the frame that brought this reading.
+    pub command_nm: f64,
 }
 
 /// A stretch at constant torque. Its first reading came back in the first frame with that torque.
@@ -98,7 +100,8 @@ pub fn identify(
     let ratio = -acceleration(LegKind::GeneratorDown) / acceleration(LegKind::MotorUp);
 
     let rig = identification.rig;
-    let delay_s = (delay_s(legs, &lossless) - speed_lag_s(rig)).clamp(0.0, LONGEST_DELAY_S);
+    let delay_s = (delay_s(legs, &lossless, identification.torque_nm) - speed_lag_s(rig))
+        .clamp(0.0, LONGEST_DELAY_S);
     let [coulomb_friction_nm, viscous_friction_nm_s, windage_nm_s2] =
         drag.map(|term| to_digits(term * inertia_kg_m2, DIGITS));
     Ok(Identified {
@@ -201,7 +204,7 @@ fn without_friction(readings: &[Reading], [c, b, d]: Drag) -> Vec<Reading> {
 
 /// A ramp's line meets the level of the coast before it one delay after its command. The median
 /// leaves out a ramp whose first frame was late or lost.
-fn delay_s(legs: &[MeasuredLeg], lossless: &[Reading]) -> f64 {
+fn delay_s(legs: &[MeasuredLeg], lossless: &[Reading], torque_nm: f64) -> f64 {
     let mut delays_s = Vec::new();
     for (coast, ramp) in legs.iter().zip(legs.iter().skip(1)) {
         if ramp.kind != LegKind::MotorUp {
@@ -210,10 +213,19 @@ fn delay_s(legs: &[MeasuredLeg], lossless: &[Reading]) -> f64 {
         let level_rad_s = coast.line(lossless).speed_rad_s;
         let line = ramp.line(lossless);
         let met_s = line.time_s - (line.speed_rad_s - level_rad_s) / line.slope_rad_s2;
-        delays_s.push(met_s - lossless[ramp.readings.start].time_s);
+        let readings = &lossless[ramp.readings.clone()];
+        delays_s.push(met_s - readings[0].time_s - slew_lag_s(readings, torque_nm));
     }
     delays_s.sort_by(f64::total_cmp);
     delays_s.get(delays_s.len() / 2).copied().unwrap_or(0.0)
+}
+
+/// The slew limit makes a ramp's command rise in steps, which is no delay of the machine.
+fn slew_lag_s(ramp: &[Reading], torque_nm: f64) -> f64 {
+    let lag_s = |pair: &[Reading]| {
+        (1.0 - pair[0].command_nm / torque_nm) * (pair[1].time_s - pair[0].time_s)
+    };
+    ramp.windows(2).map(lag_s).sum()
 }
 
 /// An encoder's window makes the speed late by half its length, which is no delay of the torque.

@@ -7,6 +7,7 @@ use crate::bench::cycle::queues::{Note, Notes};
 use crate::bench::safety::alarm::Alarm;
 use crate::bench::safety::rig_model::Torques;
 use crate::bench::safety::starting::{IfTurning, Needs};
+use crate::bench::safety::supervisor::Wanted;
 use crate::error::{Error, Result};
 use crate::record::Sample;
 use crate::rig::{Feedback, RigSettings};
@@ -163,6 +164,8 @@ impl Activity for Ramps {
             start_speed: RigSpeed::default(),
             reverses: true,
             if_turning: IfTurning::Refuse,
+            // No loop is closed, so nothing can oscillate.
+            longest_swing_s: 0.0,
         }
     }
 
@@ -187,6 +190,9 @@ impl Activity for Ramps {
             self.in_leg_s = 0.0;
             notes.send(Note::NextStep);
         }
-        Ok(Request::Apply(self.torques(leg.kind)))
+        Ok(Request::Apply(Wanted {
+            torques: self.torques(leg.kind),
+            ..Wanted::default()
+        }))
     }
 }

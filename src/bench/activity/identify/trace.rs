@@ -24,19 +24,23 @@ pub struct Trace {
     readings: Vec<Reading>,
     /// The index of each leg's first reading.
     leg_starts: Vec<usize>,
+    /// The motor's command in the latest frame.
+    command_nm: f64,
 }
 
 impl Trace {
     /// Takes in all that has come from the plant thread.
     pub fn catch_up(&mut self, inbox: &mut Inbox) {
-        while let Ok(sample) = inbox.samples.pop() {
+        while let Some(sample) = inbox.sample() {
             let is_in_leg = sample.state == State::Active && !self.leg_starts.is_empty();
             if is_in_leg && !sample.frame_lost {
                 self.readings.push(Reading {
                     time_s: sample.elapsed_ns as f64 / NS_PER_S,
                     speed_rad_s: sample.rig_speed_rad_s,
+                    command_nm: self.command_nm,
                 });
             }
+            self.command_nm = sample.rig_motor_command_nm;
             while let Some(note) = inbox.note_until(sample.elapsed_ns) {
                 if let Note::NextStep = note {
                     self.leg_starts.push(self.readings.len());
