@@ -6,8 +6,6 @@ use std::borrow::Cow;
 
 use encoding_rs::{Encoding, UTF_16BE, UTF_16LE, WINDOWS_1252};
 
-pub use crate::number::to_digits;
-
 /// Decodes UTF-8, UTF-16 (with or without a byte-order mark) or else Windows-1252.
 pub fn decode(bytes: &[u8]) -> Cow<'_, str> {
     if let Some((encoding, mark)) = Encoding::for_bom(bytes) {

@@ -177,6 +177,7 @@ impl Bench {
 
     /// Takes over the heat of a test that ran on another bench, or in another process, `rest_s`
     /// ago. `cooling_needed_s` is from that test's summary.
+    #[allow(dead_code)]
     pub fn inherit_heat(&mut self, cooling_needed_s: PerMachine<f64>, rest_s: f64) {
         let heat = |role| {
             Heat {

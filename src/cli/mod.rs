@@ -26,4 +26,3 @@ mod tune;
 mod watching;
 
 pub use dispatch::main;
-pub use status::Status;

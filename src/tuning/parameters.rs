@@ -12,8 +12,8 @@ use super::Climate;
 use crate::config::Node;
 use crate::control::ControllerSettings;
 use crate::error::{Error, Result};
+use crate::number::to_digits;
 use crate::search::maximise;
-use crate::text::to_digits;
 
 const MOST_PARAMETERS: usize = 12;
 /// For each parameter: the points that are spread over the ranges, and the steps of each descent.

@@ -4,9 +4,10 @@ use std::path::PathBuf;
 
 use serde::Serialize;
 
-use super::RigChoice;
+use super::rig_choice::RigChoice;
 use crate::bench::{Action, Bench, Identification, Identified, Outcome};
-use crate::cli::{Status, output, signals};
+use crate::cli::status::Status;
+use crate::cli::{output, signals};
 use crate::config::FORMAT_VERSION;
 use crate::error::{Error, Result};
 use crate::files;

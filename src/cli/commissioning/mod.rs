@@ -7,7 +7,6 @@ mod virtual_rig;
 
 use crate::cli::status::Status;
 use crate::error::Result;
-use rig_choice::RigChoice;
 
 #[derive(clap::Subcommand)]
 pub enum Command {

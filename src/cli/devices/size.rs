@@ -3,7 +3,8 @@
 
 use std::path::PathBuf;
 
-use crate::cli::{Status, output};
+use crate::cli::output;
+use crate::cli::status::Status;
 use crate::config::Node;
 use crate::error::{Error, Result};
 use crate::files;

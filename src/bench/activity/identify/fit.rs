@@ -9,9 +9,9 @@ use nalgebra::{DMatrix, DVector};
 use serde::Serialize;
 
 use super::procedure::{Identification, LegKind};
+use crate::number::to_digits;
 use crate::rig::RigSettings;
 use crate::scaling::Shaft;
-use crate::text::to_digits;
 
 /// The start of each leg is left out, since its torque is still on its way.
 const SETTLING_SHARE: f64 = 0.3;
