@@ -1,4 +1,7 @@
 //! Reading and writing users' files: bounded reads, and writes that never lose or replace data.
+//!
+//! A file is written under a temporary name in its own folder, and gets its name only when it is
+//! whole. Every error names the file.
 
 use std::fs::File;
 use std::io::{BufWriter, ErrorKind, Read, Write};
@@ -12,6 +15,9 @@ use crate::error::{Error, Result};
 
 /// One mebibyte, the unit of the size limits.
 pub const MIB: u64 = 1 << 20;
+
+/// How much is read or written at once.
+const BLOCK_BYTES: usize = 1 << 16;
 
 /// Opens a regular file. A pipe or a device could block for ever or never end.
 pub fn open(path: &Path) -> Result<File> {
@@ -47,7 +53,7 @@ pub fn sha256(bytes: &[u8]) -> String {
 pub fn sha256_of_file(path: &Path) -> Result<String> {
     let mut file = open(path)?;
     let mut hasher = Sha256::new();
-    let mut block = vec![0; 1 << 16];
+    let mut block = vec![0; BLOCK_BYTES];
     loop {
         match file.read(&mut block) {
             Ok(0) => return Ok(hexadecimal(&hasher.finalize())),
@@ -108,12 +114,13 @@ fn write_all(out: &mut dyn Write, path: &Path, bytes: &[u8]) -> Result<()> {
     out.write_all(bytes).map_err(|e| Error::unwritable(path, e))
 }
 
+/// A temporary file beside `path`, filled and on the disk, which only needs its name.
 fn staged(path: &Path, fill: impl FnOnce(&mut dyn Write) -> Result<()>) -> Result<NamedTempFile> {
     let file = tempfile::Builder::new()
         .permissions(PermissionsExt::from_mode(0o666))
         .tempfile_in(folder_of(path))
         .map_err(|e| uncreatable(path, &e))?;
-    let mut out = BufWriter::with_capacity(1 << 16, file.as_file());
+    let mut out = BufWriter::with_capacity(BLOCK_BYTES, file.as_file());
     fill(&mut out)?;
     let stored = out.flush().and_then(|()| file.as_file().sync_all());
     stored.map_err(|e| Error::unwritable(path, e))?;

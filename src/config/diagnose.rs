@@ -1,4 +1,7 @@
 //! From nodes to settings types, with errors that point at the line.
+//!
+//! This is the last step of loading. Serde reads the merged tree, and its messages are reworded for
+//! someone who writes TOML and does not know Rust.
 
 use serde::de::DeserializeOwned;
 use serde_path_to_error::Segment;
@@ -8,6 +11,9 @@ use super::presets;
 use crate::bounds::{Invalid, Validate};
 use crate::error::{Error, Result};
 use crate::text::choose_from;
+
+/// Each key that is tried reads all the settings again, so a huge table is not searched to its end.
+const MOST_SUSPECTS: usize = 200;
 
 type Mistake = serde_path_to_error::Error<toml::de::Error>;
 
@@ -75,16 +81,21 @@ impl Node {
     }
 
     /// Serde loses the path inside a table that has a `kind`. The key at fault is the one
-    /// without which the error is another.
+    /// whose removal changes the error.
     fn culprit<T: DeserializeOwned>(&self, path: &[String], message: &str) -> Option<String> {
         let table = path.iter().try_fold(self, |node, key| node.child(key))?;
         let keys = table.entries()?.iter().map(|(key, _)| key);
-        let mut suspects = keys.filter(|key| *key != "kind").take(200);
+        let mut suspects = keys.filter(|key| *key != "kind").take(MOST_SUSPECTS);
         let found = suspects.find(|key| {
             let mut reduced = self.clone();
             let table = path.iter().try_fold(&mut reduced, |n, k| n.child_mut(k));
-            table.and_then(|table| table.take(key));
-            !(reduced.deserialize::<T>()).is_err_and(|e| e.inner().message() == message)
+            if let Some(table) = table {
+                table.take(key);
+            }
+            match reduced.deserialize::<T>() {
+                Ok(_) => true,
+                Err(error) => error.inner().message() != message,
+            }
         });
         found.cloned()
     }

@@ -1,5 +1,9 @@
 //! The tree of settings, with the origin of every value.
+//!
+//! Files, presets and flags all become nodes, and are merged before any settings type reads them.
+//! The origins let an error point at the line or flag that set a value.
 
+use std::collections::BTreeSet;
 use std::ops::Range;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
@@ -14,8 +18,14 @@ use crate::files;
 pub(super) struct Source {
     pub name: String,
     pub text: String,
-    /// The file and its SHA-256; a preset has none.
-    pub stored: Option<(PathBuf, String)>,
+    /// A preset has no file.
+    pub stored: Option<StoredFile>,
+}
+
+#[derive(Debug)]
+pub(super) struct StoredFile {
+    pub path: PathBuf,
+    pub sha256: String,
 }
 
 /// Where a value was written.
@@ -40,10 +50,12 @@ impl Origin {
     /// A path as written here, made relative to the working folder.
     pub fn resolve(&self, path: &str) -> PathBuf {
         match self {
-            Self::Text(source, _) => match source.stored.as_ref().and_then(|s| s.0.parent()) {
-                Some(folder) => folder.join(path),
-                None => path.into(),
-            },
+            Self::Text(source, _) => {
+                match source.stored.as_ref().and_then(|file| file.path.parent()) {
+                    Some(folder) => folder.join(path),
+                    None => path.into(),
+                }
+            }
             Self::Flag(_) => path.into(),
         }
     }
@@ -184,10 +196,14 @@ impl Node {
 
     /// The value at a dotted path, or else the last table on the way there.
     pub(super) fn nearest(&self, path: &str) -> &Self {
-        let walked = path
-            .split('.')
-            .try_fold(self, |node, key| node.child(key).ok_or(node));
-        walked.unwrap_or_else(|last| last)
+        let mut node = self;
+        for key in path.split('.') {
+            match node.child(key) {
+                Some(child) => node = child,
+                None => break,
+            }
+        }
+        node
     }
 
     /// Removes a table's key.
@@ -229,8 +245,8 @@ impl Node {
         match (&mut self.content, over.content) {
             (Content::Table(entries), Content::Table(added)) if !other_kind && !over.whole => {
                 self.label = over.label.or(self.label.take());
-                self.overlays
-                    .extend(over.overlays.into_iter().chain([over.origin]));
+                self.overlays.extend(over.overlays);
+                self.overlays.push(over.origin);
                 for (key, value) in added {
                     match entries.iter_mut().find(|(k, _)| *k == key) {
                         Some((_, old)) => old.merge(value),
@@ -244,25 +260,21 @@ impl Node {
 
     /// Every file that these settings were read from or name, with its SHA-256.
     pub fn input_hashes(&self) -> Result<Vec<InputHash>> {
-        let mut hashes = std::collections::BTreeSet::new();
+        let mut hashes = BTreeSet::new();
         self.collect_hashes("", &mut hashes)?;
         Ok(hashes.into_iter().collect())
     }
 
-    fn collect_hashes(
-        &self,
-        key: &str,
-        hashes: &mut std::collections::BTreeSet<InputHash>,
-    ) -> Result<()> {
+    fn collect_hashes(&self, key: &str, hashes: &mut BTreeSet<InputHash>) -> Result<()> {
         let mut add = |file: &Path, sha256| {
             let file = file.display().to_string();
             hashes.insert(InputHash { file, sha256 });
         };
         for origin in self.overlays.iter().chain([&self.origin]) {
             if let Origin::Text(source, _) = origin
-                && let Some((file, sha256)) = &source.stored
+                && let Some(file) = &source.stored
             {
-                add(file, sha256.clone());
+                add(&file.path, file.sha256.clone());
             }
         }
         match &self.content {

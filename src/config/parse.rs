@@ -8,7 +8,7 @@ use toml::Spanned;
 use toml::de::{DeTable, DeValue, ValueDeserializer};
 
 use super::FORMAT_VERSION;
-use super::node::{Content, Node, Origin, Source, names_file};
+use super::node::{Content, Node, Origin, Source, StoredFile, names_file};
 use crate::error::{Error, Result};
 use crate::{files, text};
 
@@ -32,7 +32,10 @@ pub(super) fn file(path: &Path) -> Result<Node> {
         name: path.display().to_string(),
         // DOS tools end a file with Ctrl-Z.
         text: text.trim_end_matches('\x1a').to_owned(),
-        stored: Some((path.to_owned(), files::sha256(&bytes))),
+        stored: Some(StoredFile {
+            path: path.to_owned(),
+            sha256: files::sha256(&bytes),
+        }),
     })
 }
 

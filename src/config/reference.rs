@@ -1,4 +1,7 @@
 //! Expands references (a preset's name, a file or an inline form) into tables.
+//!
+//! A name is first looked up among the presets, and then as a file. For a sea or a controller it
+//! may also be a `kind`. Options after a colon are laid over the result.
 
 use std::path::Path;
 
@@ -34,12 +37,16 @@ impl Node {
         if key == "defaults" {
             return Ok(self);
         }
-        let section = presets::is_section(key);
-        if section && let Some(reference) = self.as_str() {
+        let is_section = presets::is_section(key);
+        if is_section && let Some(reference) = self.as_str() {
             return follow(key, reference, &self.origin, depth + 1);
         }
-        let base = section.then(|| self.take("preset")).flatten();
-        if let Some(name) = section.then(|| self.take("name")).flatten() {
+        let base = if is_section {
+            self.take("preset")
+        } else {
+            None
+        };
+        if is_section && let Some(name) = self.take("name") {
             let label = name.as_str().map(str::to_owned);
             self.label = Some(label.ok_or_else(|| name.error("`name` must be text in quotes"))?);
         }

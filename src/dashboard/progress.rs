@@ -1,4 +1,7 @@
 //! The progress of a run that has no dashboard, on standard error.
+//!
+//! On a terminal one line is rewritten in place. A log gets a new line each minute. Alarms and
+//! warnings always get a line of their own.
 
 use std::io::IsTerminal;
 use std::time::{Duration, Instant};

@@ -1,4 +1,6 @@
 //! The dashboard's loop: take a scene, draw it, read keys.
+//!
+//! A run, a monitor and a replay share this loop, and differ only in their [`Source`].
 
 use std::time::Duration;
 

@@ -85,13 +85,13 @@ fn cells_of(states: &[State], notes: &mut Vec<String>) -> Result<Vec<ScatterCell
         .iter()
         .any(|state| state.occurrence_percent.is_none() && measured(state))
     {
-        let sound = states.iter().filter(|state| state.check().is_ok());
-        let sound: Vec<_> = sound.map(|state| (state.hm0_m, state.tp_s)).collect();
-        if sound.len() < states.len() {
-            let faulty = counted(states.len() - sound.len(), "implausible record");
+        let plausible = states.iter().filter(|state| state.check().is_ok());
+        let plausible: Vec<_> = plausible.map(|state| (state.hm0_m, state.tp_s)).collect();
+        if plausible.len() < states.len() {
+            let faulty = counted(states.len() - plausible.len(), "implausible record");
             notes.push(format!("left out {faulty}"));
         }
-        return Ok(classed(&sound));
+        return Ok(classed(&plausible));
     }
     let cell = |state: &State| ScatterCell {
         hs_m: state.hm0_m,
@@ -124,7 +124,7 @@ fn classed(states: &[(f64, f64)]) -> Vec<ScatterCell> {
     counts.into_iter().map(cell).collect()
 }
 
-/// Hm0 and Tp of each half hour of an elevation that is sound and at least half there.
+/// Hm0 and Tp of each half hour of an elevation that is plausible and at least half complete.
 fn half_hours(
     samples: &Samples,
     settings: &FileSettings,

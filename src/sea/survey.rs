@@ -131,9 +131,9 @@ impl Survey {
             &states.spectrum(state),
             &gaps_s,
         );
-        survey
-            .notes
-            .extend(state.patched.then(|| State::PATCHED.to_owned()));
+        if state.patched {
+            survey.notes.push(State::PATCHED.to_owned());
+        }
         Ok(survey)
     }
 

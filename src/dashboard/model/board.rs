@@ -1,4 +1,6 @@
 //! What is known of a live run, for its own screen and for its monitors.
+//!
+//! The board applies the feed's updates as they arrive, and gives a scene to whoever asks.
 
 use std::path::Path;
 use std::sync::{Arc, Mutex};

@@ -1,4 +1,6 @@
 //! A test's slices at several resolutions, in bounded memory.
+//!
+//! Every slice goes into every level. A chart reads the finest level that covers its window.
 
 use std::collections::VecDeque;
 

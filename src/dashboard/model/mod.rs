@@ -1,4 +1,7 @@
 //! What there is to show. It knows nothing of the screen.
+//!
+//! The `Feed` turns a running test into updates, and the `Board` gathers them. A `Scene` is the
+//! copy from which the panels draw one frame.
 
 mod board;
 mod feed;

@@ -1,4 +1,7 @@
 //! All that one frame shows.
+//!
+//! A run, a monitor and a replay each make a scene, and the panels draw it without knowing which.
+//! Its story and its moment are also what a run sends to a monitor.
 
 use std::sync::Arc;
 

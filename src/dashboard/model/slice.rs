@@ -1,4 +1,7 @@
 //! A stretch of cycles, reduced to the extremes of each trace so that no peak is lost.
+//!
+//! A test has far more cycles than a chart has columns. The feed and the replay reduce samples to
+//! slices, and all later steps work on those.
 
 use serde::{Deserialize, Serialize};
 

@@ -88,8 +88,12 @@ fn drive(name: &str, state: &str, fault: Option<&String>, width: u16) -> Vec<Lin
 
 fn device(bus: &BusReport, index: usize, width: u16) -> Vec<Line<'static>> {
     let report = &bus.devices[index];
-    let sound = report.state == "OP" && report.error.is_none();
-    let (sign, style) = if sound { ('✓', GOOD) } else { ('✗', BAD) };
+    let is_healthy = report.state == "OP" && report.error.is_none();
+    let (sign, style) = if is_healthy {
+        ('✓', GOOD)
+    } else {
+        ('✗', BAD)
+    };
     let mut lines = vec![Line::from(vec![
         span(format!("{:>3}  ", report.position), PLAIN),
         span(format!("{sign} {:<9}", report.state), style),

@@ -13,6 +13,9 @@ use crate::units::RigSpeed;
 /// A load above this share of its limit is marked.
 const NEAR_LIMIT: f64 = 0.9;
 
+/// No section asks for room for more lines than this.
+const MOST_LINES: usize = 100;
+
 fn with_unit(value: Option<f64>, unit: &str) -> String {
     value.map_or("-".into(), |value| format!("{} {unit}", compact(value)))
 }
@@ -30,7 +33,10 @@ fn twin_error(scene: &Scene) -> String {
 
 /// How near the rig is to each of its limits now.
 pub fn loads(scene: &Scene, width: u16) -> Vec<Line<'static>> {
-    let (Some(about), Some(now)) = (scene.description(), scene.moment.now) else {
+    let Some(about) = scene.description() else {
+        return Vec::new();
+    };
+    let Some(now) = scene.moment.now else {
         return Vec::new();
     };
     let size = |trace| now.last(trace).unwrap_or(0.0).abs();
@@ -65,11 +71,26 @@ pub fn loads(scene: &Scene, width: u16) -> Vec<Line<'static>> {
     shares.map(gauge).into()
 }
 
-pub fn draw_column(scene: &Scene, controls: &Controls, area: Rect, buffer: &mut Buffer) {
-    let status = &scene.moment.status;
-    let width = area.width - 4;
-    let merit = &status.merit;
-    let timing = &status.timing;
+/// One framed group of figures in the column.
+struct Section {
+    title: &'static str,
+    lines: Vec<Line<'static>>,
+}
+
+impl Section {
+    fn new(title: &'static str, lines: Vec<Line<'static>>) -> Self {
+        Self { title, lines }
+    }
+
+    /// The rows that it needs, with its frame.
+    fn height(&self) -> u16 {
+        self.lines.len().min(MOST_LINES) as u16 + 2
+    }
+}
+
+/// What the test has achieved so far, at prototype scale.
+fn results(scene: &Scene, width: u16) -> Vec<Line<'static>> {
+    let merit = &scene.moment.status.merit;
     let row = |label: &str, value: String| pair(label, span(value, PLAIN), width);
     let kw = |watts: f64| mean(scene, watts / 1e3, "kW");
     let mut test = vec![
@@ -87,65 +108,81 @@ pub fn draw_column(scene: &Scene, controls: &Controls, area: Rect, buffer: &mut 
         row("mean speed", mean(scene, merit.mean_speed_rad_s, "rad/s")),
         row("twin error, rms", twin_error(scene)),
     ];
-    let shut = format!("{}×, {:.0} s", merit.valve_closures, merit.valve_closed_s);
-    test.extend(scene.story.chamber.then(|| row("valve shut", shut)));
-    let wakeup = &timing.wakeup_us;
-    let percentiles = [
-        ("median", wakeup.p50),
-        ("99 %", wakeup.p99),
-        ("99.9 %", wakeup.p999),
-    ];
-    let percentiles = percentiles.into_iter().chain([("worst", wakeup.max)]);
-    let mut jitter: Vec<_> = percentiles
-        .map(|(name, us)| row(name, latency(us)))
-        .collect();
-    jitter.push(pair(
-        "missed cycles",
-        theme::tally(timing.missed_cycles),
-        width,
-    ));
-    let parameters = status
-        .parameters
-        .iter()
-        .map(|p| row(&p.name, setting(p.value)));
-    let factors = scene.description().map(|about| about.factors).into_iter();
-    let factors = factors.flat_map(|f| {
-        let named = [
-            ("speed", f.speed),
-            ("torque", f.turbine_torque),
-            ("time", 1.0 / f.time),
-        ];
-        named.map(|(name, ratio)| row(name, format!("× {}", compact(ratio))))
-    });
-    let title = if controls.scale == Scale::Rig {
-        "Prototype, so far"
-    } else {
-        "So far"
+    if scene.story.chamber {
+        let shut = format!("{}×, {:.0} s", merit.valve_closures, merit.valve_closed_s);
+        test.push(row("valve shut", shut));
+    }
+    test
+}
+
+fn jitter(scene: &Scene, width: u16) -> Vec<Line<'static>> {
+    let timing = &scene.moment.status.timing;
+    if !timing.real_time {
+        return Vec::new();
+    }
+    let row = |label: &str, us: f64| pair(label, span(latency(us), PLAIN), width);
+    vec![
+        row("median", timing.wakeup_us.p50),
+        row("99 %", timing.wakeup_us.p99),
+        row("99.9 %", timing.wakeup_us.p999),
+        row("worst", timing.wakeup_us.max),
+        pair("missed cycles", theme::tally(timing.missed_cycles), width),
+    ]
+}
+
+fn parameters(scene: &Scene, width: u16) -> Vec<Line<'static>> {
+    let mut lines = Vec::new();
+    for parameter in &scene.moment.status.parameters {
+        let value = span(setting(parameter.value), PLAIN);
+        lines.push(pair(&parameter.name, value, width));
+    }
+    lines
+}
+
+fn scale_factors(scene: &Scene, width: u16) -> Vec<Line<'static>> {
+    let Some(about) = scene.description() else {
+        return Vec::new();
     };
-    let sections = [
-        (title, test),
-        (
-            "Wake-up jitter",
-            if timing.real_time { jitter } else { Vec::new() },
-        ),
-        ("Share of the limits", loads(scene, width)),
-        ("Controller", parameters.collect()),
-        ("Rig over prototype", factors.collect()),
+    let row =
+        |label: &str, ratio: f64| pair(label, span(format!("× {}", compact(ratio)), PLAIN), width);
+    vec![
+        row("speed", about.factors.speed),
+        row("torque", about.factors.turbine_torque),
+        row("time", 1.0 / about.factors.time),
+    ]
+}
+
+/// Draws as many sections as fit. The last of them takes the rest of the height.
+pub fn draw_column(scene: &Scene, controls: &Controls, area: Rect, buffer: &mut Buffer) {
+    let width = area.width - 4;
+    let title = match controls.scale {
+        Scale::Prototype => "So far",
+        Scale::Rig => "Prototype, so far",
+    };
+    let mut sections = vec![
+        Section::new(title, results(scene, width)),
+        Section::new("Wake-up jitter", jitter(scene, width)),
+        Section::new("Share of the limits", loads(scene, width)),
+        Section::new("Controller", parameters(scene, width)),
+        Section::new("Rig over prototype", scale_factors(scene, width)),
     ];
-    let sections: Vec<_> = sections.into_iter().filter(|s| !s.1.is_empty()).collect();
+    sections.retain(|section| !section.lines.is_empty());
     let mut rest = area;
-    for (i, (title, lines)) in sections.iter().enumerate() {
-        let needs = |lines: &[Line]| lines.len().min(100) as u16 + 2;
-        let room = |next: &(_, Vec<_>)| needs(lines) + needs(&next.1) <= rest.height;
-        let more = sections.get(i + 1).is_some_and(room);
-        let height = if more { needs(lines) } else { rest.height };
-        let inner = theme::frame(theme::panel(title), Rect { height, ..rest }, buffer);
-        theme::lines(lines.clone(), inner, buffer);
-        rest.y += height;
-        rest.height -= height;
-        if !more {
+    for (index, section) in sections.iter().enumerate() {
+        let next = sections.get(index + 1);
+        let next_fits = next.is_some_and(|next| section.height() + next.height() <= rest.height);
+        let height = if next_fits {
+            section.height()
+        } else {
+            rest.height
+        };
+        let inner = theme::frame(theme::panel(section.title), Rect { height, ..rest }, buffer);
+        theme::lines(section.lines.clone(), inner, buffer);
+        if !next_fits {
             break;
         }
+        rest.y += height;
+        rest.height -= height;
     }
 }
 

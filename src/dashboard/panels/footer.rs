@@ -96,16 +96,30 @@ pub fn keys(scene: &Scene, controls: &Controls, width: u16) -> Line<'static> {
                     "detach"
                 },
             ));
-            keys.extend(scene.moment.status.tripped.then_some(("r", "reset")));
-            keys.extend(scene.awaits_arming().then_some(("a", "arm")));
+            if scene.moment.status.tripped {
+                keys.push(("r", "reset"));
+            }
+            if scene.awaits_arming() {
+                keys.push(("a", "arm"));
+            }
             keys.extend(controls.held_s.map(|_| ("space", "resume")));
             let playing = scene.is_playing();
-            keys.extend(playing.then_some(("p", "parameters")));
-            keys.extend(scene.story.testing().then_some(("m", "mark")));
+            if playing {
+                keys.push(("p", "parameters"));
+            }
+            if scene.story.testing() {
+                keys.push(("m", "mark"));
+            }
             keys.extend([scale, zoom]);
-            keys.extend(controls.held_s.is_none().then_some(("space", "pause")));
-            keys.extend((playing && scene.story.agenda.is_some()).then_some(("k", "skip")));
-            keys.extend(scene.story.testing().then_some(("n", "note")));
+            if controls.held_s.is_none() {
+                keys.push(("space", "pause"));
+            }
+            if playing && scene.story.agenda.is_some() {
+                keys.push(("k", "skip"));
+            }
+            if scene.story.testing() {
+                keys.push(("n", "note"));
+            }
         }
     }
     let mut line = Line::default();

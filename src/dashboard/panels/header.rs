@@ -144,7 +144,9 @@ fn health(scene: &Scene, width: u16) -> Line<'static> {
         ]);
         return line;
     }
-    line.extend((alarm.is_none() && !scene.is_stale()).then(|| span("✓ no alarm  ", GOOD)));
+    if alarm.is_none() && !scene.is_stale() {
+        line.push_span(span("✓ no alarm  ", GOOD));
+    }
     let counts = [
         (status.timing.missed_cycles, "missed cycle"),
         (status.timing.lost_frames, "lost frame"),
@@ -158,7 +160,9 @@ fn health(scene: &Scene, width: u16) -> Line<'static> {
         .collect();
     cautions.extend(counts.iter().filter(|c| c.0 > 0).map(|c| count(c.0, c.1)));
     let lacking = !status.host_lacks.is_empty();
-    cautions.extend(lacking.then(|| "host not set up for real time (see 2)".to_owned()));
+    if lacking {
+        cautions.push("host not set up for real time (see 2)".to_owned());
+    }
     if let Some(alarm) = alarm {
         // What is over leaves room for what is not.
         let text = span(

@@ -1,4 +1,6 @@
 //! Axes and lines, in Braille dots.
+//!
+//! The charts against time and the torque-speed plane both draw through a [`Plot`].
 
 use ratatui::buffer::Buffer;
 use ratatui::layout::Rect;
@@ -14,6 +16,9 @@ use crate::number::tick;
 pub const GUTTER: u16 = 6;
 /// Labels have three decimals, so those of a narrower axis would repeat.
 const LEAST_RANGE: f64 = 0.05;
+/// The Braille dots in one cell of the screen.
+const DOTS_ACROSS: u16 = 2;
+const DOTS_UP: u16 = 4;
 
 /// A range with round ends.
 #[derive(Debug, Clone, Copy)]
@@ -26,7 +31,12 @@ impl Axis {
     /// The range that holds 0 and all the `values`.
     pub fn around(values: impl IntoIterator<Item = f64>) -> Self {
         let finite = values.into_iter().filter(|value| value.is_finite());
-        let (low, high) = finite.fold((0.0, 0.0), |(l, h): (f64, f64), v| (l.min(v), h.max(v)));
+        let mut low = 0.0_f64;
+        let mut high = 0.0_f64;
+        for value in finite {
+            low = low.min(value);
+            high = high.max(value);
+        }
         let high = match high - low {
             0.0 => 1.0,
             _ => high.max(low + LEAST_RANGE),
@@ -86,18 +96,18 @@ impl Plot {
     pub fn row(&self, y: f64) -> u16 {
         self.area
             .bottom()
-            .saturating_sub(1 + self.y.place(y, 4 * self.area.height) / 4)
+            .saturating_sub(1 + self.y.place(y, DOTS_UP * self.area.height) / DOTS_UP)
     }
 
     pub fn column(&self, x: f64) -> u16 {
-        self.area.x + self.x.place(x, 2 * self.area.width) / 2
+        self.area.x + self.x.place(x, DOTS_ACROSS * self.area.width) / DOTS_ACROSS
     }
 
     /// Adds a line. What lies outside is drawn at the edge.
     pub fn line(&mut self, from: (f64, f64), to: (f64, f64), colour: Color) {
         let dot = |(x, y)| {
-            let across = 2 * self.area.width;
-            let up = 4 * self.area.height;
+            let across = DOTS_ACROSS * self.area.width;
+            let up = DOTS_UP * self.area.height;
             (self.x.place(x, across).into(), self.y.place(y, up).into())
         };
         let (x1, y1) = dot(from);
@@ -109,8 +119,8 @@ impl Plot {
     pub fn render(&self, buffer: &mut Buffer) {
         let last = |dots: u16| [0.0, f64::from(dots.max(2) - 1)];
         Canvas::default()
-            .x_bounds(last(2 * self.area.width))
-            .y_bounds(last(4 * self.area.height))
+            .x_bounds(last(DOTS_ACROSS * self.area.width))
+            .y_bounds(last(DOTS_UP * self.area.height))
             .paint(|context| {
                 for line in &self.lines {
                     context.draw(line);

@@ -59,7 +59,9 @@ impl Source for Player {
         let passed_s = std::mem::replace(&mut self.moved, Instant::now())
             .elapsed()
             .as_secs_f64();
-        self.position_s += f64::from(self.playing) * self.speed * passed_s;
+        if self.playing {
+            self.position_s += self.speed * passed_s;
+        }
         let length_s = index.length_s();
         let at_s = self.position_s.clamp(0.0, length_s);
         let ended = !index.reading && at_s >= length_s;
