@@ -23,6 +23,7 @@ use std::time::{Duration, Instant};
 
 pub use activity::identify::fit::Identified;
 pub use activity::identify::procedure::Identification;
+pub use activity::identify::speed_scale::{SpeedCheck, SpeedScale};
 pub use faults::settings::FaultSettings;
 pub use results::event_log::{SUMMARY_FILE, ensure_unused};
 pub use results::observer::{Agenda, AgendaItem, Observer};
@@ -39,6 +40,7 @@ pub use setup::selection::{Selection, fill_defaults};
 pub use setup::settings::BenchSettings;
 pub use twin::simulate::simulate;
 
+use self::activity::identify::speed_scale::HeldSpeed;
 use self::activity::identify::trace::{NotIdentified, Trace};
 use self::activity::interface::Activity;
 use self::cycle::queues::{self, Inbox, Note};
@@ -173,6 +175,24 @@ impl Bench {
         let ended = self.conduct(ramps, |inbox, _| trace.catch_up(inbox))?;
         self.operator.test_done();
         Ok(trace.identify(identification, ended.cycle.supervisor.deciding_alarm()))
+    }
+
+    /// Holds a low speed, once the operator has armed, and calls `on_start` when it is steady.
+    /// Returns its mean in rpm. The inner error says why there is none.
+    pub fn hold_speed(
+        &mut self,
+        check: &SpeedCheck,
+        on_start: &dyn Fn(),
+    ) -> Result<Result<f64, NotIdentified>> {
+        self.require_ready(check.rig)?;
+        let mut held = HeldSpeed::default();
+        let hold = Box::new(check.hold());
+        let ended = self.conduct(hold, |inbox, _| held.catch_up(inbox, on_start))?;
+        self.operator.test_done();
+        Ok(match ended.cycle.supervisor.deciding_alarm() {
+            Some(alarm) => Err(alarm.into()),
+            None => Ok(held.mean_rpm()),
+        })
     }
 
     /// Takes over the heat of a test that ran on another bench, or in another process, `rest_s`

@@ -8,6 +8,7 @@ use serde_path_to_error::Segment;
 
 use super::node::{Content, Node};
 use super::presets;
+use super::speed_keys::key_in_rpm;
 use crate::bounds::{Invalid, Validate};
 use crate::error::{Error, Result};
 use crate::text::choose_from;
@@ -33,13 +34,13 @@ impl Node {
 
     /// The error for an impossible value within these settings.
     pub fn refuse(&self, invalid: Invalid) -> Error {
-        let Invalid { key, problem } = invalid;
+        let Invalid { key, problem } = self.in_written_unit(invalid);
         let error = self.nearest(&key).error(format!("`{key}` {problem}"));
         error.remedy("Correct the value. Units are SI, and most keys end in theirs.")
     }
 
     fn deserialize<T: DeserializeOwned>(&self) -> Result<T, Mistake> {
-        serde_path_to_error::deserialize(self.to_value())
+        serde_path_to_error::deserialize(self.to_value_in_rad_s())
     }
 
     fn first_non_finite(&self) -> Option<String> {
@@ -64,7 +65,7 @@ impl Node {
             Segment::Map { key } => Some(key.clone()),
             Segment::Enum { .. } | Segment::Unknown => None,
         });
-        let mut path: Vec<String> = segments.collect();
+        let mut path = self.keys_as_written(segments);
         if !message.starts_with("missing field") {
             while let Some(key) = self.culprit::<T>(&path, message) {
                 path.push(key);
@@ -108,6 +109,13 @@ fn reword(message: &str, path: &[String]) -> (String, String) {
     let word = quoted.next().unwrap_or_default();
     let mut choices: Vec<&str> = quoted.collect();
     if message.starts_with("unknown field") {
+        let in_rpm: Vec<_> = choices.iter().copied().filter_map(key_in_rpm).collect();
+        choices.extend(in_rpm.iter().map(String::as_str));
+        // Serde saw a key in rpm under its name in rad/s.
+        let written = path
+            .last()
+            .filter(|last| key_in_rpm(word).as_ref() == Some(last));
+        let word = written.map_or(word, String::as_str);
         (format!("unknown key `{key}`"), choose_from(word, &choices))
     } else if message.starts_with("unknown variant") {
         if let [.., section, last] = path
@@ -123,7 +131,8 @@ fn reword(message: &str, path: &[String]) -> (String, String) {
         )
     } else if message.starts_with("missing field") {
         let key = [path, &[word.to_owned()]].concat().join(".");
-        let remedy = format!("Give `{word}` a value, or start from a `preset`.");
+        let or_in_rpm = key_in_rpm(word).map_or(String::new(), |key| format!(" or `{key}`"));
+        let remedy = format!("Give `{word}`{or_in_rpm} a value, or start from a `preset`.");
         (format!("`{key}` is missing"), remedy)
     } else {
         let plain = [

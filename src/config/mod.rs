@@ -7,20 +7,28 @@
 //! - within a section, `preset` is a reference that the other keys override, and `name` is what
 //!   summaries call it;
 //! - `file`, and any key that ends in `_file`, is a path relative to the file that holds it;
+//! - `NAME_rpm` stands for the speed `NAME_rad_s`;
 //! - `format_version` at the top of a file.
 
 mod diagnose;
+mod mistaken_rpm;
 mod node;
 mod parse;
 pub mod presets;
 mod reference;
+mod rpm;
 mod schema;
+mod speed_keys;
+#[cfg(test)]
+mod speed_tests;
 #[cfg(test)]
 mod tests;
 
 use serde::de::DeserializeOwned;
 
+pub use mistaken_rpm::{ShaftSpeeds, Speed};
 pub use node::{InputHash, Node};
+pub use rpm::RAD_S_PER_RPM;
 pub use schema::schema;
 
 use crate::bounds::Validate;

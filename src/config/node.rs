@@ -10,6 +10,7 @@ use std::sync::Arc;
 
 use serde::{Deserialize, Serialize};
 
+use super::speed_keys::other_unit;
 use crate::error::{Error, Result};
 use crate::files;
 
@@ -44,6 +45,17 @@ impl Origin {
                 .in_file(&source.name)
                 .at_span(&source.text, span.clone()),
             Self::Flag(flag) => error.in_file(&**flag),
+        }
+    }
+
+    /// Whether both are the same flag, or the same place in a text.
+    fn is_same_as(&self, other: &Self) -> bool {
+        match (self, other) {
+            (Self::Text(source, span), Self::Text(other_source, other_span)) => {
+                Arc::ptr_eq(source, other_source) && span == other_span
+            }
+            (Self::Flag(flag), Self::Flag(other_flag)) => Arc::ptr_eq(flag, other_flag),
+            _ => false,
         }
     }
 
@@ -167,6 +179,12 @@ impl Node {
         self.origin.error(cause)
     }
 
+    /// The error for this value of `key`, whose layer has the same speed under the `other` key.
+    pub(super) fn given_twice(&self, key: &str, other: &str) -> Error {
+        let error = self.error(format!("`{key}` and `{other}` give the same speed twice"));
+        error.remedy("Remove one of them.")
+    }
+
     /// A path as written beside this value, made relative to the working folder.
     pub fn resolve(&self, path: &str) -> PathBuf {
         self.origin.resolve(path)
@@ -220,6 +238,12 @@ impl Node {
         let mut node = self;
         let mut section = "";
         for key in path.split('.') {
+            if let Some(other) = other_unit(section, key)
+                && let Some(replaced) = node.take(&other)
+                && replaced.origin.is_same_as(&value.origin)
+            {
+                return Err(value.given_twice(key, &other));
+            }
             if node.child(key).is_none()
                 && let Content::Table(entries) = &mut node.content
             {
@@ -233,13 +257,14 @@ impl Node {
             node = child;
             section = key;
         }
-        node.merge(value.expanded(section)?);
+        node.merge(section, value.expanded(section)?);
         Ok(())
     }
 
     /// Tables add to each other key by key. Anything else is replaced, and so is a table by one
-    /// of another `kind` or from a reference.
-    pub(super) fn merge(&mut self, over: Self) {
+    /// of another `kind` or from a reference. A speed replaces the same one in the other unit.
+    /// `own_key` is the key that holds this node.
+    pub(super) fn merge(&mut self, own_key: &str, over: Self) {
         let kinds = [&*self, &over].map(|node| node.child("kind").and_then(Self::as_str));
         let other_kind = matches!(kinds, [Some(old), Some(new)] if old != new);
         match (&mut self.content, over.content) {
@@ -248,8 +273,11 @@ impl Node {
                 self.overlays.extend(over.overlays);
                 self.overlays.push(over.origin);
                 for (key, value) in added {
+                    if let Some(other) = other_unit(own_key, &key) {
+                        entries.retain(|(k, _)| *k != other);
+                    }
                     match entries.iter_mut().find(|(k, _)| *k == key) {
-                        Some((_, old)) => old.merge(value),
+                        Some((_, old)) => old.merge(&key, value),
                         None => entries.push((key, value)),
                     }
                 }

@@ -37,6 +37,7 @@ impl Node {
         if key == "defaults" {
             return Ok(self);
         }
+        self.require_one_unit(key)?;
         let is_section = presets::is_section(key);
         if is_section && let Some(reference) = self.as_str() {
             return follow(key, reference, &self.origin, depth + 1);
@@ -69,7 +70,7 @@ impl Node {
         if base.entries().is_none() {
             return Err(base.error("`preset` must be a name or a file, in quotes"));
         }
-        base.merge(self);
+        base.merge(key, self);
         Ok(base)
     }
 }

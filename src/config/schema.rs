@@ -2,8 +2,9 @@
 
 use schemars::JsonSchema;
 use schemars::generate::SchemaSettings;
-use serde_json::{Value, json};
+use serde_json::{Map, Value, json};
 
+use super::speed_keys::key_in_rpm;
 use super::{FORMAT_VERSION, presets};
 
 /// The schema of a TOML file that holds a `T`.
@@ -53,8 +54,32 @@ fn widen(schema: &mut Value) {
             ] {
                 keys.entry(key).or_insert(definition);
             }
+            let exclusions = add_keys_in_rpm(keys);
+            if !exclusions.is_empty() {
+                object.insert("dependencies".into(), exclusions.into());
+            }
             object.remove("required");
         }
         _ => {}
     }
+}
+
+/// Gives each speed its key in rpm. Returns the rules that forbid both keys in one table.
+fn add_keys_in_rpm(keys: &mut Map<String, Value>) -> Map<String, Value> {
+    let mut exclusions = Map::new();
+    for (key, definition) in keys.clone() {
+        let Some(in_rpm) = key_in_rpm(&key) else {
+            continue;
+        };
+        let Value::Object(mut definition) = definition else {
+            continue;
+        };
+        definition.remove("default");
+        let meaning = definition.get("description").and_then(Value::as_str);
+        let description = format!("`{key}` in rpm. {}", meaning.unwrap_or_default());
+        definition.insert("description".into(), description.trim_end().into());
+        keys.insert(in_rpm.clone(), definition.into());
+        exclusions.insert(in_rpm, json!({"not": {"required": [key]}}));
+    }
+    exclusions
 }

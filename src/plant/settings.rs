@@ -13,6 +13,7 @@ use super::kinds::TakeOff;
 use super::parts::{Body, Parts};
 use super::{AirTurbine, Forcing, Generator, PlanningModel, Plant, Rack};
 use crate::bounds::{Checked, Validate, positive, within};
+use crate::config::{Node, ShaftSpeeds, Speed};
 use crate::error::Result;
 use crate::hydro::Hydrodynamics;
 use crate::sea::Sea;
@@ -139,6 +140,36 @@ impl PlantSettings {
         speed_rad_s: f64,
     ) -> Result<Box<dyn PlanningModel>> {
         self.equations().planning_model(forcing, speed_rad_s)
+    }
+
+    /// A warning for each speed that looks like rpm typed as rad/s. `written` is the section that
+    /// these settings were read from.
+    pub fn speed_warnings(&self, written: &Node) -> Vec<String> {
+        let mut others = vec![
+            Speed::new("shaft.start_speed_rad_s", self.start_speed_rad_s()),
+            Speed::rated(
+                "generator.rated_speed_rad_s",
+                self.generator.rated_speed_rad_s,
+                self.generator.rated_power_w,
+            ),
+        ];
+        let chamber = self.air_turbine();
+        if let Some(valve) = chamber.and_then(|chamber| chamber.valve) {
+            others.extend([
+                Speed::new("take_off.valve.shut_above_rad_s", valve.shut_above_rad_s),
+                Speed::new(
+                    "take_off.valve.reopen_below_rad_s",
+                    valve.reopen_below_rad_s,
+                ),
+            ]);
+        }
+        let speeds = ShaftSpeeds {
+            section: "plant",
+            limit: Speed::new("shaft.top_speed_rad_s", self.top_speed_rad_s()),
+            others,
+            rotor_diameter_m: chamber.map(|chamber| chamber.turbine.diameter_m),
+        };
+        speeds.warnings(written)
     }
 
     fn kind(&self) -> &dyn Kind {

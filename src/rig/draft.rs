@@ -19,13 +19,15 @@ const MECHANICS: &str = "
 coulomb_friction_nm = 0.0   # measured by `identify`, as are the next two
 viscous_friction_nm_s = 0.0
 torque_delay_s = 0.003
-# overspeed_rad_s = ?       # the bench trips above this
+# overspeed_rad_s = ?       # the bench trips above this; for rpm, name the key overspeed_rpm
 ";
 
 const NAMEPLATE: &str = "\
 # rated_power_w = ?
-# rated_speed_rad_s = ?
+# rated_speed_rad_s = ?     # for the nameplate's rpm, name the key rated_speed_rpm
 overload = 1.0
+# overload_s = 60.0         # optional: how long a cold machine may give its peak torque
+# max_slew_nm_per_s = 500.0 # optional: by default the peak torque takes 20 ms
 ";
 
 const LIMITS: &str = "

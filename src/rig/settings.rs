@@ -6,6 +6,7 @@ use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
 use crate::bounds::{Checked, Validate, positive, require, within};
+use crate::config::{Node, ShaftSpeeds, Speed};
 use crate::fieldbus::settings::{AnalogChannel, BusSettings, MachineWiring};
 use crate::realtime::NS_PER_S;
 use crate::roles::{MachineRole, PerMachine};
@@ -84,6 +85,24 @@ impl RigSettings {
             MachineRole::Motor => &self.motor,
             MachineRole::Generator => &self.generator,
         }
+    }
+
+    /// A warning for each speed that looks like rpm typed as rad/s. `written` is the section that
+    /// these settings were read from.
+    pub fn speed_warnings(&self, written: &Node) -> Vec<String> {
+        let rated = |key, machine: &Machine| {
+            Speed::rated(key, machine.rated_speed_rad_s, machine.rated_power_w)
+        };
+        let speeds = ShaftSpeeds {
+            section: "rig",
+            limit: Speed::new("shaft.overspeed_rad_s", self.shaft.overspeed_rad_s),
+            others: vec![
+                rated("motor.rated_speed_rad_s", &self.motor),
+                rated("generator.rated_speed_rad_s", &self.generator),
+            ],
+            rotor_diameter_m: None,
+        };
+        speeds.warnings(written)
     }
 
     /// A signal that saturates before the bench's own limit would hide what the rig does.

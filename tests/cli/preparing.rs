@@ -160,3 +160,59 @@ fn every_command_has_examples_and_is_completed_by_the_shell() {
         assert!(help.contains("Example"), "{command} has no examples");
     }
 }
+
+const RPM_AS_RAD_S: &str = "preset = 'virtual'
+shaft.overspeed_rad_s = 3600
+motor = { rated_speed_rad_s = 1460, rated_power_w = 150e3 }
+generator = { rated_speed_rad_s = 768, rated_power_w = 110e3 }";
+
+#[test]
+fn a_rig_file_with_rpm_under_keys_in_rad_s_is_warned_of_by_every_command() {
+    let lab = Lab::new();
+    lab.write("rig.toml", RPM_AS_RAD_S);
+    let warning = "`rig.shaft.overspeed_rad_s = 3600` looks like rpm typed as rad/s: it means \
+                   34377 rpm";
+    let checked = lab.run("check --duration 10 --rig rig.toml").stdout;
+    for words in [
+        warning,
+        "`rated_speed_rpm = 1460`",
+        "`rated_speed_rpm = 768`",
+    ] {
+        assert!(checked.contains(words), "{checked}");
+    }
+    let run = lab.run("run --fast --duration 2 --json --rig rig.toml");
+    assert!(
+        run.says(warning).json()["notes"]
+            .to_string()
+            .contains(warning)
+    );
+    lab.run("identify --interface absent0 --rig rig.toml")
+        .says(warning);
+    lab.write("plan.toml", "[bench]\nrig = 'rig.toml'\nrun.duration_s = 2");
+    lab.run("campaign plan.toml --fast --out c").says(warning);
+    lab.run("simulate --duration 2 --set plant.shaft.top_speed_rad_s=3000")
+        .says("`top_speed_rpm = 3000`");
+
+    lab.write("rig.toml", RPM_AS_RAD_S.replace("_rad_s", "_rpm"));
+    let checked = lab
+        .run("check --duration 10 --rig rig.toml")
+        .exits(0)
+        .stdout;
+    // 3600 rpm.
+    assert!(
+        checked.contains("377.0") && !checked.contains("looks like"),
+        "{checked}"
+    );
+}
+
+#[test]
+fn a_campaign_sweeps_a_speed_in_rpm_over_a_preset_in_rad_s() {
+    let lab = Lab::new();
+    let sweep = "[[sweeps]]\nkey = 'plant.shaft.start_speed_rpm'\nvalues = [600, 4000]";
+    lab.write("plan.toml", format!("bench.run.duration_s = 2\n{sweep}"));
+    // The plant's top speed of 314 rad/s is 2998.48 rpm.
+    lab.run("campaign plan.toml --simulate --check")
+        .exits(2)
+        .says("plan.toml, line 4")
+        .says("`plant.shaft.start_speed_rpm` must be between 0 and 2998.48, not 4000");
+}

@@ -32,6 +32,8 @@ pub struct Test {
     pub inputs: Vec<InputHash>,
     pub sea: Sea,
     pub similitude: Similitude,
+    /// About speeds of the plant and of the rig that look like rpm typed as rad/s.
+    pub speed_warnings: Vec<String>,
     pub(in crate::bench) generator: Generator,
     forcing: Arc<Forcing>,
 }
@@ -55,6 +57,7 @@ impl Test {
         let inertia_kg_m2 = settings.plant.inertia_kg_m2();
         Ok(Self {
             names,
+            speed_warnings: speed_warnings(&settings, &bench),
             inputs: bench.input_hashes()?,
             similitude: Similitude::new(&settings.scaling, inertia_kg_m2, &settings.rig.shaft),
             generator: Generator::new(&settings.plant)?,
@@ -64,9 +67,9 @@ impl Test {
         })
     }
 
-    /// What was done to the sea, and warnings about it.
+    /// Warnings about the settings, what was done to the sea, and warnings about it.
     pub fn notes(&self) -> Vec<String> {
-        [&self.sea.notes, self.forcing.notes()].concat()
+        [&self.speed_warnings, &self.sea.notes, self.forcing.notes()].concat()
     }
 
     /// Refuses the faults that only the virtual rig inside this process can show.
@@ -161,6 +164,17 @@ impl Test {
             configuration: format!("format_version = {}\n\n{text}", config::FORMAT_VERSION),
         })
     }
+}
+
+fn speed_warnings(settings: &BenchSettings, bench: &Node) -> Vec<String> {
+    let mut warnings = Vec::new();
+    if let Some(written) = bench.child("plant") {
+        warnings.extend(settings.plant.speed_warnings(written));
+    }
+    if let Some(written) = bench.child("rig") {
+        warnings.extend(settings.rig.speed_warnings(written));
+    }
+    warnings
 }
 
 /// What a summary calls a section of a bench.

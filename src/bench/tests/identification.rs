@@ -110,3 +110,26 @@ fn identification_trips_on_a_motor_that_gives_more_than_its_peak_torque() {
     ];
     assert_refused(identify(&rig("virtual", &strong)), "over-torque: the motor");
 }
+
+fn warnings(overrides: &[&str]) -> Vec<String> {
+    let rig = rig("virtual", overrides);
+    let identification = Identification::new(&rig, None).unwrap();
+    identification.warnings(&identify(&rig).unwrap())
+}
+
+#[test]
+fn identification_warns_of_friction_and_delay_unless_the_files_are_placeholders() {
+    assert_eq!(warnings(&[]), [""; 0]);
+    let truth = [
+        "virtual.coulomb_friction_nm=4",
+        "virtual.torque_delay_s=0.01",
+    ];
+    let found = warnings(&truth);
+    assert!(found[0].contains("friction") && found[1].contains("delay"));
+    assert!(!found.concat().contains("scale"));
+    let drafted = [
+        "shaft.coulomb_friction_nm=0",
+        "shaft.viscous_friction_nm_s=0",
+    ];
+    assert_eq!(warnings(&[truth, drafted].concat()), [""; 0]);
+}

@@ -1,21 +1,19 @@
-//! `swellbench identify`
+//! The `identify` command measures the shaft, warns of results that are far from the rig file's,
+//! and can write a rig file with them.
 
 use std::path::PathBuf;
 
 use serde::Serialize;
 
-use super::rig_choice::RigChoice;
-use crate::bench::{Action, Bench, Identification, Identified, Outcome};
+use super::rig_choice::{ChosenRig, RigChoice};
+use super::turning::Turning;
+use crate::bench::{Identification, Identified, Outcome};
 use crate::cli::status::Status;
 use crate::cli::{output, signals};
-use crate::config::FORMAT_VERSION;
+use crate::config::{FORMAT_VERSION, RAD_S_PER_RPM};
 use crate::error::{Error, Result};
 use crate::files;
-use crate::realtime::{Clock, RealtimeSettings};
-use crate::rig::{Link, RigSettings};
-
-/// Machines whose torques differ by more than this share would falsify a test's power.
-const TORQUE_MISMATCH: f64 = 0.03;
+use crate::rig::RigSettings;
 
 #[derive(clap::Args)]
 #[command(after_help = "\
@@ -27,18 +25,14 @@ Examples:
 pub struct Arguments {
     #[command(flatten)]
     rig: RigChoice,
-    /// The network interface of the rig; without it, the virtual rig is measured
-    #[arg(long, value_name = "IF")]
-    interface: Option<String>,
-    /// Confirm that the rig on the interface may turn
-    #[arg(long)]
-    arm: bool,
-    /// Measure the virtual rig on the virtual clock, as fast as possible
-    #[arg(long, conflicts_with = "interface")]
-    fast: bool,
+    #[command(flatten)]
+    turning: Turning,
     /// The top speed in rad/s; by default 60 % of the overspeed
     #[arg(long, value_name = "RAD_S")]
     max_speed: Option<f64>,
+    /// The same in rpm
+    #[arg(long, value_name = "RPM", conflicts_with = "max_speed")]
+    max_speed_rpm: Option<f64>,
     /// Write the whole rig file here, with the measured shaft
     #[arg(long, value_name = "FILE")]
     out: Option<PathBuf>,
@@ -52,23 +46,24 @@ struct Report<'a> {
     outcome: &'static str,
     rig: &'static str,
     reason: Option<&'a String>,
+    warnings: &'a [String],
     #[serde(flatten)]
     identified: Option<&'a Identified>,
 }
 
 impl Arguments {
     pub fn execute(self) -> Result<Status> {
-        let settings = self.rig.load()?;
-        let identification = Identification::new(&settings, self.max_speed)?;
-        if self.interface.is_some() && !self.arm {
-            let cause = format!(
-                "`identify` would turn the shaft at {:.0} rad/s",
-                identification.top_rad_s
-            );
-            let remedy =
-                "Check that the guards are on and the emergency stop works, then add `--arm`.";
-            return Err(Error::input(cause).remedy(remedy));
-        }
+        let ChosenRig {
+            settings,
+            mut warnings,
+        } = self.rig.load()?;
+        let converted_rad_s = self.max_speed_rpm.map(|rpm| rpm * RAD_S_PER_RPM);
+        let identification = Identification::new(&settings, self.max_speed.or(converted_rad_s))?;
+        self.turning.require_armed(format!(
+            "`identify` would turn the shaft at {:.0} rad/s ({:.0} rpm)",
+            identification.top_rad_s,
+            identification.top_rad_s / RAD_S_PER_RPM
+        ))?;
         if let Some(path) = &self.out {
             files::ensure_absent(path)?;
             let folder = files::folder_of(path);
@@ -76,11 +71,11 @@ impl Arguments {
                 .map_err(|e| Error::input(format!("cannot be created: {e}")).in_file(path))?;
         }
         let outcome = self.measure(&identification)?;
-        let rig = if self.interface.is_some() {
-            "ethercat"
-        } else {
-            "virtual"
-        };
+        if let Ok(identified) = &outcome {
+            let of_result = identification.warnings(identified);
+            output::notes(&of_result);
+            warnings.extend(of_result);
+        }
         if self.json {
             output::print_json(&Report {
                 outcome: if outcome.is_ok() {
@@ -88,13 +83,17 @@ impl Arguments {
                 } else {
                     Outcome::Tripped.name()
                 },
-                rig,
+                rig: self.turning.rig_kind(),
+                warnings: &warnings,
                 reason: outcome.as_ref().err(),
                 identified: outcome.as_ref().ok(),
             })?;
         }
         match outcome {
-            Ok(identified) => self.deliver(settings, &identified).map(|()| Status::Passed),
+            Ok(identified) => {
+                self.deliver(settings, &identified, &warnings)?;
+                Ok(Status::Passed)
+            }
             Err(reason) => {
                 output::note(format!("Identification stopped: {reason}."));
                 Ok(Status::Failed)
@@ -105,22 +104,8 @@ impl Arguments {
     /// Turns the shaft. The inner error says why there is no result.
     fn measure(&self, identification: &Identification) -> Result<Result<Identified, String>> {
         let operator = signals::operator(false)?;
-        operator.act(Action::Arm);
-        let link = self
-            .interface
-            .clone()
-            .map_or(Link::InProcess, Link::Interface);
-        let clock = if self.fast {
-            Clock::new_virtual()
-        } else {
-            Clock::Real
-        };
-        let realtime = RealtimeSettings::default();
-        let mut bench = Bench::open(identification.rig, &realtime, link, clock, &operator)?;
-        for lack in bench.lock_memory() {
-            output::note(format!("Running with {lack}."));
-        }
-        if !self.fast {
+        let mut bench = self.turning.open(identification.rig, &operator)?;
+        if !self.turning.fast {
             output::note(format!(
                 "Turning the shaft up to {:.0} rad/s with {:.3} N m. Ctrl-C stops it.",
                 identification.top_rad_s, identification.torque_nm
@@ -130,28 +115,29 @@ impl Arguments {
         Ok(outcome.map_err(|reason| reason.to_string()))
     }
 
-    fn deliver(&self, mut settings: RigSettings, identified: &Identified) -> Result<()> {
-        let source = match &self.interface {
+    fn deliver(
+        &self,
+        mut settings: RigSettings,
+        identified: &Identified,
+        warnings: &[String],
+    ) -> Result<()> {
+        let source = match &self.turning.interface {
             Some(interface) => format!("the rig on {}", crate::text::printable(interface)),
             None => "the virtual rig".to_owned(),
         };
-        let heading = format!("# The shaft was measured by `swellbench identify` on {source}.");
+        let mut heading = format!("# The shaft was measured by `swellbench identify` on {source}.");
         if !self.json {
             let shaft = toml::to_string(&identified.shaft).map_err(Error::host)?;
             output::print(format!(
                 "{heading}\n# The signs agree with each other.\n[shaft]\n{shaft}"
             ));
         }
-        let ratio = identified.generator_torque_ratio.unwrap_or(1.0);
-        if (ratio - 1.0).abs() > TORQUE_MISMATCH {
-            output::note(format!(
-                "The generator gives {ratio:.3} times the motor's torque for the same command. \
-                 Check both rated torques or gains, then measure again."
-            ));
-        }
         let Some(path) = &self.out else {
             return Ok(());
         };
+        for warning in warnings {
+            heading += &format!("\n# Warning: {warning}");
+        }
         settings.shaft = identified.shaft;
         let tables = toml::to_string(&settings).map_err(Error::host)?;
         let text = format!("{heading}\nformat_version = {FORMAT_VERSION}\n{tables}");

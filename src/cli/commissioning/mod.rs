@@ -1,8 +1,10 @@
 //! The subcommands that bring a new rig into use, before any sea is played on it.
 
+mod check_speed;
 mod identify;
 mod rig_choice;
 mod scan;
+mod turning;
 mod virtual_rig;
 
 use crate::cli::status::Status;
@@ -14,6 +16,8 @@ pub enum Command {
     Scan(scan::Arguments),
     /// Serve the virtual rig on a network interface, to this bench or any other master
     VirtualRig(virtual_rig::Arguments),
+    /// Hold a low speed, and check the speed's scale against a hand tachometer
+    CheckSpeed(check_speed::Arguments),
     /// Measure the shaft's inertia, friction and torque delay, and check the signs
     Identify(identify::Arguments),
 }
@@ -23,6 +27,7 @@ impl Command {
         match self {
             Self::Scan(arguments) => arguments.execute(),
             Self::VirtualRig(arguments) => arguments.execute(),
+            Self::CheckSpeed(arguments) => arguments.execute(),
             Self::Identify(arguments) => arguments.execute(),
         }
     }

@@ -1,6 +1,7 @@
 //! The flags with which a commissioning command chooses its rig, and changes keys of it.
 
-use crate::config;
+use crate::cli::output;
+use crate::config::Node;
 use crate::error::Result;
 use crate::rig::RigSettings;
 
@@ -15,13 +16,22 @@ pub struct RigChoice {
     overrides: Vec<String>,
 }
 
+/// A rig, with the warnings about its file that have been printed.
+pub struct ChosenRig {
+    pub settings: RigSettings,
+    pub warnings: Vec<String>,
+}
+
 impl RigChoice {
-    pub fn load(&self) -> Result<RigSettings> {
-        let overrides: Vec<_> = self
-            .overrides
-            .iter()
-            .map(|text| text.strip_prefix("rig.").unwrap_or(text))
-            .collect();
-        config::load("rig", &self.rig, &overrides)
+    /// Loads the rig, and prints any warnings about it.
+    pub fn load(&self) -> Result<ChosenRig> {
+        let mut written = Node::from_reference("rig", &self.rig)?;
+        for text in &self.overrides {
+            written.assign(text.strip_prefix("rig.").unwrap_or(text))?;
+        }
+        let settings: RigSettings = written.parse()?;
+        let warnings = settings.speed_warnings(&written);
+        output::notes(&warnings);
+        Ok(ChosenRig { settings, warnings })
     }
 }

@@ -34,7 +34,7 @@ impl Arguments {
                 "`--duration` must be a number of seconds above 0",
             ));
         }
-        let settings = self.rig.load()?;
+        let settings = self.rig.load()?.settings;
         let operator = signals::operator(false)?;
         let server = Server::open(&settings, &self.interface)?;
         // Above the bench's own priority, since hardware would not wait for the bench either.

@@ -56,6 +56,14 @@ fn identify_turns_nothing_without_arm_a_sound_speed_and_a_place_for_its_result()
     lab.run("identify --max-speed 205")
         .exits(2)
         .says("20.9 to 178.0");
+    lab.run("identify --max-speed-rpm 1900")
+        .exits(2)
+        .says("(1900 rpm)");
+    lab.run("identify --interface absent0 --max-speed-rpm 600")
+        .exits(2)
+        .says("63 rad/s");
+    lab.run("identify --max-speed 50 --max-speed-rpm 600")
+        .exits(2);
     lab.run("identify --max-speed NaN").exits(2);
     lab.run("identify --out absent/rig.toml")
         .exits(2)
@@ -65,8 +73,29 @@ fn identify_turns_nothing_without_arm_a_sound_speed_and_a_place_for_its_result()
 #[test]
 fn an_interface_that_does_not_exist_is_named() {
     let lab = Lab::new();
-    for command in ["scan", "virtual-rig", "identify --arm"] {
+    for command in ["scan", "virtual-rig", "identify --arm", "check-speed --arm"] {
         let finished = lab.run(&format!("{command} --interface absent0"));
         finished.exits(3).says("no network interface `absent0`");
     }
+}
+
+#[test]
+fn identify_names_the_speeds_scale_when_a_sensor_that_reads_half_doubles_the_inertia() {
+    let lab = Lab::new();
+    let finished = lab
+        .run("identify --fast --json --out rig.toml --set virtual.speed_gain=0.5")
+        .exits(0)
+        .says("speed's scale");
+    let json = finished.json();
+    assert_within_percent(number(&json, "/shaft/inertia_kg_m2"), 2.4, 1.0);
+    let warning = json["warnings"][0].as_str().unwrap();
+    // Twice the overspeed of 209.44 rad/s.
+    for words in ["2.00 times", "too late: at 419 rad/s", "check-speed"] {
+        assert!(warning.contains(words), "{warning}");
+    }
+    assert!(
+        lab.read("rig.toml")
+            .contains(&format!("# Warning: {warning}\n"))
+    );
+    lab.run("check --duration 10 --rig rig.toml").exits(0);
 }

@@ -1,5 +1,6 @@
-//! `identify`, `scan` and `virtual-rig`, and runs over a real socket.
+//! `check-speed`, `identify`, `scan` and `virtual-rig`, and runs over a real socket.
 
+mod check_speed;
 mod identify;
 pub mod namespace;
 mod wire;

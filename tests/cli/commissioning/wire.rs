@@ -199,3 +199,16 @@ fn speed_in(line: &str) -> f64 {
     let mut words = line.split(' ').skip_while(|word| *word != "speed");
     words.nth(1).unwrap().parse().unwrap()
 }
+
+#[test]
+#[cfg_attr(not(wire_tests), ignore = "needs root and SWELLBENCH_WIRE_TESTS")]
+fn check_speed_asks_for_the_reading_until_it_gets_one_and_never_passes_without() {
+    let wire = Namespace::new();
+    let _server = wire.serve("virtual");
+    let check = format!("check-speed --interface ecm --arm --duration 1 --json {PATIENT}");
+    wire.run(&check).exits(1).says("no reading was given");
+    let typed = std::fs::File::open(wire.lab.write("typed", "fast\n400 rpm\n")).unwrap();
+    let finished = finish(wire.inside(&wire.lab.command(&check)).stdin(typed));
+    let json = finished.exits(1).says("Give a speed").json();
+    assert_within_percent(number(&json, "/ratio"), 2.0, 2.0);
+}

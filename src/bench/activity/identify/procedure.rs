@@ -8,6 +8,7 @@ use crate::bench::safety::alarm::Alarm;
 use crate::bench::safety::rig_model::Torques;
 use crate::bench::safety::starting::{IfTurning, Needs};
 use crate::bench::safety::supervisor::Wanted;
+use crate::config::RAD_S_PER_RPM;
 use crate::error::{Error, Result};
 use crate::record::Sample;
 use crate::rig::{Feedback, RigSettings};
@@ -64,8 +65,15 @@ impl<'a> Identification<'a> {
         let lowest = LOWEST_TOP_SHARE * overspeed_rad_s;
         let highest = HIGHEST_TOP_SHARE * overspeed_rad_s;
         if !(lowest..=highest).contains(&top_rad_s) {
-            let cause = format!("a top speed of {top_rad_s} rad/s does not suit this rig");
-            return Err(Error::input(cause).remedy(format!("Choose {lowest:.1} to {highest:.1}.")));
+            let cause = format!(
+                "a top speed of {top_rad_s:.1} rad/s ({:.0} rpm) does not suit this rig",
+                top_rad_s / RAD_S_PER_RPM
+            );
+            return Err(Error::input(cause).remedy(format!(
+                "Choose {lowest:.1} to {highest:.1} rad/s, which is {} to {} rpm.",
+                (lowest / RAD_S_PER_RPM).ceil(),
+                (highest / RAD_S_PER_RPM).floor()
+            )));
         }
         Ok(Self {
             rig,

@@ -19,6 +19,16 @@ pub enum NotIdentified {
     Fit(FitError),
 }
 
+impl From<Alarm> for NotIdentified {
+    fn from(alarm: Alarm) -> Self {
+        if alarm.outcome() == Outcome::Aborted {
+            Self::Interrupted
+        } else {
+            Self::Tripped(alarm)
+        }
+    }
+}
+
 #[derive(Debug, Default)]
 pub struct Trace {
     readings: Vec<Reading>,
@@ -56,8 +66,7 @@ impl Trace {
         alarm: Option<Alarm>,
     ) -> Result<Identified, NotIdentified> {
         match alarm {
-            Some(alarm) if alarm.outcome() == Outcome::Aborted => Err(NotIdentified::Interrupted),
-            Some(alarm) => Err(NotIdentified::Tripped(alarm)),
+            Some(alarm) => Err(alarm.into()),
             None => {
                 let legs = self.legs(identification);
                 fit::identify(identification, &legs, &self.readings).map_err(NotIdentified::Fit)

@@ -1,0 +1,61 @@
+//! The flags of a commissioning command that turns the shaft, and the bench that they open.
+
+use crate::bench::{Action, Bench, Operator};
+use crate::cli::output;
+use crate::error::{Error, Result};
+use crate::realtime::{Clock, RealtimeSettings};
+use crate::rig::{Link, RigSettings};
+
+/// The flags that say which shaft turns, and on which clock.
+#[derive(clap::Args)]
+pub struct Turning {
+    /// The network interface of the rig; without it, the virtual rig is measured
+    #[arg(long, value_name = "IF")]
+    pub interface: Option<String>,
+    /// Confirm that the rig on the interface may turn
+    #[arg(long)]
+    arm: bool,
+    /// Measure the virtual rig on the virtual clock, as fast as possible
+    #[arg(long, conflicts_with = "interface")]
+    pub fast: bool,
+}
+
+impl Turning {
+    /// Refuses a rig on an interface without `--arm`. `motion` says what the shaft would do.
+    pub fn require_armed(&self, motion: String) -> Result<()> {
+        if self.interface.is_some() && !self.arm {
+            let remedy =
+                "Check that the guards are on and the emergency stop works, then add `--arm`.";
+            return Err(Error::input(motion).remedy(remedy));
+        }
+        Ok(())
+    }
+
+    /// The value of `rig` in a JSON report.
+    pub fn rig_kind(&self) -> &'static str {
+        if self.interface.is_some() {
+            "ethercat"
+        } else {
+            "virtual"
+        }
+    }
+
+    /// Arms, and takes the bus to OP.
+    pub fn open(&self, rig: &RigSettings, operator: &Operator) -> Result<Bench> {
+        operator.act(Action::Arm);
+        let link = self
+            .interface
+            .clone()
+            .map_or(Link::InProcess, Link::Interface);
+        let clock = if self.fast {
+            Clock::new_virtual()
+        } else {
+            Clock::Real
+        };
+        let mut bench = Bench::open(rig, &RealtimeSettings::default(), link, clock, operator)?;
+        for lack in bench.lock_memory() {
+            output::note(format!("Running with {lack}."));
+        }
+        Ok(bench)
+    }
+}
