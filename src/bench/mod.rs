@@ -30,7 +30,7 @@ pub use results::observer::{Agenda, AgendaItem, Observer};
 pub use results::performance::Merit;
 pub use results::statistics::Tally;
 pub use results::status::Status;
-pub use results::summary::{RunFigures, Summary};
+pub use results::summary::{LoggedAlarm, RunFigures, Summary};
 pub use results::timing::Timing;
 pub use safety::alarm_table::{AlarmKind, Blame, Outcome};
 pub use safety::operator::{Action, Operator};
@@ -197,7 +197,6 @@ impl Bench {
 
     /// Takes over the heat of a test that ran on another bench, or in another process, `rest_s`
     /// ago. `cooling_needed_s` is from that test's summary.
-    #[allow(dead_code)]
     pub fn inherit_heat(&mut self, cooling_needed_s: PerMachine<f64>, rest_s: f64) {
         let heat = |role| {
             Heat {
@@ -337,8 +336,9 @@ impl Bench {
         self.take_idle_notes();
         let orders = self.operator.orders();
         let heat = self.cooling.heat(&self.clock);
-        self.status.overload_percent =
+        let overload_percent =
             PerMachine::from_fn(|role| heat[role].percent(self.rig.machine(role)));
+        self.status.overload_percent = Some(overload_percent);
         self.status.armed = orders.armed();
         self.status.tripped = orders.tripped();
         if !orders.tripped() {

@@ -29,8 +29,9 @@ pub struct SeaResults<'a> {
 impl SeaResults<'_> {
     /// The mean over the seeds. It is absent unless every test is usable, because the tests that
     /// did not trip are seldom a fair sample.
-    pub fn mean(&self, figure: impl Fn(&TestResult) -> f64) -> Option<f64> {
-        let sum: f64 = self.usable.iter().map(|result| figure(result)).sum();
+    pub fn mean(&self, figure: impl Fn(&TestResult) -> Option<f64>) -> Option<f64> {
+        let values = self.usable.iter().map(|result| figure(result));
+        let sum = values.sum::<Option<f64>>()?;
         (self.usable.len() == self.planned).then(|| sum / self.planned as f64)
     }
 

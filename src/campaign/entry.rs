@@ -4,6 +4,8 @@
 use serde::{Deserialize, Serialize};
 use serde_json::{Map, Value};
 
+use super::expected::ExpectedAlarms;
+
 /// One test of the plan.
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
 pub struct Entry {
@@ -16,8 +18,8 @@ pub struct Entry {
     /// Each swept key, with its value in this test.
     pub sweep: Map<String, Value>,
     pub scenario: Option<String>,
-    /// The code with which the test must trip, as the plan wrote it.
-    pub expect_alarm: Option<String>,
+    /// The codes with which the test must trip, as the plan wrote them.
+    pub expect_alarm: Option<ExpectedAlarms>,
     /// The share of the year that its sea stands for.
     pub occurrence_percent: Option<f64>,
     pub injects_faults: bool,
@@ -26,6 +28,12 @@ pub struct Entry {
 }
 
 impl Entry {
+    pub fn expected_codes(&self) -> &[String] {
+        self.expect_alarm
+            .as_ref()
+            .map_or(&[], ExpectedAlarms::codes)
+    }
+
     /// The name of its series. The tests of one series differ only in sea, seed and scenario.
     pub fn series(&self) -> String {
         if self.sweep.is_empty() {

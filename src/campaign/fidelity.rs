@@ -6,64 +6,70 @@ use crate::bench::Summary;
 
 pub struct Measure {
     pub name: &'static str,
-    pub value: f64,
+    /// Absent if the test did not measure it.
+    pub value: Option<f64>,
     /// What the plan allows.
     pub allowed: f64,
     /// The unit, with the space before it.
     pub unit: &'static str,
-    /// Whether a fault that is injected into the bus raises it.
-    pub of_the_bus: bool,
 }
 
 impl Measure {
     /// How far the value is above what is allowed. It is negative if there is room left.
-    pub fn excess(&self) -> f64 {
-        self.value - self.allowed
+    pub fn excess(&self) -> Option<f64> {
+        Some(self.value? - self.allowed)
     }
 
-    /// Always the same five for a test on a rig, and none for a simulation.
+    /// Always the same six for a test on a rig, and none for a simulation.
     pub fn all(summary: &Summary, validity: &Validity) -> Vec<Self> {
         let Some(run) = &summary.run else {
             return Vec::new();
         };
         let timing = &run.timing;
-        let due_cycles = timing.cycles.saturating_add(timing.missed_cycles).max(1) as f64;
-        let percent_of_cycles = |count: u64| 100.0 * count as f64 / due_cycles;
+        // A summary of an earlier release has only the counts of the whole test.
+        let cycles = timing.active_cycles.unwrap_or(timing.cycles);
+        let missed_cycles = timing.active_missed_cycles.unwrap_or(timing.missed_cycles);
+        let lost_frames = timing.active_lost_frames.unwrap_or(timing.lost_frames);
+        let injected_lost_frames = run.injected_lost_frames.unwrap_or(0);
+        let due_cycles = cycles.saturating_add(missed_cycles) as f64;
+        let percent_of_cycles =
+            |count: u64| (due_cycles > 0.0).then(|| 100.0 * count as f64 / due_cycles);
         vec![
             Self {
                 name: "twin speed error",
-                value: run.twin_speed_error_rms_percent.unwrap_or(0.0),
+                value: run.twin_speed_error_rms_percent,
                 allowed: validity.max_twin_speed_error_percent,
                 unit: " % rms",
-                of_the_bus: true,
+            },
+            Self {
+                name: "twin power error",
+                value: run.twin_power_error_percent,
+                allowed: validity.max_twin_power_error_percent,
+                unit: " %",
             },
             Self {
                 name: "missed cycles",
-                value: percent_of_cycles(timing.missed_cycles),
+                value: percent_of_cycles(missed_cycles),
                 allowed: validity.max_missed_cycles_percent,
                 unit: " %",
-                of_the_bus: false,
             },
             Self {
                 name: "lost frames",
-                value: percent_of_cycles(timing.lost_frames),
+                value: percent_of_cycles(lost_frames.saturating_sub(injected_lost_frames)),
                 allowed: validity.max_lost_frames_percent,
                 unit: " %",
-                of_the_bus: true,
             },
             Self {
                 name: "saturated cycles",
-                value: run.saturated_cycles as f64,
+                value: Some(run.saturated_cycles as f64),
                 allowed: validity.max_saturated_cycles as f64,
                 unit: "",
-                of_the_bus: false,
             },
             Self {
                 name: "dropped samples",
-                value: run.dropped_samples as f64,
+                value: Some(run.dropped_samples as f64),
                 allowed: validity.max_dropped_samples as f64,
                 unit: "",
-                of_the_bus: false,
             },
         ]
     }

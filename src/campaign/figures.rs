@@ -12,6 +12,23 @@ use crate::text::closest;
 /// The prefix of the figures that each controller names for itself.
 const CONTROLLERS_OWN: &str = "controller_figures.";
 
+/// The figures of a rig that `results.csv` has after those of the controllers. A new figure goes at
+/// the end, so that every earlier column keeps its place.
+pub const LAST_OF_RIG: [&str; 10] = [
+    "twin_power_error_percent",
+    "injected_lost_frames",
+    "slew_limited_cycles",
+    "peak_overload_percent.motor",
+    "peak_overload_percent.generator",
+    "cooling_needed_s.motor",
+    "cooling_needed_s.generator",
+    "timing.active_cycles",
+    "timing.active_missed_cycles",
+    "timing.active_lost_frames",
+];
+/// The same for the figures that every test has.
+pub const LAST_COMMON: [&str; 1] = ["controller_skipped_steps"];
+
 /// The keys of the numbers in a tree, with dots between their parts. A null is an absent number.
 fn keys(tree: &Value) -> Vec<String> {
     let mut found = Vec::new();
@@ -27,7 +44,7 @@ fn keys(tree: &Value) -> Vec<String> {
     found
 }
 
-/// The figures that every test has.
+/// The figures that every test has, without [`LAST_COMMON`].
 pub fn common() -> Vec<String> {
     let sea = SeaStatistics {
         asked_hm0_m: 0.0,
@@ -39,17 +56,20 @@ pub fn common() -> Vec<String> {
     [keys(&json!(Merit::default())), keys(&others)].concat()
 }
 
-/// The figures that only a test on a rig has.
+/// The figures that only a test on a rig has, without [`LAST_OF_RIG`].
 pub fn of_rig() -> Vec<String> {
-    keys(&json!({
+    let mut found = keys(&json!({
         "twin_speed_error_rms_percent": 0, "saturated_cycles": 0, "dropped_samples": 0,
         "timing": Timing::default(), "bus": BusReport::default(),
-    }))
+    }));
+    found.retain(|key| !LAST_OF_RIG.contains(&key.as_str()));
+    found
 }
 
 /// Why no summary has this figure, to continue a sentence.
 pub fn refusal(figure: &str) -> Option<String> {
-    let known = [common(), of_rig()].concat();
+    let mut known = [common(), of_rig()].concat();
+    known.extend(LAST_COMMON.into_iter().chain(LAST_OF_RIG).map(String::from));
     if figure.starts_with(CONTROLLERS_OWN) || known.iter().any(|key| key == figure) {
         return None;
     }
@@ -63,13 +83,17 @@ pub fn refusal(figure: &str) -> Option<String> {
 /// the virtual clock no latencies.
 pub fn is_measured(figure: &str, summary: &Summary) -> bool {
     match &summary.run {
-        None => !of_rig().iter().any(|key| key == figure),
+        None => !LAST_OF_RIG.contains(&figure) && !of_rig().iter().any(|key| key == figure),
         Some(run) => run.timing.real_time || !figure.contains("_us."),
     }
 }
 
 /// One figure of a summary that is in its JSON form.
 pub fn value(summary: &Value, figure: &str) -> Option<f64> {
+    // The latencies of a sea that never started are stored as 0.
+    if figure.contains("_us.") && summary["timing"]["active_cycles"] == 0 {
+        return None;
+    }
     let found = match figure.strip_prefix(CONTROLLERS_OWN) {
         Some(name) => summary["controller_figures"].get(name),
         None => figure

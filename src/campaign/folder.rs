@@ -13,17 +13,38 @@ use super::entry::Entry;
 use super::manifest::{FORMAT_VERSION, Manifest};
 use super::recorded;
 use super::trace::{Trace, Tracer};
-use super::verdict::{self, Judgement, TestResult};
+use super::verdict::{self, Judgement, TestResult, Verdict};
 use crate::bench::{SUMMARY_FILE, Summary};
 use crate::error::{Error, Result};
 use crate::files;
 
 pub const MANIFEST_FILE: &str = "plan.json";
 pub const BENCH_FILE: &str = "bench.toml";
+pub const TESTS_FOLDER: &str = "tests";
 const RESULT_FILE: &str = "result.json";
 const TRACE_FILE: &str = "trace.json";
 const LOCK_FILE: &str = ".lock";
 const JSON_LIMIT_BYTES: u64 = 64 * files::MIB;
+
+/// Which invalid tests run again when a campaign is resumed.
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub enum Repeat {
+    /// Those whose sea never started.
+    NeverStarted,
+    EveryInvalid,
+}
+
+impl Repeat {
+    fn applies_to(self, result: &TestResult) -> bool {
+        if result.verdict() != Verdict::Invalid {
+            return false;
+        }
+        match self {
+            Self::NeverStarted => !result.summary.merit.sea_started(),
+            Self::EveryInvalid => true,
+        }
+    }
+}
 
 /// A folder that this process alone may write to.
 pub struct Folder {
@@ -74,19 +95,20 @@ impl Folder {
 
     /// Whether a test has its last verdict. A test that ran to its end just before the
     /// process died has only a recording, and is judged here.
-    fn is_settled(&self, entry: &Entry) -> Result<bool> {
+    fn is_settled(&self, entry: &Entry, repeat: Repeat) -> Result<bool> {
         let folder = test_folder(&self.path, entry.number);
         let mut result = read_result(&self.path, entry.number)?;
         let on_rig = !self.manifest.mode.is_simulation();
         if result.is_none()
             && on_rig
-            && let Ok(summary) = read_json::<Summary>(&folder.join(SUMMARY_FILE))
+            && let Ok(summary) = read_summary(&folder)
             && !verdict::is_unfinished(&summary)
             && let Ok((_, tracer)) = recorded::digest(&folder)
         {
             result = Some(self.store(entry, summary, tracer, None)?);
         }
-        Ok(result.is_some_and(|result| !self.calls_for_retry(&result)))
+        Ok(result
+            .is_some_and(|result| !self.calls_for_retry(&result) && !repeat.applies_to(&result)))
     }
 
     /// Whether the plan asks for this test again.
@@ -145,7 +167,11 @@ impl Folder {
 }
 
 /// The tests that are still to run. `resumed` is the folder of an earlier start, if there is one.
-pub fn pending_tests(manifest: &Manifest, resumed: Option<&Folder>) -> Result<Vec<Entry>> {
+pub fn pending_tests(
+    manifest: &Manifest,
+    resumed: Option<&Folder>,
+    repeat: Repeat,
+) -> Result<Vec<Entry>> {
     if manifest.tests.iter().all(|test| manifest.leaves_out(test)) {
         let error = Error::input("every test injects a fault of the bus or the drives");
         return Err(error.remedy("A simulation has neither. Use --fast, on the virtual rig."));
@@ -156,7 +182,7 @@ pub fn pending_tests(manifest: &Manifest, resumed: Option<&Folder>) -> Result<Ve
             continue;
         }
         if let Some(folder) = resumed
-            && folder.is_settled(test)?
+            && folder.is_settled(test, repeat)?
         {
             continue;
         }
@@ -167,7 +193,7 @@ pub fn pending_tests(manifest: &Manifest, resumed: Option<&Folder>) -> Result<Ve
 
 /// No user's text ever becomes part of a path.
 pub fn test_folder(campaign: &Path, number: usize) -> PathBuf {
-    campaign.join(format!("tests/{number:04}"))
+    campaign.join(format!("{TESTS_FOLDER}/{number:04}"))
 }
 
 /// The names for earlier contents of a test's folder: `0007-attempt-1`, `0007-attempt-2` and so on.
@@ -179,9 +205,13 @@ fn numbered_names(folder: &Path, kind: &str) -> impl Iterator<Item = PathBuf> {
     })
 }
 
+/// The folders of a test's earlier attempts that have a verdict, oldest first.
+fn attempt_folders(folder: &Path) -> impl Iterator<Item = PathBuf> {
+    numbered_names(folder, "attempt").take_while(|name| name.exists())
+}
+
 fn earlier_attempts(folder: &Path) -> Result<Vec<Judgement>> {
-    let attempts = numbered_names(folder, "attempt").take_while(|name| name.exists());
-    attempts
+    attempt_folders(folder)
         .map(|attempt| read_json(&attempt.join(RESULT_FILE)))
         .collect()
 }
@@ -207,6 +237,21 @@ pub fn read_result(campaign: &Path, number: usize) -> Result<Option<TestResult>>
         return Ok(None);
     }
     read_json(&path).map(Some)
+}
+
+/// The result of a test, or of its latest attempt if it was cut off while it ran again.
+pub fn read_last_attempt(campaign: &Path, number: usize) -> Result<Option<TestResult>> {
+    if let Some(result) = read_result(campaign, number)? {
+        return Ok(Some(result));
+    }
+    let latest = attempt_folders(&test_folder(campaign, number)).last();
+    latest
+        .map(|attempt| read_json(&attempt.join(RESULT_FILE)))
+        .transpose()
+}
+
+pub fn read_summary(test: &Path) -> Result<Summary> {
+    read_json(&test.join(SUMMARY_FILE))
 }
 
 pub fn read_trace(test: &Path) -> Result<Trace> {

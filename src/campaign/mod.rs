@@ -10,14 +10,17 @@
 //!
 //! The last step needs only the folder, so a report can be made again later or on another host.
 
+mod alarms;
 mod counts;
 mod document;
 mod energy;
 mod entry;
+mod expected;
 mod fidelity;
 mod figures;
 mod fingerprint;
 mod folder;
+mod heat;
 mod junit;
 mod local_time;
 mod manifest;
@@ -37,10 +40,11 @@ mod tests;
 mod trace;
 mod verdict;
 
+pub use alarms::{cause_of, describe_alarm, every_alarm};
 pub use counts::CampaignVerdict;
 pub use document::Document;
 pub use entry::Entry;
-pub use folder::{Folder, pending_tests, require_empty};
+pub use folder::{Folder, Repeat, pending_tests, require_empty};
 pub use manifest::{Manifest, Mode, Shard};
 pub use plan::{Overrides, Plan, weighted_seas};
 pub use preflight::{Estimate, preflight};
@@ -49,4 +53,4 @@ pub use results::Results;
 pub use session::{Ending, Session};
 pub use settings::PlanSettings;
 pub use simulation::Simulation;
-pub use verdict::Verdict;
+pub use verdict::{Judgement, Verdict, judge_run};

@@ -45,7 +45,8 @@ fn cut_short(about: Description, tally: &Tally) -> Summary {
             dropped_samples: 0,
             saturated_cycles: status.saturated_cycles,
             shaft_stopped: false,
-            timing: status.timing,
+            cooling_needed_s: Some(tally.cooling_needed_s()),
+            timing: status.timing.at_end(),
             bus: status.bus,
             host_lacks: Vec::new(),
             ..RunFigures::default()

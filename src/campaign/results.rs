@@ -13,8 +13,8 @@ use super::recorded;
 use super::settings::{OnFailure, Validity};
 use super::trace::Trace;
 use super::verdict::{self, TestResult, Verdict};
-use crate::bench::BenchSettings;
 use crate::error::{Error, Result};
+use crate::record::EventKind;
 use crate::{files, record, text};
 
 /// A single run is shown as the test with this number.
@@ -94,18 +94,17 @@ impl Results {
     fn of_run(path: &Path) -> Result<Self> {
         let (summary, mut tracer) = recorded::digest(path)?;
         let configuration = std::mem::take(&mut tracer.configuration);
-        let settings = toml::from_str::<BenchSettings>(&configuration);
-        let faults = settings.map(|settings| settings.faults).unwrap_or_default();
+        let trace = tracer.finish();
         let entry = Entry {
             number: SINGLE_RUN_NUMBER,
             sea: summary.sea.clone(),
             controller: summary.controller.clone(),
-            injects_faults: !faults.is_empty(),
-            needs_bus: summary.run.is_some()
-                && faults.iter().any(|fault| fault.of_segment().is_some()),
+            injects_faults: trace
+                .events
+                .iter()
+                .any(|event| event.kind == EventKind::Injection),
             ..Entry::default()
         };
-        let trace = tracer.finish();
         let validity = Validity::default();
         let judgement = verdict::judge(&entry, &summary, &trace.events, &[], &validity);
         let manifest = Manifest {
@@ -140,12 +139,19 @@ impl Results {
     }
 
     /// The only result, if these are the results of `run` or `simulate` and not of a campaign.
-    pub(super) fn single_run(&self) -> Option<&TestResult> {
+    pub fn single_run(&self) -> Option<&TestResult> {
         let finished = self.finished.get(&SINGLE_RUN_NUMBER)?;
         match finished.source {
             Source::SingleRun { .. } => Some(&finished.result),
             Source::Folder(_) => None,
         }
+    }
+
+    /// Whether these are the results of a single run with nothing against it. It had no limit to
+    /// meet, so people are told that it completed, and not that it passed.
+    pub fn is_completed_run(&self) -> bool {
+        self.single_run()
+            .is_some_and(|run| run.verdict() == Verdict::Pass)
     }
 
     pub fn is_single_run(&self) -> bool {

@@ -7,6 +7,7 @@ use std::fmt;
 
 use super::entry::Entry;
 use super::folder::{self, Folder};
+use super::heat::LeftHeat;
 use super::plan::Plan;
 use super::preflight::{Estimate, during, prepare};
 use super::settings::OnFailure;
@@ -79,20 +80,29 @@ struct Connected {
     realtime: RealtimeSettings,
 }
 
+/// What one test leaves for the next.
+struct Carried {
+    connected: Option<Connected>,
+    heat: Option<LeftHeat>,
+}
+
 impl Session<'_> {
     pub fn run(&self, observer: &mut dyn Observer) -> Result<Ending> {
         let manifest = &self.folder.manifest;
         // The agenda also lists the tests that were finished before the campaign was resumed.
         let mut agenda = self.agenda()?;
         let agenda_numbers: Vec<_> = manifest.own_tests().map(|entry| entry.number).collect();
-        let mut connected = None;
+        let mut carried = Carried {
+            connected: None,
+            heat: LeftHeat::in_folder(self.folder)?,
+        };
         for (place, entry) in self.tests.iter().enumerate() {
             let row = agenda_numbers
                 .binary_search(&entry.number)
                 .unwrap_or_default();
             agenda.current = Some(row);
             agenda.later_s = self.estimate.each_s[place + 1..].iter().sum();
-            let result = match self.run_with_retries(entry, &agenda, &mut connected, observer)? {
+            let result = match self.run_with_retries(entry, &agenda, &mut carried, observer)? {
                 Attempt::Judged(result) => result,
                 Attempt::Interrupted(cause) => return Ok(Ending::Interrupted(cause)),
             };
@@ -111,16 +121,18 @@ impl Session<'_> {
         &self,
         entry: &Entry,
         agenda: &Agenda,
-        connected: &mut Option<Connected>,
+        carried: &mut Carried,
         observer: &mut dyn Observer,
     ) -> Result<Attempt> {
         loop {
-            if let Readiness::Interrupted(cause) = self.make_ready(connected, observer)? {
+            if let Readiness::Interrupted(cause) =
+                self.make_ready(&mut carried.connected, observer)?
+            {
                 return Ok(Attempt::Interrupted(cause));
             }
             observer.agenda(agenda);
             match self
-                .attempt(entry, connected, observer)
+                .attempt(entry, carried, observer)
                 .map_err(during(entry))?
             {
                 Attempt::Judged(result) if self.folder.calls_for_retry(&result) => {
@@ -188,7 +200,7 @@ impl Session<'_> {
     fn attempt(
         &self,
         entry: &Entry,
-        connected: &mut Option<Connected>,
+        carried: &mut Carried,
         observer: &mut dyn Observer,
     ) -> Result<Attempt> {
         let test = prepare(self.plan, &self.folder.manifest, entry)?;
@@ -197,13 +209,14 @@ impl Session<'_> {
             observer,
         };
         let ran = self
-            .connect(&test, connected, traced.observer)
+            .connect(&test, carried, traced.observer)
             .and_then(|bench| {
                 let folder = self.folder.vacate(entry.number)?;
                 bench.run(&test, Some(&folder), &mut traced)
             });
         match ran {
             Ok(summary) if !verdict::is_unfinished(&summary) => {
+                carried.heat = LeftHeat::after(&summary);
                 let result = self.folder.store(entry, summary, traced.tracer, None)?;
                 Ok(Attempt::Judged(Box::new(result)))
             }
@@ -215,16 +228,18 @@ impl Session<'_> {
 
     /// The bench for a test. In real time it is the one that is open, if the settings are the same.
     ///
-    /// On the virtual clock every test gets a fresh rig, so that none depends on those before it.
+    /// On the virtual clock every test gets a fresh rig, so that no figure depends on the tests
+    /// before it. A fresh bench is told how warm the machines are.
     fn connect<'c>(
         &self,
         test: &Test,
-        connected: &'c mut Option<Connected>,
+        carried: &'c mut Carried,
         observer: &mut dyn Observer,
     ) -> Result<&'c mut Bench> {
         let real_time = self.folder.manifest.mode.real_time;
         let rig = test.settings.rig.clone();
         let realtime = test.settings.realtime;
+        let connected = &mut carried.connected;
         if let Some(open) = connected.take() {
             if real_time && open.rig == rig && open.realtime == realtime {
                 return Ok(&mut connected.insert(open).bench);
@@ -240,6 +255,9 @@ impl Session<'_> {
         };
         let mut bench = Bench::open(&rig, &realtime, self.link.clone(), clock, self.operator)?;
         bench.attended = self.attended && self.is_on_interface();
+        if let Some(heat) = carried.heat {
+            heat.pass_to(&mut bench, real_time);
+        }
         Ok(&mut connected
             .insert(Connected {
                 bench,
@@ -257,7 +275,8 @@ fn agenda_item(entry: &Entry, result: Option<&TestResult>) -> AgendaItem {
         controller: entry.controller.clone(),
         variant: entry.variant.clone(),
         verdict: result.map(|result| result.verdict().name().to_owned()),
-        mean_electrical_power_w: usable.map(|result| result.summary.merit.mean_electrical_power_w),
+        mean_electrical_power_w: usable
+            .and_then(|result| result.summary.merit.mean_electrical_power_w),
     }
 }
 

@@ -6,6 +6,7 @@ use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 use serde_json::{Map, Value};
 
+use super::expected::ExpectedAlarms;
 use super::figures;
 use crate::bench::{AlarmKind, FaultSettings, Outcome};
 use crate::bounds::{Checked, Validate, non_negative, require, within};
@@ -98,8 +99,9 @@ pub struct Scenario {
     /// As in a bench file, whose own they replace.
     #[serde(default)]
     pub faults: Vec<FaultSettings>,
-    /// The test passes only if it trips with this code. Without it, it must run to its end.
-    pub expect_alarm: Option<String>,
+    /// The test passes only if it trips with this code, or with each of a list, and with no other.
+    /// Without it, it must run to its end.
+    pub expect_alarm: Option<ExpectedAlarms>,
 }
 
 /// Bounds on one figure of a test's summary.
@@ -129,9 +131,11 @@ pub struct Limit {
 pub struct Validity {
     /// The rms difference between the rig's speed and the twin's; 2 by default.
     pub max_twin_speed_error_percent: f64,
-    /// Of all cycles; 1 by default.
+    /// The difference between the generator's mean shaft power and the twin's; 5 by default.
+    pub max_twin_power_error_percent: f64,
+    /// Of the cycles in which the sea plays; 1 by default.
     pub max_missed_cycles_percent: f64,
-    /// Of all cycles; 1 by default.
+    /// Of the same cycles, without those lost to an injected fault; 1 by default.
     pub max_lost_frames_percent: f64,
     /// Cycles with a torque clipped to the rig's limit; 0 by default.
     pub max_saturated_cycles: u64,
@@ -143,6 +147,7 @@ impl Default for Validity {
     fn default() -> Self {
         Self {
             max_twin_speed_error_percent: 2.0,
+            max_twin_power_error_percent: 5.0,
             max_missed_cycles_percent: 1.0,
             max_lost_frames_percent: 1.0,
             max_saturated_cycles: 0,
@@ -223,7 +228,7 @@ impl Validate for Sweep {
 
 impl Validate for Scenario {
     fn validate(&self) -> Checked {
-        let Some(code) = &self.expect_alarm else {
+        let Some(expected) = &self.expect_alarm else {
             return Ok(());
         };
         let trip_codes: Vec<_> = AlarmKind::ALL
@@ -231,8 +236,21 @@ impl Validate for Scenario {
             .filter(|kind| kind.outcome() == Outcome::Tripped)
             .map(|kind| kind.code())
             .collect();
-        let problem = format!("is no trip's code. {}", choose_from(code, &trip_codes));
-        require(trip_codes.contains(&code.as_str()), "expect_alarm", problem)
+        let codes = expected.codes();
+        require(
+            !codes.is_empty(),
+            "expect_alarm",
+            "is empty; give a code, or remove it",
+        )?;
+        for (index, code) in codes.iter().enumerate() {
+            let key = match expected {
+                ExpectedAlarms::One(_) => "expect_alarm".into(),
+                ExpectedAlarms::Several(_) => format!("expect_alarm.{index}"),
+            };
+            let problem = format!("is no trip's code. {}", choose_from(code, &trip_codes));
+            require(trip_codes.contains(&code.as_str()), &key, problem)?;
+        }
+        distinct("expect_alarm", codes)
     }
 }
 
@@ -256,6 +274,10 @@ impl Validate for Validity {
         non_negative(
             "max_twin_speed_error_percent",
             self.max_twin_speed_error_percent,
+        )?;
+        non_negative(
+            "max_twin_power_error_percent",
+            self.max_twin_power_error_percent,
         )?;
         within(
             "max_missed_cycles_percent",

@@ -1,10 +1,11 @@
 //! Makes `results.csv`, which has one row for each test that has a verdict. The columns are the
-//! leading ones below, then the swept keys, then every number of a summary.
+//! leading ones below, then the swept keys, then every number of a summary, then its alarms.
 
 use std::collections::BTreeSet;
 
 use serde_json::{Value, json};
 
+use super::alarms::every_alarm;
 use super::figures;
 use super::results::Results;
 use crate::error::{Error, Result};
@@ -24,6 +25,8 @@ const LEADING: [&str; 11] = [
     "occurrence_percent",
 ];
 
+const TRAILING: [&str; 2] = ["alarms", "shaft_stopped"];
+
 pub fn csv(results: &Results) -> Result<Vec<u8>> {
     let first = results.manifest.tests.first();
     let swept: Vec<&String> = first.iter().flat_map(|test| test.sweep.keys()).collect();
@@ -42,14 +45,23 @@ pub fn csv(results: &Results) -> Result<Vec<u8>> {
             .iter()
             .map(|name| format!("controller_figures.{name}")),
     );
+    numbers.extend(figures::LAST_COMMON.map(String::from));
+    if !results.manifest.mode.is_simulation() {
+        numbers.extend(figures::LAST_OF_RIG.map(String::from));
+    }
 
     let mut writer = csv::Writer::from_writer(Vec::new());
     let names = LEADING.into_iter();
     let names = names.chain(swept.iter().copied().chain(&numbers).map(String::as_str));
-    writer.write_record(names.map(text)).map_err(Error::host)?;
+    writer
+        .write_record(names.chain(TRAILING).map(text))
+        .map_err(Error::host)?;
     for (entry, result) in results.judged() {
         let mut tree = json!(result);
         tree["reasons"] = result.judgement.reasons.join("; ").into();
+        let alarms = every_alarm(&result.summary);
+        let codes: Vec<_> = alarms.iter().map(|alarm| alarm.code.as_str()).collect();
+        tree["alarms"] = codes.join("; ").into();
         let mut row: Vec<_> = LEADING.iter().map(|key| cell(&tree[key])).collect();
         for &key in &swept {
             row.push(entry.sweep.get(key).map(cell).unwrap_or_default());
@@ -60,6 +72,7 @@ pub fn csv(results: &Results) -> Result<Vec<u8>> {
                 _ => String::new(),
             });
         }
+        row.extend(TRAILING.map(|key| cell(&tree[key])));
         writer.write_record(row).map_err(Error::host)?;
     }
     writer.into_inner().map_err(Error::host)

@@ -3,6 +3,7 @@
 use serde_json::{Value, json};
 
 use super::entry::Entry;
+use super::expected::ExpectedAlarms;
 use super::settings::{Limit, Scenario, Validity};
 use super::verdict::{Judgement, Verdict, judge};
 use super::{Manifest, Mode, Overrides, Plan, weighted_seas};
@@ -15,7 +16,7 @@ fn summary(changes: Value) -> Summary {
     let mut summary = json!({
         "format_version": 1, "version": "", "outcome": "completed", "rig": "virtual",
         "rig_name": "", "plant": "", "sea": "", "controller": "", "scaling": "", "seed": 1,
-        "settle_s": 0, "max_speed_rad_s": 200, "controller_figures": {}, "inputs": [], "notes": [],
+        "duration_s": 10, "settle_s": 0, "max_speed_rad_s": 200, "controller_figures": {}, "inputs": [], "notes": [],
         "factors": crate::scaling::Factors::default(), "twin_speed_error_rms_percent": 0.1,
         "twin_replayed": false, "dropped_samples": 0, "saturated_cycles": 0, "shaft_stopped": true,
         "timing": { "cycles": 10_000 }, "bus": {}, "host_lacks": [],
@@ -51,6 +52,14 @@ fn trip(code: &str) -> Value {
     json!({ "outcome": "tripped", "alarm": code })
 }
 
+/// A trip with a log of alarms, each a code and its blame.
+fn logged(alarms: &[(&str, &str)]) -> Value {
+    let entry = |(code, blame): &(&str, &str)| json!({ "code": code, "blame": blame, "time_s": 1, "reason": "", "follows_earlier": false });
+    let mut changes = trip(alarms[0].0);
+    changes["alarm_log"] = alarms.iter().map(entry).collect();
+    changes
+}
+
 #[test]
 fn a_shortfall_of_the_bench_is_never_blamed_on_the_controller() {
     let verdict = |changes, limit| judged(&Entry::default(), changes, &[], limit).verdict;
@@ -60,6 +69,10 @@ fn a_shortfall_of_the_bench_is_never_blamed_on_the_controller() {
     for shortfall in [
         json!({ "twin_speed_error_rms_percent": 2.1 }),
         json!({ "twin_speed_error_rms_percent": 2.1, "valve_closures": 1 }),
+        json!({ "twin_power_error_percent": 5.1 }),
+        json!({ "shaft_stopped": false }),
+        logged(&[("overspeed", "bench")]),
+        logged(&[("controller-late", "controller"), ("overload", "bench")]),
         json!({ "saturated_cycles": 1 }),
         json!({ "dropped_samples": 1 }),
         json!({ "timing": { "cycles": 9_890, "missed_cycles": 110 } }),
@@ -82,14 +95,28 @@ fn a_shortfall_of_the_bench_is_never_blamed_on_the_controller() {
 fn an_expected_trip_passes_only_with_its_code_and_after_its_fault() {
     use EventKind::{Alarm, Injection};
     let entry = Entry {
-        expect_alarm: Some("frames-lost".into()),
+        expect_alarm: Some(ExpectedAlarms::One("frames-lost".into())),
         injects_faults: true,
         needs_bus: true,
         ..Entry::default()
     };
+    let lost = |blame| logged(&[("frames-lost", blame)]);
+    let second = logged(&[
+        ("frames-lost", "injected-fault"),
+        ("rig-fault", "injected-fault"),
+    ]);
+    let mut consequence = second.clone();
+    consequence["alarm_log"][1]["blame"] = "bench".into();
+    consequence["alarm_log"][1]["follows_earlier"] = true.into();
+    let mut still_turning = lost("injected-fault");
+    still_turning["shaft_stopped"] = false.into();
     for (changes, events, expected) in [
-        (trip("frames-lost"), [Injection, Alarm], Verdict::Pass),
-        (trip("frames-lost"), [Alarm, Injection], Verdict::Invalid),
+        (lost("injected-fault"), [Injection, Alarm], Verdict::Pass),
+        (lost("injected-fault"), [Alarm, Injection], Verdict::Tripped),
+        (lost("bench"), [Injection, Alarm], Verdict::Invalid),
+        (second, [Injection, Alarm], Verdict::Tripped),
+        (consequence, [Injection, Alarm], Verdict::Pass),
+        (still_turning, [Injection, Alarm], Verdict::Fail),
         (trip("overspeed"), [Injection, Alarm], Verdict::Tripped),
         (trip("stalled"), [Injection, Alarm], Verdict::Invalid),
         (json!({}), [Injection, Injection], Verdict::Fail),
@@ -100,12 +127,28 @@ fn an_expected_trip_passes_only_with_its_code_and_after_its_fault() {
 }
 
 #[test]
+fn shares_of_cycles_cover_the_sea_alone_and_leave_out_the_frames_that_were_injected() {
+    let verdict = |missed: u64, lost: u64, injected: u64| {
+        let timing = json!({
+            "cycles": 1_000_000, "missed_cycles": 50_000, "lost_frames": 50_000,
+            "active_cycles": 1000, "active_missed_cycles": missed, "active_lost_frames": lost,
+        });
+        let changes = json!({ "timing": timing, "injected_lost_frames": injected });
+        judged(&Entry::default(), changes, &[], MET).verdict
+    };
+    assert_eq!(verdict(10, 10, 0), Verdict::Pass);
+    assert_eq!(verdict(11, 0, 0), Verdict::Invalid);
+    assert_eq!(verdict(0, 110, 100), Verdict::Pass);
+    assert_eq!(verdict(0, 111, 100), Verdict::Invalid);
+}
+
+#[test]
 fn a_scenario_can_expect_a_trip_but_no_other_alarm() {
     let is_accepted = |code: &str| {
         let scenario = Scenario {
             name: String::new(),
             faults: Vec::new(),
-            expect_alarm: Some(code.into()),
+            expect_alarm: Some(ExpectedAlarms::One(code.into())),
         };
         scenario.validate().is_ok()
     };

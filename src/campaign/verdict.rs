@@ -6,13 +6,16 @@
 use serde::{Deserialize, Serialize};
 use serde_json::{Map, Value, json};
 
+use super::alarms::{describe_alarm, every_alarm, is_trip};
 use super::entry::Entry;
 use super::fidelity::Measure;
 use super::figures;
 use super::settings::{Limit, Validity};
-use crate::bench::{AlarmKind, Blame, Outcome, Summary};
+use crate::bench::{AlarmKind, Blame, LoggedAlarm, Outcome, Summary};
 use crate::number::significant;
 use crate::record::{Event, EventKind};
+
+const SHAFT_NOT_SEEN_TO_STOP: &str = "the shaft was not seen to stop";
 
 /// The verdict on one test.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
@@ -20,7 +23,8 @@ use crate::record::{Event, EventKind};
 pub enum Verdict {
     /// It ended as planned, and met every limit.
     Pass,
-    /// A limit was not met, or an expected trip did not come.
+    /// A limit was not met, an expected trip did not come, or an injected fault left the shaft
+    /// without a stop that was seen.
     Fail,
     /// A trip that the plan did not expect.
     Tripped,
@@ -126,15 +130,23 @@ impl TestResult {
 
 /// Whether a test was interrupted with the whole campaign, and so must be run again.
 pub fn is_unfinished(summary: &Summary) -> bool {
-    summary.outcome == Outcome::Aborted && alarm_of(summary) != Some(AlarmKind::Skipped)
+    summary.outcome == Outcome::Aborted
+        && summary.alarm.as_deref() != Some(AlarmKind::Skipped.code())
 }
 
-/// Judges a test. The first of these that applies gives the verdict:
+/// Judges a single run, as a test of a plan that sets nothing.
+pub fn judge_run(summary: &Summary) -> Judgement {
+    judge(&Entry::default(), summary, &[], &[], &Validity::default())
+}
+
+/// Judges a test. An alarm that only follows from an earlier one is not held against it. The first
+/// of these that applies gives the verdict:
 ///
 /// 1. A test that was stopped early, and not by a trip, is aborted.
 /// 2. A test in which the bench fell short is invalid.
-/// 3. A test with a trip that the plan did not expect is tripped.
-/// 4. A test fails if an expected trip did not come, or if it did not meet a limit.
+/// 3. A test with any trip that the plan did not expect is tripped.
+/// 4. A test fails if an expected trip did not come, if its shaft was not seen to stop, or if it
+///    did not meet a limit.
 /// 5. Any other test passes.
 pub fn judge(
     entry: &Entry,
@@ -143,38 +155,34 @@ pub fn judge(
     limits: &[Limit],
     validity: &Validity,
 ) -> Judgement {
-    let ending = describe_ending(summary);
+    let alarms = every_alarm(summary);
     if summary.outcome == Outcome::Aborted {
-        return Judgement::without_limits(Verdict::Aborted, vec![ending]);
+        let reasons = alarms.iter().map(describe_alarm).collect();
+        return Judgement::without_limits(Verdict::Aborted, reasons);
     }
+    let trips: Vec<_> = alarms
+        .iter()
+        .filter(|alarm| is_trip(alarm) && !alarm.follows_earlier)
+        .collect();
 
-    let fault_came_first = fault_came_before_any_alarm(events);
-    let bus = if fault_came_first && entry.needs_bus {
-        Bus::DisturbedOnPurpose
-    } else {
-        Bus::Undisturbed
-    };
-    let shortfalls = shortfalls_of_bench(summary, validity, bus);
+    let shortfalls = shortfalls_of_bench(entry, summary, &trips, validity);
     if !shortfalls.is_empty() {
         return Judgement::without_limits(Verdict::Invalid, shortfalls);
     }
 
-    let tripped = summary.outcome == Outcome::Tripped;
+    let mut reasons = unexpected_trips(entry, &trips, events);
+    let tripped = !reasons.is_empty();
+    if stop_was_not_seen(summary) {
+        reasons.push(SHAFT_NOT_SEEN_TO_STOP.into());
+    }
     if tripped {
-        let Some(expected) = &entry.expect_alarm else {
-            return Judgement::without_limits(Verdict::Tripped, vec![ending]);
-        };
-        let is_expected_alarm = alarm_of(summary).is_some_and(|alarm| alarm.code() == expected);
-        let came_too_early = entry.injects_faults && !fault_came_first;
-        if !is_expected_alarm || came_too_early {
-            let reason = format!("expected {expected} after the fault, but had {ending}");
-            return Judgement::without_limits(Verdict::Tripped, vec![reason]);
-        }
+        return Judgement::without_limits(Verdict::Tripped, reasons);
     }
 
-    let mut reasons = Vec::new();
-    if !tripped && let Some(expected) = &entry.expect_alarm {
-        reasons.push(format!("the expected trip, {expected}, did not come"));
+    for code in entry.expected_codes() {
+        if !alarms.iter().any(|alarm| alarm.code == *code) {
+            reasons.push(format!("the expected trip, {code}, did not come"));
+        }
     }
     let checks = check_limits(entry, summary, limits);
     for check in checks.iter().filter(|check| !check.held) {
@@ -185,8 +193,11 @@ pub fn judge(
     } else {
         Verdict::Fail
     };
-    if tripped {
-        reasons.push(format!("tripped as expected, with {ending}"));
+    for trip in trips {
+        reasons.push(format!(
+            "tripped as expected, with {}",
+            describe_alarm(trip)
+        ));
     }
     Judgement {
         verdict,
@@ -195,23 +206,32 @@ pub fn judge(
     }
 }
 
-/// Whether the test itself is a cause of trouble on the bus.
-#[derive(Clone, Copy, PartialEq)]
-enum Bus {
-    Undisturbed,
-    /// The test injects a fault of the bus or the drives, and no alarm came before its first fault.
-    DisturbedOnPurpose,
+fn stop_was_not_seen(summary: &Summary) -> bool {
+    summary.run.as_ref().is_some_and(|run| !run.shaft_stopped)
 }
 
-/// The alarm that ended a test. It is absent for a code that this release does not know.
-fn alarm_of(summary: &Summary) -> Option<AlarmKind> {
-    AlarmKind::from_code(summary.alarm.as_deref()?)
-}
-
-fn describe_ending(summary: &Summary) -> String {
-    let code = summary.alarm.as_deref().unwrap_or_default();
-    let reason = summary.reason.as_deref().unwrap_or_default();
-    format!("{code} at {:.1} s: {reason}", summary.merit.duration_s)
+/// Each trip that the plan did not expect, or that came too early, in words.
+fn unexpected_trips(entry: &Entry, trips: &[&LoggedAlarm], events: &[Event]) -> Vec<String> {
+    let expected = entry.expected_codes();
+    let came_too_early = entry.injects_faults && !fault_came_before_any_alarm(events);
+    let mut reasons = Vec::new();
+    for trip in trips {
+        let had = describe_alarm(trip);
+        if expected.is_empty() {
+            reasons.push(had);
+        } else if !expected.contains(&trip.code) {
+            reasons.push(format!(
+                "expected only {}, but had {had}",
+                expected.join(" and ")
+            ));
+        } else if came_too_early {
+            reasons.push(format!(
+                "expected {} after the fault, but had {had}",
+                trip.code
+            ));
+        }
+    }
+    reasons
 }
 
 /// An alarm that came before the first injected fault was not caused by it.
@@ -227,40 +247,55 @@ fn fault_came_before_any_alarm(events: &[Event]) -> bool {
 }
 
 /// Each way in which the bench fell short, in words.
-///
-/// A test that disturbs the bus on purpose causes lost frames, an error of the twin and trips of
-/// the bench. Those are not shortfalls.
-fn shortfalls_of_bench(summary: &Summary, validity: &Validity, bus: Bus) -> Vec<String> {
-    let disturbed = bus == Bus::DisturbedOnPurpose;
+fn shortfalls_of_bench(
+    entry: &Entry,
+    summary: &Summary,
+    trips: &[&LoggedAlarm],
+    validity: &Validity,
+) -> Vec<String> {
     let mut shortfalls = Vec::new();
-    if let Some(alarm) = alarm_of(summary)
-        && alarm.blame() == Blame::Bench
-    {
-        // No fault of the bus can stall the host.
-        let excused = disturbed && alarm != AlarmKind::Stalled;
-        if !excused {
-            shortfalls.push(format!(
-                "the bench itself tripped, with {}",
-                describe_ending(summary)
-            ));
-        }
+    for trip in trips.iter().filter(|trip| trip.blame == Blame::Bench) {
+        shortfalls.push(describe_trip_of_bench(entry, summary, trip));
     }
-    for measure in Measure::all(summary, validity) {
-        let excused = disturbed && measure.of_the_bus;
-        if measure.value > measure.allowed && !excused {
-            let Measure {
-                name,
-                allowed,
-                unit,
-                ..
-            } = measure;
-            let value = significant(measure.value, 3);
+    for Measure {
+        name,
+        value,
+        allowed,
+        unit,
+    } in Measure::all(summary, validity)
+    {
+        if let Some(value) = value
+            && value > allowed
+        {
+            let value = significant(value, 3);
             shortfalls.push(format!(
                 "{name}: {value}{unit}, where {allowed}{unit} is allowed"
             ));
         }
     }
+    // An injected fault can hide the shaft from the bench. The test then does not pass, but the
+    // bench has done its part.
+    let fault_tripped = trips.iter().any(|trip| trip.blame == Blame::InjectedFault);
+    if stop_was_not_seen(summary) && (!fault_tripped || !shortfalls.is_empty()) {
+        shortfalls.push(SHAFT_NOT_SEEN_TO_STOP.into());
+    }
     shortfalls
+}
+
+fn describe_trip_of_bench(entry: &Entry, summary: &Summary, trip: &LoggedAlarm) -> String {
+    let had = describe_alarm(trip);
+    if summary.alarm_log.is_empty() && entry.injects_faults {
+        format!(
+            "the release that ran this test did not record whether an injected fault caused {had}"
+        )
+    } else if entry.expected_codes().contains(&trip.code) {
+        format!(
+            "the bench itself tripped, with {had}. The plan expects this code, but the cause lies \
+             in the bench and in no injected fault, so the test says nothing of the controller"
+        )
+    } else {
+        format!("the bench itself tripped, with {had}")
+    }
 }
 
 /// Checks each limit that applies to this test and whose figure was measured in it.

@@ -2,20 +2,56 @@
 
 use std::path::Path;
 
+use serde::Serialize;
+
 use super::output::{self, print_row};
 use super::status::Status;
 use crate::bench::{Merit, Outcome, RunFigures, Summary};
+use crate::campaign::{self, Judgement, Verdict};
 use crate::error::Result;
+use crate::roles::PerMachine;
 
-/// Prints a summary, and returns the exit status that it calls for.
+/// What `--json` prints for a run that was invalid.
+#[derive(Serialize)]
+struct InvalidRun<'a> {
+    #[serde(flatten)]
+    summary: &'a Summary,
+    verdict: Verdict,
+    reasons: &'a [String],
+}
+
+/// Prints a summary, and returns the exit status that it calls for. That follows from the outcome
+/// alone, also for a run that was invalid.
 pub fn print(summary: &Summary, folder: Option<&Path>, json: bool) -> Result<Status> {
-    if json {
+    let Judgement {
+        verdict, reasons, ..
+    } = campaign::judge_run(summary);
+    let is_invalid = verdict == Verdict::Invalid;
+    let why_invalid = format!(
+        "invalid, so this run says nothing of the controller: {}",
+        reasons.join("; ")
+    );
+    if json && is_invalid {
+        output::notes([&why_invalid]);
+        output::print_json(&InvalidRun {
+            summary,
+            verdict,
+            reasons: &reasons,
+        })?;
+    } else if json {
         output::print_json(summary)?;
     } else {
         print_test(summary);
         print_performance(&summary.merit);
+        if let Some(steps) = summary.controller_skipped_steps {
+            print_row("Controller", &format!("skipped {steps} of its steps"));
+        }
         if let Some(run) = &summary.run {
             print_rig(run);
+            print_machines(run);
+        }
+        if is_invalid {
+            print_row("Verdict", &why_invalid);
         }
         if let Some(folder) = folder {
             print_row("Results", &folder.display().to_string());
@@ -37,6 +73,14 @@ fn print_test(summary: &Summary) {
         outcome += &format!(": {reason}");
     }
     print_row("Outcome", &outcome);
+    for alarm in campaign::every_alarm(summary) {
+        let text = format!(
+            "{} (caused by {})",
+            campaign::describe_alarm(&alarm),
+            campaign::cause_of(&alarm)
+        );
+        print_row("Alarm", &text);
+    }
     print_row("Ran on", summary.rig.describe());
     let test = format!(
         "plant {}, sea {}, controller {}",
@@ -45,23 +89,31 @@ fn print_test(summary: &Summary) {
     print_row("Test", &test);
 }
 
-fn print_performance(merit: &Merit) {
-    if merit.measured_s > 0.0 {
-        let kw = |watts: f64| watts / 1e3;
-        let power = format!(
-            "{:.2} kW absorbed, {:.2} kW at the shaft, {:.2} kW electrical (peak {:.1} kW)",
-            kw(merit.mean_pneumatic_power_w),
-            kw(merit.mean_turbine_power_w),
-            kw(merit.mean_electrical_power_w),
-            kw(merit.peak_electrical_power_w)
-        );
-        print_row("Mean power", &power);
-        let speed = format!(
-            "mean {:.1} rad/s, from {:.1} to {:.1}",
-            merit.mean_speed_rad_s, merit.min_speed_rad_s, merit.max_speed_rad_s
-        );
-        print_row("Speed", &speed);
+/// A number and its unit, or a dash if it is absent.
+fn shown(value: Option<f64>, decimals: usize, unit: &str) -> String {
+    match value {
+        Some(value) => format!("{value:.decimals$}{unit}"),
+        None => "-".into(),
     }
+}
+
+fn print_performance(merit: &Merit) {
+    let kw = |watts: Option<f64>, decimals| shown(watts.map(|watts| watts / 1e3), decimals, " kW");
+    let power = format!(
+        "{} absorbed, {} at the shaft, {} electrical (peak {})",
+        kw(merit.mean_pneumatic_power_w, 2),
+        kw(merit.mean_turbine_power_w, 2),
+        kw(merit.mean_electrical_power_w, 2),
+        kw(merit.peak_electrical_power_w, 1)
+    );
+    print_row("Mean power", &power);
+    let speed = format!(
+        "mean {}, from {} to {}",
+        shown(merit.mean_speed_rad_s, 1, " rad/s"),
+        shown(merit.min_speed_rad_s, 1, ""),
+        shown(merit.max_speed_rad_s, 1, "")
+    );
+    print_row("Speed", &speed);
     if merit.valve_closures > 0 {
         let valve = format!(
             "shut {} times, for {:.1} s in all",
@@ -74,7 +126,11 @@ fn print_performance(merit: &Merit) {
 fn print_rig(run: &RunFigures) {
     let timing = &run.timing;
     if let Some(percent) = run.twin_speed_error_rms_percent {
-        print_row("Twin", &format!("speed within {percent:.3} % rms"));
+        let power = shown(run.twin_power_error_percent, 2, " %");
+        print_row(
+            "Twin",
+            &format!("speed within {percent:.3} % rms, mean power within {power}"),
+        );
     }
     let cycles = format!(
         "{} at {} Hz: {} missed, {} saturated, {} frames lost, {} samples dropped",
@@ -86,11 +142,40 @@ fn print_rig(run: &RunFigures) {
         run.dropped_samples
     );
     print_row("Cycles", &cycles);
-    if timing.real_time {
+    if let Some(active) = timing.active_cycles {
+        let count = |count: Option<u64>| shown(count.map(|count| count as f64), 0, "");
+        let text = format!(
+            "{active} cycles: {} missed, {} slew limited, {} frames lost ({} to injected faults)",
+            count(timing.active_missed_cycles),
+            count(run.slew_limited_cycles),
+            count(timing.active_lost_frames),
+            count(run.injected_lost_frames)
+        );
+        print_row("In the sea", &text);
+    }
+    if timing.active_cycles == Some(0) {
+        print_row("Timing", "not measured, because the sea never started");
+    } else if timing.real_time {
         print_row("Wake-up", &timing.wakeup_us.to_string());
         print_row("Compute", &timing.compute_us.to_string());
         print_row("Round trip", &timing.round_trip_us.to_string());
     } else {
         print_row("Timing", "not measured on the virtual clock");
+    }
+}
+
+fn print_machines(run: &RunFigures) {
+    if let Some(PerMachine { motor, generator }) = run.peak_overload_percent {
+        let mut text = format!("motor up to {motor:.0} % of its I²t, generator {generator:.0} %");
+        if let Some(cooling_s) = run.cooling_needed_s {
+            let longest_s = cooling_s.motor.max(cooling_s.generator);
+            if longest_s > 0.0 {
+                text += &format!("; they need {:.0} s to cool", longest_s.ceil());
+            }
+        }
+        print_row("Overload", &text);
+    }
+    if !run.shaft_stopped {
+        print_row("Shaft", "not seen to stop; it may still be turning");
     }
 }

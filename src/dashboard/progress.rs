@@ -127,8 +127,8 @@ pub fn line(scene: &Scene) -> String {
     if let Some(left_s) = left_s {
         parts.push(format!("{} left", clock(left_s)));
     }
-    if status.merit.measured_s > 0.0 {
-        let kw = compact(status.merit.mean_electrical_power_w / 1e3);
+    if let Some(power_w) = status.merit.mean_electrical_power_w {
+        let kw = compact(power_w / 1e3);
         parts.push(format!("mean {kw} kW"));
     }
     if status.timing.real_time {

@@ -81,8 +81,15 @@ pub(super) fn power_law(start: &Node, given: &[Range], climate: &Climate) -> Res
     let mut points = Vec::new();
     for (index, optimum) in optima(start, given, climate)?.iter().enumerate() {
         let merit = &climate.score(&optimum.found.controller, &[index])?.merits[0];
-        let speed_rad_s = merit.mean_speed_rad_s;
-        points.push((speed_rad_s, merit.mean_turbine_power_w / speed_rad_s));
+        let Some((speed_rad_s, power_w)) = merit.mean_speed_rad_s.zip(merit.mean_turbine_power_w)
+        else {
+            let sea = &climate.seas[index].0.names.sea;
+            let error = Error::input(format!(
+                "even the best speed trips in {sea} before it has settled"
+            ));
+            return Err(error.remedy("Leave that sea out."));
+        };
+        points.push((speed_rad_s, power_w / speed_rad_s));
     }
     let Some((a, b)) = fit(&points) else {
         let error = Error::input("a power law needs seas whose best speeds differ by 10 % or more");

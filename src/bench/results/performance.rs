@@ -1,7 +1,7 @@
 //! How the prototype performed in a sea: its powers, efficiencies, torques and speeds, all at
 //! prototype scale.
 
-use serde::{Deserialize, Serialize};
+use serde::{Deserialize, Deserializer, Serialize, Serializer};
 
 use crate::record::Sample;
 
@@ -10,34 +10,85 @@ use crate::record::Sample;
 const SHUT_BELOW: f64 = 0.499;
 
 /// Means, deviations and rms values leave out the settling time. Peaks, ranges, counts and
-/// totals cover the whole sea. A ratio is absent when its divisor is not positive.
+/// totals cover the whole sea. A figure over no time is absent, and so is a ratio whose divisor is
+/// not positive.
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
-#[serde(default)]
+#[serde(default, remote = "Self")]
 pub struct Merit {
     /// How much of the sea was played.
     pub duration_s: f64,
-    /// The time that the means cover. If it is 0, so are they.
+    /// The time that the means cover.
     pub measured_s: f64,
-    pub mean_pneumatic_power_w: f64,
-    pub mean_turbine_power_w: f64,
-    pub mean_electrical_power_w: f64,
-    pub peak_electrical_power_w: f64,
-    pub std_electrical_power_w: f64,
+    pub mean_pneumatic_power_w: Option<f64>,
+    pub mean_turbine_power_w: Option<f64>,
+    pub mean_electrical_power_w: Option<f64>,
+    pub peak_electrical_power_w: Option<f64>,
+    pub std_electrical_power_w: Option<f64>,
     pub turbine_efficiency: Option<f64>,
     pub generator_efficiency: Option<f64>,
     pub total_efficiency: Option<f64>,
-    pub peak_over_rated_power: f64,
+    pub peak_over_rated_power: Option<f64>,
     pub peak_over_mean_power: Option<f64>,
-    pub peak_generator_torque_nm: f64,
-    pub rms_generator_torque_nm: f64,
+    pub peak_generator_torque_nm: Option<f64>,
+    pub rms_generator_torque_nm: Option<f64>,
     pub peak_over_rms_generator_torque: Option<f64>,
-    pub mean_speed_rad_s: f64,
-    pub min_speed_rad_s: f64,
-    pub max_speed_rad_s: f64,
-    pub rms_pressure_pa: f64,
+    pub mean_speed_rad_s: Option<f64>,
+    pub min_speed_rad_s: Option<f64>,
+    pub max_speed_rad_s: Option<f64>,
+    pub rms_pressure_pa: Option<f64>,
     pub valve_closures: u64,
     pub valve_closed_s: f64,
     pub safe_mode_s: f64,
+}
+
+impl Merit {
+    /// Whether any of the sea was played.
+    pub fn sea_started(&self) -> bool {
+        self.duration_s > 0.0
+    }
+
+    /// Removes the figures that cover no time. An earlier release stored those as 0.
+    fn without_unmeasured(mut self) -> Self {
+        if self.measured_s <= 0.0 {
+            self.mean_pneumatic_power_w = None;
+            self.mean_turbine_power_w = None;
+            self.mean_electrical_power_w = None;
+            self.std_electrical_power_w = None;
+            self.rms_generator_torque_nm = None;
+            self.mean_speed_rad_s = None;
+            self.rms_pressure_pa = None;
+        }
+        if !self.sea_started() {
+            self.peak_electrical_power_w = None;
+            self.peak_over_rated_power = None;
+            self.peak_generator_torque_nm = None;
+            self.min_speed_rad_s = None;
+            self.max_speed_rad_s = None;
+        }
+        self
+    }
+
+    /// Leaves out the absent figures, because the monitor of an earlier release takes no null.
+    pub fn serialize_present<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        let mut figures = serde_json::json!(self);
+        if let Some(figures) = figures.as_object_mut() {
+            figures.retain(|_, value| !value.is_null());
+        }
+        figures.serialize(serializer)
+    }
+}
+
+// `remote = "Self"` makes the derived code into plain functions, which these two call.
+impl Serialize for Merit {
+    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        Self::serialize(self, serializer)
+    }
+}
+
+impl<'de> Deserialize<'de> for Merit {
+    fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
+        Self::deserialize(deserializer).map(Self::without_unmeasured)
+    }
 }
 
 /// Integrals over the time after the settling.
@@ -126,36 +177,39 @@ impl PerformanceMeter {
 
     pub fn merit(&self) -> Merit {
         let integrals = &self.integrals;
-        let mean = |integral| ratio(integral, integrals.time_s).unwrap_or(0.0);
-        let pneumatic_w = mean(integrals.pneumatic_power);
-        let turbine_w = mean(integrals.turbine_power);
+        let mean = |integral| ratio(integral, integrals.time_s);
         let electrical_w = mean(integrals.electrical_power);
-        let variance_w2 = mean(integrals.electrical_power_squared) - electrical_w.powi(2);
-        let rms_nm = mean(integrals.generator_torque_squared).sqrt();
-        Merit {
+        let variance_w2 = mean(integrals.electrical_power_squared)
+            .zip(electrical_w)
+            .map(|(square_w2, mean_w)| (square_w2 - mean_w.powi(2)).max(0.0));
+        let rms_nm = mean(integrals.generator_torque_squared).map(f64::sqrt);
+        let peak_w = self.peak_electrical_power_w;
+        let peak_nm = self.peak_generator_torque_nm;
+        let merit = Merit {
             duration_s: self.latest_s.unwrap_or(0.0),
             measured_s: integrals.time_s,
-            mean_pneumatic_power_w: pneumatic_w,
-            mean_turbine_power_w: turbine_w,
+            mean_pneumatic_power_w: mean(integrals.pneumatic_power),
+            mean_turbine_power_w: mean(integrals.turbine_power),
             mean_electrical_power_w: electrical_w,
-            peak_electrical_power_w: self.peak_electrical_power_w,
-            std_electrical_power_w: variance_w2.max(0.0).sqrt(),
-            turbine_efficiency: ratio(turbine_w, pneumatic_w),
-            generator_efficiency: ratio(electrical_w, turbine_w),
-            total_efficiency: ratio(electrical_w, pneumatic_w),
-            peak_over_rated_power: self.peak_electrical_power_w / self.rated_power_w,
-            peak_over_mean_power: ratio(self.peak_electrical_power_w, electrical_w),
-            peak_generator_torque_nm: self.peak_generator_torque_nm,
+            peak_electrical_power_w: Some(peak_w),
+            std_electrical_power_w: variance_w2.map(f64::sqrt),
+            turbine_efficiency: ratio(integrals.turbine_power, integrals.pneumatic_power),
+            generator_efficiency: ratio(integrals.electrical_power, integrals.turbine_power),
+            total_efficiency: ratio(integrals.electrical_power, integrals.pneumatic_power),
+            peak_over_rated_power: Some(peak_w / self.rated_power_w),
+            peak_over_mean_power: electrical_w.and_then(|mean_w| ratio(peak_w, mean_w)),
+            peak_generator_torque_nm: Some(peak_nm),
             rms_generator_torque_nm: rms_nm,
-            peak_over_rms_generator_torque: ratio(self.peak_generator_torque_nm, rms_nm),
+            peak_over_rms_generator_torque: rms_nm.and_then(|rms_nm| ratio(peak_nm, rms_nm)),
             mean_speed_rad_s: mean(integrals.speed),
-            min_speed_rad_s: self.min_speed_rad_s,
-            max_speed_rad_s: self.max_speed_rad_s,
-            rms_pressure_pa: mean(integrals.pressure_squared).sqrt(),
+            min_speed_rad_s: Some(self.min_speed_rad_s),
+            max_speed_rad_s: Some(self.max_speed_rad_s),
+            rms_pressure_pa: mean(integrals.pressure_squared).map(f64::sqrt),
             valve_closures: self.valve_closures,
             valve_closed_s: self.valve_closed_s,
             safe_mode_s: self.safe_mode_s,
-        }
+        };
+        merit.without_unmeasured()
     }
 }
 
@@ -186,13 +240,28 @@ mod tests {
             });
         }
         let merit = meter.merit();
-        assert_eq!(merit.mean_electrical_power_w, 250.0);
-        assert_eq!(merit.std_electrical_power_w, 7500.0_f64.sqrt());
+        assert_eq!(merit.mean_electrical_power_w, Some(250.0));
+        assert_eq!(merit.std_electrical_power_w, Some(7500.0_f64.sqrt()));
         assert_eq!(
             (merit.total_efficiency, merit.generator_efficiency),
             (Some(0.5), None)
         );
-        assert_eq!(merit.peak_over_rated_power, 9.0);
+        assert_eq!(merit.peak_over_rated_power, Some(9.0));
         assert_eq!((merit.valve_closures, merit.valve_closed_s), (2, 3.5));
+    }
+
+    #[test]
+    fn figures_over_no_time_are_absent_also_where_they_were_stored_as_0() {
+        let stored = |duration_s: f64| -> Merit {
+            let figures = serde_json::json!({
+                "duration_s": duration_s, "measured_s": 0, "mean_speed_rad_s": 0,
+                "max_speed_rad_s": 0,
+            });
+            serde_json::from_value(figures).unwrap()
+        };
+        assert_eq!(stored(0.0), Merit::default());
+        assert_eq!(stored(5.0).mean_speed_rad_s, None);
+        assert_eq!(stored(5.0).max_speed_rad_s, Some(0.0));
+        assert_eq!(PerformanceMeter::new(1.0, 100.0).merit(), Merit::default());
     }
 }

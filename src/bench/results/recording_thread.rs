@@ -301,7 +301,7 @@ impl<'a> Recording<'a> {
             armed: orders.armed(),
             tripped: orders.tripped(),
             twin_power_error_percent: self.comparison.power_error_percent(),
-            controller_skipped_steps: self.skipped_steps.load(Ordering::Relaxed),
+            controller_skipped_steps: Some(self.skipped_steps.load(Ordering::Relaxed)),
             dropped_samples: inbox.dropped(),
             bus: self.bus.clone(),
             parameters: self.parameters.clone(),
@@ -333,7 +333,7 @@ impl<'a> Recording<'a> {
         status.testing = false;
         self.log.observer.status(status);
 
-        let skipped_steps = status.controller_skipped_steps;
+        let skipped_steps = self.skipped_steps.load(Ordering::Relaxed);
         if skipped_steps > 0 {
             self.log.warn(format!(
                 "The controller skipped {skipped_steps} of its steps, because its answers took \
@@ -353,7 +353,7 @@ impl<'a> Recording<'a> {
             dropped_samples: status.dropped_samples,
             saturated_cycles: status.saturated_cycles,
             shaft_stopped,
-            timing: status.timing.clone(),
+            timing: status.timing.clone().at_end(),
             bus: self.bus,
             host_lacks: status.host_lacks.clone(),
         });

@@ -124,6 +124,11 @@ impl Tally {
         self.performance.merit()
     }
 
+    /// How long each machine needs to cool after the latest sample.
+    pub fn cooling_needed_s(&self) -> PerMachine<f64> {
+        PerMachine::from_fn(|role| self.overload.heat()[role].cooling_s)
+    }
+
     /// A status with all that the samples tell, and defaults for the rest.
     pub fn status(&self) -> Status {
         let timing = self.timing.as_ref().map(TimingMeter::timing);
@@ -131,7 +136,7 @@ impl Tally {
             merit: self.merit(),
             timing: timing.unwrap_or_default(),
             twin_speed_error_rms_percent: self.speed_error.rms_percent(),
-            overload_percent: self.overload.percent(),
+            overload_percent: self.timing.is_some().then(|| self.overload.percent()),
             saturated_cycles: self.saturated_cycles,
             ..Status::default()
         }

@@ -20,14 +20,16 @@ pub struct Status {
     pub armed: bool,
     /// A trip has not been reset yet.
     pub tripped: bool,
+    #[serde(serialize_with = "Merit::serialize_present")]
     pub merit: Merit,
     pub timing: Timing,
     pub twin_speed_error_rms_percent: Option<f64>,
     /// Absent in a replay until its end, since a recording does not hold the twin's torque.
     pub twin_power_error_percent: Option<f64>,
-    /// How much of its I²t each machine has used now.
-    pub overload_percent: PerMachine<f64>,
-    pub controller_skipped_steps: u64,
+    /// How much of its I²t each machine has used now. A bench of an earlier release does not say.
+    pub overload_percent: Option<PerMachine<f64>>,
+    /// Absent in a replay until its end, and from a bench of an earlier release.
+    pub controller_skipped_steps: Option<u64>,
     pub saturated_cycles: u64,
     pub dropped_samples: u64,
     pub bus: BusReport,

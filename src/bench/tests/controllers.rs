@@ -13,7 +13,7 @@ fn every_published_law_gives_the_same_power_on_the_rig_as_in_simulation() {
         let (on_rig, ideal) = (run(&test, &mut ()), simulated(&test));
         let error = twin_error_percent(&on_rig);
         assert!(error < 1.0, "{law}: {error} %");
-        let powers = [on_rig, ideal].map(|summary| summary.merit.mean_electrical_power_w);
+        let powers = [on_rig, ideal].map(|summary| summary.merit.mean_electrical_power_w.unwrap());
         assert_within_percent(powers[0], powers[1], 1.0);
     }
 }
@@ -29,7 +29,11 @@ fn merit(controller: &str, sea: &str) -> Merit {
 
 #[test]
 fn cl4_1_beats_every_cl2_with_either_preview_and_with_a_wrong_model() {
-    let power_w = |controller| merit(controller, "mutriku-ss8").mean_electrical_power_w;
+    let power_w = |controller| {
+        merit(controller, "mutriku-ss8")
+            .mean_electrical_power_w
+            .unwrap()
+    };
     let best_fixed_w = ["cl2.1", "cl2.2", "cl2.3"]
         .map(power_w)
         .into_iter()
@@ -50,8 +54,15 @@ fn cl4_1_beats_every_cl2_with_either_preview_and_with_a_wrong_model() {
 
 #[test]
 fn cl4_2_holds_twice_the_rated_power_where_cl4_1_does_not() {
-    assert!(merit("cl4.1", "mutriku-ss13").peak_over_rated_power > 2.0);
-    let peak = merit("cl4.2", "mutriku-ss13").peak_over_rated_power;
+    assert!(
+        merit("cl4.1", "mutriku-ss13")
+            .peak_over_rated_power
+            .unwrap()
+            > 2.0
+    );
+    let peak = merit("cl4.2", "mutriku-ss13")
+        .peak_over_rated_power
+        .unwrap();
     assert!(peak <= 2.0, "{peak}");
 }
 
@@ -92,8 +103,8 @@ fn a_wired_plc_loads_the_shaft_while_the_bench_commands_only_the_motor() {
     // The virtual PLC runs cl2.2.
     let ideal = simulated(&prepare(&["controller=cl2.2", "run.duration_s=120"]));
     assert_within_percent(
-        summary.merit.mean_electrical_power_w,
-        ideal.merit.mean_electrical_power_w,
+        summary.merit.mean_electrical_power_w.unwrap(),
+        ideal.merit.mean_electrical_power_w.unwrap(),
         2.0,
     );
     assert!(summary.run.unwrap().shaft_stopped);

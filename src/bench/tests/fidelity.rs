@@ -73,11 +73,15 @@ fn a_ten_times_finer_step_changes_a_simulation_by_less_than_half_a_percent() {
     let [usual, finer] =
         ["run.seed=1", "run.step_s=0.002"].map(|a| simulated(&prepare(&[a])).merit);
     assert_within_percent(
-        usual.mean_electrical_power_w,
-        finer.mean_electrical_power_w,
+        usual.mean_electrical_power_w.unwrap(),
+        finer.mean_electrical_power_w.unwrap(),
         0.5,
     );
-    assert_within_percent(usual.mean_speed_rad_s, finer.mean_speed_rad_s, 0.5);
+    assert_within_percent(
+        usual.mean_speed_rad_s.unwrap(),
+        finer.mean_speed_rad_s.unwrap(),
+        0.5,
+    );
 }
 
 #[test]

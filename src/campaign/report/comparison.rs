@@ -1,7 +1,7 @@
 //! The section of the report that sets the controllers side by side. It compares their annual
 //! energy, their efficiencies and their peaks.
 
-use super::markup::{Cell, Page};
+use super::markup::{Cell, Page, kilo};
 use crate::bench::Merit;
 use crate::campaign::energy::Series;
 use crate::chart::{Chart, Scale, Shape, palette};
@@ -84,7 +84,7 @@ fn efficiencies(page: &mut Page, series: &[Series]) {
     page.element("h3", "Mean powers and efficiencies");
     let weighted = series.iter().any(|one| one.energy().is_some());
     let rows = series.iter().map(|one| {
-        let mean_kw = |power_w: fn(&Merit) -> f64| {
+        let mean_kw = |power_w: fn(&Merit) -> Option<f64>| {
             let mut sum_w = 0.0;
             let mut total_weight = 0.0;
             for sea in &one.seas {
@@ -153,12 +153,17 @@ fn peaks(page: &mut Page, series: &[Series]) {
         };
         vec![
             Cell::text(&one.name),
-            most(|m| Some(m.peak_over_rated_power), 2),
+            most(|m| m.peak_over_rated_power, 2),
             most(|m| m.peak_over_mean_power, 1),
-            most(|m| Some(m.std_electrical_power_w / 1e3), 1),
+            most(|m| kilo(m.std_electrical_power_w), 1),
             most(|m| m.peak_over_rms_generator_torque, 1),
-            Cell::number(merits(one).map(|m| m.min_speed_rad_s).reduce(f64::min), 0),
-            most(|m| Some(m.max_speed_rad_s), 0),
+            Cell::number(
+                merits(one)
+                    .filter_map(|m| m.min_speed_rad_s)
+                    .reduce(f64::min),
+                0,
+            ),
+            most(|m| m.max_speed_rad_s, 0),
             total(|m| m.valve_closures as f64),
             total(|m| m.valve_closed_s),
             total(|m| m.safe_mode_s),
@@ -187,16 +192,16 @@ fn charts(page: &mut Page, series: &[Series]) -> Result<()> {
     {
         return Ok(());
     }
-    type Figure = fn(&Merit) -> f64;
+    type Figure = fn(&Merit) -> Option<f64>;
     let figures: [(_, _, Figure); 4] = [
         ("Mean power", "Electrical power (kW)", |m| {
-            m.mean_electrical_power_w / 1e3
+            kilo(m.mean_electrical_power_w)
         }),
         ("Total efficiency", "Efficiency (%)", |m| {
-            100.0 * m.total_efficiency.unwrap_or(f64::NAN)
+            m.total_efficiency.map(|ratio| 100.0 * ratio)
         }),
         ("Peak power", "Electrical power (kW)", |m| {
-            m.peak_electrical_power_w / 1e3
+            kilo(m.peak_electrical_power_w)
         }),
         ("Mean speed", "Speed (rad/s)", |m| m.mean_speed_rad_s),
     ];
@@ -207,7 +212,7 @@ fn charts(page: &mut Page, series: &[Series]) -> Result<()> {
         for (one, colour) in series.iter().zip(palette::SERIES) {
             let points = one.seas.iter().zip(1..).filter_map(|(sea, number)| {
                 let value = sea.mean(|result| figure(&result.summary.merit))?;
-                value.is_finite().then_some((f64::from(number), value))
+                Some((f64::from(number), value))
             });
             chart = chart.with(&one.name, colour, Shape::Dotted(points.collect()));
         }

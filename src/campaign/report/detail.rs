@@ -3,13 +3,15 @@
 
 use std::collections::BTreeSet;
 
-use super::markup::{Cell, Page, badge, fixed};
+use super::markup::{COMPLETED, Cell, Page, badge, fixed, kilo};
 use super::plots;
 use crate::bench::Summary;
+use crate::campaign::alarms::{cause_of, every_alarm};
 use crate::campaign::results::Results;
 use crate::campaign::trace::Trace;
 use crate::campaign::verdict::{TestResult, Verdict};
 use crate::error::Result;
+use crate::roles::PerMachine;
 use crate::text::escape_markup;
 
 /// More would make the page slow to open and too long to print.
@@ -47,9 +49,14 @@ pub fn section(page: &mut Page, results: &Results, plotted: &Plotted) -> Result<
             continue;
         }
         let title = escape_markup(&entry.title());
+        let verdict_name = if results.is_completed_run() {
+            COMPLETED
+        } else {
+            result.verdict().name()
+        };
         page.raw(&format!(
             "<section class=\"test\" id=\"test-{number}\"><h3>{}Test {number}: {title}</h3>",
-            badge(result.verdict())
+            badge(verdict_name)
         ));
         for reason in &result.judgement.reasons {
             page.element("p", reason);
@@ -57,6 +64,8 @@ pub fn section(page: &mut Page, results: &Results, plotted: &Plotted) -> Result<
         let trace = results.trace(entry);
         page.note(conditions(result, trace.as_ref()));
         figures(page, &result.summary);
+        strain(page, &result.summary);
+        alarms(page, &result.summary);
         match &trace {
             Some(trace) => {
                 plots::add(page, trace, &result.summary)?;
@@ -89,6 +98,14 @@ fn conditions(result: &TestResult, trace: Option<&Trace>) -> String {
     {
         parts.push(format!("Speed within {percent:.3} % rms of the twin's"));
     }
+    if let Some(run) = &summary.run
+        && let Some(percent) = run.twin_power_error_percent
+    {
+        parts.push(format!("Mean power within {percent:.2} % of the twin's"));
+    }
+    if let Some(steps) = summary.controller_skipped_steps {
+        parts.push(format!("Steps that the controller skipped: {steps}"));
+    }
     if let Some(percent) = result.rig_usage_percent {
         parts.push(format!("Would load the rig to {percent:.0} %"));
     }
@@ -102,7 +119,7 @@ fn conditions(result: &TestResult, trace: Option<&Trace>) -> String {
 
 fn figures(page: &mut Page, summary: &Summary) {
     let merit = &summary.merit;
-    if merit.measured_s <= 0.0 {
+    if !merit.sea_started() {
         return;
     }
     let powers = [
@@ -110,17 +127,14 @@ fn figures(page: &mut Page, summary: &Summary) {
         merit.mean_turbine_power_w,
         merit.mean_electrical_power_w,
     ];
-    let powers = powers.map(|watts| fixed(watts / 1e3, 2));
+    let powers = powers.map(|watts| fixed(kilo(watts), 2));
     let efficiencies = [
         merit.turbine_efficiency,
         merit.generator_efficiency,
         merit.total_efficiency,
     ];
     let efficiencies = efficiencies.map(|ratio| fixed(ratio.map(|ratio| 100.0 * ratio), 1));
-    let peaks = [
-        Some(merit.peak_over_rated_power),
-        merit.peak_over_mean_power,
-    ];
+    let peaks = [merit.peak_over_rated_power, merit.peak_over_mean_power];
     let peaks = peaks.map(|ratio| fixed(ratio, 2));
     let speeds = [
         merit.min_speed_rad_s,
@@ -143,13 +157,56 @@ fn figures(page: &mut Page, summary: &Summary) {
         Cell::figure(powers.join(" / ")),
         Cell::figure(efficiencies.join(" / ")),
         Cell::figure(peaks.join(" / ")),
-        Cell::number(merit.std_electrical_power_w / 1e3, 2),
+        Cell::number(kilo(merit.std_electrical_power_w), 2),
         Cell::number(merit.peak_over_rms_generator_torque, 2),
         Cell::figure(speeds.join(" / ")),
         Cell::figure(valve),
         Cell::number(merit.safe_mode_s, 0),
     ];
     page.table(&headings, [row]);
+}
+
+/// What the test asked of the rig.
+fn strain(page: &mut Page, summary: &Summary) {
+    let Some(run) = &summary.run else {
+        return;
+    };
+    let of_machines = |values: Option<PerMachine<f64>>, decimals| {
+        let motor = fixed(values.map(|values| values.motor), decimals);
+        let generator = fixed(values.map(|values| values.generator), decimals);
+        Cell::figure(format!("{motor} / {generator}"))
+    };
+    let count = |count: Option<u64>| Cell::number(count.map(|count| count as f64), 0);
+    let headings = [
+        ("Rig motor / generator", "peak overload, % of I²t"),
+        ("Rig motor / generator", "time to cool, s"),
+        ("Slew limited", "cycles"),
+        ("Lost to injected faults", "frames"),
+        ("Shaft", "at the end"),
+    ];
+    let row = vec![
+        of_machines(run.peak_overload_percent, 0),
+        of_machines(run.cooling_needed_s, 1),
+        count(run.slew_limited_cycles),
+        count(run.injected_lost_frames),
+        Cell::figure(if run.shaft_stopped {
+            "at rest"
+        } else {
+            "not seen to stop"
+        }),
+    ];
+    page.table(&headings, [row]);
+}
+
+fn alarms(page: &mut Page, summary: &Summary) {
+    let rows = every_alarm(summary).into_iter().map(|alarm| {
+        vec![
+            Cell::text(&alarm.code),
+            Cell::number(alarm.time_s, 1),
+            Cell::text(cause_of(&alarm)),
+        ]
+    });
+    page.table(&[("Alarm", ""), ("Time", "s"), ("Caused by", "")], rows);
 }
 
 fn events(page: &mut Page, trace: &Trace, summary: &Summary) {

@@ -63,7 +63,7 @@ impl Cell {
     }
 
     pub fn verdict(verdict: Verdict) -> Self {
-        Self::of_html(&badge(verdict))
+        Self::of_html(&badge(verdict.name()))
     }
 
     /// A test's number, as a link to its plots.
@@ -79,10 +79,13 @@ impl Cell {
     }
 }
 
-pub fn badge(verdict: Verdict) -> String {
-    let name = verdict.name();
+/// `name` is that of a verdict, or [`COMPLETED`].
+pub fn badge(name: &'static str) -> String {
     format!("<span class=\"verdict {name}\">{name}</span>")
 }
+
+/// In place of a verdict, for a run that had no limit to meet.
+pub const COMPLETED: &str = "completed";
 
 /// A number with so many decimals, or a dash if it is absent.
 pub fn fixed(value: impl Into<Option<f64>>, decimals: usize) -> String {
@@ -90,6 +93,10 @@ pub fn fixed(value: impl Into<Option<f64>>, decimals: usize) -> String {
         Some(value) => format!("{value:.decimals$}"),
         None => "–".into(),
     }
+}
+
+pub fn kilo(value: Option<f64>) -> Option<f64> {
+    value.map(|value| value / 1e3)
 }
 
 /// A column's name and unit.

@@ -1,11 +1,12 @@
 //! The sections of the report that sum up the campaign. The verdicts come first on the page, and
-//! the tables of all tests and of their trips follow the comparison.
+//! the tables of all tests and of their alarms follow the comparison.
 
 use std::collections::BTreeSet;
 
 use super::detail::Plotted;
-use super::markup::{Cell, Page};
-use crate::bench::{Outcome, Summary};
+use super::markup::{COMPLETED, Cell, Page, kilo};
+use crate::bench::Summary;
+use crate::campaign::alarms::{cause_of, every_alarm};
 use crate::campaign::entry::Entry;
 use crate::campaign::results::Results;
 use crate::campaign::verdict::{TestResult, Verdict};
@@ -59,13 +60,12 @@ pub fn verdicts(page: &mut Page, results: &Results, plotted: &Plotted) {
 fn banner(page: &mut Page, results: &Results) {
     let verdict_name;
     let grounds;
-    if let Some(run) = results.single_run() {
+    if results.is_completed_run() {
+        verdict_name = COMPLETED;
+        grounds = "The run came to its end. No limits were set.".into();
+    } else if let Some(run) = results.single_run() {
         verdict_name = run.verdict().name();
-        grounds = if run.verdict() == Verdict::Pass {
-            "The run came to its end. No limits were set.".into()
-        } else {
-            run.judgement.reasons.join("; ")
-        };
+        grounds = run.judgement.reasons.join("; ");
     } else {
         let counts = results.counts();
         verdict_name = counts.verdict().name();
@@ -198,17 +198,16 @@ pub fn all_tests(page: &mut Page, results: &Results, plotted: &Plotted) {
     page.element("h2", "All tests");
     let rows = results.judged().map(|(entry, result)| {
         let merit = &result.summary.merit;
-        let mean = |value: f64| (merit.measured_s > 0.0).then_some(value);
         vec![
             number_cell(entry, plotted),
             Cell::text(entry.title()),
             Cell::verdict(result.verdict()),
             Cell::number(merit.duration_s, 0),
-            Cell::number(mean(merit.mean_pneumatic_power_w / 1e3), 2),
-            Cell::number(mean(merit.mean_turbine_power_w / 1e3), 2),
-            Cell::number(mean(merit.mean_electrical_power_w / 1e3), 2),
+            Cell::number(kilo(merit.mean_pneumatic_power_w), 2),
+            Cell::number(kilo(merit.mean_turbine_power_w), 2),
+            Cell::number(kilo(merit.mean_electrical_power_w), 2),
             Cell::number(merit.total_efficiency.map(|ratio| 100.0 * ratio), 1),
-            Cell::number(merit.peak_electrical_power_w / 1e3, 1),
+            Cell::number(kilo(merit.peak_electrical_power_w), 1),
             Cell::number(merit.max_speed_rad_s, 0),
             Cell::number(merit.valve_closed_s, 0),
         ]
@@ -231,30 +230,32 @@ pub fn all_tests(page: &mut Page, results: &Results, plotted: &Plotted) {
 
 pub fn trips(page: &mut Page, results: &Results, plotted: &Plotted) {
     page.element("h2", "Trips");
-    let tripped = results.judged();
-    let tripped = tripped.filter(|(_, result)| result.summary.outcome == Outcome::Tripped);
-    let rows = tripped.map(|(entry, result)| {
-        let summary = &result.summary;
-        vec![
-            number_cell(entry, plotted),
-            Cell::text(entry.title()),
-            Cell::number(summary.merit.duration_s, 1),
-            Cell::figure(summary.alarm.as_deref().unwrap_or_default()),
-            Cell::text(summary.reason.as_deref().unwrap_or_default()),
-            Cell::verdict(result.verdict()),
-        ]
-    });
-    let mut rows = rows.peekable();
-    match rows.peek() {
-        None => page.element("p", "No test ended in a trip."),
-        Some(_) => page.note("A trip that the plan expects is a pass."),
+    let mut rows = Vec::new();
+    for (entry, result) in results.judged() {
+        for alarm in every_alarm(&result.summary) {
+            rows.push(vec![
+                number_cell(entry, plotted),
+                Cell::text(entry.title()),
+                Cell::number(alarm.time_s, 1),
+                Cell::figure(&alarm.code),
+                Cell::text(&alarm.reason),
+                Cell::text(cause_of(&alarm)),
+                Cell::verdict(result.verdict()),
+            ]);
+        }
+    }
+    if rows.is_empty() {
+        page.element("p", "No test ended in a trip.");
+    } else {
+        page.note("Every alarm is listed. One that the plan expects excuses no other.");
     }
     let headings = [
         ("No.", ""),
         ("Test", ""),
         ("Time", "s"),
         ("Alarm", ""),
-        ("Cause", ""),
+        ("What happened", ""),
+        ("Caused by", ""),
         ("Verdict", ""),
     ];
     page.table(&headings, rows);

@@ -114,14 +114,20 @@ fn fidelity(page: &mut Page, results: &Results, runs: &[&RunFigures]) {
         measure,
     } in worst_of_each_measure(results)
     {
-        let in_test = if measure.value > 0.0 || runs.len() == 1 {
-            test_number.to_string()
-        } else {
-            "all".into()
+        let (worst, in_test) = match measure.value {
+            None => ("–".to_owned(), "–".to_owned()),
+            Some(value) => {
+                let worst = format!("{}{}", significant(value, 3), measure.unit);
+                if value > 0.0 || runs.len() == 1 {
+                    (worst, test_number.to_string())
+                } else {
+                    (worst, "all".into())
+                }
+            }
         };
         rows.push(vec![
             Cell::text(measure.name),
-            Cell::figure(format!("{}{}", significant(measure.value, 3), measure.unit)),
+            Cell::figure(worst),
             Cell::figure(format!("{}{}", measure.allowed, measure.unit)),
             Cell::figure(in_test),
         ]);
@@ -136,9 +142,20 @@ fn fidelity(page: &mut Page, results: &Results, runs: &[&RunFigures]) {
     let cycles: f64 = runs.iter().map(|run| run.timing.cycles as f64).sum();
     page.note(format!("{cycles} cycles in all."));
     page.note(
-        "The twin is the same plant and controller in the same sea, on an ideal shaft. Its error \
-         and lost frames are not held against a test that injects faults into the bus.",
+        "The twin is the same plant and controller in the same sea, on an ideal shaft. Missed \
+         cycles and lost frames are shares of the cycles in which the sea played. Frames that an \
+         injected fault lost are left out.",
     );
+    let skipped = results.judged().filter_map(|(entry, result)| {
+        Some((result.summary.controller_skipped_steps?, entry.number))
+    });
+    match skipped.max() {
+        None => {}
+        Some((0, _)) => page.note("No controller skipped a step."),
+        Some((steps, number)) => page.note(format!(
+            "A controller that is still busy skips a step. The most were {steps}, in test {number}."
+        )),
+    }
     if runs.iter().any(|run| run.twin_replayed) {
         page.note(
             "An outside controller has no twin: there the twin replayed the rig's generator.",

@@ -7,8 +7,8 @@ use indicatif::{HumanBytes, ProgressBar, ProgressFinish, ProgressStyle};
 
 use super::outcome;
 use crate::campaign::{
-    self, Ending, Entry, Estimate, Folder, Manifest, Mode, Overrides, Plan, Results, Session,
-    Shard, Simulation,
+    self, Ending, Entry, Estimate, Folder, Manifest, Mode, Overrides, Plan, Repeat, Results,
+    Session, Shard, Simulation,
 };
 use crate::cli::rig_args::RigArgs;
 use crate::cli::status::Status;
@@ -39,6 +39,9 @@ pub struct Args {
     /// Goes on with the campaign in DIR, or starts it if there is none
     #[arg(long)]
     resume: bool,
+    /// With --resume, also runs every invalid test again; the earlier attempts are kept
+    #[arg(long, requires = "resume")]
+    repeat_invalid: bool,
     /// Checks every test and estimates time and disk, but starts nothing
     #[arg(long)]
     check: bool,
@@ -103,6 +106,14 @@ impl Args {
         }
     }
 
+    fn repeat(&self) -> Repeat {
+        if self.repeat_invalid {
+            Repeat::EveryInvalid
+        } else {
+            Repeat::NeverStarted
+        }
+    }
+
     fn jobs(&self) -> usize {
         let cores = || std::thread::available_parallelism().map_or(1, usize::from);
         self.jobs.map_or_else(cores, usize::from)
@@ -118,7 +129,7 @@ pub fn execute(args: Args) -> Result<Status> {
         Some(out) => Folder::find(out, &manifest, args.resume)?,
         None => None,
     };
-    let tests = campaign::pending_tests(&manifest, resumed.as_ref())?;
+    let tests = campaign::pending_tests(&manifest, resumed.as_ref(), args.repeat())?;
     let estimate = preflight(&args, &plan, &manifest, &tests)?;
     let Some(out) = args.out.as_deref().filter(|_| !args.check) else {
         if args.json {

@@ -28,10 +28,14 @@ pub fn print(results: &Results, folder: &Path, json: bool) -> Result<Status> {
 
 fn print_verdicts(results: &Results) {
     let counts = results.counts();
-    print_row(
-        "Verdict",
-        &format!("{} ({counts})", counts.verdict().name()),
-    );
+    let verdict = if results.is_completed_run() {
+        "completed (no limits were set)".into()
+    } else if let Some(run) = results.single_run() {
+        run.verdict().name().into()
+    } else {
+        format!("{} ({counts})", counts.verdict().name())
+    };
+    print_row("Verdict", &verdict);
     print_row("Ran on", &results.manifest.mode.describe());
     let not_passed = results
         .judged()
@@ -50,6 +54,10 @@ fn print_advice(results: &Results) {
     }
     if results.not_run().next().is_some() {
         print_row("Not run", "the campaign goes on with --resume");
+    }
+    if !results.is_single_run() && results.counts().invalid > 0 {
+        let advice = "once the bench is repaired, --resume --repeat-invalid runs those tests again";
+        print_row("Invalid", advice);
     }
     if let Some(misfits) = results.misfits() {
         let text = format!(

@@ -20,10 +20,8 @@ fn with_unit(value: Option<f64>, unit: &str) -> String {
     value.map_or("-".into(), |value| format!("{} {unit}", compact(value)))
 }
 
-/// A mean, once there is one.
-fn mean(scene: &Scene, value: f64, unit: &str) -> String {
-    let measured = scene.moment.status.merit.measured_s > 0.0;
-    with_unit(measured.then_some(value), unit)
+fn kw(watts: Option<f64>) -> String {
+    with_unit(watts.map(|watts| watts / 1e3), "kW")
 }
 
 fn twin_error(scene: &Scene) -> String {
@@ -54,21 +52,33 @@ pub fn loads(scene: &Scene, width: u16) -> Vec<Line<'static>> {
             size(Trace::RigGeneratorTorque) / limits.rig_generator.limit(speed).nm,
         ),
     ];
-    let gauge = |(name, share): (&str, f64)| {
-        let (sign, style) = if share > NEAR_LIMIT {
-            ('!', CAUTION)
-        } else {
-            (' ', ACCENT)
-        };
-        let mut line = Line::from(span(format!("{name:<10}"), MUTED));
-        line.extend(theme::bar(share, width.saturating_sub(16), style));
-        line.extend([
-            span(sign.to_string(), style),
-            span(format!("{:>3.0} %", 100.0 * share), PLAIN),
-        ]);
-        line
+    shares.map(|(name, share)| gauge(name, share, width)).into()
+}
+
+/// How much of its I²t each machine has used.
+fn overloads(scene: &Scene, width: u16) -> Vec<Line<'static>> {
+    let Some(percent) = scene.moment.status.overload_percent else {
+        return Vec::new();
     };
-    shares.map(gauge).into()
+    vec![
+        gauge("motor", percent.motor / 100.0, width),
+        gauge("generator", percent.generator / 100.0, width),
+    ]
+}
+
+fn gauge(name: &str, share: f64, width: u16) -> Line<'static> {
+    let (sign, style) = if share > NEAR_LIMIT {
+        ('!', CAUTION)
+    } else {
+        (' ', ACCENT)
+    };
+    let mut line = Line::from(span(format!("{name:<10}"), MUTED));
+    line.extend(theme::bar(share, width.saturating_sub(16), style));
+    line.extend([
+        span(sign.to_string(), style),
+        span(format!("{:>3.0} %", 100.0 * share), PLAIN),
+    ]);
+    line
 }
 
 /// One framed group of figures in the column.
@@ -90,9 +100,9 @@ impl Section {
 
 /// What the test has achieved so far, at prototype scale.
 fn results(scene: &Scene, width: u16) -> Vec<Line<'static>> {
-    let merit = &scene.moment.status.merit;
+    let status = &scene.moment.status;
+    let merit = &status.merit;
     let row = |label: &str, value: String| pair(label, span(value, PLAIN), width);
-    let kw = |watts: f64| mean(scene, watts / 1e3, "kW");
     let mut test = vec![
         row("mean absorbed", kw(merit.mean_pneumatic_power_w)),
         row("mean at the shaft", kw(merit.mean_turbine_power_w)),
@@ -101,12 +111,20 @@ fn results(scene: &Scene, width: u16) -> Vec<Line<'static>> {
             span(kw(merit.mean_electrical_power_w), STRONG),
             width,
         ),
-        row(
-            "peak electrical",
-            with_unit(Some(merit.peak_electrical_power_w / 1e3), "kW"),
-        ),
-        row("mean speed", mean(scene, merit.mean_speed_rad_s, "rad/s")),
+        row("peak electrical", kw(merit.peak_electrical_power_w)),
+        row("mean speed", with_unit(merit.mean_speed_rad_s, "rad/s")),
         row("twin error, rms", twin_error(scene)),
+        row(
+            "twin error, power",
+            with_unit(status.twin_power_error_percent, "%"),
+        ),
+        pair(
+            "skipped steps",
+            status
+                .controller_skipped_steps
+                .map_or(span("-", PLAIN), theme::tally),
+            width,
+        ),
     ];
     if scene.story.chamber {
         let shut = format!("{}×, {:.0} s", merit.valve_closures, merit.valve_closed_s);
@@ -163,6 +181,7 @@ pub fn draw_column(scene: &Scene, controls: &Controls, area: Rect, buffer: &mut 
         Section::new(title, results(scene, width)),
         Section::new("Wake-up jitter", jitter(scene, width)),
         Section::new("Share of the limits", loads(scene, width)),
+        Section::new("Overload, I²t", overloads(scene, width)),
         Section::new("Controller", parameters(scene, width)),
         Section::new("Rig over prototype", scale_factors(scene, width)),
     ];
@@ -201,15 +220,10 @@ pub fn draw_rows(scene: &Scene, controls: &Controls, area: Rect, buffer: &mut Bu
         line
     };
     let test = [
-        (
-            "mean electrical",
-            mean(scene, merit.mean_electrical_power_w / 1e3, "kW"),
-        ),
-        (
-            "peak",
-            with_unit(Some(merit.peak_electrical_power_w / 1e3), "kW"),
-        ),
+        ("mean", kw(merit.mean_electrical_power_w)),
+        ("peak", kw(merit.peak_electrical_power_w)),
         ("twin error", twin_error(scene)),
+        ("in power", with_unit(status.twin_power_error_percent, "%")),
     ];
     let jitter = [
         ("median", latency(wakeup.p50)),

@@ -10,7 +10,10 @@ use crate::dashboard::controls::{Controls, View};
 use crate::dashboard::model::{Link, Role, Scene};
 use crate::number::{clock, count, tick};
 use crate::record::{RigKind, State};
+use crate::roles::MachineRole;
 
+/// A machine that has used less of its I²t than this is not worth a caution.
+const LEAST_SHOWN_OVERLOAD_PERCENT: f64 = 1.0;
 pub const ROWS: u16 = 4;
 
 pub fn draw(scene: &Scene, controls: &Controls, area: Rect, buffer: &mut Buffer) {
@@ -150,6 +153,10 @@ fn health(scene: &Scene, width: u16) -> Line<'static> {
     let counts = [
         (status.timing.missed_cycles, "missed cycle"),
         (status.timing.lost_frames, "lost frame"),
+        (
+            status.controller_skipped_steps.unwrap_or(0),
+            "skipped controller step",
+        ),
         (status.saturated_cycles, "saturated cycle"),
         (status.dropped_samples, "dropped sample"),
     ];
@@ -159,6 +166,13 @@ fn health(scene: &Scene, width: u16) -> Line<'static> {
         .into_iter()
         .collect();
     cautions.extend(counts.iter().filter(|c| c.0 > 0).map(|c| count(c.0, c.1)));
+    if let Some(percent) = status.overload_percent {
+        for role in MachineRole::BOTH {
+            if percent[role] >= LEAST_SHOWN_OVERLOAD_PERCENT {
+                cautions.push(format!("{role} overload {:.0} %", percent[role]));
+            }
+        }
+    }
     let lacking = !status.host_lacks.is_empty();
     if lacking {
         cautions.push("host not set up for real time (see 2)".to_owned());

@@ -87,6 +87,9 @@ struct Pass<'a> {
     slicer: Slicer,
     tally: Tally,
     bus: BusReport,
+    /// These two are known only from the summary, at the end.
+    skipped_steps: Option<u64>,
+    twin_power_error_percent: Option<f64>,
     state: State,
     at_s: f64,
     due_s: f64,
@@ -103,6 +106,8 @@ impl Pass<'_> {
     fn checkpoint(&mut self, notable: bool) {
         let status = Status {
             bus: self.bus.clone(),
+            controller_skipped_steps: self.skipped_steps,
+            twin_power_error_percent: self.twin_power_error_percent,
             ..self.tally.status()
         };
         let at_s = self.at_s;
@@ -141,6 +146,11 @@ impl Pass<'_> {
             }
             Item::Summary(summary) => {
                 if let Ok(summary) = serde_json::from_value::<Summary>(summary) {
+                    self.skipped_steps = summary.controller_skipped_steps;
+                    self.twin_power_error_percent = summary
+                        .run
+                        .as_ref()
+                        .and_then(|run| run.twin_power_error_percent);
                     let mut index = lock(self.index);
                     index.outcome = Some(summary.outcome);
                     index.host_lacks = summary.run.map(|run| run.host_lacks).unwrap_or_default();
@@ -163,6 +173,8 @@ pub fn fill(index: &Mutex<Index>, mut reader: Reader) {
         slicer: Slicer::default(),
         tally: Tally::new(&reader.description),
         bus: BusReport::default(),
+        skipped_steps: None,
+        twin_power_error_percent: None,
         state: State::Boot,
         at_s: 0.0,
         due_s: 0.0,

@@ -132,6 +132,8 @@ fn status(tally: &Tally) -> Status {
                 "add `YOUR_USER - memlock unlimited` to /etc/security/limits.conf and log in again"
                     .into(),
         }],
+        twin_power_error_percent: Some(0.25),
+        controller_skipped_steps: Some(0),
         ..tally.status()
     }
 }

@@ -36,6 +36,45 @@ fn each_situation_looks_as_it_should() {
 }
 
 #[test]
+fn a_warm_machine_and_skipped_steps_are_in_view_at_any_size() {
+    let mut desk = Desk::new().with(|scene| {
+        let figures = json!({
+            "overload_percent": { "motor": 64, "generator": 0 }, "controller_skipped_steps": 7,
+        });
+        scene.moment.status = serde_json::from_value(figures).unwrap();
+    });
+    for size in [SMALL, LARGE] {
+        let screen = desk.screen(size);
+        assert!(
+            screen.contains("7 skipped controller steps, motor overload 64 %"),
+            "{screen}"
+        );
+    }
+}
+
+#[test]
+fn what_an_older_bench_does_not_send_is_not_shown_as_0() {
+    let mut desk = Desk::new().with(|scene| {
+        let older = json!({ "merit": { "measured_s": 0, "mean_electrical_power_w": 0 } });
+        scene.moment.status = serde_json::from_value(older).unwrap();
+    });
+    let screen = desk.screen(LARGE);
+    assert!(!screen.contains("I²t"), "{screen}");
+    for label in ["mean electrical", "twin error, power", "skipped steps"] {
+        let (_, rest) = screen.split_once(label).unwrap();
+        assert!(rest.trim_start().starts_with("- "), "{label}: {screen}");
+    }
+}
+
+#[test]
+fn a_status_holds_no_null_figure_that_an_older_monitor_would_refuse() {
+    let sent = json!(Status::default());
+    let figures = sent["merit"].as_object().unwrap();
+    assert_eq!(figures["measured_s"], 0.0);
+    assert!(!figures.values().any(|value| value.is_null()));
+}
+
+#[test]
 fn a_plant_without_a_chamber_shows_its_motion_and_both_directions() {
     let mut about = description();
     about.configuration = "[plant.take_off]\nkind = 'rack'".into();

@@ -118,3 +118,40 @@ fn a_trip_gives_status_1_and_its_reason() {
     );
     assert!(summary["reason"].as_str().unwrap().contains("0x3210"));
 }
+
+#[test]
+fn an_invalid_run_says_so_and_keeps_its_exit_status() {
+    let lab = Lab::new();
+    let run = "run --fast --duration 3 --set rig.virtual.coulomb_friction_nm=5";
+    let printed = lab.run(&format!("{run} --out first")).exits(0).stdout;
+    let verdict = printed
+        .lines()
+        .find(|line| line.starts_with("Verdict"))
+        .unwrap();
+    assert!(verdict.contains("invalid") && verdict.contains("twin speed error"));
+    let summary = lab
+        .run(&format!("{run} --json"))
+        .exits(0)
+        .says("invalid")
+        .json();
+    assert_eq!(summary["outcome"], "completed");
+    assert_eq!(summary["verdict"], "invalid");
+    let report = lab.run("report first --json").exits(1).json();
+    assert_eq!(report["tests"][0]["reasons"], summary["reasons"]);
+}
+
+#[test]
+fn a_test_that_trips_while_it_settles_has_peaks_but_no_means() {
+    let lab = Lab::new();
+    let test =
+        "simulate --duration 20 --settle 10 --set faults=[{kind='controller-freeze',at_s=1}]";
+    let summary = lab.run(&format!("{test} --json")).exits(1).json();
+    assert!(summary["mean_speed_rad_s"].is_null());
+    assert!(number(&summary, "/max_speed_rad_s") > 0.0);
+    assert!(
+        lab.run(test)
+            .exits(1)
+            .stdout
+            .contains("- absorbed, - at the shaft")
+    );
+}

@@ -1,5 +1,6 @@
 //! `campaign`, `report` and `export --format mat`.
 
+mod cases;
 mod export;
 mod plans;
 mod reports;
@@ -27,6 +28,21 @@ fn column(results: &Value, key: &str) -> Vec<String> {
     let text = |value: &Value| value.as_str().map_or(value.to_string(), str::to_owned);
     let tests = results["tests"].as_array().unwrap().iter();
     tests.map(|test| text(&test[key])).collect()
+}
+
+/// One column of a folder's `results.csv`.
+fn csv_column(lab: &Lab, folder: &str, name: &str) -> Vec<String> {
+    let mut table = csv::Reader::from_path(lab.path(&format!("{folder}/results.csv"))).unwrap();
+    let place = table
+        .headers()
+        .unwrap()
+        .iter()
+        .position(|title| title == name)
+        .unwrap();
+    table
+        .records()
+        .map(|row| row.unwrap()[place].to_owned())
+        .collect()
 }
 
 const FOUR_TESTS: &str = r#"

@@ -1,5 +1,5 @@
 use super::{column, lab_with, results};
-use crate::support::{Lab, number};
+use crate::support::{Lab, in_repository, number};
 
 #[test]
 fn awkward_names_stay_text_in_every_file() {
@@ -51,16 +51,43 @@ fn a_single_run_has_a_report_that_replaces_no_page_but_its_own() {
         .run("run --fast --duration 3 --out run --json")
         .exits(0)
         .json();
-    lab.run("report run").exits(0);
+    let printed = lab.run("report run").exits(0).stdout;
+    assert!(printed.contains("completed") && !printed.contains("pass"));
     let again = lab.run("report run/run.mcap --json").exits(0).json();
     for (key, value) in summary.as_object().unwrap() {
         assert_eq!(again["tests"][0][key], *value, "{key}");
     }
     let html = lab.read("run/report.html");
     assert!(html.contains("virtual rig (no hardware)") && html.contains("Rig less twin"));
+    assert!(html.contains("banner completed") && !html.contains(">pass<"));
     lab.write("run/report.html", "mine");
     lab.run("report run").exits(2).says("never overwritten");
     lab.run("report nowhere").exits(2).says("cannot be read");
+}
+
+#[test]
+fn the_report_of_a_run_does_not_blame_the_bench_for_an_injected_fault() {
+    let lab = Lab::new();
+    let fault = "faults=[{kind='drive-fault',machine='generator',at_s=1}]";
+    let run = lab
+        .run(&format!("run --fast --duration 3 --out run --set {fault}"))
+        .exits(1);
+    assert!(run.stdout.contains("caused by an injected fault") && !run.stdout.contains("invalid"));
+    let report = lab.run("report run --json").exits(1).json();
+    assert_eq!(column(&report, "verdict"), ["tripped"]);
+    assert!(!lab.read("run/report.html").contains("the bench itself"));
+}
+
+#[test]
+fn the_table_keeps_the_columns_of_the_first_release_in_their_places() {
+    let lab = lab_with("");
+    lab.run("campaign plan.toml --fast --duration 1 --out out")
+        .exits(0);
+    let first = std::fs::read_to_string(in_repository("tests/fixtures/v1/campaign/results.csv"));
+    assert!(
+        lab.read("out/results.csv")
+            .starts_with(first.unwrap().lines().next().unwrap())
+    );
 }
 
 #[test]

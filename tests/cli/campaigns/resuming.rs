@@ -2,7 +2,7 @@ use std::time::Duration;
 
 use super::{FOUR_TESTS, column, lab_with, results};
 use crate::background::Background;
-use crate::support::Lab;
+use crate::support::{Lab, number};
 
 /// Starts the binary, and returns once it has made `file`. Only a hang takes two minutes.
 fn started_up_to(lab: &Lab, arguments: &str, file: &str) -> Background {
@@ -71,6 +71,63 @@ fn a_test_that_ended_just_before_a_power_cut_is_judged_and_not_run_again() {
     std::fs::remove_file(lab.path("out/tests/0001/result.json")).unwrap();
     lab.run(campaign).exits(0).says("0 of 1 tests to run");
     assert_eq!(results(&lab, "out"), before);
+}
+
+#[test]
+fn an_invalid_test_runs_again_when_asked_and_by_itself_if_its_sea_never_started() {
+    let lab = lab_with(
+        "sweeps = [{ key = 'rig.virtual', values = [
+            { seed = 1 }, { coulomb_friction_nm = 5 }, { motor_reversed = true },
+        ] }]",
+    );
+    let attempts_after = |flags: &str| {
+        let command = format!("campaign plan.toml --fast --duration 3 --out out --json {flags}");
+        let all = lab.run(&command).exits(1).json();
+        assert_eq!(column(&all, "verdict"), ["pass", "invalid", "invalid"]);
+        [0, 1, 2].map(|test| {
+            all["tests"][test]["earlier_attempts"]
+                .as_array()
+                .unwrap()
+                .len()
+        })
+    };
+    assert_eq!(attempts_after(""), [0, 0, 0]);
+    assert_eq!(attempts_after("--resume"), [0, 0, 1]);
+    assert_eq!(attempts_after("--resume --repeat-invalid"), [0, 1, 2]);
+    for kept in ["0002-attempt-1", "0003-attempt-1", "0003-attempt-2"] {
+        assert!(lab.path(&format!("out/tests/{kept}/run.mcap")).exists());
+    }
+    assert!(
+        lab.read("out/report.html")
+            .contains("attempt 2 was invalid")
+    );
+    lab.run("campaign plan.toml --fast --out out --repeat-invalid")
+        .exits(2)
+        .says("--resume");
+}
+
+#[test]
+fn the_machines_heat_is_carried_to_the_next_test_also_across_a_resume() {
+    let lab = lab_with(
+        "seeds = [1, 2]
+        bench.sea = { file = 'push.csv', quantity = 'torque' }
+        bench.controller = 'cl2.2'
+        bench.rig = { preset = 'virtual', motor.rated_power_w = 2100 }",
+    );
+    lab.write("push.csv", "time_s,torque_nm\n0,100\n100,100\n");
+    let campaign = "campaign plan.toml --fast --duration 30 --out out --resume --json";
+    let whole = lab.run(campaign).exits(0).json();
+    let cooling_s = number(&whole, "/tests/0/cooling_needed_s/motor");
+    assert!(cooling_s > 0.0);
+    let notes = column(&whole, "notes");
+    assert!(!notes[0].contains("to cool"));
+    assert!(notes[1].contains(&format!("waited {cooling_s:.1} s for the machines to cool")));
+
+    std::fs::remove_dir_all(lab.path("out/tests/0002")).unwrap();
+    assert_eq!(
+        lab.run(campaign).exits(0).says("1 of 2 tests").json(),
+        whole
+    );
 }
 
 #[test]

@@ -1,4 +1,4 @@
-use super::{FOUR_TESTS, column, lab_with, results};
+use super::{FOUR_TESTS, column, csv_column, lab_with, results};
 use crate::support::number;
 
 const SECOND_FAILS: &str = "limits = [{ figure = 'max_speed_rad_s', max = 50, controllers = ['cl2.3'], seas = ['mutriku-ss5'] }]";
@@ -72,6 +72,111 @@ fn a_rig_that_strays_from_its_twin_makes_the_test_invalid_and_gives_no_energy() 
         lab.read("out/junit.xml")
             .contains(r#"failures="0" errors="1""#)
     );
+}
+
+#[test]
+fn a_scenario_can_expect_two_trips_and_then_needs_both() {
+    let lab = lab_with(
+        r#"[[scenarios]]
+        name = "both"
+        expect_alarm = ["controller-late", "rig-fault"]
+        faults = [
+            { kind = "controller-freeze", at_s = 1 },
+            { kind = "drive-fault", machine = "motor", at_s = 2.5 },
+        ]
+        [[scenarios]]
+        name = "one"
+        expect_alarm = ["controller-late", "rig-fault"]
+        faults = [{ kind = "controller-freeze", at_s = 1 }]"#,
+    );
+    let all = lab
+        .run("campaign plan.toml --fast --out out --json")
+        .exits(1)
+        .json();
+    assert_eq!(column(&all, "verdict"), ["pass", "fail"]);
+    assert!(column(&all, "reasons")[1].contains("the expected trip, rig-fault, did not come"));
+
+    for (expected, complaint) in [
+        ("[]", "is empty"),
+        ("['overspeed', 'overspead']", "is no trip's code"),
+        ("['overspeed', 'overspeed']", "repeats overspeed"),
+        ("3", "a list of such codes"),
+    ] {
+        let lab = lab_with(&format!(
+            "scenarios = [{{ name = 'a', expect_alarm = {expected} }}]"
+        ));
+        lab.run("campaign plan.toml --check")
+            .exits(2)
+            .says(complaint);
+    }
+}
+
+#[test]
+fn a_trip_of_the_bench_is_invalid_even_if_it_is_expected_and_the_reason_says_why() {
+    let lab = lab_with(
+        "bench.rig = { preset = 'virtual', virtual.motor_reversed = true }
+        scenarios = [{ name = 'wired wrongly', expect_alarm = 'direction' }]",
+    );
+    let all = lab
+        .run("campaign plan.toml --fast --out out --json")
+        .exits(1)
+        .json();
+    assert_eq!(column(&all, "verdict"), ["invalid"]);
+    assert!(column(&all, "reasons")[0].contains("The plan expects this code, but"));
+    for key in [
+        "max_speed_rad_s",
+        "peak_electrical_power_w",
+        "mean_speed_rad_s",
+    ] {
+        assert_eq!(column(&all, key), ["null"]);
+    }
+}
+
+#[test]
+fn the_steps_that_a_slow_controller_skips_are_counted_shown_and_limited() {
+    let lab = lab_with(
+        r#"bench.run.controller_timeout_s = 5
+        limits = [{ figure = "controller_skipped_steps", max = 0 }]
+        scenarios = [
+            { name = "prompt" },
+            { name = "slow", faults = [{ kind = "controller-freeze", at_s = 1, duration_s = 1 }] },
+        ]"#,
+    );
+    for (out, mode) in [("rig", "--fast"), ("ideal", "--simulate")] {
+        let finished = lab
+            .run(&format!(
+                "campaign plan.toml {mode} --duration 3 --out {out}"
+            ))
+            .exits(1);
+        assert!(finished.stdout.contains("controller_skipped_steps is"));
+        assert_eq!(column(&results(&lab, out), "verdict"), ["pass", "fail"]);
+        // One second holds ten periods. The controller was asked for the first of them.
+        assert_eq!(
+            csv_column(&lab, out, "controller_skipped_steps"),
+            ["0", "9"]
+        );
+        let html = lab.read(&format!("{out}/report.html"));
+        assert!(html.contains("Steps that the controller skipped: 9"));
+    }
+}
+
+#[test]
+fn frames_that_an_injected_fault_loses_are_not_held_against_the_bench() {
+    let lab = lab_with("bench.faults = [{ kind = 'lost-frames', at_s = 1, cycles = 50 }]");
+    let all = lab
+        .run("campaign plan.toml --fast --duration 3 --out out --json")
+        .exits(0)
+        .json();
+    let figure = |key: &str| number(&all, &format!("/tests/0/{key}"));
+    assert_eq!(figure("injected_lost_frames"), 50.0);
+    assert_eq!(figure("timing/active_lost_frames"), 50.0);
+    assert!(figure("timing/active_cycles") < 50.0 / 0.01);
+    assert!(figure("timing/active_cycles") < figure("timing/cycles"));
+}
+
+#[test]
+fn the_smoke_campaign_passes_on_the_virtual_rig() {
+    lab_with("").run("campaign smoke --fast --out out").exits(0);
 }
 
 #[test]
