@@ -1,4 +1,4 @@
-use std::time::Duration;
+use std::time::{Duration, SystemTime};
 
 use super::{FOUR_TESTS, column, lab_with, results};
 use crate::background::Background;
@@ -110,12 +110,16 @@ fn an_invalid_test_runs_again_when_asked_and_by_itself_if_its_sea_never_started(
 fn the_machines_heat_is_carried_to_the_next_test_also_across_a_resume() {
     let lab = lab_with(
         "seeds = [1, 2]
-        bench.sea = { file = 'push.csv', quantity = 'torque' }
+        bench.sea = 'push.csv:quantity=torque'
         bench.controller = 'cl2.2'
         bench.rig = { preset = 'virtual', motor.rated_power_w = 2100 }",
     );
-    lab.write("push.csv", "time_s,torque_nm\n0,100\n100,100\n");
-    let campaign = "campaign plan.toml --fast --duration 30 --out out --resume --json";
+    // The last 15 s take the motor past its rated torque.
+    lab.write(
+        "push.csv",
+        "time_s,torque_nm\n0,25\n24,25\n25,100\n100,100\n",
+    );
+    let campaign = "campaign plan.toml --fast --duration 40 --out out --resume --json";
     let whole = lab.run(campaign).exits(0).json();
     let cooling_s = number(&whole, "/tests/0/cooling_needed_s/motor");
     assert!(cooling_s > 0.0);
@@ -128,6 +132,36 @@ fn the_machines_heat_is_carried_to_the_next_test_also_across_a_resume() {
         lab.run(campaign).exits(0).says("1 of 2 tests").json(),
         whole
     );
+}
+
+#[test]
+fn on_the_real_clock_a_resumed_campaign_waits_for_the_heat_that_its_pause_has_not_removed() {
+    const DAY_S: u64 = 86_400;
+    let lab = lab_with(
+        "seeds = [1, 2]
+        on_failure = 'stop'
+        limits = [{ figure = 'duration_s', min = 5 }]
+        bench.plant = { preset = 'mutriku', shaft.start_speed_rad_s = 10 }
+        bench.rig = { preset = 'virtual', safety.max_gap_s = 10, bus.watchdog_s = 5 }",
+    );
+    let campaign = "campaign plan.toml --duration 0.5 --out out --resume";
+    lab.run(campaign).exits(1);
+    let summary_file = "out/tests/0001/summary.json";
+    let mut summary: serde_json::Value = serde_json::from_str(&lab.read(summary_file)).unwrap();
+    summary["cooling_needed_s"]["motor"] = DAY_S.into();
+    lab.write(summary_file, summary.to_string());
+
+    let waiting = Background::start(lab.command(campaign));
+    waiting.await_line("for the machines to cool");
+    drop(waiting);
+
+    let recording = std::fs::File::open(lab.path("out/tests/0001/run.mcap")).unwrap();
+    recording
+        .set_modified(SystemTime::now() - Duration::from_secs(2 * DAY_S))
+        .unwrap();
+    let rested = lab.run(campaign).exits(1);
+    assert!(!rested.stderr.contains("to cool"), "{}", rested.stderr);
+    assert_eq!(column(&results(&lab, "out"), "number"), ["1", "2"]);
 }
 
 #[test]

@@ -115,7 +115,7 @@ fn a_scenario_can_expect_two_trips_and_then_needs_both() {
 fn a_trip_of_the_bench_is_invalid_even_if_it_is_expected_and_the_reason_says_why() {
     let lab = lab_with(
         "bench.rig = { preset = 'virtual', virtual.motor_reversed = true }
-        scenarios = [{ name = 'wired wrongly', expect_alarm = 'direction' }]",
+        scenarios = [{ name = 'wired wrongly', expect_alarm = 'rig-fault' }]",
     );
     let all = lab
         .run("campaign plan.toml --fast --out out --json")
