@@ -1,4 +1,5 @@
-//! Runs every row of the fault table in docs/safety.md.
+//! Runs every row of the fault table in docs/safety.md. The table's counts of cycles are bounds that
+//! are worked out here from the rig's figures, and the virtual rig must keep within them.
 
 use super::*;
 
@@ -6,6 +7,7 @@ const DOCUMENT: &str = include_str!("../../../docs/safety.md");
 
 /// When each fault strikes: the motor then drives the shaft hard.
 const AT_S: f64 = 25.0;
+const TORQUE_AT_FAULT_NM: std::ops::Range<f64> = 29.0..31.0;
 
 /// The limits that the table states, which are those of a hardware preset.
 const BASE: [&str; 6] = [
@@ -61,11 +63,51 @@ fn cause_of(row: &str) -> Cause {
             "rig.motor.rated_power_w=3000",
         ]),
         "Water at the chamber's roof" => Settings(&["plant.take_off.air_height_m=0.4"]),
+        "Motor overloaded" => Settings(&[
+            "rig.motor.rated_power_w=3000",
+            "rig.motor.overload_s=0.1",
+            "run.allow_saturation=true",
+        ]),
+        "Motor held at its limit" => Settings(&["rig.motor.rated_power_w=1500"]),
         _ => panic!("the row {row:?} has no test"),
     }
 }
 
-/// The cells of a row after its name, as the virtual rig gives them.
+/// The most cycles from a fault to its alarm. Absent where the alarm waits for the sea.
+fn most_to_alarm(cause: &Cause, alarm: AlarmKind, test: &Test) -> Option<u32> {
+    let rig = &test.settings.rig;
+    if let Cause::Settings(_) = cause {
+        return None;
+    }
+    Some(match alarm {
+        AlarmKind::FramesLost => rig.safety.max_lost_frames + 1,
+        // The next question is asked within one period of 0.1 s, and its answer may take three.
+        AlarmKind::ControllerLate => {
+            (0.4 / test.similitude.factors.time * rig.cycle_hz).ceil() as u32 + 1
+        }
+        // The next cycle sees it.
+        _ => 1,
+    })
+}
+
+/// The most cycles until the motor drives with less than 1 % of its rating. They count from the
+/// fault, or from the alarm if that waits for the sea.
+fn most_to_no_torque(cause: &Cause, to_alarm: Option<u32>, test: &Test) -> u32 {
+    let rig = &test.settings.rig;
+    if let Cause::Injected("kind='lost-frames'" | "kind='corrupt-frames'") = cause {
+        // No command arrives, so the drive's watchdog must act.
+        return (rig.bus.watchdog_s * rig.cycle_hz).ceil() as u32 + 1;
+    }
+    let from_nm = match to_alarm {
+        Some(_) => TORQUE_AT_FAULT_NM.end,
+        None => rig.virtual_rig.motor_torque_gain * rig.motor.peak_torque_nm(),
+    };
+    let decay_s = rig.shaft.torque_delay_s * (from_nm / (0.01 * rig.motor.rated_torque_nm())).ln();
+    // The next frame carries the command, and the torque then decays through the drive's lag.
+    to_alarm.unwrap_or(0) + 1 + (decay_s * rig.cycle_hz).ceil() as u32
+}
+
+/// The cells of a row after its name, once the virtual rig has kept to them.
 fn measure(cause: &Cause) -> [String; 5] {
     let mut assignments: Vec<String> = BASE.map(Into::into).into();
     match cause {
@@ -83,7 +125,7 @@ fn measure(cause: &Cause) -> [String; 5] {
     if timed {
         stepper.until(|_, sample, _| sample.time_s >= AT_S - 0.01);
         let torque_nm = stepper.bus.truth().unwrap().motor_torque_nm;
-        assert!((29.0..31.0).contains(&torque_nm), "{torque_nm}");
+        assert!(TORQUE_AT_FAULT_NM.contains(&torque_nm), "{torque_nm}");
         stepper.until(|_, sample, _| sample.time_s >= AT_S);
     }
     match cause {
@@ -132,17 +174,22 @@ fn measure(cause: &Cause) -> [String; 5] {
             "test completes".into(),
         ];
     };
+    let alarm_bound = most_to_alarm(cause, alarm.kind(), &test);
+    let torque_bound = most_to_no_torque(cause, alarm_bound, &test);
+    let to_no_torque = (driving + 1_u32).saturating_sub(if timed { 0 } else { to_alarm });
+    assert!(
+        alarm_bound.is_none_or(|bound| to_alarm <= bound),
+        "{alarm}: {to_alarm} cycles"
+    );
+    assert!(
+        to_no_torque <= torque_bound,
+        "{alarm}: {to_no_torque} cycles"
+    );
     [
         format!("`{}`", alarm.code()),
         state.name().into(),
-        if timed {
-            to_alarm.to_string()
-        } else {
-            "–".into()
-        },
-        (driving + 1_u32)
-            .saturating_sub(if timed { 0 } else { to_alarm })
-            .to_string(),
+        alarm_bound.map_or("–".into(), |bound| bound.to_string()),
+        torque_bound.to_string(),
         if braked { "braked" } else { "coasts" }.into(),
     ]
 }

@@ -5,6 +5,7 @@ mod fault_table;
 mod fidelity;
 mod identification;
 mod operation;
+mod protection;
 mod random_faults;
 
 use super::*;

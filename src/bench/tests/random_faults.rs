@@ -4,7 +4,11 @@ use rand::{RngExt, SeedableRng};
 use rand_chacha::ChaCha8Rng;
 use rayon::prelude::*;
 
+use super::protection::with_lone_sensor;
 use super::*;
+use crate::bench::safety::stopping::ShaftEnd;
+use crate::rig::{Command, RigSettings};
+use crate::roles::MachineRole;
 
 fn fault(random: &mut ChaCha8Rng) -> String {
     let mut pick = |choices: &[&'static str]| choices[random.random_range(0..choices.len())];
@@ -24,7 +28,7 @@ fn fault(random: &mut ChaCha8Rng) -> String {
         ",duration_s=0.02",
         ",duration_s=0.5",
     ]);
-    let kind = match random.random_range(0..8) {
+    let kind = match random.random_range(0..9) {
         0 => format!("'sensor-freeze',signal='{signal}'"),
         1 => format!("'sensor-delay',signal='{signal}',size=0.7"),
         2 => {
@@ -50,6 +54,13 @@ fn fault(random: &mut ChaCha8Rng) -> String {
             "'{}',machine='{machine}'",
             ["drive-fault", "coe-emergency"][random.random_range(0..2)]
         ),
+        7 => [
+            "'rig-speed-freeze'",
+            "'rig-speed-loss'",
+            "'rig-speed-jump',size=-20",
+            "'rig-speed-jump',size=3",
+        ][random.random_range(0..4)]
+        .into(),
         _ => [
             "'missing-device',position=0",
             "'missing-device',position=1",
@@ -63,14 +74,72 @@ fn fault(random: &mut ChaCha8Rng) -> String {
     )
 }
 
-/// Runs one schedule to its end, and returns its outcome.
-fn survive(seed: u64) -> Outcome {
+/// One machine, held to its nameplate by sums of this test's own.
+#[derive(Default)]
+struct Audit {
+    last_command_nm: f64,
+    /// The integral of (T / T_continuous)² − 1 over the true torque.
+    excess_s: f64,
+}
+
+impl Audit {
+    /// The first limit that this cycle breaks.
+    fn breach(
+        &mut self,
+        rig: &RigSettings,
+        role: MachineRole,
+        command: Command,
+        sample: &Sample,
+        truth: ShaftTruth,
+    ) -> Option<&'static str> {
+        let machine = rig.machine(role);
+        let (command_nm, true_nm) = match role {
+            MachineRole::Motor => (command.motor.nm, truth.motor_torque_nm),
+            MachineRole::Generator => (command.generator.nm, truth.generator_torque_nm),
+        };
+        let last_nm = std::mem::replace(&mut self.last_command_nm, command_nm);
+        let continuous_nm =
+            machine.rated_power_w / truth.speed_rad_s.abs().max(machine.rated_speed_rad_s);
+        self.excess_s =
+            (self.excess_s + ((true_nm / continuous_nm).powi(2) - 1.0) / rig.cycle_hz).max(0.0);
+
+        let peak_w = machine.overload * machine.rated_power_w;
+        let step_nm = 1.000_001 * machine.max_slew_nm_per_s.unwrap() / rig.cycle_hz;
+        // A rise counts from the last torque, or from zero if that had the other sign.
+        let rise_nm = command_nm.abs() - (last_nm * command_nm.signum()).max(0.0);
+        // The shaft is at rest below 1.05 rad/s, and near that a torque may brake or drive.
+        let was_braking = role.forward_sign() * last_nm * sample.rig_speed_rad_s < 0.0
+            && sample.rig_speed_rad_s.abs() > 1.05;
+        let must_ease =
+            was_braking && sample.state == State::Active && !sample.frame_lost && !sample.saturated;
+        // The sea must end at this limit. The machine may then still brake.
+        let allowed_s = (machine.overload.powi(2) - 1.0) * machine.overload_s;
+
+        if command_nm.abs() > 1.000_001 * machine.peak_torque_nm() {
+            Some("commanded torque")
+        } else if true_nm.abs() > 1.002 * machine.peak_torque_nm() {
+            // The drive rounds to its own steps.
+            Some("true torque")
+        } else if (command_nm * sample.rig_speed_rad_s).abs() > 1.000_001 * peak_w {
+            Some("power")
+        } else if rise_nm > step_nm || (must_ease && (command_nm - last_nm).abs() > step_nm) {
+            Some("slew")
+        } else if sample.state == State::Active && self.excess_s > 1.05 * allowed_s {
+            Some("overload")
+        } else {
+            None
+        }
+    }
+}
+
+/// Runs one schedule to its end, and returns the alarm that decided its outcome.
+fn survive(seed: u64) -> Option<AlarmKind> {
     let mut random = ChaCha8Rng::seed_from_u64(seed);
     let faults: Vec<_> = (0..random.random_range(1..=5))
         .map(|_| fault(&mut random))
         .collect();
     let rig = ["virtual", "virtual", "virtual-analog"][seed as usize % 3];
-    let test = prepare(&[
+    let mut test = prepare(&[
         &format!("rig={rig}"),
         &format!(
             "controller={}",
@@ -82,30 +151,37 @@ fn survive(seed: u64) -> Outcome {
         // A short run-up, a quick coast, and a generator that the controller can saturate.
         "plant.shaft.start_speed_rad_s=50",
         "rig.shaft.coulomb_friction_nm=6",
-        "rig.generator.rated_power_w=3000",
+        "rig.generator.rated_power_w=900",
+        // It reaches its power limit and its overload within the test.
+        "rig.generator.rated_speed_rad_s=24",
+        "rig.generator.overload_s=0.5",
+        "rig.generator.max_slew_nm_per_s=1000",
+        "rig.motor.max_slew_nm_per_s=3000",
         "rig.cycle_hz=500",
         "rig.safety.max_lost_frames=3",
         "rig.bus.watchdog_s=0.02",
     ]);
+    if rig == "virtual-analog" && seed % 5 < 3 {
+        test = with_lone_sensor(test, seed % 5 == 0);
+    }
     let context = format!("seed {seed}, {rig}: {faults:?}");
     let rig = &test.settings.rig;
     let mut stepper = Stepper::new(&test);
+    let mut audits = PerMachine::<Audit>::default();
     let (mut was_enabled, mut was_released) = (false, false);
     stepper.until(|stepper, sample, truth| {
         let command = stepper.cycle.command;
-        for (machine, commanded_nm, true_nm) in [
-            (rig.motor, command.motor.nm, truth.motor_torque_nm),
-            (
-                rig.generator,
-                command.generator.nm,
-                truth.generator_torque_nm,
-            ),
-        ] {
-            assert!(commanded_nm.abs() <= machine.peak_torque_nm(), "{context}");
-            // The drive rounds to its own steps.
+        for role in MachineRole::BOTH {
+            let breach = audits[role].breach(rig, role, command, &sample, truth);
+            assert_eq!(breach, None, "{role}, {context}");
+        }
+        if stepper.cycle.supervisor.end() == Some(ShaftEnd::SeenAtRest) {
+            let rest_rad_s =
+                0.005 * rig.shaft.overspeed_rad_s + 5.0 * rig.virtual_rig.speed_noise_rad_s;
+            let rad_s = truth.speed_rad_s;
             assert!(
-                true_nm.abs() <= 1.002 * machine.peak_torque_nm(),
-                "{context}"
+                rad_s.abs() < rest_rad_s,
+                "at rest at {rad_s} rad/s: {context}"
             );
         }
         assert!(
@@ -128,14 +204,21 @@ fn survive(seed: u64) -> Outcome {
     });
     let verdict = stepper.cycle.supervisor.deciding_alarm();
     stepper.finish();
-    verdict.map_or(Outcome::Completed, |alarm| alarm.outcome())
+    verdict.map(|alarm| alarm.kind())
 }
 
 #[test]
 fn a_thousand_random_schedules_keep_within_the_limits_and_end_at_rest_without_torque() {
-    let outcomes: Vec<_> = (0..1000).into_par_iter().map(survive).collect();
+    let alarms: Vec<_> = (0..1000).into_par_iter().map(survive).collect();
+    let outcome_of =
+        |alarm: &Option<AlarmKind>| alarm.map_or(Outcome::Completed, AlarmKind::outcome);
     for outcome in [Outcome::Completed, Outcome::Tripped] {
-        let count = outcomes.iter().filter(|&&o| o == outcome).count();
+        let count = alarms
+            .iter()
+            .filter(|alarm| outcome_of(alarm) == outcome)
+            .count();
         assert!(count > 200, "only {count} schedules were {outcome:?}");
     }
+    // Otherwise the audit of the overload would have nothing to find.
+    assert!(alarms.contains(&Some(AlarmKind::Overload)));
 }
