@@ -39,8 +39,8 @@ pub struct Feedback {
     /// From the encoder, the motor's drive, the generator's drive or the tachometer: the first of
     /// these that gives one.
     pub speed: RigSpeed,
-    /// Whether a second sensor gives the speed too, so that the two are compared.
-    pub speed_is_compared: bool,
+    /// From the next of those, if there is one. The two have been compared.
+    pub second_speed: Option<RigSpeed>,
     /// The measured torque, or the demand on a rig that does not measure it.
     pub motor: RigTorque,
     /// The same for the generator. It is positive when it brakes.

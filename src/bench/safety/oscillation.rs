@@ -16,6 +16,8 @@ const NOT_SHRINKING_SHARE: f64 = 0.97;
 
 /// A run must have this many swings, which is three periods.
 const FEWEST_SWINGS: u32 = 6;
+/// It must also last this long. Noise turns in every cycle, and so makes short runs by chance.
+const SHORTEST_RUN_S: f64 = 0.1;
 /// It must have grown by this factor, and to this share of the rated torque.
 const GROWTH_FACTOR: f64 = 3.0;
 const HARMFUL_SHARE_OF_RATED: f64 = 0.5;
@@ -55,6 +57,7 @@ pub struct Oscillation {
     before_latest: Swing,
     /// The length of the present run, and the size of its first swing.
     swings_in_run: u32,
+    run_s: f64,
     first_size_nm: f64,
 }
 
@@ -115,9 +118,11 @@ impl Oscillation {
             && alike.length_s < REGULAR_FACTOR * swing.length_s;
         if is_regular && swing.size_nm >= NOT_SHRINKING_SHARE * alike.size_nm {
             self.swings_in_run += 1;
+            self.run_s += swing.length_s;
         } else {
             // This swing and the one before it may be the first rise and fall of a new run.
             self.swings_in_run = 2;
+            self.run_s = swing.length_s + self.latest.length_s;
             self.first_size_nm = swing.size_nm.max(self.latest.size_nm);
         }
         self.before_latest = self.latest;
@@ -140,7 +145,8 @@ impl Oscillation {
         let swing_nm = self.latest.size_nm;
         let has_grown = swing_nm >= GROWTH_FACTOR * self.first_size_nm
             && swing_nm >= HARMFUL_SHARE_OF_RATED * self.rated_nm;
-        if self.swings_in_run < FEWEST_SWINGS || !(has_grown || swing_nm >= self.violent_nm) {
+        let has_lasted = self.swings_in_run >= FEWEST_SWINGS && self.run_s >= SHORTEST_RUN_S;
+        if !has_lasted || !(has_grown || swing_nm >= self.violent_nm) {
             return None;
         }
         Some(Growing {

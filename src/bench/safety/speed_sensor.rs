@@ -6,7 +6,9 @@
 //! still while the torques must be changing the speed.
 //!
 //! A sensor that fails near standstill breaks neither rule. So the watch also keeps the speed that
-//! the equation gives, and a shaft counts as at rest only when that speed is too.
+//! the equation gives, and a shaft counts as at rest only when that speed is too. A small offset
+//! breaks no rule either, and shows rest while the shaft creeps. So rest must also be confirmed: by
+//! a second sensor, or by lasting longer than friction would let a creeping shaft show it.
 //!
 //! Everything but `new` is real-time safe.
 
@@ -39,6 +41,11 @@ const NOISE_READINGS: f64 = 1000.0;
 const SECOND_DIFFERENCE_OF_NOISE: f64 = 1.954;
 /// The equation's speed is drawn to a reading that moves, with this time constant.
 const TRUST_S: f64 = 0.1;
+
+/// A lone sensor must show rest for as long as friction needs to take away this many times the
+/// speed of rest. The band of rest is two of them wide.
+const CONFIRMING_RESTS: f64 = 3.0;
+const LONGEST_CONFIRMATION_S: f64 = 10.0;
 
 /// How a sensor has failed.
 #[derive(Debug, Clone, Copy, PartialEq)]
@@ -153,6 +160,8 @@ pub struct SpeedWatch {
     within_noise: Standstill,
     /// The speed by the shaft's equation.
     modelled_rad_s: f64,
+    /// How long the reading has shown rest with the drives off.
+    resting_s: f64,
 }
 
 impl SpeedWatch {
@@ -177,12 +186,15 @@ impl SpeedWatch {
             identical: Standstill::default(),
             within_noise: Standstill::default(),
             modelled_rad_s: 0.0,
+            resting_s: LONGEST_CONFIRMATION_S,
         }
     }
 
     /// Takes a reading on trust. This is for the time before the nudge has proved the sensor's sign
     /// and unit, and it lets the watch learn the noise.
-    pub fn accept(&mut self, speed: RigSpeed) {
+    pub fn accept(&mut self, feedback: &Feedback) {
+        let speed = feedback.speed;
+        self.time_rest(feedback, 0.0);
         self.noise.add(speed.rad_s);
         self.reachable_rad_s = speed.rad_s;
         self.identical = Standstill::begin(speed.rad_s);
@@ -210,6 +222,7 @@ impl SpeedWatch {
         let jump = self.check_jump(feedback, is_braked, dt_s);
         self.advance_model(feedback, is_braked, dt_s);
         let stuck = self.check_stuck(feedback, is_braked, dt_s);
+        self.time_rest(feedback, dt_s);
         if !self.was_blind {
             self.noise.add(feedback.speed.rad_s);
         }
@@ -218,11 +231,35 @@ impl SpeedWatch {
         jump.or(stuck)
     }
 
-    /// Whether the shaft's equation agrees that the shaft is at rest.
-    pub fn allows_rest(&self) -> bool {
-        self.rig.is_at_rest(RigSpeed {
+    /// Whether a reading that shows rest is to be believed.
+    pub fn allows_rest(&self, feedback: &Feedback) -> bool {
+        let rig = &self.rig;
+        let modelled = RigSpeed {
             rad_s: self.modelled_rad_s,
-        })
+        };
+        if !rig.is_at_rest(modelled) {
+            return false;
+        }
+        let rest = RigSpeed {
+            rad_s: rig.rest_rad_s(),
+        };
+        let creeping_s =
+            CONFIRMING_RESTS * rest.rad_s * rig.shaft.inertia_kg_m2 / rig.shaft.friction(rest).nm;
+        let has_lasted = self.resting_s >= creeping_s.min(LONGEST_CONFIRMATION_S);
+        has_lasted
+            || feedback
+                .second_speed
+                .is_some_and(|speed| rig.is_at_rest(speed))
+    }
+
+    fn time_rest(&mut self, feedback: &Feedback, dt_s: f64) {
+        let is_off = !feedback.motor_enabled && !feedback.generator_enabled;
+        let highest_rad_s = self.rig.rest_rad_s() + self.noise.band_rad_s();
+        if is_off && feedback.speed.rad_s.abs() < highest_rad_s {
+            self.resting_s += dt_s;
+        } else {
+            self.resting_s = 0.0;
+        }
     }
 
     fn check_jump(

@@ -180,14 +180,14 @@ impl Supervisor {
     fn check_speed_sensor(&mut self, dt_s: f64) {
         // Until the nudge has passed, the signal may have a wrong sign or unit.
         if self.state < State::RunUp {
-            self.speed_watch.accept(self.feedback.speed);
+            self.speed_watch.accept(&self.feedback);
             return;
         }
         let fault = self
             .speed_watch
             .check(&self.feedback, self.command.brake, dt_s);
         // Where there is a second sensor, the bus compares the two, which is the surer test.
-        if !self.feedback.speed_is_compared
+        if self.feedback.second_speed.is_none()
             && let Some(fault) = fault
         {
             self.raise(Alarm::SpeedSensor(fault));
@@ -393,7 +393,9 @@ impl Supervisor {
     fn sight(&self) -> Sight {
         match self.known_speed() {
             None => Sight::Blind,
-            Some(speed) if self.rig.is_at_rest(speed) && self.speed_watch.allows_rest() => {
+            Some(speed)
+                if self.rig.is_at_rest(speed) && self.speed_watch.allows_rest(&self.feedback) =>
+            {
                 Sight::AtRest
             }
             Some(_) => Sight::Turning,

@@ -51,6 +51,7 @@ fn a_storm_that_comes_unforeseen_trips_when_the_motor_has_had_its_i2t() {
     let rated_nm = 2100.0 / 152.89;
     let active = witness.samples.iter().filter(|s| s.state == State::Active);
     let excess = active.map(|s| (s.rig_motor_torque_nm / rated_nm).powi(2) - 1.0);
+    let excess = excess.skip_while(|&excess| excess < 0.0);
     assert_within_percent(excess.sum::<f64>() / 1000.0, (1.5 * 1.5 - 1.0) * 20.0, 0.5);
 }
 
@@ -326,7 +327,7 @@ fn every_alarm_is_kept_and_a_fault_is_blamed_only_while_it_acts() {
             &format!("faults=[{faults}]"),
             "run.duration_s=30",
             "rig.virtual.generator_torque_gain=0.3",
-            "controller=torque-law:a=100,b=0",
+            "controller=torque-law:a=200,b=0",
         ]);
         let log = run(&test, &mut ()).alarm_log;
         log.into_iter()
@@ -336,7 +337,7 @@ fn every_alarm_is_kept_and_a_fault_is_blamed_only_while_it_acts() {
     // The generator does not follow its demand. An earlier lost frame is no excuse for that.
     let unexcused = blames("{kind='lost-frames',at_s=0,cycles=1}");
     assert_eq!(unexcused, [("rig-fault".into(), Blame::Bench)]);
-    let both = blames("{kind='drive-fault',machine='motor',at_s=3}");
+    let both = blames("{kind='drive-fault',machine='motor',at_s=1}");
     assert_eq!(
         both,
         [

@@ -200,7 +200,7 @@ impl Machines {
         let PerMachine { motor, generator } = &self.machines;
         Feedback {
             speed: self.speed,
-            speed_is_compared: voted.is_compared,
+            second_speed: voted.second_rad_s.map(|rad_s| RigSpeed { rad_s }),
             motor: motor.torque(),
             generator: generator.torque(),
             motor_enabled: motor.is_enabled(),

@@ -75,8 +75,8 @@ impl SpeedTolerance {
 pub struct VotedSpeed {
     /// Absent if no source is left.
     pub rad_s: Option<f64>,
-    /// Whether there is a second source.
-    pub is_compared: bool,
+    /// That of the next source, if there is one.
+    pub second_rad_s: Option<f64>,
     /// Present once another source has disagreed for long enough.
     pub disagreement: Option<Cause>,
 }
@@ -100,11 +100,11 @@ impl SpeedVote {
         let Some(chosen) = speeds.next() else {
             return VotedSpeed {
                 rad_s: None,
-                is_compared: false,
+                second_rad_s: None,
                 disagreement: None,
             };
         };
-        let is_compared = speeds.clone().next().is_some();
+        let second_rad_s = speeds.clone().next().map(|second| second.rad_s);
         let disagreement = speeds.find_map(|other| tolerance.disagreement(chosen, other));
         if disagreement.is_some() {
             self.apart_s += dt_s.min(LONGEST_STEP_S);
@@ -114,7 +114,7 @@ impl SpeedVote {
         let has_lasted = self.apart_s >= SPEED_PERSISTENCE_S;
         VotedSpeed {
             rad_s: Some(chosen.rad_s),
-            is_compared,
+            second_rad_s,
             disagreement: if has_lasted { disagreement } else { None },
         }
     }
