@@ -4,8 +4,6 @@
 //! the point. [`significant`] is that rule for text and tables. The other functions fit it to a
 //! narrow screen, or choose a unit. Files that programs read never go through this module.
 
-#![allow(dead_code, reason = "some forms are only for the dashboard")]
-
 /// Anything smaller than this many decimals can show is written as 0.
 const MOST_DECIMALS: usize = 12;
 

@@ -20,7 +20,7 @@ pub fn every_alarm(summary: &Summary) -> Vec<LoggedAlarm> {
         };
         alarms.push(LoggedAlarm {
             code: code.clone(),
-            time_s: summary.merit.duration_s,
+            time_s: summary.performance.duration_s,
             reason: summary.reason.clone().unwrap_or_default(),
             blame,
             follows_earlier: false,

@@ -36,7 +36,7 @@ impl SeaResults<'_> {
     }
 
     pub fn electrical_power_w(&self) -> Option<f64> {
-        self.mean(|result| result.summary.merit.mean_electrical_power_w)
+        self.mean(|result| result.summary.performance.mean_electrical_power_w)
     }
 }
 

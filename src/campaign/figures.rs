@@ -3,7 +3,7 @@
 
 use serde_json::{Value, json};
 
-use crate::bench::{Merit, Summary, Timing};
+use crate::bench::{Performance, Summary, Timing};
 use crate::rig::BusReport;
 use crate::scaling::Factors;
 use crate::sea::SeaStatistics;
@@ -53,7 +53,7 @@ pub fn common() -> Vec<String> {
         achieved_te_s: 0.0,
     };
     let others = json!({ "sea_statistics": sea, "factors": Factors::default() });
-    [keys(&json!(Merit::default())), keys(&others)].concat()
+    [keys(&json!(Performance::default())), keys(&others)].concat()
 }
 
 /// The figures that only a test on a rig has, without [`LAST_OF_RIG`].

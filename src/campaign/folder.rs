@@ -40,7 +40,7 @@ impl Repeat {
             return false;
         }
         match self {
-            Self::NeverStarted => !result.summary.merit.sea_started(),
+            Self::NeverStarted => !result.summary.performance.sea_started(),
             Self::EveryInvalid => true,
         }
     }

@@ -40,7 +40,7 @@ pub fn xml(results: &Results) -> String {
                 format!("<skipped message=\"{reasons}\"/>")
             }
         };
-        let time_s = result.map_or(0.0, |result| result.summary.merit.duration_s);
+        let time_s = result.map_or(0.0, |result| result.summary.performance.duration_s);
         tests += 1;
         total_s += time_s;
         let number = entry.number;

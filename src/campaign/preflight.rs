@@ -100,7 +100,11 @@ pub fn preflight(
         sea_time_s: sum(|test| test.sea_s),
         rig_time_s: sum(|test| test.rig_s),
         disk_bytes: sum(|test| test.recorded_cycles * CYCLE_BYTES + RESULT_BYTES) as u64,
-        warnings: warnings.collect(),
+        warnings: first_test
+            .speed_warnings
+            .into_iter()
+            .chain(warnings)
+            .collect(),
         each_s: all.iter().map(|test| test.rig_s).collect(),
         singular: all.iter().map(|test| test.singular).collect(),
     })

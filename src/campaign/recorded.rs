@@ -4,7 +4,7 @@
 use std::path::Path;
 
 use super::trace::Tracer;
-use crate::bench::{Observer, Outcome, RunFigures, Summary, Tally};
+use crate::bench::{Observer, Outcome, RunFigures, Statistics, Summary};
 use crate::error::{Error, Result};
 use crate::record::{Description, Item, Reader, RigKind};
 
@@ -12,14 +12,14 @@ use crate::record::{Description, Item, Reader, RigKind};
 pub fn digest(path: &Path) -> Result<(Summary, Tracer)> {
     let mut reader = Reader::open(path)?;
     let mut tracer = Tracer::default();
-    let mut tally = Tally::new(&reader.description);
+    let mut statistics = Statistics::new(&reader.description);
     tracer.begin(&reader.description);
     let mut written = None;
     for item in &mut reader {
         match item {
             Item::Sample(sample) => {
                 tracer.sample(&sample);
-                tally.add(&sample);
+                statistics.add(&sample);
             }
             Item::Event(event) => tracer.event(&event),
             Item::Summary(json) => written = Some(json),
@@ -28,13 +28,13 @@ pub fn digest(path: &Path) -> Result<(Summary, Tracer)> {
     }
     let summary = match written {
         Some(json) => serde_json::from_value(json).map_err(|e| Error::unreadable(path, e))?,
-        None => cut_short(reader.description, &tally),
+        None => cut_short(reader.description, &statistics),
     };
     Ok((summary, tracer))
 }
 
-fn cut_short(about: Description, tally: &Tally) -> Summary {
-    let status = tally.status();
+fn cut_short(about: Description, statistics: &Statistics) -> Summary {
+    let status = statistics.status();
     Summary {
         outcome: Outcome::Aborted,
         alarm: Some("cut-short".into()),
@@ -45,7 +45,7 @@ fn cut_short(about: Description, tally: &Tally) -> Summary {
             dropped_samples: 0,
             saturated_cycles: status.saturated_cycles,
             shaft_stopped: false,
-            cooling_needed_s: Some(tally.cooling_needed_s()),
+            cooling_needed_s: Some(statistics.cooling_needed_s()),
             timing: status.timing.at_end(),
             bus: status.bus,
             host_lacks: Vec::new(),
@@ -54,6 +54,6 @@ fn cut_short(about: Description, tally: &Tally) -> Summary {
         notes: vec![
             "The figures are of the part that was read; dropped samples are unknown.".into(),
         ],
-        ..Summary::new(about, status.merit)
+        ..Summary::new(about, status.performance)
     }
 }

@@ -274,9 +274,9 @@ fn agenda_item(entry: &Entry, result: Option<&TestResult>) -> AgendaItem {
         sea: entry.sea.clone(),
         controller: entry.controller.clone(),
         variant: entry.variant.clone(),
-        verdict: result.map(|result| result.verdict().name().to_owned()),
+        verdict: result.map(TestResult::verdict),
         mean_electrical_power_w: usable
-            .and_then(|result| result.summary.merit.mean_electrical_power_w),
+            .and_then(|result| result.summary.performance.mean_electrical_power_w),
     }
 }
 

@@ -4,6 +4,7 @@
 use super::status::Status;
 use super::{output, signals};
 use crate::bounds::within;
+use crate::cli::signals::HangUp;
 use crate::config::Node;
 use crate::error::{Error, Result};
 use crate::realtime::{Qualification, RealtimeSettings, Verdict};
@@ -49,7 +50,7 @@ pub fn execute(args: Args) -> Result<Status> {
         cpu: args.cpu,
         ..Default::default()
     };
-    let operator = signals::operator(false)?;
+    let operator = signals::operator(HangUp::Quit)?;
     let rig = &rig;
     let cancel = operator.quit_flag();
     let bus = args.interface.as_deref().map(|interface| {

@@ -5,6 +5,7 @@
 
 use super::signals;
 use crate::bench::{Action, Operator};
+use crate::cli::signals::HangUp;
 use crate::dashboard::is_interactive;
 use crate::error::{Error, Result};
 use crate::realtime::Clock;
@@ -40,7 +41,7 @@ impl RigArgs {
 
     /// The operator, armed unless a confirmation is needed.
     pub fn operator(&self) -> Result<Operator> {
-        let operator = signals::operator(self.headless)?;
+        let operator = signals::operator(HangUp::of_run(self.headless))?;
         if self.arm || self.interface.is_none() {
             operator.act(Action::Arm);
         }

@@ -38,6 +38,10 @@ pub fn execute(args: Args) -> Result<Status> {
         test.require_no_segment_faults()?;
     }
     let prediction = Prediction::of(&test, false)?;
+    // A speed in the wrong unit may be why it does not fit. A test that runs gives these itself.
+    if !prediction.fits {
+        output::notes(&test.speed_warnings);
+    }
     prediction.require_fit()?;
     output::notes(&prediction.warnings);
     let operator = args.rig.operator()?;

@@ -6,6 +6,7 @@ use super::selection::TestArgs;
 use super::status::Status;
 use super::{output, signals, summary};
 use crate::bench::{self, Observer};
+use crate::cli::signals::HangUp;
 use crate::error::Result;
 use crate::record::{Event, EventKind};
 
@@ -42,6 +43,11 @@ impl Observer for Warnings {
 pub fn execute(args: Args) -> Result<Status> {
     let test = args.test.prepare()?;
     let folder = args.out.as_deref();
-    let result = bench::simulate(&test, folder, &signals::operator(false)?, &mut Warnings)?;
+    let result = bench::simulate(
+        &test,
+        folder,
+        &signals::operator(HangUp::Quit)?,
+        &mut Warnings,
+    )?;
     summary::print(&result, folder, args.json)
 }

@@ -6,7 +6,7 @@ use serde::Serialize;
 
 use super::output::{self, print_row};
 use super::status::Status;
-use crate::bench::{Merit, Outcome, RunFigures, Summary};
+use crate::bench::{Outcome, Performance, RunFigures, Summary};
 use crate::campaign::{self, Judgement, Verdict};
 use crate::error::Result;
 use crate::roles::PerMachine;
@@ -42,7 +42,7 @@ pub fn print(summary: &Summary, folder: Option<&Path>, json: bool) -> Result<Sta
         output::print_json(summary)?;
     } else {
         print_test(summary);
-        print_performance(&summary.merit);
+        print_performance(&summary.performance);
         if let Some(steps) = summary.controller_skipped_steps {
             print_row("Controller", &format!("skipped {steps} of its steps"));
         }
@@ -67,7 +67,7 @@ fn print_test(summary: &Summary) {
     let mut outcome = format!(
         "{} after {:.1} s",
         summary.outcome.name(),
-        summary.merit.duration_s
+        summary.performance.duration_s
     );
     if let Some(reason) = &summary.reason {
         outcome += &format!(": {reason}");
@@ -97,27 +97,27 @@ fn shown(value: Option<f64>, decimals: usize, unit: &str) -> String {
     }
 }
 
-fn print_performance(merit: &Merit) {
+fn print_performance(performance: &Performance) {
     let kw = |watts: Option<f64>, decimals| shown(watts.map(|watts| watts / 1e3), decimals, " kW");
     let power = format!(
         "{} absorbed, {} at the shaft, {} electrical (peak {})",
-        kw(merit.mean_pneumatic_power_w, 2),
-        kw(merit.mean_turbine_power_w, 2),
-        kw(merit.mean_electrical_power_w, 2),
-        kw(merit.peak_electrical_power_w, 1)
+        kw(performance.mean_pneumatic_power_w, 2),
+        kw(performance.mean_turbine_power_w, 2),
+        kw(performance.mean_electrical_power_w, 2),
+        kw(performance.peak_electrical_power_w, 1)
     );
     print_row("Mean power", &power);
     let speed = format!(
         "mean {}, from {} to {}",
-        shown(merit.mean_speed_rad_s, 1, " rad/s"),
-        shown(merit.min_speed_rad_s, 1, ""),
-        shown(merit.max_speed_rad_s, 1, "")
+        shown(performance.mean_speed_rad_s, 1, " rad/s"),
+        shown(performance.min_speed_rad_s, 1, ""),
+        shown(performance.max_speed_rad_s, 1, "")
     );
     print_row("Speed", &speed);
-    if merit.valve_closures > 0 {
+    if performance.valve_closures > 0 {
         let valve = format!(
             "shut {} times, for {:.1} s in all",
-            merit.valve_closures, merit.valve_closed_s
+            performance.valve_closures, performance.valve_closed_s
         );
         print_row("Valve", &valve);
     }

@@ -8,6 +8,7 @@ use indicatif::{ProgressBar, ProgressStyle};
 use super::status::Status;
 use super::{output, signals};
 use crate::bench::Selection;
+use crate::cli::signals::HangUp;
 use crate::config::Node;
 use crate::error::{Error, Result};
 use crate::tuning::{self, Ceiling, Climate, Goal, Range, Recipe};
@@ -116,7 +117,7 @@ pub fn execute(args: Args) -> Result<Status> {
     let bar = ProgressBar::new(tuning::effort(args.recipe, &args.vary, benches.len()))
         .with_style(style.map_err(Error::host)?)
         .with_finish(indicatif::ProgressFinish::AndClear);
-    let operator = signals::operator(false)?;
+    let operator = signals::operator(HangUp::Quit)?;
     let progress = || bar.inc(1);
     let climate = Climate::new(&benches, goal, &operator, &progress)?;
     let tuned = tuning::tune(args.recipe, &start, &args.vary, &climate)?;

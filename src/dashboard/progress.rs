@@ -75,7 +75,7 @@ fn remark(update: &Update, running: &mut Option<usize>) -> Option<String> {
                 .filter(|i| Some(*i) != agenda.current)?;
             let test = agenda.tests.get(index)?;
             let all = agenda.tests.len();
-            let verdict = test.verdict.as_ref()?;
+            let verdict = test.verdict?.name();
             let sea = &test.sea;
             let controller = &test.controller;
             Some(format!(
@@ -127,7 +127,7 @@ pub fn line(scene: &Scene) -> String {
     if let Some(left_s) = left_s {
         parts.push(format!("{} left", clock(left_s)));
     }
-    if let Some(power_w) = status.merit.mean_electrical_power_w {
+    if let Some(power_w) = status.performance.mean_electrical_power_w {
         let kw = compact(power_w / 1e3);
         parts.push(format!("mean {kw} kW"));
     }

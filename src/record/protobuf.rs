@@ -63,17 +63,34 @@ pub fn encode(channels: &ChannelTable, sample: &Sample, bytes: &mut Vec<u8>) {
         let value = channel.value(sample);
         match channel.precision() {
             Precision::Time => double::encode(number, &in_steps(value, TIME_STEPS), bytes),
-            Precision::Signal => float::encode(number, &rounded(value, SIGNAL_DROPPED_BITS), bytes),
+            Precision::Signal => put_float(number, rounded(value, SIGNAL_DROPPED_BITS), bytes),
             Precision::Coarse => {
                 let stepped = in_steps(value, COARSE_STEPS);
-                float::encode(number, &rounded(stepped, COARSE_DROPPED_BITS), bytes);
+                put_float(number, rounded(stepped, COARSE_DROPPED_BITS), bytes);
             }
         }
     }
 }
 
+/// The same as prost's `float::encode`, with one copy in place of several calls.
+#[inline]
+fn put_float(number: u32, value: f32, bytes: &mut Vec<u8>) {
+    let key = (number << 3) | WireType::ThirtyTwoBit as u32;
+    let [a, b, c, d] = value.to_le_bytes();
+    // The key is a varint, with seven bits to a byte.
+    match key {
+        0..0x80 => bytes.extend_from_slice(&[key as u8, a, b, c, d]),
+        0x80..0x4000 => bytes.extend_from_slice(&[key as u8 | 0x80, (key >> 7) as u8, a, b, c, d]),
+        _ => float::encode(number, &value, bytes),
+    }
+}
+
 /// The nearest multiple of 1 / `steps`.
 fn in_steps(value: f64, steps: f64) -> f64 {
+    // Most flags and latencies are zero, and rounding is a call into the C library.
+    if value == 0.0 {
+        return value;
+    }
     (value * steps).round() / steps
 }
 

@@ -6,13 +6,13 @@ use std::sync::atomic::{AtomicU64, Ordering};
 
 use rayon::prelude::*;
 
-use crate::bench::{Merit, Operator, Outcome, Test, simulate};
+use crate::bench::{Operator, Outcome, Performance, Test, simulate};
 use crate::config::Node;
 use crate::control::ControllerSettings;
 use crate::error::{Error, Result};
 use crate::text::choose_from;
 
-/// The merit of a controller that only just breaks a limit. The asinh of any real objective is
+/// The performance of a controller that only just breaks a limit. The asinh of any real objective is
 /// above it.
 const UNACCEPTABLE_MERIT: f64 = -100.0;
 
@@ -52,12 +52,12 @@ pub struct Score {
     pub problem: Option<String>,
     /// How far from acceptable it is; 0 if it is acceptable.
     excess: f64,
-    pub merits: Vec<Merit>,
+    pub performances: Vec<Performance>,
 }
 
 impl Score {
     /// One number to maximise. Any acceptable score is above any other.
-    pub fn merit(&self) -> f64 {
+    pub fn performance(&self) -> f64 {
         match self.problem {
             None => self.objective.asinh(),
             Some(_) => UNACCEPTABLE_MERIT - self.excess,
@@ -83,7 +83,7 @@ impl<'a> Climate<'a> {
         operator: &'a Operator,
         progress: &'a (dyn Fn() + Sync),
     ) -> Result<Self> {
-        let known = serde_json::to_value(Merit::default()).map_err(Error::host)?;
+        let known = serde_json::to_value(Performance::default()).map_err(Error::host)?;
         let known: Vec<&str> = known
             .as_object()
             .into_iter()
@@ -145,7 +145,7 @@ impl<'a> Climate<'a> {
         let mut excess = 0.0;
         for (&index, summary) in seas.iter().zip(&summaries) {
             let (test, weight) = &self.seas[index];
-            let figures = serde_json::to_value(&summary.merit).map_err(Error::host)?;
+            let figures = serde_json::to_value(&summary.performance).map_err(Error::host)?;
             let figure = |name: &str| figures[name].as_f64().unwrap_or(0.0);
             let share = if total > 0.0 {
                 weight / total
@@ -154,7 +154,7 @@ impl<'a> Climate<'a> {
             };
             objective += share * figure(&self.goal.objective);
             if let Some(reason) = &summary.reason {
-                excess += 2.0 - summary.merit.duration_s / test.sea.duration_s;
+                excess += 2.0 - summary.performance.duration_s / test.sea.duration_s;
                 problem.get_or_insert(format!("{} trips ({reason})", summary.sea));
             }
             for Ceiling { figure: name, most } in &self.goal.ceilings {
@@ -169,7 +169,10 @@ impl<'a> Climate<'a> {
             objective,
             problem,
             excess,
-            merits: summaries.into_iter().map(|summary| summary.merit).collect(),
+            performances: summaries
+                .into_iter()
+                .map(|summary| summary.performance)
+                .collect(),
         })
     }
 }

@@ -22,7 +22,7 @@ const STEPS: usize = 12;
 /// Local searches, from the best of those points.
 const DESCENTS: usize = 2;
 
-/// The merit of settings that cannot be run. It is below that of any that can.
+/// The performance of settings that cannot be run. It is below that of any that can.
 const IMPOSSIBLE_MERIT: f64 = -1e4;
 
 /// The controller, and each parameter that was found with its value.
@@ -131,7 +131,7 @@ pub(super) fn search(
         node.parse()
     };
     let failure = OnceLock::new();
-    let merit = |x: &[f64]| {
+    let performance = |x: &[f64]| {
         // Some corners are impossible, such as a threshold for leaving above that for entering.
         let Some(controller) = controller(x).ok().filter(|_| failure.get().is_none()) else {
             return IMPOSSIBLE_MERIT;
@@ -139,11 +139,11 @@ pub(super) fn search(
         let score = climate
             .score(&controller, seas)
             .map_err(|error| failure.get_or_init(|| error));
-        score.map_or(IMPOSSIBLE_MERIT, |score| score.merit())
+        score.map_or(IMPOSSIBLE_MERIT, |score| score.performance())
     };
     let mut starts: Vec<_> = spread(start, ranges)
         .into_par_iter()
-        .map(|x| (merit(&x), x))
+        .map(|x| (performance(&x), x))
         .collect();
     starts.sort_by(|a, b| b.0.total_cmp(&a.0));
     let descend = |(_, x): &(f64, Vec<f64>)| {
@@ -151,7 +151,7 @@ pub(super) fn search(
             std::slice::from_ref(x),
             (0.0, 1.0),
             STEPS * ranges.len(),
-            merit,
+            performance,
         )
     };
     let ends: Vec<_> = starts[..DESCENTS].par_iter().map(descend).collect();

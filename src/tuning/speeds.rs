@@ -80,8 +80,12 @@ pub(super) fn schedule(start: &Node, given: &[Range], climate: &Climate) -> Resu
 pub(super) fn power_law(start: &Node, given: &[Range], climate: &Climate) -> Result<Found> {
     let mut points = Vec::new();
     for (index, optimum) in optima(start, given, climate)?.iter().enumerate() {
-        let merit = &climate.score(&optimum.found.controller, &[index])?.merits[0];
-        let Some((speed_rad_s, power_w)) = merit.mean_speed_rad_s.zip(merit.mean_turbine_power_w)
+        let performance = &climate
+            .score(&optimum.found.controller, &[index])?
+            .performances[0];
+        let Some((speed_rad_s, power_w)) = performance
+            .mean_speed_rad_s
+            .zip(performance.mean_turbine_power_w)
         else {
             let sea = &climate.seas[index].0.names.sea;
             let error = Error::input(format!(

@@ -4,7 +4,7 @@
 use std::path::{Path, PathBuf};
 
 use super::observer::Observer;
-use super::statistics::Tally;
+use super::statistics::Statistics;
 use super::summary::{LoggedAlarm, Summary};
 use crate::bench::cycle::controller_link::Figures;
 use crate::bench::faults::injector::Edge;
@@ -28,7 +28,7 @@ pub fn ensure_unused(folder: &Path) -> Result<()> {
 }
 
 pub(in crate::bench) struct EventLog<'a> {
-    pub tally: Tally,
+    pub statistics: Statistics,
     pub observer: &'a mut dyn Observer,
     description: Description,
     sea: Option<SeaStatistics>,
@@ -62,7 +62,7 @@ impl<'a> EventLog<'a> {
         let recorder = folder.map(start_recording).transpose()?;
         observer.begin(&description);
         let mut log = Self {
-            tally: Tally::new(&description),
+            statistics: Statistics::new(&description),
             observer,
             description,
             sea: test.sea.statistics(),
@@ -98,10 +98,10 @@ impl<'a> EventLog<'a> {
             let name = sample.state.name();
             self.event(EventKind::State, format!("state {number}: {name}"));
         }
-        if sample.saturated && self.tally.saturated_cycles == 0 {
+        if sample.saturated && self.statistics.saturated_cycles == 0 {
             self.warn("A torque was clipped to the rig's limit.".into());
         }
-        self.tally.add(sample);
+        self.statistics.add(sample);
         self.observer.sample(sample);
         self.record(|recorder| recorder.sample(sample));
     }
@@ -176,7 +176,7 @@ impl<'a> EventLog<'a> {
 
     /// The summary so far, without the figures that only a rig has.
     pub fn summary(&self, ending: Option<Ending>, mut figures: Figures) -> Summary {
-        let mut summary = Summary::new(self.description.clone(), self.tally.merit());
+        let mut summary = Summary::new(self.description.clone(), self.statistics.performance());
         if let Some(ending) = ending {
             summary.outcome = ending.alarm.outcome();
             summary.alarm = Some(ending.alarm.code().into());
@@ -208,7 +208,7 @@ impl<'a> EventLog<'a> {
             None => Ok(()),
         };
         if let Some(failure) = self.failure {
-            let at_s = summary.merit.duration_s;
+            let at_s = summary.performance.duration_s;
             return Err(failure.context(format!("the test ended under control at {at_s:.1} s")));
         }
         finished?;

@@ -13,3 +13,4 @@ pub mod statistics;
 pub mod status;
 pub mod summary;
 pub mod timing;
+pub mod verdict;

@@ -4,6 +4,7 @@ use serde::{Deserialize, Serialize};
 
 use super::status::Status;
 use super::summary::Summary;
+use super::verdict::Verdict;
 use crate::record::{Description, Event, Sample};
 
 /// Told what happens, on the thread that records. It must not block.
@@ -44,7 +45,7 @@ pub struct AgendaItem {
     pub controller: String,
     /// What else sets it apart: seed, swept values, faults.
     pub variant: String,
-    /// `pass`, `fail`, `tripped`, `aborted` or `invalid`, once it has run.
-    pub verdict: Option<String>,
+    /// Present once it has run.
+    pub verdict: Option<Verdict>,
     pub mean_electrical_power_w: Option<f64>,
 }

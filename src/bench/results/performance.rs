@@ -14,7 +14,7 @@ const SHUT_BELOW: f64 = 0.499;
 /// not positive.
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(default, remote = "Self")]
-pub struct Merit {
+pub struct Performance {
     /// How much of the sea was played.
     pub duration_s: f64,
     /// The time that the means cover.
@@ -41,7 +41,7 @@ pub struct Merit {
     pub safe_mode_s: f64,
 }
 
-impl Merit {
+impl Performance {
     /// Whether any of the sea was played.
     pub fn sea_started(&self) -> bool {
         self.duration_s > 0.0
@@ -79,13 +79,13 @@ impl Merit {
 }
 
 // `remote = "Self"` makes the derived code into plain functions, which these two call.
-impl Serialize for Merit {
+impl Serialize for Performance {
     fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
         Self::serialize(self, serializer)
     }
 }
 
-impl<'de> Deserialize<'de> for Merit {
+impl<'de> Deserialize<'de> for Performance {
     fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
         Self::deserialize(deserializer).map(Self::without_unmeasured)
     }
@@ -118,7 +118,7 @@ impl Integrals {
     }
 }
 
-/// Gathers a [`Merit`]. Each sample stands for the time since the one before it.
+/// Gathers a [`Performance`]. Each sample stands for the time since the one before it.
 #[derive(Debug, Clone, Default)]
 pub struct PerformanceMeter {
     settle_s: f64,
@@ -175,7 +175,7 @@ impl PerformanceMeter {
         }
     }
 
-    pub fn merit(&self) -> Merit {
+    pub fn performance(&self) -> Performance {
         let integrals = &self.integrals;
         let mean = |integral| ratio(integral, integrals.time_s);
         let electrical_w = mean(integrals.electrical_power);
@@ -185,7 +185,7 @@ impl PerformanceMeter {
         let rms_nm = mean(integrals.generator_torque_squared).map(f64::sqrt);
         let peak_w = self.peak_electrical_power_w;
         let peak_nm = self.peak_generator_torque_nm;
-        let merit = Merit {
+        let performance = Performance {
             duration_s: self.latest_s.unwrap_or(0.0),
             measured_s: integrals.time_s,
             mean_pneumatic_power_w: mean(integrals.pneumatic_power),
@@ -209,7 +209,7 @@ impl PerformanceMeter {
             valve_closed_s: self.valve_closed_s,
             safe_mode_s: self.safe_mode_s,
         };
-        merit.without_unmeasured()
+        performance.without_unmeasured()
     }
 }
 
@@ -239,15 +239,39 @@ mod tests {
                 ..Sample::default()
             });
         }
-        let merit = meter.merit();
-        assert_eq!(merit.mean_electrical_power_w, Some(250.0));
-        assert_eq!(merit.std_electrical_power_w, Some(7500.0_f64.sqrt()));
+        let performance = meter.performance();
+        assert_eq!(performance.mean_electrical_power_w, Some(250.0));
+        assert_eq!(performance.std_electrical_power_w, Some(7500.0_f64.sqrt()));
         assert_eq!(
-            (merit.total_efficiency, merit.generator_efficiency),
+            (
+                performance.total_efficiency,
+                performance.generator_efficiency
+            ),
             (Some(0.5), None)
         );
-        assert_eq!(merit.peak_over_rated_power, Some(9.0));
-        assert_eq!((merit.valve_closures, merit.valve_closed_s), (2, 3.5));
+        assert_eq!(performance.peak_over_rated_power, Some(9.0));
+        assert_eq!(
+            (performance.valve_closures, performance.valve_closed_s),
+            (2, 3.5)
+        );
+    }
+
+    #[test]
+    fn figures_over_no_time_are_absent_also_where_they_were_stored_as_0() {
+        let stored = |duration_s: f64| -> Performance {
+            let figures = serde_json::json!({
+                "duration_s": duration_s, "measured_s": 0, "mean_speed_rad_s": 0,
+                "max_speed_rad_s": 0,
+            });
+            serde_json::from_value(figures).unwrap()
+        };
+        assert_eq!(stored(0.0), Performance::default());
+        assert_eq!(stored(5.0).mean_speed_rad_s, None);
+        assert_eq!(stored(5.0).max_speed_rad_s, Some(0.0));
+        assert_eq!(
+            PerformanceMeter::new(1.0, 100.0).performance(),
+            Performance::default()
+        );
     }
 
     #[test]

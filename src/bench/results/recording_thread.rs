@@ -306,7 +306,7 @@ impl<'a> Recording<'a> {
             bus: self.bus.clone(),
             parameters: self.parameters.clone(),
             host_lacks: std::mem::take(&mut status.host_lacks),
-            ..self.log.tally.status()
+            ..self.log.statistics.status()
         };
     }
 

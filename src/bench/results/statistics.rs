@@ -1,7 +1,7 @@
 //! Everything that is counted from a test's samples. A live test, a replay and a report all count
 //! here, so they agree.
 
-use super::performance::{Merit, PerformanceMeter};
+use super::performance::{Performance, PerformanceMeter};
 use super::status::Status;
 use super::timing::TimingMeter;
 use crate::bench::safety::overload::Overload;
@@ -47,7 +47,7 @@ impl SpeedError {
 }
 
 #[derive(Debug, Clone)]
-pub struct Tally {
+pub struct Statistics {
     performance: PerformanceMeter,
     /// Absent in a simulation.
     timing: Option<TimingMeter>,
@@ -59,7 +59,7 @@ pub struct Tally {
     pub saturated_cycles: u64,
 }
 
-impl Tally {
+impl Statistics {
     pub fn new(description: &Description) -> Self {
         let has_rig = description.rig != RigKind::None;
         let limits = &description.limits;
@@ -120,8 +120,13 @@ impl Tally {
         self.overload.add(torques, speed, dt_s);
     }
 
-    pub fn merit(&self) -> Merit {
-        self.performance.merit()
+    pub fn performance(&self) -> Performance {
+        self.performance.performance()
+    }
+
+    /// How long each machine needs to cool after the latest sample.
+    pub fn cooling_needed_s(&self) -> PerMachine<f64> {
+        PerMachine::from_fn(|role| self.overload.heat()[role].cooling_s)
     }
 
     /// How long each machine needs to cool after the latest sample.
@@ -133,7 +138,7 @@ impl Tally {
     pub fn status(&self) -> Status {
         let timing = self.timing.as_ref().map(TimingMeter::timing);
         Status {
-            merit: self.merit(),
+            performance: self.performance(),
             timing: timing.unwrap_or_default(),
             twin_speed_error_rms_percent: self.speed_error.rms_percent(),
             overload_percent: self.timing.is_some().then(|| self.overload.percent()),

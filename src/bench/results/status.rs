@@ -2,7 +2,7 @@
 
 use serde::{Deserialize, Serialize};
 
-use super::performance::Merit;
+use super::performance::Performance;
 use super::timing::Timing;
 use crate::control::Parameter;
 use crate::realtime::Lack;
@@ -20,8 +20,10 @@ pub struct Status {
     pub armed: bool,
     /// A trip has not been reset yet.
     pub tripped: bool,
-    #[serde(serialize_with = "Merit::serialize_present")]
-    pub merit: Merit,
+    #[serde(serialize_with = "Performance::serialize_present")]
+    /// A monitor of another release knows it by this name.
+    #[serde(rename = "merit")]
+    pub performance: Performance,
     pub timing: Timing,
     pub twin_speed_error_rms_percent: Option<f64>,
     /// Absent in a replay until its end, since a recording does not hold the twin's torque.

@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 
 use serde::{Deserialize, Serialize};
 
-use super::performance::Merit;
+use super::performance::Performance;
 use super::timing::Timing;
 use crate::bench::safety::alarm_table::{Blame, Outcome};
 use crate::config::InputHash;
@@ -48,7 +48,7 @@ pub struct Summary {
     pub seed: u64,
     pub settle_s: f64,
     #[serde(flatten)]
-    pub merit: Merit,
+    pub performance: Performance,
     /// Absent for a simulation.
     #[serde(flatten)]
     pub run: Option<RunFigures>,
@@ -62,7 +62,7 @@ pub struct Summary {
 
 impl Summary {
     /// Of a test that completed, with what its description and its figures tell and no more.
-    pub fn new(about: Description, merit: Merit) -> Self {
+    pub fn new(about: Description, performance: Performance) -> Self {
         Self {
             format_version: FORMAT_VERSION,
             version: about.version,
@@ -80,7 +80,7 @@ impl Summary {
             scaling: about.names.scaling,
             seed: about.seed,
             settle_s: about.settle_s,
-            merit,
+            performance,
             run: None,
             controller_figures: BTreeMap::new(),
             sea_statistics: None,

@@ -13,24 +13,25 @@ fn every_published_law_gives_the_same_power_on_the_rig_as_in_simulation() {
         let (on_rig, ideal) = (run(&test, &mut ()), simulated(&test));
         let error = twin_error_percent(&on_rig);
         assert!(error < 1.0, "{law}: {error} %");
-        let powers = [on_rig, ideal].map(|summary| summary.merit.mean_electrical_power_w.unwrap());
+        let powers =
+            [on_rig, ideal].map(|summary| summary.performance.mean_electrical_power_w.unwrap());
         assert_within_percent(powers[0], powers[1], 1.0);
     }
 }
 
-fn merit(controller: &str, sea: &str) -> Merit {
+fn performance(controller: &str, sea: &str) -> Performance {
     let summary = simulated(&prepare(&[
         format!("controller={controller}"),
         format!("sea={sea}"),
     ]));
     assert_eq!(summary.outcome, Outcome::Completed, "{:?}", summary.reason);
-    summary.merit
+    summary.performance
 }
 
 #[test]
 fn cl4_1_beats_every_cl2_with_either_preview_and_with_a_wrong_model() {
     let power_w = |controller| {
-        merit(controller, "mutriku-ss8")
+        performance(controller, "mutriku-ss8")
             .mean_electrical_power_w
             .unwrap()
     };
@@ -55,12 +56,12 @@ fn cl4_1_beats_every_cl2_with_either_preview_and_with_a_wrong_model() {
 #[test]
 fn cl4_2_holds_twice_the_rated_power_where_cl4_1_does_not() {
     assert!(
-        merit("cl4.1", "mutriku-ss13")
+        performance("cl4.1", "mutriku-ss13")
             .peak_over_rated_power
             .unwrap()
             > 2.0
     );
-    let peak = merit("cl4.2", "mutriku-ss13")
+    let peak = performance("cl4.2", "mutriku-ss13")
         .peak_over_rated_power
         .unwrap();
     assert!(peak <= 2.0, "{peak}");
@@ -103,8 +104,8 @@ fn a_wired_plc_loads_the_shaft_while_the_bench_commands_only_the_motor() {
     // The virtual PLC runs cl2.2.
     let ideal = simulated(&prepare(&["controller=cl2.2", "run.duration_s=120"]));
     assert_within_percent(
-        summary.merit.mean_electrical_power_w.unwrap(),
-        ideal.merit.mean_electrical_power_w.unwrap(),
+        summary.performance.mean_electrical_power_w.unwrap(),
+        ideal.performance.mean_electrical_power_w.unwrap(),
         2.0,
     );
     assert!(summary.run.unwrap().shaft_stopped);
@@ -113,8 +114,8 @@ fn a_wired_plc_loads_the_shaft_while_the_bench_commands_only_the_motor() {
 #[test]
 fn a_speed_loop_set_at_the_valves_threshold_brakes_to_reopen_it() {
     // Coasting from 250 to 190 rad/s on windage would take 20 s each time.
-    let merit = merit("cl1", "mutriku-ss12");
-    assert!(merit.valve_closed_s / (merit.valve_closures as f64) < 3.0);
+    let performance = performance("cl1", "mutriku-ss12");
+    assert!(performance.valve_closed_s / (performance.valve_closures as f64) < 3.0);
 }
 
 #[test]
@@ -125,7 +126,7 @@ fn the_spar_buoy_follows_its_twin_while_it_latches() {
         "run.duration_s=150",
     ]);
     let summary = run(&test, &mut ());
-    assert!(summary.merit.valve_closures > 5);
+    assert!(summary.performance.valve_closures > 5);
     let error = twin_error_percent(&summary);
     assert!(error < 1.0, "{error} %");
 }

@@ -71,7 +71,7 @@ fn late_cycles_are_counted_and_the_plant_keeps_to_the_time_that_passed() {
 #[test]
 fn a_ten_times_finer_step_changes_a_simulation_by_less_than_half_a_percent() {
     let [usual, finer] =
-        ["run.seed=1", "run.step_s=0.002"].map(|a| simulated(&prepare(&[a])).merit);
+        ["run.seed=1", "run.step_s=0.002"].map(|a| simulated(&prepare(&[a])).performance);
     assert_within_percent(
         usual.mean_electrical_power_w.unwrap(),
         finer.mean_electrical_power_w.unwrap(),
@@ -130,7 +130,7 @@ fn a_sound_rig_follows_its_twin_through_many_closures_of_the_valve() {
             "run.duration_s=200",
         ];
         let summary = run(&prepare(&heavy), &mut ());
-        assert!(summary.merit.valve_closures > 0);
+        assert!(summary.performance.valve_closures > 0);
         let error = twin_error_percent(&summary);
         assert!(error < 0.3, "{law}: {error} %");
     }

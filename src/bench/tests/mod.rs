@@ -7,6 +7,7 @@ mod identification;
 mod operation;
 mod protection;
 mod random_faults;
+mod verdicts;
 
 use super::*;
 use crate::bench::activity::emulation::Emulation;

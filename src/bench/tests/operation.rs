@@ -14,7 +14,7 @@ fn a_test_passes_through_the_states_in_order_and_ends_at_rest() {
         states,
         [State::Checks, State::RunUp, State::Active, State::SlowDown]
     );
-    assert_eq!(summary.merit.duration_s, 2.0);
+    assert_eq!(summary.performance.duration_s, 2.0);
     assert!(witness.samples.last().unwrap().rig_speed_rad_s.abs() < 0.2);
     assert_eq!(
         summary.run.unwrap().timing.cycles,
@@ -168,6 +168,6 @@ fn the_recorded_configuration_repeats_the_test() {
         let description = test.describe(crate::record::RigKind::None, false).unwrap();
         std::fs::write(&file, description.configuration).unwrap();
         let again = Test::prepare(&crate::config::Node::from_file(file.path()).unwrap()).unwrap();
-        assert_eq!(simulated(&again).merit, simulated(&test).merit);
+        assert_eq!(simulated(&again).performance, simulated(&test).performance);
     }
 }

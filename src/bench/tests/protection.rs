@@ -160,7 +160,10 @@ fn a_rig_too_slow_for_its_plant_trips_within_two_seconds_of_the_onset() {
             (bad.rig_motor_command_nm - good.rig_motor_command_nm).abs() > 10.0
         };
         let (onset, _) = active(witness).zip(active(good)).find(is_apart).unwrap();
-        assert!(summary.merit.duration_s - onset.time_s < 2.0, "{more}");
+        assert!(
+            summary.performance.duration_s - onset.time_s < 2.0,
+            "{more}"
+        );
     }
 }
 
@@ -180,7 +183,7 @@ fn a_torque_that_stays_at_its_limit_trips_unless_that_is_allowed() {
         "the generator's torque stays at its limit",
     );
     // One second on the rig is √2 of the prototype's.
-    assert_within_percent(summary.merit.duration_s, 1.0 + 2.0_f64.sqrt(), 1.0);
+    assert_within_percent(summary.performance.duration_s, 1.0 + 2.0_f64.sqrt(), 1.0);
 
     let allowed = run(
         &prepare(&[&GREEDY[..], &["run.allow_saturation=true"]].concat()),

@@ -162,7 +162,7 @@ fn survive(seed: u64) -> Option<AlarmKind> {
         "rig.bus.watchdog_s=0.02",
     ]);
     if rig == "virtual-analog" && seed % 5 < 3 {
-        test = with_lone_sensor(test, seed % 5 == 0);
+        test = with_lone_sensor(test, seed.is_multiple_of(5));
     }
     let context = format!("seed {seed}, {rig}: {faults:?}");
     let rig = &test.settings.rig;

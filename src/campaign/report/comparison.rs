@@ -2,7 +2,7 @@
 //! energy, their efficiencies and their peaks.
 
 use super::markup::{Cell, Page, kilo};
-use crate::bench::Merit;
+use crate::bench::Performance;
 use crate::campaign::energy::Series;
 use crate::chart::{Chart, Scale, Shape, palette};
 use crate::error::Result;
@@ -30,9 +30,9 @@ pub fn section(page: &mut Page, series: &[Series]) -> Result<()> {
     charts(page, series)
 }
 
-fn merits<'a>(series: &'a Series) -> impl Iterator<Item = &'a Merit> {
+fn merits<'a>(series: &'a Series) -> impl Iterator<Item = &'a Performance> {
     let results = series.seas.iter().flat_map(|sea| &sea.usable);
-    results.map(|result| &result.summary.merit)
+    results.map(|result| &result.summary.performance)
 }
 
 fn annual_energy(page: &mut Page, series: &[Series]) {
@@ -84,11 +84,11 @@ fn efficiencies(page: &mut Page, series: &[Series]) {
     page.element("h3", "Mean powers and efficiencies");
     let weighted = series.iter().any(|one| one.energy().is_some());
     let rows = series.iter().map(|one| {
-        let mean_kw = |power_w: fn(&Merit) -> Option<f64>| {
+        let mean_kw = |power_w: fn(&Performance) -> Option<f64>| {
             let mut sum_w = 0.0;
             let mut total_weight = 0.0;
             for sea in &one.seas {
-                let Some(mean_w) = sea.mean(|result| power_w(&result.summary.merit)) else {
+                let Some(mean_w) = sea.mean(|result| power_w(&result.summary.performance)) else {
                     continue;
                 };
                 let weight = if weighted {
@@ -145,10 +145,10 @@ fn efficiencies(page: &mut Page, series: &[Series]) {
 fn peaks(page: &mut Page, series: &[Series]) {
     page.element("h3", "Peaks and protection");
     let rows = series.iter().map(|one| {
-        let most = |figure: fn(&Merit) -> Option<f64>, decimals| {
+        let most = |figure: fn(&Performance) -> Option<f64>, decimals| {
             Cell::number(merits(one).filter_map(figure).reduce(f64::max), decimals)
         };
-        let total = |figure: fn(&Merit) -> f64| {
+        let total = |figure: fn(&Performance) -> f64| {
             Cell::number(merits(one).map(figure).reduce(|a, b| a + b), 0)
         };
         vec![
@@ -192,7 +192,7 @@ fn charts(page: &mut Page, series: &[Series]) -> Result<()> {
     {
         return Ok(());
     }
-    type Figure = fn(&Merit) -> Option<f64>;
+    type Figure = fn(&Performance) -> Option<f64>;
     let figures: [(_, _, Figure); 4] = [
         ("Mean power", "Electrical power (kW)", |m| {
             kilo(m.mean_electrical_power_w)
@@ -211,7 +211,7 @@ fn charts(page: &mut Page, series: &[Series]) -> Result<()> {
         let mut chart = chart.large().scales(Scale::Counted, Scale::Linear);
         for (one, colour) in series.iter().zip(palette::SERIES) {
             let points = one.seas.iter().zip(1..).filter_map(|(sea, number)| {
-                let value = sea.mean(|result| figure(&result.summary.merit))?;
+                let value = sea.mean(|result| figure(&result.summary.performance))?;
                 Some((f64::from(number), value))
             });
             chart = chart.with(&one.name, colour, Shape::Dotted(points.collect()));

@@ -82,7 +82,7 @@ fn conditions(result: &TestResult, trace: Option<&Trace>) -> String {
     let summary = &result.summary;
     let mut parts = vec![format!(
         "{:.1} s played with seed {}",
-        summary.merit.duration_s, summary.seed
+        summary.performance.duration_s, summary.seed
     )];
     if summary.settle_s > 0.0 {
         parts.push(format!("Means from {} s", summary.settle_s));
@@ -118,31 +118,37 @@ fn conditions(result: &TestResult, trace: Option<&Trace>) -> String {
 }
 
 fn figures(page: &mut Page, summary: &Summary) {
-    let merit = &summary.merit;
-    if !merit.sea_started() {
+    let performance = &summary.performance;
+    if !performance.sea_started() {
         return;
     }
     let powers = [
-        merit.mean_pneumatic_power_w,
-        merit.mean_turbine_power_w,
-        merit.mean_electrical_power_w,
+        performance.mean_pneumatic_power_w,
+        performance.mean_turbine_power_w,
+        performance.mean_electrical_power_w,
     ];
     let powers = powers.map(|watts| fixed(kilo(watts), 2));
     let efficiencies = [
-        merit.turbine_efficiency,
-        merit.generator_efficiency,
-        merit.total_efficiency,
+        performance.turbine_efficiency,
+        performance.generator_efficiency,
+        performance.total_efficiency,
     ];
     let efficiencies = efficiencies.map(|ratio| fixed(ratio.map(|ratio| 100.0 * ratio), 1));
-    let peaks = [merit.peak_over_rated_power, merit.peak_over_mean_power];
+    let peaks = [
+        performance.peak_over_rated_power,
+        performance.peak_over_mean_power,
+    ];
     let peaks = peaks.map(|ratio| fixed(ratio, 2));
     let speeds = [
-        merit.min_speed_rad_s,
-        merit.mean_speed_rad_s,
-        merit.max_speed_rad_s,
+        performance.min_speed_rad_s,
+        performance.mean_speed_rad_s,
+        performance.max_speed_rad_s,
     ];
     let speeds = speeds.map(|rad_s| fixed(rad_s, 0));
-    let valve = format!("{}, {:.0} s", merit.valve_closures, merit.valve_closed_s);
+    let valve = format!(
+        "{}, {:.0} s",
+        performance.valve_closures, performance.valve_closed_s
+    );
     let headings = [
         ("Absorbed / shaft / electrical", "mean, kW"),
         ("Turbine / generator / total", "efficiency, %"),
@@ -157,11 +163,11 @@ fn figures(page: &mut Page, summary: &Summary) {
         Cell::figure(powers.join(" / ")),
         Cell::figure(efficiencies.join(" / ")),
         Cell::figure(peaks.join(" / ")),
-        Cell::number(kilo(merit.std_electrical_power_w), 2),
-        Cell::number(merit.peak_over_rms_generator_torque, 2),
+        Cell::number(kilo(performance.std_electrical_power_w), 2),
+        Cell::number(performance.peak_over_rms_generator_torque, 2),
         Cell::figure(speeds.join(" / ")),
         Cell::figure(valve),
-        Cell::number(merit.safe_mode_s, 0),
+        Cell::number(performance.safe_mode_s, 0),
     ];
     page.table(&headings, [row]);
 }

@@ -30,7 +30,9 @@ pub fn verdicts(page: &mut Page, results: &Results, plotted: &Plotted) {
         let names: BTreeSet<_> = summaries().map(name).collect();
         Vec::from_iter(names.into_iter().take(MOST_NAMES)).join(", ")
     };
-    let sea_s: f64 = summaries().map(|summary| summary.merit.duration_s).sum();
+    let sea_s: f64 = summaries()
+        .map(|summary| summary.performance.duration_s)
+        .sum();
     let shard = manifest
         .shard
         .map(|shard| format!("{} of {}", shard.index, shard.count));
@@ -197,19 +199,19 @@ pub fn all_tests(page: &mut Page, results: &Results, plotted: &Plotted) {
     }
     page.element("h2", "All tests");
     let rows = results.judged().map(|(entry, result)| {
-        let merit = &result.summary.merit;
+        let performance = &result.summary.performance;
         vec![
             number_cell(entry, plotted),
             Cell::text(entry.title()),
             Cell::verdict(result.verdict()),
-            Cell::number(merit.duration_s, 0),
-            Cell::number(kilo(merit.mean_pneumatic_power_w), 2),
-            Cell::number(kilo(merit.mean_turbine_power_w), 2),
-            Cell::number(kilo(merit.mean_electrical_power_w), 2),
-            Cell::number(merit.total_efficiency.map(|ratio| 100.0 * ratio), 1),
-            Cell::number(kilo(merit.peak_electrical_power_w), 1),
-            Cell::number(merit.max_speed_rad_s, 0),
-            Cell::number(merit.valve_closed_s, 0),
+            Cell::number(performance.duration_s, 0),
+            Cell::number(kilo(performance.mean_pneumatic_power_w), 2),
+            Cell::number(kilo(performance.mean_turbine_power_w), 2),
+            Cell::number(kilo(performance.mean_electrical_power_w), 2),
+            Cell::number(performance.total_efficiency.map(|ratio| 100.0 * ratio), 1),
+            Cell::number(kilo(performance.peak_electrical_power_w), 1),
+            Cell::number(performance.max_speed_rad_s, 0),
+            Cell::number(performance.valve_closed_s, 0),
         ]
     });
     let headings = [

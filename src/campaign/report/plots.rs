@@ -56,7 +56,7 @@ pub fn add(page: &mut Page, trace: &Trace, summary: &Summary) -> Result<()> {
     page.chart(&generator)?;
     if on_rig {
         let error = over_time(
-            "Rig less twin",
+            "Rig minus twin",
             "Speed error (rad/s)",
             &trace.speed_error_rad_s,
             SAME_UNIT,

@@ -11,6 +11,7 @@ use crate::campaign::{
     Session, Shard, Simulation,
 };
 use crate::cli::rig_args::RigArgs;
+use crate::cli::signals::HangUp;
 use crate::cli::status::Status;
 use crate::cli::{output, signals};
 use crate::dashboard;
@@ -146,7 +147,7 @@ pub fn execute(args: Args) -> Result<Status> {
     }
     output::note(describe(&estimate, &manifest));
     let operator = if args.simulate {
-        signals::operator(args.link.headless)?
+        signals::operator(HangUp::of_run(args.link.headless))?
     } else {
         args.link.operator()?
     };

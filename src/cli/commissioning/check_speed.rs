@@ -9,6 +9,7 @@ use serde::Serialize;
 use super::rig_choice::{ChosenRig, RigChoice};
 use super::turning::Turning;
 use crate::bench::{Operator, Outcome, SpeedCheck, SpeedScale};
+use crate::cli::signals::HangUp;
 use crate::cli::status::Status;
 use crate::cli::{output, signals};
 use crate::config::RAD_S_PER_RPM;
@@ -92,7 +93,7 @@ impl Arguments {
 
     /// Turns the shaft, and gets the reading. The inner error says why there is no result.
     fn measure(&self, check: &SpeedCheck) -> Result<Result<SpeedScale, String>> {
-        let operator = signals::operator(false)?;
+        let operator = signals::operator(HangUp::Quit)?;
         let mut bench = self.turning.open(check.rig, &operator)?;
         output::note(format!(
             "Turning the shaft at {} rpm for {} s. The true speed may be higher than shown. \

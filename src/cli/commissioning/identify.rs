@@ -8,6 +8,7 @@ use serde::Serialize;
 use super::rig_choice::{ChosenRig, RigChoice};
 use super::turning::Turning;
 use crate::bench::{Identification, Identified, Outcome};
+use crate::cli::signals::HangUp;
 use crate::cli::status::Status;
 use crate::cli::{output, signals};
 use crate::config::{FORMAT_VERSION, RAD_S_PER_RPM};
@@ -103,7 +104,7 @@ impl Arguments {
 
     /// Turns the shaft. The inner error says why there is no result.
     fn measure(&self, identification: &Identification) -> Result<Result<Identified, String>> {
-        let operator = signals::operator(false)?;
+        let operator = signals::operator(HangUp::Quit)?;
         let mut bench = self.turning.open(identification.rig, &operator)?;
         if !self.turning.fast {
             output::note(format!(

@@ -2,6 +2,7 @@
 
 use std::path::PathBuf;
 
+use crate::cli::signals::HangUp;
 use crate::cli::status::Status;
 use crate::cli::{output, signals};
 use crate::error::Result;
@@ -31,7 +32,10 @@ impl Arguments {
         if let Some(path) = &self.out {
             files::ensure_absent(path)?;
         }
-        let scan = rig::scan(&self.interface, signals::operator(false)?.quit_flag())?;
+        let scan = rig::scan(
+            &self.interface,
+            signals::operator(HangUp::Quit)?.quit_flag(),
+        )?;
         if self.json {
             output::print_json(&scan)?;
         } else if self.out.is_some() {

@@ -2,6 +2,7 @@
 //! tried over a real cable.
 
 use super::rig_choice::RigChoice;
+use crate::cli::signals::HangUp;
 use crate::cli::status::Status;
 use crate::cli::{output, signals};
 use crate::error::{Error, Result};
@@ -35,7 +36,7 @@ impl Arguments {
             ));
         }
         let settings = self.rig.load()?.settings;
-        let operator = signals::operator(false)?;
+        let operator = signals::operator(HangUp::Quit)?;
         let server = Server::open(&settings, &self.interface)?;
         // Above the bench's own priority, since hardware would not wait for the bench either.
         if let Err(lack) = realtime::promote(RealtimeSettings::default().priority + 1) {

@@ -83,9 +83,9 @@ impl Board {
                     parameter.max = parameter.max.min(f64::MAX);
                 }
             }
-            Update::End(outcome, merit) => {
+            Update::End(outcome, performance) => {
                 self.story().outcome = Some(outcome);
-                self.status.merit = *merit;
+                self.status.performance = *performance;
             }
         }
     }

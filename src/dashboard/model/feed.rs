@@ -3,7 +3,7 @@
 use crossbeam_channel::{Receiver, Sender};
 
 use super::{Slice, Slicer};
-use crate::bench::{Agenda, Merit, Observer, Outcome, Status, Summary};
+use crate::bench::{Agenda, Observer, Outcome, Performance, Status, Summary};
 use crate::record::{Description, Event, Sample};
 
 /// Slices in a message, on the real clock and off it.
@@ -20,7 +20,7 @@ pub enum Update {
     Slices(Vec<Slice>),
     Event(Event),
     Status(Box<Status>),
-    End(Outcome, Box<Merit>),
+    End(Outcome, Box<Performance>),
 }
 
 /// Dropping it tells the receiver that the work is done.
@@ -95,7 +95,7 @@ impl Observer for Feed {
     }
 
     fn end(&mut self, summary: &Summary) {
-        let merit = Box::new(summary.merit.clone());
-        self.send(Update::End(summary.outcome, merit));
+        let performance = Box::new(summary.performance.clone());
+        self.send(Update::End(summary.outcome, performance));
     }
 }

@@ -220,7 +220,7 @@ impl Scene {
         let whole_s = self.description()?.duration_s;
         let played_s = match self.moment.now {
             Some(now) if now.state == State::Active => now.time_s,
-            _ => self.moment.status.merit.duration_s,
+            _ => self.moment.status.performance.duration_s,
         };
         Some((played_s.min(whole_s), whole_s))
     }

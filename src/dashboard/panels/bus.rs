@@ -116,14 +116,14 @@ fn counters(bus: &BusReport) -> [(String, Figures); 2] {
         )
     };
     let frames = [
-        ("lost", theme::tally(bus.lost_frames)),
-        ("late or duplicated", theme::tally(bus.stale_frames)),
-        ("corrupt", theme::tally(bus.corrupt_frames)),
+        ("lost", theme::statistics(bus.lost_frames)),
+        ("late or duplicated", theme::statistics(bus.stale_frames)),
+        ("corrupt", theme::statistics(bus.corrupt_frames)),
     ];
     let segment = [
         (
             "wrong working counters",
-            theme::tally(bus.working_counter_errors),
+            theme::statistics(bus.working_counter_errors),
         ),
         ("frame's phase error", measured(bus.phase_error_us, "µs")),
         ("bus clock's drift", measured(bus.clock_drift_ppm, "ppm")),

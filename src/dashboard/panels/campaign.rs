@@ -10,7 +10,7 @@ use ratatui::text::{Line, Span};
 use ratatui::widgets::{Row, Table, Widget};
 
 use super::theme::{self, ACCENT, BAD, CAUTION, GOOD, MUTED, PLAIN, span};
-use crate::bench::{Agenda, AgendaItem};
+use crate::bench::{Agenda, AgendaItem, Verdict};
 use crate::dashboard::controls::Controls;
 use crate::dashboard::model::Scene;
 use crate::number::compact;
@@ -20,29 +20,26 @@ const HEADS: [&str; 6] = ["test", "verdict", "mean kW", "sea", "controller", "va
 const FIXED: [u16; 3] = [5, 9, 7];
 const GAP: u16 = 2;
 
-fn sign(verdict: &str) -> (char, Style) {
+fn sign(verdict: Verdict) -> (char, Style) {
     match verdict {
-        "pass" => ('✓', GOOD),
-        "fail" | "tripped" => ('✗', BAD),
-        _ => ('!', CAUTION),
+        Verdict::Pass => ('✓', GOOD),
+        Verdict::Fail | Verdict::Tripped => ('✗', BAD),
+        Verdict::Aborted | Verdict::Invalid => ('!', CAUTION),
     }
 }
 
 fn totals(agenda: &Agenda) -> Line<'static> {
-    let mut counts = BTreeMap::new();
-    for verdict in agenda
-        .tests
-        .iter()
-        .filter_map(|test| test.verdict.as_deref())
-    {
-        *counts.entry(verdict).or_insert(0) += 1;
-    }
-    let left = agenda.tests.len() - counts.values().sum::<usize>();
-    let total = |(verdict, count)| {
+    let verdicts = || agenda.tests.iter().filter_map(|test| test.verdict);
+    let by_name: BTreeMap<_, _> = verdicts()
+        .map(|verdict| (verdict.name(), verdict))
+        .collect();
+    let left = agenda.tests.len() - verdicts().count();
+    let total = |(name, verdict)| {
         let (sign, style) = sign(verdict);
-        span(format!(" {sign} {count} {verdict} "), style)
+        let count = verdicts().filter(|other| *other == verdict).count();
+        span(format!(" {sign} {count} {name} "), style)
     };
-    let totals = counts
+    let totals = by_name
         .into_iter()
         .map(total)
         .chain([span(format!(" {left} to go "), MUTED)]);
@@ -97,8 +94,11 @@ pub fn draw(scene: &Scene, controls: &Controls, area: Rect, buffer: &mut Buffer)
     let widths = widths(shown, inner.width - FIXED.iter().sum::<u16>() - 5 * GAP);
     let right = |text: Span<'static>| Line::from(text).right_aligned();
     let row = |(index, test): (usize, &AgendaItem)| {
-        let (verdict, style) = match test.verdict.as_deref().map(|v| (v, sign(v))) {
-            Some((verdict, (sign, style))) => (span(format!("{sign} {verdict}"), style), PLAIN),
+        let (verdict, style) = match test.verdict {
+            Some(verdict) => {
+                let (sign, style) = sign(verdict);
+                (span(format!("{sign} {}", verdict.name()), style), PLAIN)
+            }
             None if agenda.current == Some(index) => (span("▸ running", ACCENT), PLAIN.bold()),
             None => (span("· to go", MUTED), MUTED),
         };

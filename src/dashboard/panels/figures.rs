@@ -101,18 +101,21 @@ impl Section {
 /// What the test has achieved so far, at prototype scale.
 fn results(scene: &Scene, width: u16) -> Vec<Line<'static>> {
     let status = &scene.moment.status;
-    let merit = &status.merit;
+    let performance = &status.performance;
     let row = |label: &str, value: String| pair(label, span(value, PLAIN), width);
     let mut test = vec![
-        row("mean absorbed", kw(merit.mean_pneumatic_power_w)),
-        row("mean at the shaft", kw(merit.mean_turbine_power_w)),
+        row("mean absorbed", kw(performance.mean_pneumatic_power_w)),
+        row("mean at the shaft", kw(performance.mean_turbine_power_w)),
         pair(
             "mean electrical",
-            span(kw(merit.mean_electrical_power_w), STRONG),
+            span(kw(performance.mean_electrical_power_w), STRONG),
             width,
         ),
-        row("peak electrical", kw(merit.peak_electrical_power_w)),
-        row("mean speed", with_unit(merit.mean_speed_rad_s, "rad/s")),
+        row("peak electrical", kw(performance.peak_electrical_power_w)),
+        row(
+            "mean speed",
+            with_unit(performance.mean_speed_rad_s, "rad/s"),
+        ),
         row("twin error, rms", twin_error(scene)),
         row(
             "twin error, power",
@@ -122,12 +125,15 @@ fn results(scene: &Scene, width: u16) -> Vec<Line<'static>> {
             "skipped steps",
             status
                 .controller_skipped_steps
-                .map_or(span("-", PLAIN), theme::tally),
+                .map_or(span("-", PLAIN), theme::statistics),
             width,
         ),
     ];
     if scene.story.chamber {
-        let shut = format!("{}×, {:.0} s", merit.valve_closures, merit.valve_closed_s);
+        let shut = format!(
+            "{}×, {:.0} s",
+            performance.valve_closures, performance.valve_closed_s
+        );
         test.push(row("valve shut", shut));
     }
     test
@@ -144,7 +150,11 @@ fn jitter(scene: &Scene, width: u16) -> Vec<Line<'static>> {
         row("99 %", timing.wakeup_us.p99),
         row("99.9 %", timing.wakeup_us.p999),
         row("worst", timing.wakeup_us.max),
-        pair("missed cycles", theme::tally(timing.missed_cycles), width),
+        pair(
+            "missed cycles",
+            theme::statistics(timing.missed_cycles),
+            width,
+        ),
     ]
 }
 
@@ -207,7 +217,7 @@ pub fn draw_column(scene: &Scene, controls: &Controls, area: Rect, buffer: &mut 
 
 pub fn draw_rows(scene: &Scene, controls: &Controls, area: Rect, buffer: &mut Buffer) {
     let status = &scene.moment.status;
-    let merit = &status.merit;
+    let performance = &status.performance;
     let wakeup = &status.timing.wakeup_us;
     let row = |title: &str, figures: &[(&str, String)]| {
         let mut line = Line::from(span(format!(" {title:<9}"), STRONG));
@@ -220,8 +230,8 @@ pub fn draw_rows(scene: &Scene, controls: &Controls, area: Rect, buffer: &mut Bu
         line
     };
     let test = [
-        ("mean", kw(merit.mean_electrical_power_w)),
-        ("peak", kw(merit.peak_electrical_power_w)),
+        ("mean", kw(performance.mean_electrical_power_w)),
+        ("peak", kw(performance.peak_electrical_power_w)),
         ("twin error", twin_error(scene)),
         ("in power", with_unit(status.twin_power_error_percent, "%")),
     ];

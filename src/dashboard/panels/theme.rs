@@ -33,7 +33,7 @@ pub fn badge(text: impl AsRef<str>, style: Style) -> Span<'static> {
 }
 
 /// A count that should be 0.
-pub fn tally(count: u64) -> Span<'static> {
+pub fn statistics(count: u64) -> Span<'static> {
     match count {
         0 => span("0", PLAIN),
         _ => span(format!("! {count}"), CAUTION.bold()),

@@ -71,7 +71,7 @@ fn draw_table(timing: &Timing, cycle_hz: f64, chosen: usize, area: Rect, buffer:
             ),
             PLAIN,
         ),
-        theme::tally(timing.missed_cycles),
+        theme::statistics(timing.missed_cycles),
         " ".into(),
     ]);
     let block = theme::panel("Latency").title(counts.right_aligned());

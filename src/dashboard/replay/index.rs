@@ -2,7 +2,7 @@
 
 use std::sync::Mutex;
 
-use crate::bench::{Outcome, Status, Summary, Tally};
+use crate::bench::{Outcome, Statistics, Status, Summary};
 use crate::dashboard::model::{Entry, History, Slicer, Story, lock};
 use crate::number::clock;
 use crate::realtime::{Lack, NS_PER_S};
@@ -85,7 +85,7 @@ impl Index {
 struct Pass<'a> {
     index: &'a Mutex<Index>,
     slicer: Slicer,
-    tally: Tally,
+    statistics: Statistics,
     bus: BusReport,
     /// These two are known only from the summary, at the end.
     skipped_steps: Option<u64>,
@@ -108,7 +108,7 @@ impl Pass<'_> {
             bus: self.bus.clone(),
             controller_skipped_steps: self.skipped_steps,
             twin_power_error_percent: self.twin_power_error_percent,
-            ..self.tally.status()
+            ..self.statistics.status()
         };
         let at_s = self.at_s;
         let mut index = lock(self.index);
@@ -124,7 +124,7 @@ impl Pass<'_> {
         match item {
             Item::Sample(sample) => {
                 self.at_s = sample.elapsed_ns as f64 / NS_PER_S;
-                self.tally.add(&sample);
+                self.statistics.add(&sample);
                 if self.slicer.add(&sample) >= BATCH {
                     self.hand_over();
                 }
@@ -171,7 +171,7 @@ pub fn fill(index: &Mutex<Index>, mut reader: Reader) {
     let mut pass = Pass {
         index,
         slicer: Slicer::default(),
-        tally: Tally::new(&reader.description),
+        statistics: Statistics::new(&reader.description),
         bus: BusReport::default(),
         skipped_steps: None,
         twin_power_error_percent: None,

@@ -15,7 +15,7 @@ use serde_json::json;
 use super::controls::{Controls, Order};
 use super::model::{Board, Feed, Role, Scene};
 use super::panels;
-use crate::bench::{Action, Agenda, AgendaItem, Observer, Operator, Status, Tally};
+use crate::bench::{Action, Agenda, AgendaItem, Observer, Operator, Statistics, Status};
 use crate::control::Parameter;
 use crate::realtime::Lack;
 use crate::record::{Description, Event, EventKind, Limits, Names, RigKind, Sample, State};
@@ -113,7 +113,7 @@ fn event(time_s: f64, kind: EventKind, text: &str) -> Event {
     }
 }
 
-fn status(tally: &Tally) -> Status {
+fn status(statistics: &Statistics) -> Status {
     let device = |position, name| json!({"position": position, "name": name, "state": "OP", "clock_offset_ns": 20 * position});
     let bus = json!({
         "devices": [device(0, "motor drive"), device(1, "generator drive")],
@@ -134,17 +134,18 @@ fn status(tally: &Tally) -> Status {
         }],
         twin_power_error_percent: Some(0.25),
         controller_skipped_steps: Some(0),
-        ..tally.status()
+        ..statistics.status()
     }
 }
 
 fn agenda() -> Agenda {
-    let verdicts = ["pass", "fail", "tripped", "pass", "aborted", "pass"];
+    use crate::bench::Verdict::{Aborted, Fail, Pass, Tripped};
+    let verdicts = [Pass, Fail, Tripped, Pass, Aborted, Pass];
     let test = |index: usize| AgendaItem {
         sea: format!("mutriku-ss{}", 1 + index / 2),
         controller: ["cl2.1", "cl4.1"][index % 2].into(),
         variant: "seed 1".into(),
-        verdict: (index < 12).then(|| verdicts[index % 6].into()),
+        verdict: (index < 12).then(|| verdicts[index % 6]),
         mean_electrical_power_w: (index < 12).then_some(450.0 * (index + 1) as f64),
     };
     Agenda {
@@ -168,7 +169,7 @@ impl Desk {
     }
 
     fn of(about: Description, samples: impl Iterator<Item = Sample>) -> Self {
-        let ((mut feed, updates), mut tally) = (Feed::new(), Tally::new(&about));
+        let ((mut feed, updates), mut statistics) = (Feed::new(), Statistics::new(&about));
         let operator = Operator::default();
         operator.act(Action::Arm);
         let mut board = Board::new(&operator, "/lab/first".as_ref());
@@ -177,14 +178,14 @@ impl Desk {
         feed.begin(&about);
         feed.event(&event(0.0, EventKind::State, "state 4: active"));
         for sample in samples {
-            tally.add(&sample);
+            statistics.add(&sample);
             feed.sample(&sample);
             updates.try_iter().for_each(|update| board.apply(update));
         }
         let warning = "The twin has stopped and holds its last speed: the controller failed.";
         feed.event(&event(61.0, EventKind::Warning, warning));
         feed.event(&event(80.5, EventKind::Action, "operator: mark: 1"));
-        feed.status(&status(&tally));
+        feed.status(&status(&statistics));
         updates.try_iter().for_each(|update| board.apply(update));
         let controls = Controls::default();
         Self {

@@ -45,16 +45,16 @@ fn a_seek_either_way_shows_that_moment_and_nothing_after_it() {
     let mut player = paused(&path);
     let late = after(&mut player, Transport::Seek(47.0));
     assert!(late.story.latest_alarm().is_some());
-    assert_eq!(late.moment.status.merit.valve_closures, 1);
+    assert_eq!(late.moment.status.performance.valve_closures, 1);
     // The speed swings about 170 rad/s with a period of 47 s, which is 23.5 s on the rig.
     assert_within_percent(
-        late.moment.status.merit.mean_speed_rad_s.unwrap(),
+        late.moment.status.performance.mean_speed_rad_s.unwrap(),
         170.0,
         0.1,
     );
     let early = after(&mut player, Transport::Seek(23.5 / 4.0 - 47.0));
     assert!(early.story.latest_alarm().is_none());
-    assert_eq!(early.moment.status.merit.valve_closures, 0);
+    assert_eq!(early.moment.status.performance.valve_closures, 0);
     assert_within_percent(
         early.moment.now.unwrap().last(Trace::Speed).unwrap(),
         210.0,

@@ -58,7 +58,7 @@ fn a_single_run_has_a_report_that_replaces_no_page_but_its_own() {
         assert_eq!(again["tests"][0][key], *value, "{key}");
     }
     let html = lab.read("run/report.html");
-    assert!(html.contains("virtual rig (no hardware)") && html.contains("Rig less twin"));
+    assert!(html.contains("virtual rig (no hardware)") && html.contains("Rig minus twin"));
     assert!(html.contains("banner completed") && !html.contains(">pass<"));
     lab.write("run/report.html", "mine");
     lab.run("report run").exits(2).says("never overwritten");
