@@ -28,9 +28,10 @@ const FLUSH_EVERY_NS: u64 = 750_000_000;
 
 const BUFFER_BYTES: usize = 1 << 16;
 
-/// Levels of zstd. Real time leaves time to compress more, and its noisy latencies need that.
+/// Levels of zstd. Real time leaves time to compress more, and its noisy latencies need that. The
+/// levels above 7 are not built: see `.cargo/config.toml`.
 const REAL_TIME_COMPRESSION: u32 = 6;
-const FAST_COMPRESSION: u32 = 3;
+const FAST_COMPRESSION: u32 = 1;
 
 /// The file, behind a guard that keeps the first failure and drops all that follows. The MCAP
 /// writer panics if it is used after a failed write, which its own destructor does.

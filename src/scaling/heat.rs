@@ -28,10 +28,16 @@ pub struct Heat {
 }
 
 impl Heat {
+    #[inline]
     pub fn add(&mut self, machine: &Machine, torque: RigTorque, speed: RigSpeed, dt_s: f64) {
-        let continuous_nm = machine.limit(speed).nm / machine.overload;
-        let load = (torque.nm.abs() / continuous_nm).min(HIGHEST_LOAD);
+        // The continuous torque is the rated power over this speed.
+        let rad_s = speed.rad_s.abs().max(machine.rated_speed_rad_s);
+        let load = (torque.nm.abs() * rad_s / machine.rated_power_w).min(HIGHEST_LOAD);
         self.cooling_s = (self.cooling_s + (load * load - 1.0) * dt_s).max(0.0);
+    }
+
+    pub fn is_cold(self) -> bool {
+        self.cooling_s == 0.0
     }
 
     /// The heat that is left after a time without torque.

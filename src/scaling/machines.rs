@@ -12,7 +12,7 @@ const FRICTION_ONSET_RAD_S: f64 = 0.2;
 
 /// By default a torque takes this long to rise to its peak. That is slow beside a drive's current
 /// loop, and quick beside a wave or a controller's step.
-const DEFAULT_RISE_S: f64 = 0.02;
+const DEFAULT_RISE_S: f64 = 0.01;
 /// The longest that a rig file may make that.
 const SLOWEST_RISE_S: f64 = 0.5;
 
@@ -71,7 +71,7 @@ pub struct Machine {
     /// How long a cold machine may give its peak torque; 60 by default. The bench trips by I²t.
     #[serde(default = "default_overload_s")]
     pub overload_s: f64,
-    /// How fast the commanded torque may change. By default the peak torque takes 20 ms.
+    /// How fast the commanded torque may change. By default the peak torque takes 10 ms.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub max_slew_nm_per_s: Option<f64>,
 }

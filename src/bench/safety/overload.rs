@@ -30,7 +30,9 @@ impl Overload {
             let machine = &self.machines[role];
             let heat = &mut self.heat[role];
             heat.add(machine, torques[role], speed, dt_s);
-            self.peak_percent[role] = self.peak_percent[role].max(heat.percent(machine));
+            if !heat.is_cold() {
+                self.peak_percent[role] = self.peak_percent[role].max(heat.percent(machine));
+            }
         }
     }
 
@@ -50,8 +52,11 @@ impl Overload {
 
     pub fn alarm(&self, machine: MachineRole) -> Option<Alarm> {
         let nameplate = &self.machines[machine];
-        let is_overloaded = self.heat[machine].percent(nameplate) >= 100.0;
-        is_overloaded.then_some(Alarm::Overload {
+        let heat = self.heat[machine];
+        if heat.is_cold() || heat.percent(nameplate) < 100.0 {
+            return None;
+        }
+        Some(Alarm::Overload {
             machine,
             overload_percent: 100.0 * nameplate.overload,
             overload_s: nameplate.overload_s,

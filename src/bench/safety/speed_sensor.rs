@@ -47,6 +47,11 @@ const TRUST_S: f64 = 0.1;
 const CONFIRMING_RESTS: f64 = 3.0;
 const LONGEST_CONFIRMATION_S: f64 = 10.0;
 
+/// The steady speed is smoothed until its noise is this share of the speed of rest. It may lag by
+/// this share of the speed loop's time constant at most, so that the loop stays stable.
+const STEADY_NOISE_SHARE: f64 = 0.15;
+const STEADY_LAG_SHARE: f64 = 0.5;
+
 /// How a sensor has failed.
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub enum SensorFault {
@@ -145,6 +150,7 @@ pub struct SpeedWatch {
     /// How far a torque may be wrong, as a share of the rated torque plus itself.
     torque_tolerance: f64,
     noise: Noise,
+    steady_rad_s: f64,
     /// The time since the last reading, and whether a frame was lost in it.
     unseen_s: f64,
     was_blind: bool,
@@ -178,6 +184,7 @@ impl SpeedWatch {
                 resolution_rad_s,
                 ..Noise::default()
             },
+            steady_rad_s: 0.0,
             unseen_s: 0.0,
             was_blind: false,
             recent_nm: 0.0,
@@ -196,6 +203,7 @@ impl SpeedWatch {
         let speed = feedback.speed;
         self.time_rest(feedback, 0.0);
         self.noise.add(speed.rad_s);
+        self.smooth(speed);
         self.reachable_rad_s = speed.rad_s;
         self.identical = Standstill::begin(speed.rad_s);
         self.within_noise = Standstill::begin(speed.rad_s);
@@ -223,12 +231,37 @@ impl SpeedWatch {
         self.advance_model(feedback, is_braked, dt_s);
         let stuck = self.check_stuck(feedback, is_braked, dt_s);
         self.time_rest(feedback, dt_s);
-        if !self.was_blind {
+        if self.was_blind {
+            self.steady_rad_s = feedback.speed.rad_s;
+        } else {
             self.noise.add(feedback.speed.rad_s);
+            self.smooth(feedback.speed);
         }
         self.unseen_s = 0.0;
         self.was_blind = false;
         jump.or(stuck)
+    }
+
+    /// The speed with which to start and stop the shaft. It is the latest reading, unless that is so
+    /// noisy that it would never seem to be at rest.
+    pub fn steady_speed(&self) -> RigSpeed {
+        RigSpeed {
+            rad_s: self.steady_rad_s,
+        }
+    }
+
+    fn smooth(&mut self, speed: RigSpeed) {
+        let wanted_rad_s = STEADY_NOISE_SHARE * self.rig.rest_rad_s();
+        let deviation_rad_s = self.noise.deviation_rad_s;
+        if deviation_rad_s <= wanted_rad_s {
+            self.steady_rad_s = speed.rad_s;
+            return;
+        }
+        // Taking a share a of each reading leaves a / (2 − a) of the noise's variance.
+        let variance_share = (wanted_rad_s / deviation_rad_s).powi(2);
+        let least_share = (self.rig.period_s / (STEADY_LAG_SHARE * self.rig.response_s)).min(1.0);
+        let share = (2.0 * variance_share / (1.0 + variance_share)).max(least_share);
+        self.steady_rad_s += share * (speed.rad_s - self.steady_rad_s);
     }
 
     /// Whether a reading that shows rest is to be believed.
@@ -279,7 +312,6 @@ impl SpeedWatch {
             feedback.motor.nm.abs() + feedback.generator.nm.abs()
         };
         let held_nm = self.recent_nm * rig.response_s / (rig.response_s + dt_s);
-        // An old torque is let go, because it would otherwise decay into slow subnormal numbers.
         let unknown_nm = UNKNOWN_TORQUE_SHARE * rig.machines.motor.rated_torque_nm();
         self.recent_nm = (present_nm + unknown_nm).max(held_nm);
 

@@ -341,7 +341,7 @@ impl Supervisor {
     /// One cycle of the checks or of the run-up.
     fn start(&mut self, dt_s: f64) -> Torques {
         let step = if self.state == State::RunUp {
-            self.run_up.step(&self.rig, &self.feedback, dt_s)
+            self.run_up.step(&self.rig, &self.steady_feedback(), dt_s)
         } else if self.enabled {
             self.checks.nudge(&self.rig, &self.feedback, dt_s)
         } else {
@@ -380,7 +380,10 @@ impl Supervisor {
             } else {
                 Effort::Gentle
             };
-            match self.brake.step(&self.rig, &self.feedback, effort, dt_s) {
+            match self
+                .brake
+                .step(&self.rig, &self.steady_feedback(), effort, dt_s)
+            {
                 Ok(Braking::Apply(torques)) => return torques,
                 Ok(Braking::Finished) => self.enabled = false,
                 Err(alarm) => self.raise(alarm),
@@ -403,6 +406,15 @@ impl Supervisor {
     }
 
     fn known_speed(&self) -> Option<RigSpeed> {
-        self.speed_is_known.then_some(self.feedback.speed)
+        self.speed_is_known
+            .then_some(self.speed_watch.steady_speed())
+    }
+
+    /// The feedback, without the noise of its speed.
+    fn steady_feedback(&self) -> Feedback {
+        Feedback {
+            speed: self.speed_watch.steady_speed(),
+            ..self.feedback
+        }
     }
 }

@@ -154,7 +154,7 @@ fn survive(seed: u64) -> Option<AlarmKind> {
         "rig.generator.rated_power_w=900",
         // It reaches its power limit and its overload within the test.
         "rig.generator.rated_speed_rad_s=24",
-        "rig.generator.overload_s=0.5",
+        "rig.generator.overload_s=0.15",
         "rig.generator.max_slew_nm_per_s=1000",
         "rig.motor.max_slew_nm_per_s=3000",
         "rig.cycle_hz=500",
