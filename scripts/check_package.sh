@@ -9,8 +9,8 @@ trap 'rm -rf "$scratch"' EXIT
 cargo package --quiet --no-verify --allow-dirty --target-dir "$scratch"
 tar -xzf "$scratch"/package/swellbench-*.crate -C "$scratch"
 # Unoptimised, on the dependencies that the tests have built, because only its completeness counts.
-cargo install --quiet --locked --debug --path "$scratch"/swellbench-* --root "$scratch" \
-    --target-dir "$target" --config profile.dev.package.swellbench.opt-level=0
+cargo install --quiet --locked --path "$scratch"/swellbench-* --root "$scratch" \
+    --target-dir "$target" --config profile.release.package.swellbench.opt-level=0
 rm -r "$scratch"/swellbench-*
 
 cd "$scratch"

@@ -27,7 +27,7 @@ const NAMEPLATE: &str = "\
 # rated_speed_rad_s = ?     # for the nameplate's rpm, name the key rated_speed_rpm
 overload = 1.0
 # overload_s = 60.0         # optional: how long a cold machine may give its peak torque
-# max_slew_nm_per_s = 500.0 # optional: by default the peak torque takes 20 ms
+# max_slew_nm_per_s = 500.0 # optional: by default the peak torque takes 10 ms
 ";
 
 const LIMITS: &str = "
