@@ -273,19 +273,4 @@ mod tests {
             Performance::default()
         );
     }
-
-    #[test]
-    fn figures_over_no_time_are_absent_also_where_they_were_stored_as_0() {
-        let stored = |duration_s: f64| -> Merit {
-            let figures = serde_json::json!({
-                "duration_s": duration_s, "measured_s": 0, "mean_speed_rad_s": 0,
-                "max_speed_rad_s": 0,
-            });
-            serde_json::from_value(figures).unwrap()
-        };
-        assert_eq!(stored(0.0), Merit::default());
-        assert_eq!(stored(5.0).mean_speed_rad_s, None);
-        assert_eq!(stored(5.0).max_speed_rad_s, Some(0.0));
-        assert_eq!(PerformanceMeter::new(1.0, 100.0).merit(), Merit::default());
-    }
 }

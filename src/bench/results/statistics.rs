@@ -129,11 +129,6 @@ impl Statistics {
         PerMachine::from_fn(|role| self.overload.heat()[role].cooling_s)
     }
 
-    /// How long each machine needs to cool after the latest sample.
-    pub fn cooling_needed_s(&self) -> PerMachine<f64> {
-        PerMachine::from_fn(|role| self.overload.heat()[role].cooling_s)
-    }
-
     /// A status with all that the samples tell, and defaults for the rest.
     pub fn status(&self) -> Status {
         let timing = self.timing.as_ref().map(TimingMeter::timing);

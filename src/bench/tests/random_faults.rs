@@ -139,12 +139,15 @@ fn survive(seed: u64) -> Option<AlarmKind> {
         .map(|_| fault(&mut random))
         .collect();
     let rig = ["virtual", "virtual", "virtual-analog"][seed as usize % 3];
+    // Now and then a law whose torque overloads the generator.
+    let law = if seed.is_multiple_of(25) {
+        "torque-law:a=300,b=0"
+    } else {
+        ["cl2.3", "cl1", "cl3", "bca"][seed as usize % 4]
+    };
     let mut test = prepare(&[
         &format!("rig={rig}"),
-        &format!(
-            "controller={}",
-            ["cl2.3", "cl1", "cl3", "bca"][seed as usize % 4]
-        ),
+        &format!("controller={}", law),
         &format!("faults=[{}]", faults.join(",")),
         "sea=regular:height=3,period=6",
         "run.duration_s=3",
