@@ -87,10 +87,9 @@ impl ControllerSettings {
     }
 
     /// Whether the twin replays the rig's generator torque, for want of an instance that would act
-    /// alike. The least difference, or one late plan, makes two optimisers choose differently. It
-    /// also decides whether a small stroke is latched, and the two never meet again.
+    /// alike. The least difference, or one late plan, makes two optimisers choose differently.
     pub fn is_replayed(&self) -> bool {
-        self.is_singular() || matches!(self, Self::Predictive(_) | Self::TimedLatching(_))
+        self.is_singular() || matches!(self, Self::Predictive(_))
     }
 
     /// Whether the controller commands the generator without the bench.

@@ -8,7 +8,7 @@ use super::*;
 use crate::campaign::judge_run;
 use crate::config::presets;
 
-/// `modbus` needs an outside peer. `constant-latching` is past the default bounds in half of its
+/// `modbus` needs an outside peer. `constant-latching` is past the default bounds in most of its
 /// seas, even on such a rig; docs/validation.md has the figures.
 const LEFT_OUT: [&str; 2] = ["modbus", "constant-latching"];
 
