@@ -8,8 +8,11 @@ import sys
 
 import numpy as np
 from scipy.io import loadmat  # type: ignore[import-untyped]
+from scipy.signal import lfilter  # type: ignore[import-untyped]
 
 ACTIVE = 4
+# The manual defines the error of speed as smoothed with this time constant.
+SMOOTHING_S = 0.05
 
 
 def main(path: str) -> None:
@@ -48,7 +51,9 @@ def main(path: str) -> None:
         "valve_closed_s": whole_s[shut].sum(),
         "valve_closures": np.count_nonzero(np.diff(shut.astype(int), prepend=0) == 1),
     }
-    error = np.linalg.norm(speed - twin) / np.linalg.norm(twin)
+    share = 1 / (1 + SMOOTHING_S * description["cycle_hz"])
+    smoothed = lfilter([share], [1, share - 1], speed - twin)
+    error = np.linalg.norm(smoothed) / np.linalg.norm(twin)
     report = {
         "samples": len(active),
         "figures": {key: float(value) for key, value in figures.items()},

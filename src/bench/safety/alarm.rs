@@ -153,6 +153,7 @@ impl Alarm {
         match self {
             Self::Rig(fault) if fault.speed_is_suspect() => Severity::SwitchOff,
             Self::SpeedSensor(_) => Severity::SwitchOff,
+            Self::RigOverspeed { speed_rad_s, .. } if speed_rad_s.is_nan() => Severity::SwitchOff,
             _ => self.kind().severity(),
         }
     }
@@ -170,6 +171,7 @@ impl Alarm {
     pub fn discredits_speed(&self) -> bool {
         match self {
             Self::SpeedSensor(_) | Self::Direction(_) => true,
+            Self::RigOverspeed { speed_rad_s, .. } => speed_rad_s.is_nan(),
             Self::Rig(fault) => matches!(fault.cause(), Cause::SpeedsDisagree { .. }),
             _ => false,
         }

@@ -8,7 +8,7 @@
 //! A sensor that fails near standstill breaks neither rule. So the watch also keeps the speed that
 //! the equation gives, and a shaft counts as at rest only when that speed is too. A small offset
 //! breaks no rule either, and shows rest while the shaft creeps. So rest must also be confirmed: by
-//! a second sensor, or by lasting longer than friction would let a creeping shaft show it.
+//! a second sensor, or without one by lasting longer than friction would let a creeping shaft show it.
 //!
 //! Everything but `new` is real-time safe.
 
@@ -278,11 +278,10 @@ impl SpeedWatch {
         };
         let creeping_s =
             CONFIRMING_RESTS * rest.rad_s * rig.shaft.inertia_kg_m2 / rig.shaft.friction(rest).nm;
-        let has_lasted = self.resting_s >= creeping_s.min(LONGEST_CONFIRMATION_S);
-        has_lasted
-            || feedback
-                .second_speed
-                .is_some_and(|speed| rig.is_at_rest(speed))
+        match feedback.second_speed {
+            Some(second) => rig.is_at_rest(second),
+            None => self.resting_s >= creeping_s.min(LONGEST_CONFIRMATION_S),
+        }
     }
 
     fn time_rest(&mut self, feedback: &Feedback, dt_s: f64) {

@@ -59,8 +59,7 @@ impl StabilityWatch {
             return Err(Alarm::Oscillating(growing));
         }
 
-        let was_excused = self.excused_s > 0.0;
-        if expected.saturation || (was_excused && clipped.is_some()) {
+        if expected.saturation {
             self.excused_s = AFTERMATH_S;
         } else {
             self.excused_s -= dt_s;

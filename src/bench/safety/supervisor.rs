@@ -133,6 +133,11 @@ impl Supervisor {
     /// be trusted.
     pub fn check(&mut self, exchange: &Exchange, gap_s: f64, orders: Orders) -> Feedback {
         let speed_is_suspect = exchange.fault.is_some_and(|fault| fault.speed_is_suspect());
+        // A suspect speed that still has a value is one whose sources disagree. The fault may name
+        // a graver cause, so no alarm need say so.
+        if speed_is_suspect && exchange.feedback.is_some() {
+            self.speed_is_discredited = true;
+        }
         self.speed_is_known =
             exchange.feedback.is_some() && !speed_is_suspect && !self.speed_is_discredited;
 

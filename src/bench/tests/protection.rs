@@ -364,3 +364,29 @@ fn the_steps_that_come_due_while_an_answer_is_awaited_are_counted() {
     let prompt = prepare(&["run.duration_s=10"]);
     assert_eq!(run(&prompt, &mut ()).controller_skipped_steps, Some(0));
 }
+
+#[test]
+fn a_first_sensor_that_shows_rest_is_not_believed_against_the_second() {
+    let cases: [&[&str]; 2] = [
+        // The emergency stop is the cause that is reported, and hides the disagreement.
+        &["faults=[{kind='emergency-stop',at_s=20},{kind='rig-speed-loss',at_s=76}]"],
+        // The offset is within the two sensors' tolerance, and the shaft creeps for a long time.
+        &[
+            "faults=[{kind='rig-speed-jump',size=4,at_s=20}]",
+            "rig.shaft.coulomb_friction_nm=0.05",
+            "rig.shaft.viscous_friction_nm_s=0.001",
+        ],
+    ];
+    for case in cases {
+        let mut stepper = Stepper::new(&prepare(&[case, &["run.duration_s=60"][..]].concat()));
+        stepper.until(|stepper, _, _| stepper.has_ended());
+        let seen_at_rest =
+            stepper.cycle.supervisor.end() == Some(safety::stopping::ShaftEnd::SeenAtRest);
+        let rad_s = stepper.bus.truth().unwrap().speed_rad_s;
+        assert!(
+            !seen_at_rest || rad_s.abs() < 1.1,
+            "{rad_s} rad/s: {case:?}"
+        );
+        stepper.finish();
+    }
+}
