@@ -1,7 +1,7 @@
 //! A recorded sea, whatever its format: what it holds, and how it is made fit to play.
 //!
 //! A reader in `formats` gives a [`Recorded`]. A time series in it is cleaned into a [`Signal`],
-//! and sea states are synthesised into waves. [`play`] does either, and gives the test's sea.
+//! and sea states are synthesised into waves. [`mod@play`] does either, and gives the test's sea.
 
 mod clean;
 mod content;
