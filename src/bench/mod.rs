@@ -25,6 +25,7 @@ pub use activity::identify::fit::Identified;
 pub use activity::identify::procedure::Identification;
 pub use activity::identify::speed_scale::{SpeedCheck, SpeedScale};
 pub use faults::settings::FaultSettings;
+pub use results::channel_figures::{ChannelFigures, RigPower};
 pub use results::event_log::{SUMMARY_FILE, ensure_unused};
 pub use results::observer::{Agenda, AgendaItem, Observer};
 pub use results::performance::Performance;

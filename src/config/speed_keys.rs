@@ -6,8 +6,9 @@ const RPM: &str = "_rpm";
 /// A key in rad/s with one of these words is a frequency, and not the speed of a shaft.
 const WORDS_OF_FREQUENCY: [&str; 3] = ["frequenc", "omega", "bandwidth"];
 
-/// The keys of these tables are names that the user's own controller chose.
-pub(super) const TABLES_OF_FOREIGN_KEYS: [&str; 3] = ["parameters", "inputs", "outputs"];
+/// The keys of these tables are names that the user, or the user's own controller, chose.
+pub(super) const TABLES_OF_FOREIGN_KEYS: [&str; 5] =
+    ["parameters", "inputs", "outputs", "channels", "sensors"];
 
 /// The key in rpm for a speed's key in rad/s.
 pub(super) fn key_in_rpm(key: &str) -> Option<String> {

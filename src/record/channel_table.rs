@@ -3,6 +3,7 @@
 //! The table is fixed before the test starts, and comes from the test's description. The recorder,
 //! the reader and the exports are handed it, and treat all of its channels alike.
 
+use super::added::AddedChannel;
 use super::sample::{BUILT_IN, Channel};
 
 /// The channels of one test, in the order of a recording's fields and an export's columns.
@@ -17,11 +18,13 @@ impl ChannelTable {
         channels: Vec::new(),
     };
 
-    /// The channels that every test has.
-    pub(super) fn built_in() -> Self {
-        Self {
-            channels: BUILT_IN.in_stored_order(),
+    /// The channels that every test has, and then the added ones.
+    pub(super) fn new(added: &[AddedChannel]) -> Self {
+        let mut channels = BUILT_IN.in_stored_order();
+        for (index, about) in added.iter().enumerate() {
+            channels.push(Channel::added(index, about));
         }
+        Self { channels }
     }
 
     pub fn iter(&self) -> impl Iterator<Item = &Channel> {

@@ -39,7 +39,9 @@ fn write_rows(
             let value = channel.value(&sample);
             let text = match channel.precision() {
                 Precision::Time => digits.format(value),
-                Precision::Signal | Precision::Coarse => digits.format(value as f32),
+                Precision::Sensor | Precision::Signal | Precision::Coarse => {
+                    digits.format(value as f32)
+                }
             };
             row.extend_from_slice(text.strip_suffix(".0").unwrap_or(text).as_bytes());
             row.push(b',');

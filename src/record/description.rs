@@ -5,8 +5,11 @@
 
 use serde::{Deserialize, Serialize};
 
+use super::added::{AddedChannel, Origin};
 use super::channel_table::ChannelTable;
+use super::sample::{Channel, Provenance};
 use crate::config::InputHash;
+use crate::roles::MachineRole;
 use crate::scaling::{Factors, Machine};
 
 /// What turned the shaft.
@@ -76,12 +79,32 @@ pub struct Description {
     pub inputs: Vec<InputHash>,
     /// A bench file with every setting spelled out.
     pub configuration: String,
+    /// The channels after the built-in ones, in the order of a sample's `added` values.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub added_channels: Vec<AddedChannel>,
+    /// The machines whose torque the rig does not measure, so that their command stands for it.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub unmeasured_torques: Vec<MachineRole>,
 }
 
 impl Description {
     /// The channels that the test records.
     pub fn channels(&self) -> ChannelTable {
-        ChannelTable::built_in()
+        ChannelTable::new(&self.added_channels)
+    }
+
+    /// Whether a channel is measured or modelled in this test.
+    pub fn origin(&self, channel: &Channel) -> Origin {
+        let is_measured = match channel.provenance() {
+            Provenance::Sensor => true,
+            Provenance::Torque(machine) => !self.unmeasured_torques.contains(&machine),
+            Provenance::Model => false,
+        };
+        if is_measured && self.rig != RigKind::None {
+            Origin::Measured
+        } else {
+            Origin::Modelled
+        }
     }
 }
 

@@ -4,6 +4,7 @@
 //! with one value for each channel. The [`Recorder`] writes the samples and the events to a file,
 //! the [`Reader`] reads them back, and the exports turn what it reads into CSV or a MAT-file.
 
+mod added;
 mod channel_table;
 mod csv;
 mod description;
@@ -19,6 +20,8 @@ mod tests;
 mod writer;
 
 pub use self::csv::export_csv;
+pub use added::{AddedChannel, ChannelLimits, Origin, Role, Standing};
+pub use channel_table::ChannelTable;
 pub use description::{Description, Event, EventKind, Limits, Names, RigKind};
 pub use format::FILE_NAME;
 pub use mat::export_mat;

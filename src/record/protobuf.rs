@@ -31,7 +31,7 @@ pub fn descriptor_set(channels: &ChannelTable) -> Vec<u8> {
     let fields = channels.iter().zip(1..).map(|(channel, number)| {
         let kind = match channel.precision() {
             Precision::Time => Type::Double,
-            Precision::Signal | Precision::Coarse => Type::Float,
+            Precision::Sensor | Precision::Signal | Precision::Coarse => Type::Float,
         };
         FieldDescriptorProto {
             name: Some(channel.name().into()),
@@ -63,6 +63,7 @@ pub fn encode(channels: &ChannelTable, sample: &Sample, bytes: &mut Vec<u8>) {
         let value = channel.value(sample);
         match channel.precision() {
             Precision::Time => double::encode(number, &in_steps(value, TIME_STEPS), bytes),
+            Precision::Sensor => put_float(number, value as f32, bytes),
             Precision::Signal => put_float(number, rounded(value, SIGNAL_DROPPED_BITS), bytes),
             Precision::Coarse => {
                 let stepped = in_steps(value, COARSE_STEPS);

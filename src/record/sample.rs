@@ -4,59 +4,116 @@
 //! the only place that declares the built-in ones. Each entry becomes a field of [`Sample`], and a
 //! [`Channel`] that describes that field to code which treats all channels alike.
 
+use std::borrow::Cow;
+
+use super::added::{AddedChannel, Origin};
 use super::state::State;
+use crate::roles::MachineRole::{self, Generator, Motor};
 
 /// How many digits of a channel are stored. Noise in the last digits does not compress.
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub enum Precision {
     /// A time in seconds, to the microsecond.
     Time,
+    /// 24 significant bits, which is all that a sample holds of an added channel.
+    Sensor,
     /// 16 significant bits, which is within 0.0016 %.
     Signal,
     /// 8 significant bits, which is within 0.4 %, and no finer than an eighth.
     Coarse,
 }
 
+/// What gives a channel its values, on a rig.
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub(super) enum Provenance {
+    /// A sensor, or the host's clock.
+    Sensor,
+    /// The machine's measured torque, or its command where the rig measures none.
+    Torque(MachineRole),
+    /// The plant, the controller or the supervisor.
+    Model,
+}
+
+/// Where a sample holds a channel's value.
+#[derive(Debug, Clone, Copy)]
+enum Place {
+    Field {
+        get: fn(&Sample) -> f64,
+        set: fn(&mut Sample, f64),
+    },
+    /// At this index of [`Sample::added`].
+    Added(usize),
+}
+
 /// A field of the recording and a column of its exports.
 #[derive(Debug, Clone)]
 pub struct Channel {
-    name: &'static str,
-    unit: &'static str,
+    name: Cow<'static, str>,
+    unit: Cow<'static, str>,
+    meaning: Cow<'static, str>,
     precision: Precision,
-    meaning: &'static str,
-    get: fn(&Sample) -> f64,
-    set: fn(&mut Sample, f64),
+    provenance: Provenance,
+    place: Place,
 }
 
 impl Channel {
+    pub(super) fn added(index: usize, about: &AddedChannel) -> Self {
+        let (precision, provenance) = match about.origin {
+            Origin::Measured => (Precision::Sensor, Provenance::Sensor),
+            Origin::Modelled => (Precision::Signal, Provenance::Model),
+        };
+        Self {
+            name: about.name.clone().into(),
+            unit: about.unit.clone().into(),
+            meaning: about.description.clone().into(),
+            precision,
+            provenance,
+            place: Place::Added(index),
+        }
+    }
+
     /// The name in recordings and exports.
     pub fn name(&self) -> &str {
-        self.name
+        &self.name
     }
 
     /// The unit as people write it, such as `N m`. It is empty for a count, a share or a flag.
     pub fn unit(&self) -> &str {
-        self.unit
+        &self.unit
     }
 
     pub fn precision(&self) -> Precision {
         self.precision
     }
 
+    pub(super) fn provenance(&self) -> Provenance {
+        self.provenance
+    }
+
     /// One line that says what the channel is.
-    #[cfg_attr(not(test), allow(dead_code, reason = "a test holds the manual to it"))]
     pub fn meaning(&self) -> &str {
         self.meaning.trim()
     }
 
-    /// The channel's value in one cycle.
+    /// The channel's value in one cycle. It is NaN where an added channel has none.
     #[inline]
     pub fn value(&self, sample: &Sample) -> f64 {
-        (self.get)(sample)
+        match self.place {
+            Place::Field { get, .. } => get(sample),
+            Place::Added(index) => sample.added.get(index).map_or(f64::NAN, |&v| v.into()),
+        }
     }
 
     pub(super) fn set_value(&self, sample: &mut Sample, value: f64) {
-        (self.set)(sample, value);
+        match self.place {
+            Place::Field { set, .. } => set(sample, value),
+            Place::Added(index) => {
+                if sample.added.len() <= index {
+                    sample.added.resize(index + 1, f32::NAN);
+                }
+                sample.added[index] = value as f32;
+            }
+        }
     }
 }
 
@@ -95,13 +152,16 @@ impl Numeric for State {
 
 /// Makes [`Sample`] and [`BUILT_IN`] from one list, so that they cannot disagree.
 macro_rules! built_in_channels {
-    ($(#[doc = $meaning:literal] $name:ident: $type:ty, $unit:literal, $precision:ident;)*) => {
+    ($(#[doc = $meaning:literal] $name:ident: $type:ty, $unit:literal, $precision:ident, $provenance:expr;)*) => {
         /// One cycle. Quantities are at prototype scale unless their name starts with `rig_`.
-        #[derive(Debug, Clone, Copy, Default, PartialEq)]
+        #[derive(Debug, Clone, Default, PartialEq)]
         pub struct Sample {
             /// Time on the rig's clock since the first cycle.
             pub elapsed_ns: u64,
             $(#[doc = $meaning] pub $name: $type,)*
+            /// The values of the description's `added_channels`, with NaN for one that is stale or
+            /// faulty. It stays empty on the plant thread, which sends these values apart.
+            pub added: Vec<f32>,
         }
 
         /// The channels that every test has, each under the name of its field in [`Sample`].
@@ -111,78 +171,83 @@ macro_rules! built_in_channels {
 
         /// For code that must name a channel, as a chart of the speed does. The compiler checks
         /// the name. All other code reads the test's table of channels.
-        pub const BUILT_IN: BuiltInChannels = BuiltInChannels {
+        pub static BUILT_IN: BuiltInChannels = BuiltInChannels {
             $($name: Channel {
-                name: stringify!($name),
-                unit: $unit,
+                name: Cow::Borrowed(stringify!($name)),
+                unit: Cow::Borrowed($unit),
+                meaning: Cow::Borrowed($meaning),
                 precision: Precision::$precision,
-                meaning: $meaning,
-                get: |sample| sample.$name.to_number(),
-                set: |sample, number| sample.$name = Numeric::from_number(number),
+                provenance: $provenance,
+                place: Place::Field {
+                    get: |sample| sample.$name.to_number(),
+                    set: |sample, number| sample.$name = Numeric::from_number(number),
+                },
             },)*
         };
 
         impl BuiltInChannels {
-            pub(super) fn in_stored_order(self) -> Vec<Channel> {
-                vec![$(self.$name,)*]
+            pub(super) fn in_stored_order(&self) -> Vec<Channel> {
+                vec![$(self.$name.clone(),)*]
             }
         }
     };
 }
 
-// An entry is one line that says what the channel is, then its name, type, unit and precision.
-// A recording knows a channel by its place in this list, so a new one goes at the end.
+use Provenance::{Model, Sensor, Torque};
+
+// An entry is one line that says what the channel is, then its name, type, unit, precision and
+// provenance. A recording knows a channel by its place in this list, so a new one goes at the end.
 built_in_channels! {
     /// Since the start of the sea. Before it, negative in an export and 0 in the file.
-    time_s: f64, "s", Time;
+    time_s: f64, "s", Time, Sensor;
     /// The shaft's speed.
-    speed_rad_s: f64, "rad/s", Signal;
+    speed_rad_s: f64, "rad/s", Signal, Sensor;
     /// The torque that drives the shaft, whatever the take-off.
-    turbine_torque_nm: f64, "N m", Signal;
+    turbine_torque_nm: f64, "N m", Signal, Model;
     /// The generator's torque, as measured on the rig.
-    generator_torque_nm: f64, "N m", Signal;
+    generator_torque_nm: f64, "N m", Signal, Torque(Generator);
     /// The chamber's gauge pressure.
-    pressure_pa: f64, "Pa", Signal;
+    pressure_pa: f64, "Pa", Signal, Model;
     /// The speed of the rig's shaft, as measured.
-    rig_speed_rad_s: f64, "rad/s", Signal;
+    rig_speed_rad_s: f64, "rad/s", Signal, Sensor;
     /// The torque of the rig's motor, as measured.
-    rig_motor_torque_nm: f64, "N m", Signal;
+    rig_motor_torque_nm: f64, "N m", Signal, Torque(Motor);
     /// The torque of the rig's generator, as measured.
-    rig_generator_torque_nm: f64, "N m", Signal;
+    rig_generator_torque_nm: f64, "N m", Signal, Torque(Generator);
     /// The speed of the twin's shaft.
-    twin_speed_rad_s: f64, "rad/s", Signal;
+    twin_speed_rad_s: f64, "rad/s", Signal, Model;
     /// The power into the take-off.
-    pneumatic_power_w: f64, "W", Signal;
+    pneumatic_power_w: f64, "W", Signal, Model;
     /// The power out of the modelled generator.
-    electrical_power_w: f64, "W", Signal;
+    electrical_power_w: f64, "W", Signal, Model;
     /// The height of the sea's surface.
-    elevation_m: f64, "m", Signal;
+    elevation_m: f64, "m", Signal, Model;
     /// The position of the water column, or of the take-off's relative motion.
-    position_m: f64, "m", Signal;
+    position_m: f64, "m", Signal, Model;
     /// The motor's torque that the next frame carries.
-    rig_motor_command_nm: f64, "N m", Signal;
+    rig_motor_command_nm: f64, "N m", Signal, Model;
     /// The generator's torque that the next frame carries.
-    rig_generator_command_nm: f64, "N m", Signal;
+    rig_generator_command_nm: f64, "N m", Signal, Model;
     /// The torque that the controller asked for, before any limit.
-    generator_demand_nm: f64, "N m", Signal;
+    generator_demand_nm: f64, "N m", Signal, Model;
     /// 1 is open and 0 is shut.
-    valve_opening: f64, "", Signal;
+    valve_opening: f64, "", Signal, Model;
     /// The supervisor's state, 1 to 6. The sea plays in 4.
-    state: State, "", Coarse;
+    state: State, "", Coarse, Model;
     /// 1 while the controller is in its protective mode.
-    safe_mode: bool, "", Coarse;
+    safe_mode: bool, "", Coarse, Model;
     /// 1 if a torque was clipped to the rig's limit.
-    saturated: bool, "", Coarse;
+    saturated: bool, "", Coarse, Model;
     /// 1 if the cycle brought no valid inputs, so that the last ones were used again.
-    frame_lost: bool, "", Coarse;
+    frame_lost: bool, "", Coarse, Sensor;
     /// The cycles that were skipped just before this one.
-    missed_cycles: f64, "", Signal;
+    missed_cycles: f64, "", Signal, Sensor;
     /// From the cycle's deadline to its start.
-    wakeup_us: f64, "µs", Coarse;
+    wakeup_us: f64, "µs", Coarse, Sensor;
     /// From the cycle's start to its end, minus the wait for the wire or the virtual rig.
-    compute_us: f64, "µs", Coarse;
+    compute_us: f64, "µs", Coarse, Sensor;
     /// From sending the frame to its reply.
-    round_trip_us: f64, "µs", Coarse;
+    round_trip_us: f64, "µs", Coarse, Sensor;
     /// How long the controller's answer took that arrived in this cycle; 0 if none did.
-    controller_response_us: f64, "µs", Coarse;
+    controller_response_us: f64, "µs", Coarse, Sensor;
 }

@@ -38,6 +38,8 @@ fn description() -> Description {
         },
         inputs: Vec::new(),
         configuration: String::new(),
+        added_channels: Vec::new(),
+        unmeasured_torques: Vec::new(),
     }
 }
 

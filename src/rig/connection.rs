@@ -11,6 +11,7 @@ use super::settings::RigSettings;
 use super::transport::Transport;
 use crate::error::{Error, Result};
 use crate::fieldbus::{BusPlan, BusStatus, Command, Fault, Feedback, Master, Notice};
+use crate::reading::Reading;
 use crate::realtime::Clock;
 use crate::realtime::socket::{End, RawSocket};
 use crate::roles::{MachineRole, PerMachine};
@@ -143,6 +144,12 @@ impl Connection {
             round_trip_ns: self.master.round_trip_ns(),
             virtual_rig_ns: self.master.wire().virtual_rig_ns() - before_ns,
         }
+    }
+
+    /// What the last exchange read for the rig's channels, in the order of their `taps`.
+    /// Real-time safe.
+    pub fn readings(&self) -> &[Reading] {
+        &[]
     }
 
     /// The oldest event that has not been taken yet. Real-time safe.

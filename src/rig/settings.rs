@@ -6,6 +6,7 @@ use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
 use crate::bounds::{Checked, Validate, positive, require, within};
+use crate::channels::RigChannels;
 use crate::config::{Node, ShaftSpeeds, Speed};
 use crate::fieldbus::settings::{AnalogChannel, BusSettings, MachineWiring};
 use crate::realtime::NS_PER_S;
@@ -30,6 +31,9 @@ pub struct RigSettings {
     pub safety: Safety,
     /// The EtherCAT segment.
     pub bus: BusSettings,
+    /// The lab's own sensors, by their names.
+    #[serde(default, skip_serializing_if = "RigChannels::is_empty")]
+    pub channels: RigChannels,
     /// The virtual rig that stands in for this one when no interface is given.
     #[serde(default, rename = "virtual")]
     pub virtual_rig: VirtualSettings,

@@ -4,12 +4,13 @@ use std::collections::BTreeMap;
 
 use serde::{Deserialize, Serialize};
 
+use super::channel_figures::{ChannelFigures, RigPower};
 use super::performance::Performance;
 use super::timing::Timing;
 use crate::bench::safety::alarm_table::{Blame, Outcome};
 use crate::config::InputHash;
 use crate::realtime::Lack;
-use crate::record::{Description, RigKind};
+use crate::record::{Description, Origin, RigKind};
 use crate::rig::BusReport;
 use crate::roles::PerMachine;
 use crate::scaling::Factors;
@@ -53,6 +54,20 @@ pub struct Summary {
     #[serde(flatten)]
     pub run: Option<RunFigures>,
     pub controller_figures: BTreeMap<String, f64>,
+    /// The added channels, by their names.
+    #[serde(default)]
+    pub channels: BTreeMap<String, ChannelFigures>,
+    /// `measured` if a sensor gave the electrical power, which is then in `rig_power`. The powers at
+    /// prototype scale are the model's in either case.
+    #[serde(default)]
+    pub electrical_power_source: Origin,
+    /// Present if the rig has a channel of torque or of power.
+    #[serde(default)]
+    pub rig_power: Option<RigPower>,
+    /// Whether each figure of [`Performance`] is measured or modelled. It is empty in a summary from
+    /// before this key.
+    #[serde(default)]
+    pub figure_sources: BTreeMap<String, Origin>,
     pub sea_statistics: Option<SeaStatistics>,
     pub factors: Factors,
     pub inputs: Vec<InputHash>,
@@ -83,6 +98,10 @@ impl Summary {
             performance,
             run: None,
             controller_figures: BTreeMap::new(),
+            channels: BTreeMap::new(),
+            electrical_power_source: Origin::Modelled,
+            rig_power: None,
+            figure_sources: BTreeMap::new(),
             sea_statistics: None,
             factors: about.factors,
             inputs: about.inputs,

@@ -162,6 +162,8 @@ impl Test {
             },
             inputs: self.inputs.clone(),
             configuration: format!("format_version = {}\n\n{text}", config::FORMAT_VERSION),
+            added_channels: Vec::new(),
+            unmeasured_torques: Vec::new(),
         })
     }
 }

@@ -95,7 +95,7 @@ struct Witness {
 
 impl Observer for Witness {
     fn sample(&mut self, sample: &Sample) {
-        self.samples.push(*sample);
+        self.samples.push(sample.clone());
     }
 
     fn event(&mut self, event: &Event) {

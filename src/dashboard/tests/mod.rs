@@ -69,6 +69,8 @@ fn description() -> Description {
         },
         inputs: Vec::new(),
         configuration: "[plant.take_off]\nkind = 'air-turbine'".into(),
+        added_channels: Vec::new(),
+        unmeasured_torques: Vec::new(),
     }
 }
 

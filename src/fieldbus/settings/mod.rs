@@ -4,6 +4,7 @@
 mod channels;
 mod claims;
 mod profile;
+mod taps;
 
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
@@ -11,6 +12,7 @@ use serde::{Deserialize, Serialize};
 pub use channels::{AnalogChannel, DigitalInput, DigitalOutput, Encoder, FULL_SCALE_V};
 pub use claims::{Claim, Use};
 pub use profile::{DriveProfile, Pdo, PdoEntry, SdoWrite, SyncSettings};
+pub use taps::{AnalogTap, ObjectTap, SdoTap, Tap};
 
 use crate::bounds::{Checked, Validate, require, within};
 use crate::roles::MachineRole;
