@@ -124,7 +124,7 @@ pub struct Generator {
 
 impl Generator {
     /// It reads the efficiency map, if that is in a file.
-    pub(super) fn from_settings(settings: &GeneratorSettings, may_motor: bool) -> Result<Self> {
+    pub fn from_settings(settings: &GeneratorSettings, may_motor: bool) -> Result<Self> {
         let loss = match &settings.losses {
             Losses::None {} => Loss::None,
             Losses::Induction(induction) => Loss::Induction(*induction),
@@ -189,10 +189,16 @@ impl Validate for GeneratorSettings {
         within("overload", self.overload, 1.0..=10.0)?;
         let ratio = self.full_torque_speed_ratio;
         within("full_torque_speed_ratio", ratio, 1.0..=10.0)?;
-        match &self.losses {
-            Losses::Induction(induction) => induction.validate_as("losses"),
-            Losses::Map(map) => map.validate_as("losses"),
-            Losses::None {} | Losses::File { .. } => Ok(()),
+        self.losses.validate_as("losses")
+    }
+}
+
+impl Validate for Losses {
+    fn validate(&self) -> Checked {
+        match self {
+            Self::Induction(induction) => induction.validate(),
+            Self::Map(map) => map.validate(),
+            Self::None {} | Self::File { .. } => Ok(()),
         }
     }
 }

@@ -23,7 +23,7 @@ mod signals;
 pub mod tests;
 
 pub use forcing::Forcing;
-pub use generator::Generator;
+pub use generator::{Generator, GeneratorSettings, Losses};
 pub use heave::{HeaveBodies, Response};
 pub use interface::Plant;
 pub use kinds::air_turbine::{AIR_DENSITY_KG_M3, AirTurbine, Turbine};
