@@ -39,6 +39,14 @@ impl Validate for AnalogChannel {
     }
 }
 
+/// Checks the key `counts_at_10_v` of an analogue channel.
+pub(super) fn validate_counts(counts_at_10_v: Option<u32>) -> Checked {
+    match counts_at_10_v {
+        Some(counts) => within("counts_at_10_v", counts.into(), 100.0..=2_147_483_648.0),
+        None => Ok(()),
+    }
+}
+
 /// A digital output. It falls when the bench stops, so high is always the unsafe level.
 #[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields)]

@@ -3,6 +3,7 @@
 
 mod channels;
 mod claims;
+mod data_type;
 mod profile;
 mod taps;
 
@@ -11,8 +12,9 @@ use serde::{Deserialize, Serialize};
 
 pub use channels::{AnalogChannel, DigitalInput, DigitalOutput, Encoder, FULL_SCALE_V};
 pub use claims::{Claim, Use};
+pub use data_type::DataType;
 pub use profile::{DriveProfile, Pdo, PdoEntry, SdoWrite, SyncSettings};
-pub use taps::{AnalogTap, ObjectTap, SdoTap, Tap};
+pub use taps::{Address, AnalogTap, ObjectTap, SdoTap, Tap};
 
 use crate::bounds::{Checked, Validate, require, within};
 use crate::roles::MachineRole;
@@ -167,6 +169,17 @@ impl BusSettings {
                 torque.validate_as(&key("torque"))
             }
         }
+    }
+}
+
+impl Tap {
+    /// The checks that need no hardware. Start-up later looks for the input on the device.
+    pub fn validate_on(&self, bus: &BusSettings) -> Checked {
+        let last = bus.devices.len().saturating_sub(1);
+        let problem = format!("must be a position in `bus.devices`, from 0 to {last}");
+        require(self.position() < bus.devices.len(), "position", problem)?;
+        let drive = bus.drive_at(self.position());
+        self.validate_for(drive.map(|(_, profile)| profile))
     }
 }
 
