@@ -30,6 +30,7 @@ pub use mistaken_rpm::{ShaftSpeeds, Speed};
 pub use node::{InputHash, Node};
 pub use rpm::RAD_S_PER_RPM;
 pub use schema::schema;
+pub use speed_keys::key_in_rpm;
 
 use crate::bounds::Validate;
 use crate::error::Result;

@@ -11,7 +11,7 @@ pub(super) const TABLES_OF_FOREIGN_KEYS: [&str; 5] =
     ["parameters", "inputs", "outputs", "channels", "sensors"];
 
 /// The key in rpm for a speed's key in rad/s.
-pub(super) fn key_in_rpm(key: &str) -> Option<String> {
+pub fn key_in_rpm(key: &str) -> Option<String> {
     Some(format!("{}{RPM}", name_of_speed(key, RAD_S)?))
 }
 

@@ -8,9 +8,9 @@ use std::time::{Duration, Instant};
 
 use crossbeam_channel::{Receiver, RecvTimeoutError};
 
-use super::model::{Scene, SharedBoard, Update, Window, lock};
+use super::model::{Scene, SharedBoard, Trouble, Update, Window, lock};
 use super::terminal::{self, Outlet};
-use crate::number::{clock, compact, latency};
+use crate::number::{clock, compact, count, latency};
 use crate::record::EventKind;
 use crate::text::printable;
 
@@ -107,6 +107,13 @@ pub fn line(scene: &Scene) -> String {
     if status.tripped {
         parts.push("TRIPPED".to_owned());
     }
+    let troubled = Trouble::all(scene).len() as u64;
+    if troubled > 0 {
+        parts.push(format!(
+            "{} past a limit or lost",
+            count(troubled, "channel")
+        ));
+    }
     let Some((played_s, whole_s)) = scene.progress_s() else {
         if parts.is_empty() {
             return "starting".to_owned();
@@ -129,7 +136,7 @@ pub fn line(scene: &Scene) -> String {
     }
     if let Some(power_w) = status.performance.mean_electrical_power_w {
         let kw = compact(power_w / 1e3);
-        parts.push(format!("mean {kw} kW"));
+        parts.push(format!("mean {kw} kW modelled"));
     }
     if status.timing.real_time {
         parts.push(format!("{} missed", status.timing.missed_cycles));

@@ -31,7 +31,7 @@ pub fn show(screen: &mut Screen, source: &mut dyn Source, mut over: impl FnMut()
         let mut scene = source.scene(window);
         let size = terminal::size();
         controls.follow(&scene);
-        let wanted = controls.window(&scene, panels::columns(size, controls.view));
+        let wanted = controls.window(&scene, panels::columns(&scene, &controls, size));
         if wanted != window {
             window = wanted;
             scene = source.scene(window);

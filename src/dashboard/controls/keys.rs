@@ -6,7 +6,7 @@ use crossterm::event::{KeyCode, KeyEvent, KeyModifiers};
 
 use super::{Controls, Dialog, Order, SPANS_S, Transport, Tuning, View};
 use crate::bench::Action;
-use crate::dashboard::model::{Link, Role, Scene};
+use crate::dashboard::model::{Link, Listed, Role, Scene};
 use crate::dashboard::panels::LATENCIES;
 
 const PAGE: isize = 10;
@@ -41,7 +41,7 @@ impl Controls {
                     (self.dialog, order) = dialog.press(code, &scene.moment.status.parameters);
                     order.map(Order::Act)
                 }
-                None => self.command(code, scene),
+                None => self.command(KeyEvent { code, ..key }, scene),
             },
         };
         let Some(Order::Act(action)) = &order else {
@@ -76,8 +76,8 @@ impl Controls {
         }
     }
 
-    fn command(&mut self, code: KeyCode, scene: &Scene) -> Option<Order> {
-        match code {
+    fn command(&mut self, key: KeyEvent, scene: &Scene) -> Option<Order> {
+        match key.code {
             KeyCode::Char('q') if scene.role != Role::Owner => Some(Order::Leave),
             KeyCode::Char(key @ ('q' | 'a' | 'r' | 'm' | 'n' | 'k' | 'p')) => {
                 match unreachable_because(scene, key == 'q') {
@@ -85,16 +85,45 @@ impl Controls {
                     None => self.operate(key, scene),
                 }
             }
-            _ => {
+            KeyCode::Char('i') => self.toggle_cursor(scene),
+            KeyCode::Enter if self.view == View::Channels => self.pick(scene),
+            KeyCode::Left | KeyCode::Right if self.cursor_back_s.is_some() => {
+                self.steer_cursor(key, scene)
+            }
+            code => {
                 self.look(code, scene);
-                let step_s = self.window(scene, 0).span_s / 6.0;
-                if scene.playback().is_some() {
-                    return transport(code, step_s).map(Order::Play);
-                }
-                self.hold(code, step_s, scene);
-                None
+                let order = self.move_in_time(code, scene);
+                order.or_else(|| self.steer_cursor(key, scene))
             }
         }
+    }
+
+    /// The keys that move the charts, or a replay.
+    fn move_in_time(&mut self, code: KeyCode, scene: &Scene) -> Option<Order> {
+        let step_s = self.rig_span_s(scene) / 6.0;
+        if scene.playback().is_none() {
+            self.hold(code, step_s, scene);
+            if self.held_s.is_none() {
+                self.cursor_back_s = None;
+            }
+            return None;
+        }
+        let transport = transport(code, step_s)?;
+        self.cursor_back_s = match transport {
+            Transport::Toggle => None,
+            Transport::Speed(_) => self.cursor_back_s,
+            // The cursor goes to the place that was asked for.
+            _ => self.cursor_back_s.and(Some(0.0)),
+        };
+        Some(Order::Play(transport))
+    }
+
+    /// Charts the chosen channel, or drops its chart.
+    fn pick(&mut self, scene: &Scene) -> Option<Order> {
+        let all = Listed::all(scene.description()?);
+        let chosen = all.get(self.row.unwrap_or(0)).or(all.last())?;
+        let refusal = self.picks.toggle(&chosen.about.name, scene).err()?;
+        self.say(&refusal)
     }
 
     /// The keys that act on the bench.
@@ -139,6 +168,10 @@ impl Controls {
             KeyCode::Esc => self.view = View::Overview,
             KeyCode::F(1) | KeyCode::Char('h' | '7') => self.view = View::Help,
             KeyCode::Char('u') => self.scale = self.scale.other(),
+            KeyCode::Char('o') => self.speed_unit = self.speed_unit.other(),
+            KeyCode::Delete if matches!(before, View::Channels | View::Charts) => {
+                self.picks.clear();
+            }
             KeyCode::Char('+' | '=') => self.zoom = self.zoom.saturating_sub(1),
             KeyCode::Char('-' | '_') => self.zoom = (self.zoom + 1).min(SPANS_S.len() - 1),
             KeyCode::Char(key) => {
@@ -162,6 +195,7 @@ impl Controls {
             (View::Bus, _) => (0, scene.moment.status.bus.devices.len()),
             (View::Campaign, Some(agenda)) => (agenda.current.unwrap_or(0), agenda.tests.len()),
             (View::Events, _) => (0, scene.story.log.len()),
+            (View::Channels, _) => (0, scene.description().map_or(0, |d| Listed::all(d).len())),
             _ => return,
         };
         let row = self.row.unwrap_or(first).saturating_add_signed(by);

@@ -1,12 +1,15 @@
 //! What the user has chosen to see, and what the keys do.
 
+mod cursor;
 mod dialog;
 mod keys;
+mod picks;
 
 use std::time::{Duration, Instant};
 
 pub use self::dialog::{Dialog, Tuning};
-use super::model::{Scale, Scene, Window};
+pub use self::picks::Picks;
+use super::model::{MOST_PICKED, Scale, Scene, Signal, SpeedUnit, Window};
 use crate::bench::Action;
 
 /// The spans of the charts, in seconds of the scale that is shown.
@@ -25,18 +28,22 @@ pub enum View {
     Envelope,
     Campaign,
     Events,
+    Channels,
+    Charts,
     Help,
 }
 
 impl View {
-    /// Each with its key and its name.
-    pub const ALL: [(Self, char, &str); 7] = [
+    /// Each with its key and its name. The key 7 opens the help.
+    pub const ALL: [(Self, char, &str); 9] = [
         (Self::Overview, '1', "Overview"),
         (Self::Timing, '2', "Timing"),
         (Self::Bus, '3', "Bus"),
         (Self::Envelope, '4', "Torque-speed"),
         (Self::Campaign, '5', "Campaign"),
         (Self::Events, '6', "Events"),
+        (Self::Channels, '8', "Channels"),
+        (Self::Charts, '9', "Charts"),
         (Self::Help, '?', "Help"),
     ];
 }
@@ -45,6 +52,7 @@ impl View {
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub enum Transport {
     Toggle,
+    Pause,
     /// Multiplies the speed.
     Speed(f64),
     /// Moves by seconds of the recording.
@@ -75,6 +83,10 @@ struct Seen {
 pub struct Controls {
     pub view: View,
     pub scale: Scale,
+    pub speed_unit: SpeedUnit,
+    pub picks: Picks,
+    /// How long before the end of the charts the cursor stands, on the rig's clock.
+    pub cursor_back_s: Option<f64>,
     /// Where the charts end while they are paused.
     pub held_s: Option<f64>,
     /// The place in the view's list, once the user has moved in it.
@@ -93,6 +105,9 @@ impl Default for Controls {
         Self {
             view: View::Overview,
             scale: Scale::Prototype,
+            speed_unit: SpeedUnit::RadPerSecond,
+            picks: Picks::default(),
+            cursor_back_s: None,
             held_s: None,
             row: None,
             dialog: None,
@@ -116,6 +131,7 @@ impl Controls {
         let before = std::mem::replace(&mut self.seen, now);
         if before.test != now.test {
             self.held_s = None;
+            self.cursor_back_s = None;
         }
         if before != now {
             // A note stays, or else its next letters would be taken for keys.
@@ -145,11 +161,27 @@ impl Controls {
         about.map_or(1.0, |about| about.factors.time)
     }
 
+    /// What the charts span, on the rig's clock.
+    pub fn rig_span_s(&self, scene: &Scene) -> f64 {
+        self.span_s() / self.pace(scene)
+    }
+
     pub fn window(&self, scene: &Scene, columns: u16) -> Window {
+        let mut picked = [None; MOST_PICKED];
+        if self.view == View::Charts {
+            for (place, listed) in picked.iter_mut().zip(self.picks.among(scene)) {
+                if let Signal::Reading(index) = listed.signal {
+                    *place = Some(index);
+                }
+            }
+        }
         Window {
             end_s: self.held_s,
-            span_s: self.span_s() / self.pace(scene),
+            span_s: self.rig_span_s(scene),
             columns,
+            picked,
+            cursor_back_s: self.cursor_back_s,
+            with_ranges: self.view == View::Channels,
         }
     }
 }

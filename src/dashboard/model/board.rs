@@ -33,7 +33,7 @@ impl Board {
                 ..Story::default()
             }),
             status: Status::default(),
-            history: History::recent(),
+            history: History::empty(),
             heard: Instant::now(),
             sea_began: None,
         }
@@ -57,20 +57,24 @@ impl Board {
             }
             Update::Agenda(agenda) => self.story().agenda = Some(agenda),
             Update::Begin(description) => {
+                // The last test's history goes first, so that there never are two.
+                self.history = History::empty();
+                self.history = History::recent(&description);
                 self.story().begin(*description);
                 self.status = Status {
                     bus: std::mem::take(&mut self.status.bus),
                     host_lacks: std::mem::take(&mut self.status.host_lacks),
                     ..Status::default()
                 };
-                self.history = History::recent();
                 self.sea_began = None;
             }
-            Update::Slices(slices) => {
-                for slice in &slices {
-                    self.history.push(slice);
-                }
-                if slices.iter().any(|slice| slice.state == State::Active) {
+            Update::Slices(batch) => {
+                self.history.push(&batch);
+                if batch
+                    .slices
+                    .iter()
+                    .any(|slice| slice.state == State::Active)
+                {
                     self.sea_began.get_or_insert(self.heard);
                 }
             }
@@ -108,6 +112,7 @@ impl Board {
             now,
             strip: self.history.strip(end_s, window),
             end_s,
+            detail: self.history.detail(latest_s, end_s, window),
             left_s: self.left_s(),
             age_s: if self.story.testing() {
                 self.heard.elapsed().as_secs_f64()

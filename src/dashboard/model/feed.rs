@@ -2,7 +2,7 @@
 
 use crossbeam_channel::{Receiver, Sender};
 
-use super::{Slice, Slicer};
+use super::{Batch, Slicer};
 use crate::bench::{Agenda, Observer, Outcome, Performance, Status, Summary};
 use crate::record::{Description, Event, Sample};
 
@@ -11,13 +11,15 @@ const REAL_TIME_BATCH: usize = 4;
 const FAST_BATCH: usize = 256;
 /// With this many messages unread, slices and statuses are dropped. All others are still sent.
 const BACKLOG: usize = 1000;
+/// The same happens sooner if the unread slices would take this much memory.
+const BACKLOG_BYTES: usize = 50_000_000;
 
 #[derive(Debug)]
 pub enum Update {
     Announce(String),
     Agenda(Agenda),
     Begin(Box<Description>),
-    Slices(Vec<Slice>),
+    Slices(Batch),
     Event(Event),
     Status(Box<Status>),
     End(Outcome, Box<Performance>),
@@ -28,6 +30,7 @@ pub struct Feed {
     updates: Sender<Update>,
     slicer: Slicer,
     batch: usize,
+    backlog: usize,
 }
 
 impl Feed {
@@ -37,20 +40,21 @@ impl Feed {
             updates,
             slicer: Slicer::default(),
             batch: REAL_TIME_BATCH,
+            backlog: BACKLOG,
         };
         (feed, received)
     }
 
     fn flush(&mut self) {
-        let slices = self.slicer.take();
-        if !slices.is_empty() {
-            self.offer(Update::Slices(slices));
+        let batch = self.slicer.take();
+        if !batch.slices.is_empty() {
+            self.offer(Update::Slices(batch));
         }
     }
 
     fn offer(&self, update: Update) {
         let routine = matches!(update, Update::Slices(_) | Update::Status(_));
-        if !routine || self.updates.len() < BACKLOG {
+        if !routine || self.updates.len() < self.backlog {
             // The test does not depend on being watched.
             let _ = self.updates.send(update);
         }
@@ -78,6 +82,9 @@ impl Observer for Feed {
             FAST_BATCH
         };
         self.send(Update::Begin(Box::new(description.clone())));
+        self.slicer = Slicer::new(description);
+        let batch_bytes = self.batch * self.slicer.bytes_per_slice();
+        self.backlog = BACKLOG.min(BACKLOG_BYTES / batch_bytes);
     }
 
     fn sample(&mut self, sample: &Sample) {

@@ -1,187 +1,185 @@
-//! A test's slices at several resolutions, in bounded memory.
+//! All that the dashboard keeps of a test's cycles, in bounded memory.
 //!
-//! Every slice goes into every level. A chart reads the finest level that covers its window.
+//! The slices hold the traces, which every test has. The readings hold the other channels. The more
+//! channels there are, the fewer readings are kept, so that their memory stays the same.
 
-use std::collections::VecDeque;
+use super::levels::{LEVELS, Levels, Stretch, share_bin};
+use super::readings::{self, Readings};
+use super::signal::Snapshot;
+use super::slice::Slice;
+use super::slicer::Batch;
+use super::window::{Column, Detail, PickedStrip, Window};
+use crate::record::{Description, Sample};
 
-use serde::{Deserialize, Serialize};
+/// The slices that a live test keeps of each level. The finest cover 20 s, and the coarsest 2 days.
+const RECENT_SLICES: [usize; LEVELS] = [2048, 2048, 2048, 2048, 1024, 1024, 1024, 1024];
+/// A live test never keeps its readings finer than its slices.
+const MOST_RECENT_READINGS: usize = 1024;
+/// With fewer, the coarsest level would not span the widest chart.
+const FEWEST_READINGS: usize = 400;
+/// A level of a recording may hold this many slices, which is about 50 MB.
+const RECORDING_SLICES: usize = 235_000;
 
-use super::slice::{FINEST_S, Slice};
-use crate::record::Sample;
-
-/// Each level is four times as coarse as the one before it. The last holds days.
-const LEVELS: i32 = 8;
-/// The most slices that a window is made from, and that a live test keeps of each level.
-const WINDOW_SLICES: usize = 2048;
-/// A level of a recording may hold this many, which is about 50 MB.
-const RECORDING_SLICES: usize = 250_000;
-
-/// The part of a test that the charts show, on the rig's clock.
-#[derive(Debug, Clone, Copy, Default, PartialEq, Serialize, Deserialize)]
-pub struct Window {
-    /// Absent when it follows the test.
-    pub end_s: Option<f64>,
-    pub span_s: f64,
-    /// How many slices it is cut into.
-    pub columns: u16,
+/// The memory for the readings of one level.
+#[derive(Clone, Copy)]
+struct Budget {
+    recent_bytes: usize,
+    whole_bytes: usize,
 }
 
-#[derive(Debug)]
-struct Level {
-    width_s: f64,
-    slices: VecDeque<Slice>,
-    /// Its oldest slices have been dropped.
-    cut: bool,
-}
+const WITH_ADDED_CHANNELS: Budget = Budget {
+    recent_bytes: 1_500_000,
+    whole_bytes: 24_000_000,
+};
+/// The readings are then only commands, flags and latencies, which are seldom charted.
+const WITHOUT_ADDED_CHANNELS: Budget = Budget {
+    recent_bytes: 100_000,
+    whole_bytes: 2_500_000,
+};
 
-/// What a history gives up to stay within its memory.
-#[derive(Debug, Clone, Copy, PartialEq)]
-enum Keeping {
-    /// The oldest slices of each level.
-    Recent,
-    /// Its finest level, once that is full.
-    Whole,
+impl Budget {
+    fn of(about: &Description) -> Self {
+        if about.added_channels.is_empty() {
+            WITHOUT_ADDED_CHANNELS
+        } else {
+            WITH_ADDED_CHANNELS
+        }
+    }
 }
 
 #[derive(Debug)]
 pub struct History {
-    levels: Vec<Level>,
-    keeping: Keeping,
+    slices: Levels<Slice>,
+    readings: Levels<Readings>,
+    /// The readings of one slice, on their way from a batch to the levels.
+    passing: Readings,
 }
 
 impl History {
+    /// For the time before the first test.
+    pub fn empty() -> Self {
+        Self {
+            slices: Levels::whole(1),
+            readings: Levels::whole(1),
+            passing: Readings::default(),
+        }
+    }
+
     /// For a live test: the older a moment, the coarser it is kept.
-    pub fn recent() -> Self {
-        Self::new(Keeping::Recent)
+    pub fn recent(about: &Description) -> Self {
+        let width = readings::width(about);
+        let kept = Budget::of(about).recent_bytes / Readings::bytes(width);
+        let kept = kept.clamp(FEWEST_READINGS, MOST_RECENT_READINGS);
+        let blank = Readings::blank(width);
+        Self {
+            slices: Levels::recent(RECENT_SLICES, &Slice::of(&Sample::default())),
+            readings: Levels::recent([kept; LEVELS], &blank),
+            passing: blank,
+        }
     }
 
     /// For a recording: the longer it is, the coarser all of it is kept.
-    pub fn whole() -> Self {
-        Self::new(Keeping::Whole)
-    }
-
-    fn new(keeping: Keeping) -> Self {
-        let level = |i| {
-            // Written once, so that a live test has from its start all the memory that it will use.
-            let mut slices = VecDeque::from(vec![Slice::of(&Sample::default()); WINDOW_SLICES]);
-            slices.clear();
-            Level {
-                width_s: FINEST_S * 4_f64.powi(i),
-                slices,
-                cut: false,
-            }
-        };
-        let levels = (0..LEVELS).map(level).collect();
-        Self { levels, keeping }
-    }
-
-    pub fn push(&mut self, slice: &Slice) {
-        let most = match self.keeping {
-            Keeping::Whole => RECORDING_SLICES,
-            Keeping::Recent => WINDOW_SLICES,
-        };
-        for level in &mut self.levels {
-            let open = level.slices.back_mut();
-            if open.is_some_and(|open| open.absorb(slice, level.width_s)) {
-                continue;
-            }
-            if level.slices.len() == most {
-                level.slices.pop_front();
-                level.cut = true;
-            }
-            level.slices.push_back(*slice);
+    pub fn whole(about: &Description) -> Self {
+        let width = readings::width(about);
+        let kept = Budget::of(about).whole_bytes / Readings::bytes(width);
+        Self {
+            slices: Levels::whole(RECORDING_SLICES),
+            readings: Levels::whole(kept.max(FEWEST_READINGS)),
+            passing: Readings::blank(width),
         }
-        if self.keeping == Keeping::Whole && self.levels.len() > 1 && self.levels[0].cut {
-            self.levels.remove(0);
+    }
+
+    pub fn push(&mut self, batch: &Batch) {
+        let width = self.passing.extents.len();
+        let mut rest = &batch.extents[..];
+        for slice in &batch.slices {
+            self.slices.push(slice);
+            if let Some((own, later)) = rest.split_at_checked(width) {
+                self.passing.at_s = slice.at_s;
+                self.passing.extents.copy_from_slice(own);
+                self.readings.push(&self.passing);
+                rest = later;
+            }
         }
     }
 
     pub fn latest(&self) -> Option<Slice> {
-        self.levels[0].slices.back().copied()
+        self.slices.latest().copied()
     }
 
     /// The finest slice that holds `at_s`.
     pub fn at(&self, at_s: f64) -> Option<Slice> {
-        let slices = &self.levels[0].slices;
-        let index = slices.partition_point(|slice| slice.at_s < at_s);
-        slices.get(index).or(slices.back()).copied()
+        self.slices.at(at_s).copied()
     }
 
     /// At most one slice for each of the window's columns, up to `end_s`.
     pub fn strip(&self, end_s: f64, window: Window) -> Vec<Slice> {
-        let start_s = end_s - window.span_s;
-        let suits = |level: &&Level| {
-            let reaches = !level.cut || level.slices.front().is_some_and(|s| s.at_s <= start_s);
-            reaches && window.span_s <= level.width_s * WINDOW_SLICES as f64
-        };
-        let level = self.levels.iter().find(suits).or(self.levels.last());
-        let Some(Level { slices, .. }) = level.filter(|_| window.columns > 0) else {
-            return Vec::new();
-        };
-        let first = slices.partition_point(|slice| slice.at_s < start_s);
-        let column_s = window.span_s / f64::from(window.columns);
-        let mut strip: Vec<Slice> = Vec::with_capacity(usize::from(window.columns) + 1);
-        for slice in slices.range(first..).take_while(|s| s.at_s <= end_s) {
-            if !strip.last_mut().is_some_and(|s| s.absorb(slice, column_s)) {
-                strip.push(*slice);
-            }
+        let mut strip: Vec<Slice> = Vec::new();
+        if window.columns == 0 {
+            return strip;
         }
+        let column_s = window.span_s / f64::from(window.columns);
+        self.slices
+            .visit(end_s, window.span_s, |slice| match strip.last_mut() {
+                Some(open) if share_bin(open.at_s, slice.at_s, column_s) => open.join(slice),
+                _ => strip.push(*slice),
+            });
         strip
     }
-}
 
-#[cfg(test)]
-mod tests {
-    use super::super::Trace;
-    use super::*;
-
-    /// Ten hours at 20 Hz, at rest but for one cycle each way after an hour.
-    fn ten_hours(mut history: History) -> History {
-        for step in 0..720_000 {
-            let speed_rad_s = match step {
-                72_003 => 300.0,
-                72_004 => -7.0,
-                _ => 0.0,
-            };
-            history.push(&Slice::of(&Sample {
-                elapsed_ns: step * 50_000_000,
-                speed_rad_s,
-                ..Sample::default()
-            }));
+    /// What the `window` asks for, when it ends at `end_s` and the test has come to `now_s`.
+    pub fn detail(&self, now_s: f64, end_s: f64, window: Window) -> Detail {
+        let is_pointing = window.cursor_back_s.is_some() || window.end_s.is_some();
+        let pointed_s = end_s - window.cursor_back_s.unwrap_or(0.0);
+        let mut strips = Vec::new();
+        for place in window.picked.into_iter().flatten() {
+            let columns = self.columns(place, end_s, window);
+            strips.push(PickedStrip { place, columns });
         }
-        history
+        Detail {
+            readings: self.readings.at(now_s).cloned(),
+            pointed: is_pointing.then(|| self.snapshot(pointed_s)).flatten(),
+            so_far: window.with_ranges.then(|| self.total(now_s)).flatten(),
+            strips,
+        }
     }
 
-    fn extremes(history: &History, end_s: f64, span_s: f64) -> (f64, f64) {
-        let window = Window {
-            end_s: None,
-            span_s,
-            columns: 100,
-        };
-        let strip = history.strip(end_s, window);
-        assert!(strip.len() <= 101);
-        let ranges = strip.iter().filter_map(|slice| slice.range(Trace::Speed));
-        ranges.fold((0.0, 0.0), |a, b| (b.0.min(a.0), b.1.max(a.1)))
+    fn snapshot(&self, at_s: f64) -> Option<Snapshot> {
+        let slice = self.at(at_s)?;
+        let readings = self.readings.at(slice.at_s).cloned();
+        Some(Snapshot { slice, readings })
     }
 
-    fn slices(history: &History) -> usize {
-        history.levels.iter().map(|level| level.slices.len()).sum()
+    fn total(&self, end_s: f64) -> Option<Snapshot> {
+        Some(Snapshot {
+            slice: self.slices.total(end_s)?,
+            readings: self.readings.total(end_s),
+        })
     }
 
-    #[test]
-    fn a_peak_of_one_cycle_survives_nine_hours_in_bounded_memory() {
-        let history = ten_hours(History::recent());
-        assert_eq!(extremes(&history, 36_000.0, 36_000.0), (-7.0, 300.0));
-        assert_eq!(extremes(&history, 36_000.0, 3600.0), (0.0, 0.0));
-        assert!(slices(&history) <= 8 * 2048);
+    fn columns(&self, place: usize, end_s: f64, window: Window) -> Vec<Column> {
+        let mut columns: Vec<Column> = Vec::new();
+        let column_s = window.span_s / f64::from(window.columns.max(1));
+        self.readings.visit(end_s, window.span_s, |readings| {
+            let at_s = readings.at_s;
+            let Some(&extent) = readings.extents.get(place) else {
+                return;
+            };
+            match columns.last_mut() {
+                Some(open) if share_bin(open.at_s, at_s, column_s) => {
+                    open.at_s = at_s;
+                    open.extent.join(extent);
+                }
+                _ => columns.push(Column { at_s, extent }),
+            }
+        });
+        columns
     }
 
-    #[test]
-    fn a_ten_hour_recording_keeps_every_moment_to_a_fifth_of_a_second() {
-        let history = ten_hours(History::whole());
-        assert_eq!(extremes(&history, 3600.5, 0.5), (-7.0, 300.0));
-        assert_eq!(extremes(&history, 3601.0, 0.5), (0.0, 0.0));
-        assert!((history.at(20_000.0).unwrap().at_s - 20_000.0).abs() < 0.2);
-        assert!(slices(&history) < 350_000);
+    /// The memory that its stretches take.
+    #[cfg(test)]
+    pub fn bytes(&self) -> usize {
+        let reading_bytes = Readings::bytes(self.passing.extents.len());
+        self.slices.held() * size_of::<Slice>() + self.readings.held() * reading_bytes
     }
 }

@@ -7,7 +7,7 @@ use std::sync::Arc;
 
 use serde::{Deserialize, Serialize};
 
-use super::Slice;
+use super::{Column, Detail, Signal, Slice, Snapshot};
 use crate::bench::{Agenda, Outcome, Status};
 use crate::realtime::NS_PER_S;
 use crate::record::{Description, Event, EventKind, RigKind, State};
@@ -114,12 +114,42 @@ pub struct Moment {
     /// The window's slices, and where it ends.
     pub strip: Vec<Slice>,
     pub end_s: f64,
+    #[serde(default)]
+    pub detail: Detail,
     /// The wall time that the rest of this test's sea will take.
     pub left_s: Option<f64>,
     /// How long a test that should be reporting has been silent.
     pub age_s: f64,
     /// The operator has quit, and the shaft is being stopped.
     pub quitting: bool,
+}
+
+impl Moment {
+    /// Every signal in the latest cycles.
+    pub fn present(&self) -> Option<Snapshot> {
+        Some(Snapshot {
+            slice: self.now?,
+            readings: self.detail.readings.clone(),
+        })
+    }
+
+    /// A signal across the window.
+    pub fn columns(&self, signal: Signal) -> Vec<Column> {
+        match signal {
+            Signal::Trace(trace) => {
+                let column = |slice: &Slice| Column {
+                    at_s: slice.at_s,
+                    extent: slice.extent(trace),
+                };
+                self.strip.iter().map(column).collect()
+            }
+            Signal::Reading(place) => {
+                let mut strips = self.detail.strips.iter();
+                let strip = strips.find(|strip| strip.place == place);
+                strip.map_or(Vec::new(), |strip| strip.columns.clone())
+            }
+        }
+    }
 }
 
 /// The state of a monitor's connection to its run.
@@ -188,6 +218,12 @@ impl Scene {
         self.description().is_none_or(|d| d.rig != RigKind::None)
     }
 
+    /// Whether a measurement is by a sensor that is itself software.
+    pub fn has_virtual_sensors(&self) -> bool {
+        self.description()
+            .is_some_and(|d| d.rig == RigKind::Virtual)
+    }
+
     pub fn state(&self) -> State {
         self.moment.now.map_or(State::Boot, |now| now.state)
     }
@@ -204,6 +240,11 @@ impl Scene {
             Role::Monitor(Link::Ended) => false,
             _ => self.moment.age_s > STALE_AFTER_S,
         }
+    }
+
+    /// Whether the latest cycles stand for the present. In a replay that is the moment shown.
+    pub fn is_current(&self) -> bool {
+        self.playback().is_some() || (self.story.testing() && !self.is_stale())
     }
 
     /// Whether the bench does nothing until the operator arms it.

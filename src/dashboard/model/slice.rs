@@ -5,15 +5,11 @@
 
 use serde::{Deserialize, Serialize};
 
+use super::extent::{ABSENT, Extent};
+use super::levels::Stretch;
 use super::trace::Trace;
 use crate::realtime::NS_PER_S;
 use crate::record::{Sample, State};
-
-/// The finest slices cover this much of the rig's time.
-pub const FINEST_S: f64 = 0.01;
-
-/// Stands for a value that does not exist. Unlike NaN, it has a JSON form.
-const ABSENT: f32 = f32::MIN;
 
 /// The values of one cycle, in the order of [`Trace::ALL`].
 fn values(sample: &Sample) -> [f32; Trace::COUNT] {
@@ -56,52 +52,42 @@ impl Slice {
         }
     }
 
-    /// Takes in the `next` slice if both end in the same bin of `width_s`. Bins are fixed in
-    /// time, so that a chart does not shimmer as it scrolls.
-    pub fn absorb(&mut self, next: &Self, width_s: f64) -> bool {
-        if (self.at_s / width_s) as u64 != (next.at_s / width_s) as u64 {
-            return false;
+    pub fn extent(&self, trace: Trace) -> Extent {
+        let last = self.last[trace as usize];
+        Extent {
+            low: self.low[trace as usize],
+            high: self.high[trace as usize],
+            last,
+            // A trace lacks values only before and after the sea.
+            has_gap: last == ABSENT,
         }
+    }
+
+    /// The least and the greatest value.
+    pub fn range(&self, trace: Trace) -> Option<(f64, f64)> {
+        self.extent(trace).range()
+    }
+
+    pub fn last(&self, trace: Trace) -> Option<f64> {
+        self.extent(trace).last()
+    }
+}
+
+impl Stretch for Slice {
+    fn at_s(&self) -> f64 {
+        self.at_s
+    }
+
+    #[inline]
+    fn join(&mut self, next: &Self) {
         *self = Self {
             low: std::array::from_fn(|i| self.low[i].min(next.low[i])),
             high: std::array::from_fn(|i| self.high[i].max(next.high[i])),
             ..*next
         };
-        true
     }
 
-    /// The least and the greatest value.
-    pub fn range(&self, trace: Trace) -> Option<(f64, f64)> {
-        let low = self.low[trace as usize];
-        let high = self.high[trace as usize];
-        (low <= high).then(|| (low.into(), high.into()))
-    }
-
-    pub fn last(&self, trace: Trace) -> Option<f64> {
-        let value = self.last[trace as usize];
-        (value != ABSENT).then(|| value.into())
-    }
-}
-
-/// Gathers cycles into the finest slices.
-#[derive(Debug, Default)]
-pub struct Slicer {
-    slices: Vec<Slice>,
-}
-
-impl Slicer {
-    /// Returns how many slices wait to be taken.
-    #[inline]
-    pub fn add(&mut self, sample: &Sample) -> usize {
-        let next = Slice::of(sample);
-        let open = self.slices.last_mut();
-        if !open.is_some_and(|open| open.absorb(&next, FINEST_S)) {
-            self.slices.push(next);
-        }
-        self.slices.len()
-    }
-
-    pub fn take(&mut self) -> Vec<Slice> {
-        std::mem::take(&mut self.slices)
+    fn overwrite(&mut self, other: &Self) {
+        *self = *other;
     }
 }

@@ -1,9 +1,9 @@
-//! The quantities that the dashboard can chart.
+//! The quantities that the fixed views chart.
 //!
 //! Each trace takes its value and its unit from a channel of the recording. A monitor receives the
 //! traces by their place in [`Trace::ALL`], so their order is part of its protocol.
 
-use crate::record::{BUILT_IN, Channel, Sample, State};
+use crate::record::{BUILT_IN, Channel, Description, Origin, Sample, State};
 
 /// A quantity that can be charted.
 #[derive(Debug, Clone, Copy, PartialEq)]
@@ -78,6 +78,28 @@ impl Trace {
             Self::RigMotorPower => Source::RigPowerOf(&BUILT_IN.rig_motor_torque_nm),
             Self::RigGeneratorPower => Source::RigPowerOf(&BUILT_IN.rig_generator_torque_nm),
             Self::WakeupUs => Source::Always(&BUILT_IN.wakeup_us),
+        }
+    }
+
+    /// The trace that shows this channel.
+    pub fn of(channel: &Channel) -> Option<Self> {
+        let shows = |trace: &Self| trace.channel().is_some_and(|c| c.name() == channel.name());
+        Self::ALL.into_iter().find(shows)
+    }
+
+    /// Absent for a trace that is calculated from two channels.
+    pub fn channel(self) -> Option<&'static Channel> {
+        match self.source() {
+            Source::Always(channel) | Source::AtSea(channel) => Some(channel),
+            Source::RigPowerOf(_) => None,
+        }
+    }
+
+    pub fn origin(self, about: &Description) -> Origin {
+        match self.source() {
+            Source::Always(channel) | Source::AtSea(channel) | Source::RigPowerOf(channel) => {
+                about.origin(channel)
+            }
         }
     }
 

@@ -129,7 +129,7 @@ fn counters(bus: &BusReport) -> [(String, Figures); 2] {
         ("bus clock's drift", measured(bus.clock_drift_ppm, "ppm")),
     ];
     [
-        (count(bus.frames, "frame"), frames),
-        ("Segment".into(), segment),
+        (count(bus.frames, "frame") + " counted", frames),
+        ("Segment, measured".into(), segment),
     ]
 }

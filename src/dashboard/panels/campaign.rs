@@ -81,7 +81,9 @@ pub fn draw(scene: &Scene, controls: &Controls, area: Rect, buffer: &mut Buffer)
     );
     let block = theme::panel(&title.to_string()).title(totals);
     let inner = theme::frame(
-        block.title_bottom(theme::caption("↑ ↓ scroll")),
+        block.title_bottom(theme::caption(
+            "mean kW is electrical and modelled · ↑ ↓ scroll",
+        )),
         area,
         buffer,
     );

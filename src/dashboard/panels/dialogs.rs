@@ -9,15 +9,15 @@ use ratatui::widgets::{BorderType, Clear, Widget};
 use super::theme::{self, ACCENT, BAD, CAUTION, MUTED, PLAIN, STRONG, span};
 use crate::control::Parameter;
 use crate::dashboard::controls::{Dialog, Tuning};
-use crate::dashboard::model::Scene;
-use crate::number::setting;
+use crate::dashboard::model::{Scene, SpeedUnit};
+use crate::number::{compact, setting};
 use crate::record::RigKind;
 
 const WIDTH: u16 = 72;
 const TEXT_WIDTH: u16 = WIDTH - 4;
 const PARAMETER_ROWS: usize = 10;
 
-pub fn draw(dialog: &Dialog, scene: &Scene, area: Rect, buffer: &mut Buffer) {
+pub fn draw(dialog: &Dialog, scene: &Scene, unit: SpeedUnit, area: Rect, buffer: &mut Buffer) {
     let prose = |text: &str| {
         let lines = theme::wrap(text, TEXT_WIDTH).into_iter();
         lines
@@ -52,7 +52,7 @@ pub fn draw(dialog: &Dialog, scene: &Scene, area: Rect, buffer: &mut Buffer) {
         ),
         Dialog::Tune(tuning) => (
             "Controller parameters",
-            parameters(tuning, &scene.moment.status.parameters),
+            parameters(tuning, &scene.moment.status.parameters, unit),
             "↑ ↓ choose · type or ← → · Enter apply · Esc cancel",
         ),
     };
@@ -69,7 +69,7 @@ pub fn draw(dialog: &Dialog, scene: &Scene, area: Rect, buffer: &mut Buffer) {
     theme::lines(margin.into_iter().chain(lines), inner, buffer);
 }
 
-fn parameters(tuning: &Tuning, parameters: &[Parameter]) -> Vec<Line<'static>> {
+fn parameters(tuning: &Tuning, parameters: &[Parameter], unit: SpeedUnit) -> Vec<Line<'static>> {
     let columns = |cells: [&str; 3]| cells.map(|cell| format!("{cell:>13}")).concat();
     let bound = |bound: f64| {
         if bound.abs() == f64::MAX {
@@ -106,6 +106,8 @@ fn parameters(tuning: &Tuning, parameters: &[Parameter]) -> Vec<Line<'static>> {
         Line::default(),
         vec![span("New value: ", ACCENT), typed].into(),
     ]);
+    let chosen = parameters.get(tuning.row);
+    lines.extend(chosen.and_then(|parameter| in_rpm(parameter, &tuning.typed, unit)));
     lines.extend(
         tuning
             .refusal
@@ -113,4 +115,15 @@ fn parameters(tuning: &Tuning, parameters: &[Parameter]) -> Vec<Line<'static>> {
             .map(|why| span(format!("✗ {why}"), BAD).into()),
     );
     lines
+}
+
+/// A speed is always typed in rad/s, so that the same keys never give the shaft two different
+/// speeds. This line gives it in rpm.
+fn in_rpm(parameter: &Parameter, typed: &str, unit: SpeedUnit) -> Option<Line<'static>> {
+    let (_, now_rpm) = unit.parameter_in_rpm(&parameter.name, parameter.value)?;
+    let mut text = format!("Type it in rad/s. It is now {} rpm.", compact(now_rpm));
+    if let Ok(rad_s) = typed.trim().parse::<f64>() {
+        text += &format!(" The new value is {} rpm.", compact(rad_s * unit.gain()));
+    }
+    Some(span(text, MUTED).into())
 }

@@ -5,13 +5,13 @@ use ratatui::layout::Constraint::{Fill, Length};
 use ratatui::layout::{Layout, Rect};
 use ratatui::text::Line;
 
-use super::chart::Series;
-use super::figures;
 use super::overview::torques;
 use super::plot::{Axis, GUTTER, Plot, is_dwarfed};
+use super::strips::Series;
 use super::theme::{self, CAUTION, GREY, MUTED, STRONG, span};
+use super::{figures, origin, pointing};
 use crate::dashboard::controls::Controls;
-use crate::dashboard::model::{Scale, Scene, Slice, Trace};
+use crate::dashboard::model::{Scale, Scene, Signal, Slice, SpeedUnit, Trace};
 use crate::number::{self, compact, tick};
 use crate::record::Description;
 use crate::scaling::Machine;
@@ -50,7 +50,10 @@ struct Stroke {
 
 fn stroke(slice: &Slice, speed: Trace, series: &Series) -> Option<Stroke> {
     let (slowest, fastest) = slice.range(speed)?;
-    let (low_nm, high_nm) = series.range(slice)?;
+    let Signal::Trace(torque) = series.signal else {
+        return None;
+    };
+    let (low_nm, high_nm) = slice.range(torque)?;
     Some(Stroke {
         rad_s: slowest.midpoint(fastest),
         low_nm,
@@ -73,17 +76,13 @@ pub fn draw(scene: &Scene, controls: &Controls, area: Rect, buffer: &mut Buffer)
             "Torque"
         },
         Trace::GeneratorTorque.unit(),
-        speed.unit()
+        controls.speed_unit.name()
     );
-    let paused = if controls.held_s.is_some() {
-        "paused, "
-    } else {
-        ""
-    };
-    let trail = theme::caption(format!(
-        "{paused}trail of {}",
-        number::span(controls.span_s())
-    ));
+    let mut trail = format!("trail of {}", number::span(controls.span_s()));
+    if pointing::is_pointing(controls) {
+        trail = format!("{}, {trail}", pointing::extent_label(scene, controls));
+    }
+    let trail = theme::caption(trail);
     let [top, bottom] = Layout::vertical([Fill(1), Length(5)]).areas(area);
     let inner = theme::frame(theme::panel(&title).title(trail), top, buffer);
     let Some(about) = scene.description() else {
@@ -91,9 +90,8 @@ pub fn draw(scene: &Scene, controls: &Controls, area: Rect, buffer: &mut Buffer)
     };
     let strip = &scene.moment.strip;
     let series = torques(scene, scale);
-    let point = controls
-        .held_s
-        .map_or(scene.moment.now.as_ref(), |_| strip.last());
+    let point = pointing::shown(scene, controls);
+    let point = point.as_ref();
     let trip = scale.trip_speed_rad_s(about);
 
     let strokes = || {
@@ -137,14 +135,14 @@ pub fn draw(scene: &Scene, controls: &Controls, area: Rect, buffer: &mut Buffer)
     };
     let mut plot = Plot::new(cells, x, y);
     plot.label_y(&[], buffer);
-    for rad_s in x.ticks(cells.width / 10) {
-        plot.label(
-            &format!(" {} ", tick(rad_s)),
-            rad_s,
-            cells.bottom(),
-            MUTED,
-            buffer,
-        );
+    let gain = controls.speed_unit.gain();
+    let shown_x = Axis {
+        low: gain * x.low,
+        high: gain * x.high,
+    };
+    for mark in shown_x.ticks(cells.width / 10) {
+        let text = format!(" {} ", tick(mark));
+        plot.label(&text, mark / gain, cells.bottom(), MUTED, buffer);
     }
     for sign in signs {
         let column = plot.column(sign * trip);
@@ -185,11 +183,11 @@ pub fn draw(scene: &Scene, controls: &Controls, area: Rect, buffer: &mut Buffer)
             buffer,
         );
     }
-    let rad_s = point.and_then(|point| point.last(speed));
+    let rad_s = point.and_then(|point| point.slice.last(speed));
     // One cell apart, so that neither letter hides the other when the torques balance.
     let cell = (x.high - x.low) / f64::from(cells.width);
     for (series, aside) in series.iter().zip([0.0, cell]) {
-        if let (Some(x), Some(y)) = (rad_s, series.last(point)) {
+        if let (Some(x), Some(y)) = (rad_s, series.value(point)) {
             let style = series.style().bold().reversed();
             plot.label(
                 &series.letter.to_string(),
@@ -203,7 +201,7 @@ pub fn draw(scene: &Scene, controls: &Controls, area: Rect, buffer: &mut Buffer)
     draw_readings(
         scene,
         rad_s,
-        series.map(|s| (s, s.last(point))),
+        series.map(|s| (s, s.value(point))),
         bottom,
         buffer,
     );
@@ -237,17 +235,19 @@ fn draw_readings(
 ) {
     let [left, right] = Layout::horizontal([Fill(1); 2]).areas(area);
     let rad_s = rad_s.unwrap_or(f64::NAN);
-    let rpm = compact(rad_s * 30.0 / std::f64::consts::PI);
+    let rpm = compact(rad_s * SpeedUnit::Rpm.gain());
+    let speed_sign = origin::sign_of(Trace::Speed, scene);
     let speed = format!("{:>6} rad/s {rpm:>6} rpm", compact(rad_s));
     let mut lines = vec![Line::from(vec![
-        span("  speed     ", MUTED),
+        span(format!("{speed_sign}  speed     "), MUTED),
         span(speed, STRONG),
     ])];
     for (series, nm) in torques.into_iter().rev() {
         let nm = nm.unwrap_or(f64::NAN);
+        let sign = origin::sign_of(series.signal, scene);
         lines.push(Line::from(vec![
             span(
-                format!("{} {:<10}", series.letter, series.name),
+                format!("{sign}{} {:<10}", series.letter, series.name),
                 series.style(),
             ),
             span(
@@ -262,7 +262,11 @@ fn draw_readings(
     }
     theme::lines(
         lines,
-        theme::frame(theme::panel("Operating point"), left, buffer),
+        theme::frame(
+            theme::panel("Operating point").title_bottom(origin::key()),
+            left,
+            buffer,
+        ),
         buffer,
     );
     let inner = theme::frame(theme::panel("Share of the rig's limits"), right, buffer);

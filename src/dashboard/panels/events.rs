@@ -6,7 +6,7 @@ use ratatui::text::Line;
 
 use super::theme::{self, ACCENT, BAD, CAUTION, MUTED, PLAIN, PURPLE, span};
 use crate::dashboard::controls::Controls;
-use crate::dashboard::model::{Entry, Scene};
+use crate::dashboard::model::{Entry, Scene, SpeedUnit};
 use crate::record::EventKind;
 
 pub fn draw(scene: &Scene, controls: &Controls, area: Rect, buffer: &mut Buffer) {
@@ -35,12 +35,12 @@ pub fn draw(scene: &Scene, controls: &Controls, area: Rect, buffer: &mut Buffer)
             &test.unwrap_or_default(),
             &sea.unwrap_or_default(),
         );
-        lines(entry, stamp, inner.width)
+        lines(entry, stamp, controls.speed_unit, inner.width)
     });
     theme::lines([heads.into()].into_iter().chain(entries), inner, buffer);
 }
 
-fn lines(entry: &Entry, stamp: String, width: u16) -> Vec<Line<'static>> {
+fn lines(entry: &Entry, stamp: String, unit: SpeedUnit, width: u16) -> Vec<Line<'static>> {
     let (kind, style) = match entry.kind {
         Some(EventKind::Alarm) => ("ALARM", BAD),
         Some(EventKind::Warning) => ("warning", CAUTION),
@@ -51,7 +51,8 @@ fn lines(entry: &Entry, stamp: String, width: u16) -> Vec<Line<'static>> {
     };
     let mut margin = Line::from(vec![span(stamp, MUTED), span(format!("{kind:<9}"), style)]);
     let indent = margin.width();
-    let texts = theme::wrap(&entry.text, width.saturating_sub(indent as u16));
+    let text = unit.annotate(&entry.text);
+    let texts = theme::wrap(&text, width.saturating_sub(indent as u16));
     let line = |text| std::mem::replace(&mut margin, " ".repeat(indent).into()) + span(text, style);
     texts.into_iter().map(line).collect()
 }

@@ -2,13 +2,19 @@
 
 use ratatui::buffer::Buffer;
 use ratatui::layout::Rect;
-use ratatui::text::Line;
+use ratatui::text::{Line, Span};
 
+use super::origin;
+use super::rig_power::RigPowers;
 use super::theme::{self, ACCENT, CAUTION, MUTED, PLAIN, STRONG, pair, span};
 use crate::dashboard::controls::Controls;
-use crate::dashboard::model::{Scale, Scene, Trace};
+use crate::dashboard::model::{Scale, Scene, SpeedUnit, Trace};
 use crate::number::{compact, latency, setting};
+use crate::record::Origin;
 use crate::units::RigSpeed;
+
+/// The rows that the figures take under the charts.
+pub const ROWS: u16 = 3;
 
 /// A load above this share of its limit is marked.
 const NEAR_LIMIT: f64 = 0.9;
@@ -29,6 +35,11 @@ fn twin_error(scene: &Scene) -> String {
     with_unit(percent.filter(|_| scene.has_rig()), "%")
 }
 
+/// A label with the sign of the trace that its figure is made from.
+fn signed(label: &str, trace: Trace, scene: &Scene) -> String {
+    format!("{} {label}", origin::sign_of(trace, scene))
+}
+
 /// How near the rig is to each of its limits now.
 pub fn loads(scene: &Scene, width: u16) -> Vec<Line<'static>> {
     let Some(about) = scene.description() else {
@@ -42,17 +53,22 @@ pub fn loads(scene: &Scene, width: u16) -> Vec<Line<'static>> {
     let limits = &about.limits;
     let speed = RigSpeed { rad_s };
     let shares = [
-        ("speed", rad_s / Scale::Rig.trip_speed_rad_s(about)),
+        ("speed", Trace::RigSpeed, Scale::Rig.trip_speed_rad_s(about)),
         (
             "motor",
-            size(Trace::RigMotorTorque) / limits.rig_motor.limit(speed).nm,
+            Trace::RigMotorTorque,
+            limits.rig_motor.limit(speed).nm,
         ),
         (
             "generator",
-            size(Trace::RigGeneratorTorque) / limits.rig_generator.limit(speed).nm,
+            Trace::RigGeneratorTorque,
+            limits.rig_generator.limit(speed).nm,
         ),
     ];
-    shares.map(|(name, share)| gauge(name, share, width)).into()
+    let line = |(name, trace, limit): (&str, Trace, f64)| {
+        gauge(&signed(name, trace, scene), size(trace) / limit, width)
+    };
+    shares.map(line).into()
 }
 
 /// How much of its I²t each machine has used.
@@ -72,8 +88,8 @@ fn gauge(name: &str, share: f64, width: u16) -> Line<'static> {
     } else {
         (' ', ACCENT)
     };
-    let mut line = Line::from(span(format!("{name:<10}"), MUTED));
-    line.extend(theme::bar(share, width.saturating_sub(16), style));
+    let mut line = Line::from(span(format!("{name:<12}"), MUTED));
+    line.extend(theme::bar(share, width.saturating_sub(18), style));
     line.extend([
         span(sign.to_string(), style),
         span(format!("{:>3.0} %", 100.0 * share), PLAIN),
@@ -99,34 +115,52 @@ impl Section {
 }
 
 /// What the test has achieved so far, at prototype scale.
-fn results(scene: &Scene, width: u16) -> Vec<Line<'static>> {
+fn results(scene: &Scene, unit: SpeedUnit, width: u16) -> Vec<Line<'static>> {
     let status = &scene.moment.status;
     let performance = &status.performance;
-    let row = |label: &str, value: String| pair(label, span(value, PLAIN), width);
+    let line = |label: &str, trace, value| pair(&signed(label, trace, scene), value, width);
+    let row = |label: &str, trace, value: String| line(label, trace, span(value, PLAIN));
+    let mean_speed = performance
+        .mean_speed_rad_s
+        .map(|rad_s| rad_s * unit.gain());
+    let skipped = status.controller_skipped_steps;
     let mut test = vec![
-        row("mean absorbed", kw(performance.mean_pneumatic_power_w)),
-        row("mean at the shaft", kw(performance.mean_turbine_power_w)),
-        pair(
-            "mean electrical",
-            span(kw(performance.mean_electrical_power_w), STRONG),
-            width,
+        row(
+            "mean absorbed",
+            Trace::AbsorbedPower,
+            kw(performance.mean_pneumatic_power_w),
         ),
-        row("peak electrical", kw(performance.peak_electrical_power_w)),
+        row(
+            "mean at the shaft",
+            Trace::TurbineTorque,
+            kw(performance.mean_turbine_power_w),
+        ),
+        line(
+            "mean electrical",
+            Trace::ElectricalPower,
+            span(kw(performance.mean_electrical_power_w), STRONG),
+        ),
+        row(
+            "peak electrical",
+            Trace::ElectricalPower,
+            kw(performance.peak_electrical_power_w),
+        ),
         row(
             "mean speed",
-            with_unit(performance.mean_speed_rad_s, "rad/s"),
+            Trace::Speed,
+            with_unit(mean_speed, unit.name()),
         ),
-        row("twin error, rms", twin_error(scene)),
+        row("twin error, rms", Trace::Speed, twin_error(scene)),
         row(
             "twin error, power",
+            Trace::GeneratorTorque,
             with_unit(status.twin_power_error_percent, "%"),
         ),
-        pair(
+        // The host counts these, as it times the wake-up.
+        line(
             "skipped steps",
-            status
-                .controller_skipped_steps
-                .map_or(span("-", PLAIN), theme::statistics),
-            width,
+            Trace::WakeupUs,
+            skipped.map_or(span("-", PLAIN), theme::statistics),
         ),
     ];
     if scene.story.chamber {
@@ -134,9 +168,19 @@ fn results(scene: &Scene, width: u16) -> Vec<Line<'static>> {
             "{}×, {:.0} s",
             performance.valve_closures, performance.valve_closed_s
         );
-        test.push(row("valve shut", shut));
+        test.push(row("valve shut", Trace::Valve, shut));
     }
     test
+}
+
+fn rig_powers(scene: &Scene, controls: &Controls, width: u16) -> Vec<Line<'static>> {
+    let Some(powers) = RigPowers::of(scene, controls) else {
+        return Vec::new();
+    };
+    vec![
+        pair(&origin::label(Origin::Measured), powers.measured, width),
+        pair(&origin::label(Origin::Modelled), powers.modelled, width),
+    ]
 }
 
 fn jitter(scene: &Scene, width: u16) -> Vec<Line<'static>> {
@@ -158,11 +202,13 @@ fn jitter(scene: &Scene, width: u16) -> Vec<Line<'static>> {
     ]
 }
 
-fn parameters(scene: &Scene, width: u16) -> Vec<Line<'static>> {
+fn parameters(scene: &Scene, unit: SpeedUnit, width: u16) -> Vec<Line<'static>> {
     let mut lines = Vec::new();
     for parameter in &scene.moment.status.parameters {
-        let value = span(setting(parameter.value), PLAIN);
-        lines.push(pair(&parameter.name, value, width));
+        let (name, value) = unit
+            .parameter_in_rpm(&parameter.name, parameter.value)
+            .unwrap_or_else(|| (parameter.name.clone(), parameter.value));
+        lines.push(pair(&name, span(setting(value), PLAIN), width));
     }
     lines
 }
@@ -188,11 +234,12 @@ pub fn draw_column(scene: &Scene, controls: &Controls, area: Rect, buffer: &mut 
         Scale::Rig => "Prototype, so far",
     };
     let mut sections = vec![
-        Section::new(title, results(scene, width)),
-        Section::new("Wake-up jitter", jitter(scene, width)),
+        Section::new(title, results(scene, controls.speed_unit, width)),
+        Section::new("Rig's electrical power", rig_powers(scene, controls, width)),
+        Section::new("Wake-up jitter, measured", jitter(scene, width)),
         Section::new("Share of the limits", loads(scene, width)),
-        Section::new("Overload, I²t", overloads(scene, width)),
-        Section::new("Controller", parameters(scene, width)),
+        Section::new("Overload, I²t, modelled", overloads(scene, width)),
+        Section::new("Controller", parameters(scene, controls.speed_unit, width)),
         Section::new("Rig over prototype", scale_factors(scene, width)),
     ];
     sections.retain(|section| !section.lines.is_empty());
@@ -205,7 +252,11 @@ pub fn draw_column(scene: &Scene, controls: &Controls, area: Rect, buffer: &mut 
         } else {
             rest.height
         };
-        let inner = theme::frame(theme::panel(section.title), Rect { height, ..rest }, buffer);
+        let mut block = theme::panel(section.title);
+        if index == 0 {
+            block = block.title_bottom(origin::key());
+        }
+        let inner = theme::frame(block, Rect { height, ..rest }, buffer);
         theme::lines(section.lines.clone(), inner, buffer);
         if !next_fits {
             break;
@@ -219,37 +270,59 @@ pub fn draw_rows(scene: &Scene, controls: &Controls, area: Rect, buffer: &mut Bu
     let status = &scene.moment.status;
     let performance = &status.performance;
     let wakeup = &status.timing.wakeup_us;
-    let row = |title: &str, figures: &[(&str, String)]| {
+    let row = |title: &str, figures: Vec<(String, Span<'static>)>| {
         let mut line = Line::from(span(format!(" {title:<9}"), STRONG));
         for (label, value) in figures {
-            line.extend([
-                span(format!(" {label} "), MUTED),
-                span(format!("{value} "), PLAIN),
-            ]);
+            line.extend([span(format!(" {label} "), MUTED), value, " ".into()]);
         }
         line
     };
-    let test = [
-        ("mean", kw(performance.mean_electrical_power_w)),
-        ("peak", kw(performance.peak_electrical_power_w)),
-        ("twin error", twin_error(scene)),
-        ("in power", with_unit(status.twin_power_error_percent, "%")),
+    let figure = |label: &str, trace: Trace, value: String| {
+        let sign = origin::sign_of(trace, scene);
+        (format!("{sign}{label}"), span(value, PLAIN))
+    };
+    let test = vec![
+        figure(
+            "mean",
+            Trace::ElectricalPower,
+            kw(performance.mean_electrical_power_w),
+        ),
+        figure(
+            "peak",
+            Trace::ElectricalPower,
+            kw(performance.peak_electrical_power_w),
+        ),
+        figure("twin error", Trace::Speed, twin_error(scene)),
+        figure(
+            "in power",
+            Trace::GeneratorTorque,
+            with_unit(status.twin_power_error_percent, "%"),
+        ),
     ];
-    let jitter = [
-        ("median", latency(wakeup.p50)),
-        ("99 %", latency(wakeup.p99)),
-        ("99.9 %", latency(wakeup.p999)),
-        ("worst", latency(wakeup.max)),
-    ];
-    let test = row(
-        if controls.scale == Scale::Rig {
-            "Prototype"
-        } else {
-            "So far"
-        },
-        &test,
-    );
-    let jitter = status.timing.real_time.then(|| row("Jitter", &jitter));
+    let title = match controls.scale {
+        Scale::Rig => "Prototype",
+        Scale::Prototype => "So far",
+    };
+    let mut lines = vec![row(title, test)];
+
+    let powers = RigPowers::of(scene, controls).map(|powers| {
+        let measured = (origin::label(Origin::Measured), powers.measured);
+        let modelled = (origin::label(Origin::Modelled), powers.modelled);
+        row("Rig's electrical power", vec![measured, modelled])
+    });
+    // Either line says what the signs mean.
+    lines.push(powers.unwrap_or_else(origin::key));
+
     // The last row is the one that a banner covers.
-    theme::lines([test].into_iter().chain(jitter), area, buffer);
+    if status.timing.real_time {
+        let jitter = [
+            ("median", wakeup.p50),
+            ("99 %", wakeup.p99),
+            ("99.9 %", wakeup.p999),
+            ("worst", wakeup.max),
+        ];
+        let jitter = jitter.map(|(label, us)| figure(label, Trace::WakeupUs, latency(us)));
+        lines.push(row("Jitter", jitter.into()));
+    }
+    theme::lines(lines, area, buffer);
 }

@@ -70,13 +70,14 @@ pub fn keys(scene: &Scene, controls: &Controls, width: u16) -> Line<'static> {
         Scale::Prototype => ("u", "rig scale"),
     };
     let zoom = ("+ -", "zoom");
+    let has_cursor = controls.cursor_back_s.is_some();
     let mut stops = Vec::new();
     let mut keys = Vec::new();
     match &scene.role {
         Role::Replay(playback) => keys.extend([
             ("q", "quit"),
             ("space", if playback.playing { "pause" } else { "play" }),
-            ("← →", "seek"),
+            ("← →", if has_cursor { "cursor" } else { "seek" }),
             ("< >", "speed"),
             ("[ ]", "event"),
             zoom,
@@ -103,6 +104,9 @@ pub fn keys(scene: &Scene, controls: &Controls, width: u16) -> Line<'static> {
                 keys.push(("a", "arm"));
             }
             keys.extend(controls.held_s.map(|_| ("space", "resume")));
+            if has_cursor {
+                keys.push(("← →", "cursor"));
+            }
             let playing = scene.is_playing();
             if playing {
                 keys.push(("p", "parameters"));
@@ -121,6 +125,10 @@ pub fn keys(scene: &Scene, controls: &Controls, width: u16) -> Line<'static> {
                 keys.push(("n", "note"));
             }
         }
+    }
+    if !matches!(controls.dialog, Some(Dialog::Note(_))) {
+        keys.push(("i", if has_cursor { "no cursor" } else { "cursor" }));
+        keys.push(("o", controls.speed_unit.other().name()));
     }
     let mut line = Line::default();
     for (key, effect) in stops {

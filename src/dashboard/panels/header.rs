@@ -7,21 +7,23 @@ use ratatui::text::{Line, Span};
 use super::theme::{self, ACCENT, BAD, CAUTION, GOOD, MUTED, PLAIN, STRONG, badge, span};
 use crate::bench::Outcome;
 use crate::dashboard::controls::{Controls, View};
-use crate::dashboard::model::{Link, Role, Scene};
+use crate::dashboard::model::{Complaint, Link, Role, Scene, SpeedUnit, Trouble};
 use crate::number::{clock, count, tick};
 use crate::record::{RigKind, State};
 use crate::roles::MachineRole;
 
 /// A machine that has used less of its I²t than this is not worth a caution.
 const LEAST_SHOWN_OVERLOAD_PERCENT: f64 = 1.0;
+/// On a narrower screen the tabs have short names, and stand close together.
+const ROOMY_TABS: u16 = 100;
 pub const ROWS: u16 = 4;
 
 pub fn draw(scene: &Scene, controls: &Controls, area: Rect, buffer: &mut Buffer) {
     let rows = [
         identity(scene, area.width),
         progress(scene, area.width),
-        health(scene, area.width),
-        tabs(controls.view),
+        health_and_channels(scene, controls.speed_unit, area.width),
+        tabs(controls.view, area.width),
     ];
     theme::lines(rows, area, buffer);
 }
@@ -134,7 +136,46 @@ fn progress(scene: &Scene, width: u16) -> Line<'static> {
     line
 }
 
-fn health(scene: &Scene, width: u16) -> Line<'static> {
+/// The worst channel by its name, and how many others need attention. Absent if none does.
+fn channel_notice(scene: &Scene, room: u16) -> Option<Line<'static>> {
+    let troubles = Trouble::all(scene);
+    let worst = troubles.first()?;
+    let (word, style) = match worst.complaint {
+        Complaint::PastTrip => ("!! TRIP", BAD),
+        Complaint::Lost => ("! LOST", BAD),
+        Complaint::PastWarning => ("! WARN", CAUTION),
+    };
+    let tail = match troubles.len() - 1 {
+        0 => " (see 8)".to_owned(),
+        others => format!(" +{others} (see 8)"),
+    };
+    let mut line = Line::from(badge(word, style));
+    let room = room.saturating_sub((line.width() + tail.len()) as u16);
+    let name = span(format!(" {}", worst.channel.name), style);
+    line.extend(theme::fit(name.into(), room).spans);
+    line.push_span(span(tail, style));
+    Some(line)
+}
+
+/// A channel that needs attention keeps its place, however long an alarm's text is.
+fn health_and_channels(scene: &Scene, unit: SpeedUnit, width: u16) -> Line<'static> {
+    let has_alarm = scene.story.latest_alarm().is_some();
+    let room = if has_alarm {
+        width * 2 / 5
+    } else {
+        width * 2 / 3
+    };
+    let Some(notice) = channel_notice(scene, room) else {
+        return health(scene, unit, width);
+    };
+    let rest = width.saturating_sub(notice.width() as u16 + 1);
+    let mut line = theme::fit(health(scene, unit, rest), rest);
+    line.push_span(" ".repeat(usize::from(rest + 1).saturating_sub(line.width())));
+    line.extend(notice.spans);
+    line
+}
+
+fn health(scene: &Scene, unit: SpeedUnit, width: u16) -> Line<'static> {
     let story = &scene.story;
     let status = &scene.moment.status;
     let standing = |test| status.tripped || (test == story.tests && story.testing());
@@ -143,7 +184,10 @@ fn health(scene: &Scene, width: u16) -> Line<'static> {
     if let Some(alarm) = alarm.filter(|alarm| standing(alarm.test)) {
         line.extend([
             badge("ALARM", BAD),
-            span(format!(" {} {}", alarm.clock, alarm.text), BAD),
+            span(
+                format!(" {} {}", alarm.clock, unit.annotate(&alarm.text)),
+                BAD,
+            ),
         ]);
         return line;
     }
@@ -180,7 +224,11 @@ fn health(scene: &Scene, width: u16) -> Line<'static> {
     if let Some(alarm) = alarm {
         // What is over leaves room for what is not.
         let text = span(
-            format!("! last alarm {}: {}", alarm.clock, alarm.text),
+            format!(
+                "! last alarm {}: {}",
+                alarm.clock,
+                unit.annotate(&alarm.text)
+            ),
             CAUTION,
         );
         let kept = (cautions.join(", ").len() as u16 + 5).min(width / 3);
@@ -194,16 +242,26 @@ fn health(scene: &Scene, width: u16) -> Line<'static> {
     line
 }
 
-fn tabs(chosen: View) -> Line<'static> {
-    let tab = |(view, key, name): (View, char, &str)| {
-        if view == chosen {
-            vec![badge(format!("{key} {name}"), ACCENT)]
-        } else {
-            vec![
-                span(format!(" {key} "), ACCENT),
-                span(format!("{name} "), PLAIN),
-            ]
+fn tabs(chosen: View, width: u16) -> Line<'static> {
+    let is_roomy = width >= ROOMY_TABS;
+    let mut line = Line::default();
+    for (view, key, name) in View::ALL {
+        let name = match view {
+            View::Envelope if !is_roomy => "Torque",
+            View::Campaign if !is_roomy => "Tests",
+            _ => name,
+        };
+        let margin = if is_roomy { " " } else { "" };
+        if !is_roomy {
+            line.push_span(" ");
         }
-    };
-    View::ALL.into_iter().flat_map(tab).collect()
+        if view == chosen {
+            let text = format!("{margin}{key} {name}{margin}");
+            line.push_span(span(text, ACCENT.reversed().bold()));
+        } else {
+            line.push_span(span(format!("{margin}{key} "), ACCENT));
+            line.push_span(span(format!("{name}{margin}"), PLAIN));
+        }
+    }
+    line
 }

@@ -5,6 +5,7 @@ use ratatui::layout::Constraint::Fill;
 use ratatui::layout::{Layout, Rect};
 use ratatui::text::Line;
 
+use super::origin;
 use super::theme::{self, ACCENT, PLAIN, span};
 use crate::dashboard::model::{Role, Scene};
 
@@ -34,7 +35,7 @@ const MONITOR: Keys = &[
 ];
 const REPLAY: Keys = &[
     ("space", "play or pause"),
-    ("← →", "seek; zoom out for long steps"),
+    ("← →", "seek; zoom out to go far"),
     ("< >", "slower, faster"),
     ("[ ]", "previous or next event"),
     ("Home", "to the start"),
@@ -42,16 +43,20 @@ const REPLAY: Keys = &[
     ("q", "quit"),
 ];
 const LOOKING: Keys = &[
-    ("1-6", "choose a view"),
+    ("1-6 8 9", "choose a view"),
     ("Tab", "the next view"),
     ("Esc", "back to the overview"),
     ("↑ ↓", "scroll; also PgUp and PgDn"),
     ("u", "prototype or rig scale"),
+    ("o", "speeds in rpm or rad/s"),
     ("+ -", "zoom in or out"),
+    ("i", "cursor; ← → move, Shift: far"),
+    ("Enter", "in 8: chart it, or drop it"),
+    ("Delete", "in 8 or 9: drop all charts"),
     ("Ctrl-L", "draw the screen again"),
 ];
 const PAUSING: Keys = &[
-    ("space", "pause the charts, not the rig"),
+    ("space", "pause charts, not the rig"),
     ("← →", "move back or on in time"),
 ];
 
@@ -69,7 +74,7 @@ pub fn draw(scene: &Scene, area: Rect, buffer: &mut Buffer) {
     {
         let line = |(key, effect): (&str, &str)| {
             Line::from(vec![
-                span(format!("{key:<7}"), ACCENT.bold()),
+                span(format!("{key:<8}"), ACCENT.bold()),
                 span(effect, PLAIN),
             ])
         };
@@ -80,6 +85,10 @@ pub fn draw(scene: &Scene, area: Rect, buffer: &mut Buffer) {
         format!("Results: {}", scene.story.place),
         "These keys are no emergency stop: use the rig's hard-wired one.".into(),
     ];
-    let inner = theme::frame(theme::panel("This test"), about, buffer);
+    let inner = theme::frame(
+        theme::panel("This test").title(origin::key()),
+        about,
+        buffer,
+    );
     theme::lines(lines.map(|line| span(line, PLAIN).into()), inner, buffer);
 }

@@ -2,6 +2,7 @@
 
 mod bus;
 mod campaign;
+mod channels;
 mod chart;
 mod dialogs;
 mod envelope;
@@ -11,8 +12,14 @@ mod footer;
 mod header;
 mod help;
 mod histogram;
+mod origin;
 mod overview;
+mod picked;
 mod plot;
+mod pointing;
+mod reading;
+mod rig_power;
+mod strips;
 mod theme;
 mod timing;
 
@@ -29,10 +36,11 @@ const SMALLEST: Size = Size::new(80, 24);
 const TRAIL: u16 = 600;
 
 /// How many slices the view's charts can show.
-pub fn columns(size: Size, view: View) -> u16 {
-    match view {
-        View::Overview => chart::columns(overview::chart_width(size)),
-        View::Timing => chart::columns(size.width),
+pub fn columns(scene: &Scene, controls: &Controls, size: Size) -> u16 {
+    match controls.view {
+        View::Overview => strips::columns(overview::chart_width(size)),
+        View::Timing => strips::columns(size.width),
+        View::Charts => strips::columns(picked::chart_width(scene, controls, size)),
         View::Envelope => TRAIL,
         _ => 0,
     }
@@ -65,6 +73,8 @@ pub fn draw(scene: &Scene, controls: &Controls, buffer: &mut Buffer) {
             View::Envelope => envelope::draw(scene, controls, body, buffer),
             View::Campaign => campaign::draw(scene, controls, body, buffer),
             View::Events => events::draw(scene, controls, body, buffer),
+            View::Channels => channels::draw(scene, controls, body, buffer),
+            View::Charts => picked::draw(scene, controls, body, buffer),
             View::Help => help::draw(scene, body, buffer),
         }
     }
@@ -77,6 +87,6 @@ pub fn draw(scene: &Scene, controls: &Controls, buffer: &mut Buffer) {
     }
     footer::keys(scene, controls, keys.width).render(keys, buffer);
     if let Some(dialog) = &controls.dialog {
-        dialogs::draw(dialog, scene, body, buffer);
+        dialogs::draw(dialog, scene, controls.speed_unit, body, buffer);
     }
 }

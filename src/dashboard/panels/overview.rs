@@ -4,11 +4,12 @@ use ratatui::buffer::Buffer;
 use ratatui::layout::Constraint::{Fill, Length};
 use ratatui::layout::{Layout, Rect, Size};
 
-use super::chart::{Chart, Series};
+use super::chart::Chart;
+use super::strips::Series;
 use super::theme::{BLUE, ORANGE, PURPLE, TEAL};
 use super::{figures, header};
 use crate::dashboard::controls::Controls;
-use crate::dashboard::model::{Scale, Scene, Trace};
+use crate::dashboard::model::{Scale, Scene, SpeedUnit, Trace};
 
 /// From this width the figures have a column of their own.
 const WIDE: u16 = 112;
@@ -35,7 +36,7 @@ pub fn draw(scene: &Scene, controls: &Controls, area: Rect, buffer: &mut Buffer)
         figures::draw_column(scene, controls, side, buffer);
         room
     } else {
-        let [room, foot] = Layout::vertical([Fill(1), Length(2)]).areas(area);
+        let [room, foot] = Layout::vertical([Fill(1), Length(figures::ROWS)]).areas(area);
         figures::draw_rows(scene, controls, foot, buffer);
         room
     };
@@ -46,7 +47,7 @@ pub fn draw(scene: &Scene, controls: &Controls, area: Rect, buffer: &mut Buffer)
         let [[a, b], [c, d]] = rows.map(|row| Layout::horizontal([Length(width); 2]).areas(row));
         [a, b, c, d]
     };
-    for (chart, cell) in charts(scene, controls.scale).iter().zip(cells) {
+    for (chart, cell) in charts(scene, controls).iter().zip(cells) {
         chart.draw(scene, controls, cell, buffer);
     }
 }
@@ -67,21 +68,21 @@ pub fn torques(scene: &Scene, scale: Scale) -> [Series; 2] {
     [Series::new('G', "generator", generator, ORANGE), driving]
 }
 
-fn speed_chart(scene: &Scene, scale: Scale) -> Chart {
+fn speed_chart(scene: &Scene, scale: Scale, unit: SpeedUnit) -> Chart {
     let about = scene.description();
-    let shaft = |trace| [Series::new('S', "shaft", trace, BLUE)];
-    let mut twin = Series::new('W', "twin", Trace::TwinSpeed, PURPLE);
+    let shaft = |trace| [Series::new('S', "shaft", trace, BLUE).times(unit.gain())];
+    let mut twin = Series::new('W', "twin", Trace::TwinSpeed, PURPLE).times(unit.gain());
     let mut chart = if scale == Scale::Rig {
         twin = twin.times(about.map_or(1.0, |about| about.factors.speed));
-        Chart::new("Rig speed", &shaft(Trace::RigSpeed))
+        Chart::new("Rig speed", unit.name(), &shaft(Trace::RigSpeed))
     } else {
-        Chart::new("Speed", &shaft(Trace::Speed))
+        Chart::new("Speed", unit.name(), &shaft(Trace::Speed))
     };
     if scene.has_rig() {
         chart.series.push(twin);
     }
     if let Some(about) = about {
-        let trip = scale.trip_speed_rad_s(about);
+        let trip = unit.gain() * scale.trip_speed_rad_s(about);
         chart.limits.push(trip);
         if about.limits.reverses {
             chart.limits.push(-trip);
@@ -101,7 +102,7 @@ fn sea_chart(scene: &Scene, scale: Scale) -> Chart {
         let pressure = Series::new('P', "chamber", Trace::Pressure, TEAL);
         Chart {
             valve: true,
-            ..Chart::in_thousands(quantity, &[pressure])
+            ..Chart::in_thousands(quantity, Trace::Pressure.unit(), &[pressure])
         }
     } else {
         let quantity = if scale == Scale::Rig {
@@ -111,7 +112,7 @@ fn sea_chart(scene: &Scene, scale: Scale) -> Chart {
         };
         let position = Series::new('P', "position", Trace::Position, PURPLE);
         let wave = Series::new('W', "wave", Trace::Elevation, TEAL);
-        Chart::new(quantity, &[position, wave])
+        Chart::new(quantity, Trace::Position.unit(), &[position, wave])
     }
 }
 
@@ -119,23 +120,28 @@ fn power_chart(scale: Scale) -> Chart {
     if scale == Scale::Rig {
         let generator = Series::new('G', "generator", Trace::RigGeneratorPower, ORANGE);
         let motor = Series::new('M', "motor", Trace::RigMotorPower, BLUE);
-        Chart::in_thousands("Rig shaft power", &[generator, motor])
+        Chart::in_thousands("Rig shaft power", "W", &[generator, motor])
     } else {
         let electrical = Series::new('E', "electrical", Trace::ElectricalPower, ORANGE);
         let absorbed = Series::new('A', "absorbed", Trace::AbsorbedPower, TEAL);
-        Chart::in_thousands("Power", &[electrical, absorbed])
+        Chart::in_thousands("Power", "W", &[electrical, absorbed])
     }
 }
 
-fn charts(scene: &Scene, scale: Scale) -> [Chart; 4] {
+fn charts(scene: &Scene, controls: &Controls) -> [Chart; 4] {
+    let scale = controls.scale;
     let torque = if scale == Scale::Rig {
         "Rig torque"
     } else {
         "Torque"
     };
     [
-        Chart::new(torque, &torques(scene, scale)),
-        speed_chart(scene, scale),
+        Chart::new(
+            torque,
+            Trace::GeneratorTorque.unit(),
+            &torques(scene, scale),
+        ),
+        speed_chart(scene, scale, controls.speed_unit),
         sea_chart(scene, scale),
         power_chart(scale),
     ]

@@ -16,6 +16,10 @@ use crate::number::tick;
 pub const GUTTER: u16 = 6;
 /// Labels have three decimals, so those of a narrower axis would repeat.
 const LEAST_RANGE: f64 = 0.05;
+/// An axis that leaves out 0 spans this share of its values, so that its labels differ.
+const LEAST_SHARE: f64 = 0.05;
+/// Values that span this share of their size are near enough to 0 for an axis to include it.
+const NEAR_ZERO_SHARE: f64 = 0.8;
 /// The Braille dots in one cell of the screen.
 const DOTS_ACROSS: u16 = 2;
 const DOTS_UP: u16 = 4;
@@ -47,6 +51,31 @@ impl Axis {
         let low = (low / low_step).floor() * low_step;
         let high = (high / step).ceil() * step;
         Self { low, high }
+    }
+
+    /// A range that holds all the `values`, and 0 only if they are near it.
+    pub fn fitting(values: impl IntoIterator<Item = f64>) -> Self {
+        let finite = values.into_iter().filter(|value| value.is_finite());
+        let mut low = f64::MAX;
+        let mut high = f64::MIN;
+        for value in finite {
+            low = low.min(value);
+            high = high.max(value);
+        }
+        if low > high {
+            return Self::around([]);
+        }
+        let size = low.abs().max(high.abs());
+        if high - low >= NEAR_ZERO_SHARE * size {
+            return Self::around([low, high]);
+        }
+        let range = (high - low).max(LEAST_SHARE * size);
+        let step = round_step(range / 5.0);
+        let middle = low.midpoint(high);
+        Self {
+            low: ((middle - range / 2.0) / step).floor() * step,
+            high: ((middle + range / 2.0) / step).ceil() * step,
+        }
     }
 
     /// Which of so many places in a row a value is nearest to.
@@ -129,16 +158,22 @@ impl Plot {
             .render(self.area, buffer);
     }
 
+    /// Draws a dashed line across, which starts with a word.
+    pub fn rule(&self, word: &str, y: f64, style: Style, buffer: &mut Buffer) {
+        let rule = format!("{:┄<1$}", format!("{word} "), usize::from(self.area.width));
+        let row = Rect::new(self.area.x, self.row(y), self.area.width, 1);
+        span(rule, style).render(row, buffer);
+    }
+
     /// Labels the vertical axis: each of the `trips` with a dashed line across, then 0, the ends,
     /// and round values between where there is room.
     pub fn label_y(&self, trips: &[f64], buffer: &mut Buffer) {
         for trip in trips {
-            let rule = format!("{:┄<1$}", "trip ", usize::from(self.area.width));
-            let row = Rect::new(self.area.x, self.row(*trip), self.area.width, 1);
-            span(rule, CAUTION).render(row, buffer);
+            self.rule("trip", *trip, CAUTION, buffer);
         }
         let trips = trips.iter().map(|trip| (*trip, 1, CAUTION));
-        let main = [0.0, self.y.high, self.y.low].map(|value| (value, 1, MUTED));
+        let zero = 0.0_f64.max(self.y.low).min(self.y.high);
+        let main = [zero, self.y.high, self.y.low].map(|value| (value, 1, MUTED));
         let between = self
             .y
             .ticks(self.area.height * 2 / 5)

@@ -5,8 +5,9 @@ use ratatui::layout::Constraint::{Fill, Length};
 use ratatui::layout::{Layout, Rect};
 use ratatui::text::Line;
 
-use super::chart::{Chart, Series};
+use super::chart::Chart;
 use super::histogram;
+use super::strips::Series;
 use super::theme::{self, ACCENT, BLUE, CAUTION, GOOD, MUTED, PLAIN, STRONG, span};
 use crate::bench::Timing;
 use crate::dashboard::controls::Controls;
@@ -52,7 +53,8 @@ pub fn draw(scene: &Scene, controls: &Controls, area: Rect, buffer: &mut Buffer)
     histogram::draw(name, percentiles, 1e6 / about.cycle_hz, spread, buffer);
     if tall {
         let series = Series::new('W', "wake-up", Trace::WakeupUs, BLUE);
-        Chart::new("Lateness", &[series]).draw(scene, controls, history, buffer);
+        Chart::new("Lateness", Trace::WakeupUs.unit(), &[series])
+            .draw(scene, controls, history, buffer);
     }
     let mut block = theme::panel("Host");
     if !tall && !scene.moment.status.host_lacks.is_empty() {
@@ -74,7 +76,7 @@ fn draw_table(timing: &Timing, cycle_hz: f64, chosen: usize, area: Rect, buffer:
         theme::statistics(timing.missed_cycles),
         " ".into(),
     ]);
-    let block = theme::panel("Latency").title(counts.right_aligned());
+    let block = theme::panel("Latency, measured").title(counts.right_aligned());
     let block = block.title_bottom(theme::caption("↑ ↓ choose the histogram"));
     let columns = |cells: [String; 4]| cells.map(|cell| format!("{cell:>13}")).concat();
     let heads = columns(["median", "99 %", "99.9 %", "worst"].map(String::from));

@@ -43,7 +43,7 @@ impl Index {
         story.begin(description.clone());
         Self {
             story,
-            history: History::whole(),
+            history: History::whole(description),
             outcome: None,
             reading: true,
             cut_short: false,
@@ -97,10 +97,7 @@ struct Pass<'a> {
 
 impl Pass<'_> {
     fn hand_over(&mut self) {
-        let mut index = lock(self.index);
-        for slice in self.slicer.take() {
-            index.history.push(&slice);
-        }
+        lock(self.index).history.push(&self.slicer.take());
     }
 
     fn checkpoint(&mut self, notable: bool) {
@@ -170,7 +167,7 @@ fn same_states(a: &BusReport, b: &BusReport) -> bool {
 pub fn fill(index: &Mutex<Index>, mut reader: Reader) {
     let mut pass = Pass {
         index,
-        slicer: Slicer::default(),
+        slicer: Slicer::new(&reader.description),
         statistics: Statistics::new(&reader.description),
         bus: BusReport::default(),
         skipped_steps: None,

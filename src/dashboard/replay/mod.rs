@@ -77,14 +77,12 @@ impl Source for Player {
         story.log.retain(|entry| ended || entry.at_s <= at_s);
         let now = index.history.at(at_s);
         let end_s = now.map_or(at_s, |now| now.at_s);
-        let mut strip = index.history.strip(end_s, window);
-        // A coarse slice that reaches past this moment is left out, so the chart would stop short.
-        strip.extend(now.filter(|_| strip.last().is_none_or(|last| last.at_s < end_s)));
         let moment = Moment {
             status: index.status(end_s),
             now,
-            strip,
+            strip: index.history.strip(end_s, window),
             end_s,
+            detail: index.history.detail(end_s, end_s, window),
             ..Moment::default()
         };
         let playback = Playback {
@@ -116,6 +114,7 @@ impl Source for Player {
                 let over = at_s >= length_s && !index.reading;
                 self.position_s = if over { 0.0 } else { at_s };
             }
+            Transport::Pause => self.playing = false,
             Transport::Speed(factor) => self.speed = (self.speed * factor).clamp(SLOWEST, FASTEST),
             Transport::Seek(by_s) => self.position_s = (at_s + by_s).max(0.0),
             Transport::NextEvent => {

@@ -1,5 +1,7 @@
 //! A made-up test, fed to the dashboard as the bench would feed it.
 
+mod channels;
+mod history;
 mod keys;
 mod replay;
 mod terminal;
@@ -203,10 +205,9 @@ impl Desk {
 
     /// The scene, with nothing in it that depends on the time of day.
     fn scene(&mut self, size: Size) -> Scene {
-        let columns = panels::columns(size, self.controls.view);
-        let window = self
-            .controls
-            .window(&self.board.scene(Default::default()), columns);
+        let bare = self.board.scene(Default::default());
+        let columns = panels::columns(&bare, &self.controls, size);
+        let window = self.controls.window(&bare, columns);
         let mut scene = self.board.scene(window);
         scene.moment.age_s = 0.0;
         for entry in &mut std::sync::Arc::make_mut(&mut scene.story).log {
@@ -225,6 +226,8 @@ impl Desk {
                 '\x1b' => KeyCode::Esc.into(),
                 '←' => KeyCode::Left.into(),
                 '→' => KeyCode::Right.into(),
+                '⇐' => KeyEvent::new(KeyCode::Left, KeyModifiers::SHIFT),
+                '⌦' => KeyCode::Delete.into(),
                 '↓' => KeyCode::Down.into(),
                 '\x01'..='\x1a' => {
                     let letter = KeyCode::Char((key as u8 + 96).into());

@@ -31,9 +31,9 @@ fn paused(path: &Path) -> Player {
 fn after(player: &mut Player, transport: Transport) -> Scene {
     player.obey(Order::Play(transport));
     player.scene(Window {
-        end_s: None,
         span_s: 30.0,
         columns: 60,
+        ..Window::default()
     })
 }
 

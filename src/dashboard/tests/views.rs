@@ -153,7 +153,7 @@ fn a_spike_of_one_cycle_reaches_the_top_of_its_chart_at_every_zoom() {
 #[test]
 fn the_essentials_are_in_every_view_and_dialog() {
     let mut desk = Desk::new().with(tripped);
-    for keys in ["1", "2", "3", "4", "5", "6", "?", "q", "\x1bn"] {
+    for keys in ["1", "2", "3", "4", "5", "6", "8", "9", "?", "q", "\x1bn"] {
         desk.press(keys);
         let screen = desk.screen(SMALL);
         for essential in [
@@ -213,7 +213,7 @@ fn any_text_and_any_number_can_be_shown_at_any_size() {
         (113, 25),
         (300, 90),
     ];
-    for keys in ["1", "2", "3", "4", "5", "6", "?", "p"] {
+    for keys in ["1", "2", "3", "4", "5", "6", "8", "9", "i←", "1o", "?", "p"] {
         desk.press(keys);
         for (width, height) in sizes {
             let screen = desk.screen(Size::new(width, height));
