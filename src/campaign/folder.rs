@@ -232,7 +232,12 @@ pub fn read_manifest(campaign: &Path) -> Result<Manifest> {
 }
 
 pub fn read_result(campaign: &Path, number: usize) -> Result<Option<TestResult>> {
-    let path = test_folder(campaign, number).join(RESULT_FILE);
+    read_result_in(&test_folder(campaign, number))
+}
+
+/// Absent unless the folder is that of a campaign's finished test.
+pub fn read_result_in(test: &Path) -> Result<Option<TestResult>> {
+    let path = test.join(RESULT_FILE);
     if !path.exists() {
         return Ok(None);
     }
@@ -259,7 +264,9 @@ pub fn read_trace(test: &Path) -> Result<Trace> {
 }
 
 fn read_json<T: DeserializeOwned>(path: &Path) -> Result<T> {
-    serde_json::from_slice(&files::read(path, JSON_LIMIT_BYTES)?).map_err(|cause| {
+    // Through a tree, as a recording's summary is read, so that each type has one reader to build.
+    let tree = serde_json::from_slice(&files::read(path, JSON_LIMIT_BYTES)?);
+    tree.and_then(serde_json::from_value).map_err(|cause| {
         let error = Error::input(format!("is not as swellbench wrote it: {cause}")).in_file(path);
         error.remedy("Restore it. A test whose folder is moved away runs again with --resume.")
     })

@@ -4,8 +4,8 @@
 //! someone who writes TOML and does not know Rust.
 
 use serde::de::DeserializeOwned;
-use serde_path_to_error::Segment;
 
+use super::deserializer::{Deserializer, Mistake};
 use super::node::{Content, Node};
 use super::presets;
 use super::speed_keys::key_in_rpm;
@@ -16,7 +16,8 @@ use crate::text::choose_from;
 /// Each key that is tried reads all the settings again, so a huge table is not searched to its end.
 const MOST_SUSPECTS: usize = 200;
 
-type Mistake = serde_path_to_error::Error<toml::de::Error>;
+/// Reads other nodes as the same type of settings, and gives the mistake in them.
+type ReadAgain<'a> = &'a dyn Fn(&Node) -> Option<Mistake>;
 
 impl Node {
     /// Reads and checks the settings.
@@ -27,7 +28,7 @@ impl Node {
         }
         let settings: T = self
             .deserialize()
-            .map_err(|error| self.explain::<T>(&error))?;
+            .map_err(|mistake| self.explain(&mistake, &|node| node.deserialize::<T>().err()))?;
         settings.validate().map_err(|e| self.refuse(e))?;
         Ok(settings)
     }
@@ -40,7 +41,7 @@ impl Node {
     }
 
     fn deserialize<T: DeserializeOwned>(&self) -> Result<T, Mistake> {
-        serde_path_to_error::deserialize(self.to_value_in_rad_s())
+        T::deserialize(Deserializer(&self.to_value_in_rad_s()))
     }
 
     fn first_non_finite(&self) -> Option<String> {
@@ -58,16 +59,11 @@ impl Node {
         }
     }
 
-    fn explain<T: DeserializeOwned>(&self, error: &Mistake) -> Error {
-        let message = error.inner().message();
-        let segments = error.path().iter().filter_map(|segment| match segment {
-            Segment::Seq { index } => Some(index.to_string()),
-            Segment::Map { key } => Some(key.clone()),
-            Segment::Enum { .. } | Segment::Unknown => None,
-        });
-        let mut path = self.keys_as_written(segments);
+    fn explain(&self, mistake: &Mistake, read_again: ReadAgain) -> Error {
+        let message = &mistake.message;
+        let mut path = self.keys_as_written(mistake.path.iter().cloned());
         if !message.starts_with("missing field") {
-            while let Some(key) = self.culprit::<T>(&path, message) {
+            while let Some(key) = self.culprit(&path, message, read_again) {
                 path.push(key);
             }
         }
@@ -83,7 +79,7 @@ impl Node {
 
     /// Serde loses the path inside a table that has a `kind`. The key at fault is the one
     /// whose removal changes the error.
-    fn culprit<T: DeserializeOwned>(&self, path: &[String], message: &str) -> Option<String> {
+    fn culprit(&self, path: &[String], message: &str, read_again: ReadAgain) -> Option<String> {
         let table = path.iter().try_fold(self, |node, key| node.child(key))?;
         let keys = table.entries()?.iter().map(|(key, _)| key);
         let mut suspects = keys.filter(|key| *key != "kind").take(MOST_SUSPECTS);
@@ -93,10 +89,7 @@ impl Node {
             if let Some(table) = table {
                 table.take(key);
             }
-            match reduced.deserialize::<T>() {
-                Ok(_) => true,
-                Err(error) => error.inner().message() != message,
-            }
+            read_again(&reduced).is_none_or(|mistake| mistake.message != message)
         });
         found.cloned()
     }

@@ -10,6 +10,7 @@
 //! - `NAME_rpm` stands for the speed `NAME_rad_s`;
 //! - `format_version` at the top of a file.
 
+mod deserializer;
 mod diagnose;
 mod mistaken_rpm;
 mod node;

@@ -4,7 +4,7 @@
 //! groups, which a damaged file can join in a circle.
 
 use hdf5_reader::error::Error as Hdf5Error;
-use hdf5_reader::{Dataset, Datatype, H5Type, Hdf5File, OpenOptions};
+use hdf5_reader::{Dataset, Datatype, Hdf5File, OpenOptions};
 use netcdf_reader::NcFile;
 
 use super::guard::damaged;
@@ -143,22 +143,30 @@ fn checked_shape(path: &str, shape: &[u64]) -> Result<Vec<usize>> {
     Ok(shape.iter().map(|&n| n as usize).collect())
 }
 
+/// The crate's typed readers would do this too, but each type takes seconds to compile.
 fn stored_values(dataset: &Dataset) -> Result<Vec<f64>, Hdf5Error> {
-    fn all<T: H5Type>(dataset: &Dataset, widen: fn(T) -> f64) -> Result<Vec<f64>, Hdf5Error> {
-        Ok(dataset.read_array::<T>()?.into_iter().map(widen).collect())
+    fn each<const N: usize>(
+        dataset: &Dataset,
+        value: fn([u8; N]) -> f64,
+    ) -> Result<Vec<f64>, Hdf5Error> {
+        let bytes = dataset.read_native_bytes()?;
+        Ok(bytes.as_chunks().0.iter().copied().map(value).collect())
     }
+    let no_numbers = || Hdf5Error::InvalidData("it does not hold numbers of a known type".into());
     match *dataset.dtype() {
-        Datatype::FloatingPoint { size: 4, .. } => all::<f32>(dataset, f64::from),
+        Datatype::FloatingPoint { size: 4, .. } => each(dataset, |b| f32::from_ne_bytes(b).into()),
+        Datatype::FloatingPoint { size: 8, .. } => each(dataset, f64::from_ne_bytes),
         Datatype::FixedPoint { size, signed, .. } => match (size, signed) {
-            (1, true) => all::<i8>(dataset, f64::from),
-            (1, false) => all::<u8>(dataset, f64::from),
-            (2, true) => all::<i16>(dataset, f64::from),
-            (2, false) => all::<u16>(dataset, f64::from),
-            (4, true) => all::<i32>(dataset, f64::from),
-            (4, false) => all::<u32>(dataset, f64::from),
-            (_, true) => all::<i64>(dataset, |x| x as f64),
-            (_, false) => all::<u64>(dataset, |x| x as f64),
+            (1, true) => each(dataset, |b| i8::from_ne_bytes(b).into()),
+            (1, false) => each(dataset, |b| u8::from_ne_bytes(b).into()),
+            (2, true) => each(dataset, |b| i16::from_ne_bytes(b).into()),
+            (2, false) => each(dataset, |b| u16::from_ne_bytes(b).into()),
+            (4, true) => each(dataset, |b| i32::from_ne_bytes(b).into()),
+            (4, false) => each(dataset, |b| u32::from_ne_bytes(b).into()),
+            (8, true) => each(dataset, |b| i64::from_ne_bytes(b) as f64),
+            (8, false) => each(dataset, |b| u64::from_ne_bytes(b) as f64),
+            _ => Err(no_numbers()),
         },
-        _ => all::<f64>(dataset, |x| x),
+        _ => Err(no_numbers()),
     }
 }
