@@ -146,19 +146,24 @@ impl<'a> Climate<'a> {
         for (&index, summary) in seas.iter().zip(&summaries) {
             let (test, weight) = &self.seas[index];
             let figures = serde_json::to_value(&summary.performance).map_err(Error::host)?;
-            let figure = |name: &str| figures[name].as_f64().unwrap_or(0.0);
+            let figure = |name: &str| figures[name].as_f64();
             let share = if total > 0.0 {
                 weight / total
             } else {
                 1.0 / seas.len() as f64
             };
-            objective += share * figure(&self.goal.objective);
+            objective += share * figure(&self.goal.objective).unwrap_or(0.0);
             if let Some(reason) = &summary.reason {
                 excess += 2.0 - summary.performance.duration_s / test.sea.duration_s;
                 problem.get_or_insert(format!("{} trips ({reason})", summary.sea));
             }
             for Ceiling { figure: name, most } in &self.goal.ceilings {
-                let value = figure(name);
+                // A ratio over a power that is not positive has no value, and so meets no ceiling.
+                let Some(value) = figure(name) else {
+                    excess += 1.0;
+                    problem.get_or_insert(format!("{} gives no {name}", summary.sea));
+                    continue;
+                };
                 if value > *most {
                     excess += (value - most).ln_1p() / 10.0;
                     problem.get_or_insert(format!("{} gives a {name} of {value:.4}", summary.sea));

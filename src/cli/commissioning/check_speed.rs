@@ -4,11 +4,9 @@
 use std::sync::mpsc::{self, RecvTimeoutError};
 use std::time::Duration;
 
-use serde::Serialize;
-
 use super::rig_choice::{ChosenRig, RigChoice};
 use super::turning::Turning;
-use crate::bench::{Operator, Outcome, SpeedCheck, SpeedScale};
+use crate::bench::{Operator, SpeedCheck, SpeedScale};
 use crate::cli::signals::HangUp;
 use crate::cli::status::Status;
 use crate::cli::{output, signals};
@@ -46,16 +44,6 @@ pub struct Arguments {
     json: bool,
 }
 
-#[derive(Serialize)]
-struct Report<'a> {
-    outcome: &'static str,
-    rig: &'static str,
-    reason: Option<&'a String>,
-    warnings: &'a [String],
-    #[serde(flatten)]
-    scale: Option<&'a SpeedScale>,
-}
-
 impl Arguments {
     pub fn execute(self) -> Result<Status> {
         let ChosenRig { settings, warnings } = self.rig.load()?;
@@ -67,17 +55,7 @@ impl Arguments {
         ))?;
         let outcome = self.measure(&check)?;
         if self.json {
-            output::print_json(&Report {
-                outcome: if outcome.is_ok() {
-                    Outcome::Completed.name()
-                } else {
-                    Outcome::Tripped.name()
-                },
-                rig: self.turning.rig_kind(),
-                reason: outcome.as_ref().err(),
-                warnings: &warnings,
-                scale: outcome.as_ref().ok(),
-            })?;
+            self.turning.print_json(&outcome, &warnings)?;
         }
         match &outcome {
             Ok(scale) if !self.json => print(&check, scale),

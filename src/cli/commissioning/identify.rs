@@ -3,11 +3,9 @@
 
 use std::path::PathBuf;
 
-use serde::Serialize;
-
 use super::rig_choice::{ChosenRig, RigChoice};
 use super::turning::Turning;
-use crate::bench::{Identification, Identified, Outcome};
+use crate::bench::{Identification, Identified};
 use crate::cli::signals::HangUp;
 use crate::cli::status::Status;
 use crate::cli::{output, signals};
@@ -42,16 +40,6 @@ pub struct Arguments {
     json: bool,
 }
 
-#[derive(Serialize)]
-struct Report<'a> {
-    outcome: &'static str,
-    rig: &'static str,
-    reason: Option<&'a String>,
-    warnings: &'a [String],
-    #[serde(flatten)]
-    identified: Option<&'a Identified>,
-}
-
 impl Arguments {
     pub fn execute(self) -> Result<Status> {
         let ChosenRig {
@@ -78,17 +66,7 @@ impl Arguments {
             warnings.extend(of_result);
         }
         if self.json {
-            output::print_json(&Report {
-                outcome: if outcome.is_ok() {
-                    Outcome::Completed.name()
-                } else {
-                    Outcome::Tripped.name()
-                },
-                rig: self.turning.rig_kind(),
-                warnings: &warnings,
-                reason: outcome.as_ref().err(),
-                identified: outcome.as_ref().ok(),
-            })?;
+            self.turning.print_json(&outcome, &warnings)?;
         }
         match outcome {
             Ok(identified) => {

@@ -1,9 +1,12 @@
 //! The flags of a commissioning command that turns the shaft, and the bench that they open.
 
-use crate::bench::{Action, Bench, Operator};
+use serde::Serialize;
+
+use crate::bench::{Action, Bench, Operator, Outcome};
 use crate::cli::output;
 use crate::error::{Error, Result};
 use crate::realtime::{Clock, RealtimeSettings};
+use crate::record::RigKind;
 use crate::rig::{Link, RigSettings};
 
 /// The flags that say which shaft turns, and on which clock.
@@ -20,6 +23,16 @@ pub struct Turning {
     pub fast: bool,
 }
 
+#[derive(Serialize)]
+struct Report<'a, T> {
+    outcome: Outcome,
+    rig: RigKind,
+    reason: Option<&'a String>,
+    warnings: &'a [String],
+    #[serde(flatten)]
+    measured: Option<&'a T>,
+}
+
 impl Turning {
     /// Refuses a rig on an interface without `--arm`. `motion` says what the shaft would do.
     pub fn require_armed(&self, motion: String) -> Result<()> {
@@ -31,13 +44,27 @@ impl Turning {
         Ok(())
     }
 
-    /// The value of `rig` in a JSON report.
-    pub fn rig_kind(&self) -> &'static str {
-        if self.interface.is_some() {
-            "ethercat"
-        } else {
-            "virtual"
-        }
+    /// Prints what was measured, or the reason why nothing was.
+    pub fn print_json<T: Serialize>(
+        &self,
+        result: &Result<T, String>,
+        warnings: &[String],
+    ) -> Result<()> {
+        let outcome = match result {
+            Ok(_) => Outcome::Completed,
+            Err(_) => Outcome::Tripped,
+        };
+        let rig = match self.interface {
+            Some(_) => RigKind::Ethercat,
+            None => RigKind::Virtual,
+        };
+        output::print_json(&Report {
+            outcome,
+            rig,
+            reason: result.as_ref().err(),
+            warnings,
+            measured: result.as_ref().ok(),
+        })
     }
 
     /// Arms, and takes the bus to OP.
