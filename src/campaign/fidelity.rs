@@ -20,7 +20,7 @@ impl Measure {
         Some(self.value? - self.allowed)
     }
 
-    /// Always the same six for a test on a rig, and none for a simulation.
+    /// Always the same seven for a test on a rig, and none for a simulation.
     pub fn all(summary: &Summary, validity: &Validity) -> Vec<Self> {
         let Some(run) = &summary.run else {
             return Vec::new();
@@ -44,6 +44,12 @@ impl Measure {
             Self {
                 name: "twin power error",
                 value: run.twin_power_error_percent,
+                allowed: validity.max_twin_power_error_percent,
+                unit: " %",
+            },
+            Self {
+                name: "twin electrical power error",
+                value: run.twin_electrical_power_error_percent,
                 allowed: validity.max_twin_power_error_percent,
                 unit: " %",
             },

@@ -29,6 +29,9 @@ pub const LAST_OF_RIG: [&str; 10] = [
 /// The same for the figures that every test has.
 pub const LAST_COMMON: [&str; 1] = ["controller_skipped_steps"];
 
+/// The figures of a rig that come after those, and after the columns of text that follow them.
+pub const NEWEST_OF_RIG: [&str; 1] = ["twin_electrical_power_error_percent"];
+
 /// The keys of the numbers in a tree, with dots between their parts. A null is an absent number.
 fn keys(tree: &Value) -> Vec<String> {
     let mut found = Vec::new();
@@ -69,7 +72,13 @@ pub fn of_rig() -> Vec<String> {
 /// Why no summary has this figure, to continue a sentence.
 pub fn refusal(figure: &str) -> Option<String> {
     let mut known = [common(), of_rig()].concat();
-    known.extend(LAST_COMMON.into_iter().chain(LAST_OF_RIG).map(String::from));
+    known.extend(
+        LAST_COMMON
+            .into_iter()
+            .chain(LAST_OF_RIG)
+            .chain(NEWEST_OF_RIG)
+            .map(String::from),
+    );
     if figure.starts_with(CONTROLLERS_OWN) || known.iter().any(|key| key == figure) {
         return None;
     }
@@ -83,7 +92,11 @@ pub fn refusal(figure: &str) -> Option<String> {
 /// the virtual clock no latencies.
 pub fn is_measured(figure: &str, summary: &Summary) -> bool {
     match &summary.run {
-        None => !LAST_OF_RIG.contains(&figure) && !of_rig().iter().any(|key| key == figure),
+        None => {
+            !LAST_OF_RIG.contains(&figure)
+                && !NEWEST_OF_RIG.contains(&figure)
+                && !of_rig().iter().any(|key| key == figure)
+        }
         Some(run) => run.timing.real_time || !figure.contains("_us."),
     }
 }

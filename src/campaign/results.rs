@@ -10,9 +10,10 @@ use super::entry::Entry;
 use super::folder::{self, BENCH_FILE, MANIFEST_FILE};
 use super::manifest::{FORMAT_VERSION, Manifest, Mode};
 use super::recorded;
-use super::settings::{OnFailure, Validity};
+use super::settings::{Limit, OnFailure, Validity};
 use super::trace::Trace;
-use super::verdict::{self, TestResult, Verdict};
+use super::verdict::{self, Judgement, TestResult, Verdict};
+use crate::bench::Summary;
 use crate::error::{Error, Result};
 use crate::record::EventKind;
 use crate::{files, record, text};
@@ -46,6 +47,57 @@ pub struct Misfits {
     pub count: usize,
     /// The most that any of them would take of a limit.
     pub most_usage_percent: f64,
+}
+
+/// What a single run was held to, and how it fared.
+struct Standard {
+    judgement: Judgement,
+    limits: Vec<Limit>,
+    validity: Validity,
+}
+
+impl Standard {
+    fn without_limits(entry: &Entry, summary: &Summary, trace: &Trace) -> Self {
+        let validity = Validity::default();
+        Self {
+            judgement: verdict::judge(entry, summary, &trace.events, &[], &validity),
+            limits: Vec::new(),
+            validity,
+        }
+    }
+
+    /// Present if `path` is a finished test of a campaign, or the recording of one.
+    fn of_campaign(path: &Path) -> Result<Option<Self>> {
+        let test = if path.is_file() {
+            files::folder_of(path)
+        } else {
+            path
+        };
+        let Some(TestResult { mut judgement, .. }) = folder::read_result_in(test)? else {
+            return Ok(None);
+        };
+        let campaign = test.join("../..");
+        let mut limits = Vec::new();
+        let mut validity = Validity::default();
+        if campaign.join(MANIFEST_FILE).exists() {
+            Manifest {
+                limits,
+                validity,
+                ..
+            } = folder::read_manifest(&campaign)?;
+        }
+        // A folder that was copied out of its campaign has its reasons, but not the plan's limits.
+        judgement.limits.retain(|check| {
+            limits
+                .get(check.limit)
+                .is_some_and(|limit| limit.figure == check.figure)
+        });
+        Ok(Some(Self {
+            judgement,
+            limits,
+            validity,
+        }))
+    }
 }
 
 impl Results {
@@ -90,7 +142,8 @@ impl Results {
         Ok(())
     }
 
-    /// A run is judged as a test of a plan without limits.
+    /// A run is judged as a test of a plan without limits. One test of a campaign keeps the verdict
+    /// that its campaign gave it.
     fn of_run(path: &Path) -> Result<Self> {
         let (summary, mut tracer) = recorded::digest(path)?;
         let configuration = std::mem::take(&mut tracer.configuration);
@@ -105,8 +158,14 @@ impl Results {
                 .any(|event| event.kind == EventKind::Injection),
             ..Entry::default()
         };
-        let validity = Validity::default();
-        let judgement = verdict::judge(&entry, &summary, &trace.events, &[], &validity);
+        let Standard {
+            judgement,
+            limits,
+            validity,
+        } = match Standard::of_campaign(path)? {
+            Some(standard) => standard,
+            None => Standard::without_limits(&entry, &summary, &trace),
+        };
         let manifest = Manifest {
             format_version: FORMAT_VERSION,
             version: summary.version.clone(),
@@ -123,7 +182,7 @@ impl Results {
             flags: Vec::new(),
             inputs: summary.inputs.clone(),
             notes: Vec::new(),
-            limits: Vec::new(),
+            limits,
             validity,
             on_failure: OnFailure::default(),
             retries: 0,
@@ -147,11 +206,11 @@ impl Results {
         }
     }
 
-    /// Whether these are the results of a single run with nothing against it. It had no limit to
-    /// meet, so people are told that it completed, and not that it passed.
+    /// Whether these are the results of a single run with nothing against it, and no limit to
+    /// meet. People are told that it completed, and not that it passed.
     pub fn is_completed_run(&self) -> bool {
         self.single_run()
-            .is_some_and(|run| run.verdict() == Verdict::Pass)
+            .is_some_and(|run| run.verdict() == Verdict::Pass && run.judgement.limits.is_empty())
     }
 
     pub fn is_single_run(&self) -> bool {

@@ -49,12 +49,21 @@ pub fn csv(results: &Results) -> Result<Vec<u8>> {
     if !results.manifest.mode.is_simulation() {
         numbers.extend(figures::LAST_OF_RIG.map(String::from));
     }
+    let mut newest = Vec::new();
+    if !results.manifest.mode.is_simulation() {
+        newest.extend(figures::NEWEST_OF_RIG);
+    }
 
     let mut writer = csv::Writer::from_writer(Vec::new());
     let names = LEADING.into_iter();
     let names = names.chain(swept.iter().copied().chain(&numbers).map(String::as_str));
     writer
-        .write_record(names.chain(TRAILING).map(text))
+        .write_record(
+            names
+                .chain(TRAILING)
+                .chain(newest.iter().copied())
+                .map(text),
+        )
         .map_err(Error::host)?;
     for (entry, result) in results.judged() {
         let mut tree = json!(result);
@@ -66,13 +75,13 @@ pub fn csv(results: &Results) -> Result<Vec<u8>> {
         for &key in &swept {
             row.push(entry.sweep.get(key).map(cell).unwrap_or_default());
         }
-        for key in &numbers {
-            row.push(match figures::value(&tree, key) {
-                Some(number) if figures::is_measured(key, &result.summary) => number.to_string(),
-                _ => String::new(),
-            });
-        }
+        let number = |key: &str| match figures::value(&tree, key) {
+            Some(number) if figures::is_measured(key, &result.summary) => number.to_string(),
+            _ => String::new(),
+        };
+        row.extend(numbers.iter().map(|key| number(key)));
         row.extend(TRAILING.map(|key| cell(&tree[key])));
+        row.extend(newest.iter().map(|key| number(key)));
         writer.write_record(row).map_err(Error::host)?;
     }
     writer.into_inner().map_err(Error::host)

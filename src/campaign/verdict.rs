@@ -12,11 +12,13 @@ use super::fidelity::Measure;
 use super::figures;
 use super::settings::{Limit, Validity};
 pub use crate::bench::Verdict;
-use crate::bench::{AlarmKind, Blame, LoggedAlarm, Outcome, Summary};
+use crate::bench::{AlarmKind, Blame, LoggedAlarm, Outcome, RunFigures, Summary};
 use crate::number::significant;
 use crate::record::{Event, EventKind};
 
 const SHAFT_NOT_SEEN_TO_STOP: &str = "the shaft was not seen to stop";
+const POWER_NOT_COMPARED: &str = "the release that ran this test did not compare its power with the \
+    twin's, so the power may be wrong";
 
 /// A verdict and the reasons for it.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
@@ -163,11 +165,19 @@ pub fn judge(
             describe_alarm(trip)
         ));
     }
+    if power_was_not_compared(summary) {
+        reasons.push(POWER_NOT_COMPARED.into());
+    }
     Judgement {
         verdict,
         reasons,
         limits: checks,
     }
+}
+
+fn power_was_not_compared(summary: &Summary) -> bool {
+    let lacks_figure = |run: &RunFigures| run.twin_power_error_percent.is_none();
+    summary.performance.measured_s > 0.0 && summary.run.as_ref().is_some_and(lacks_figure)
 }
 
 fn stop_was_not_seen(summary: &Summary) -> bool {

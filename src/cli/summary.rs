@@ -127,10 +127,11 @@ fn print_rig(run: &RunFigures) {
     let timing = &run.timing;
     if let Some(percent) = run.twin_speed_error_rms_percent {
         let power = shown(run.twin_power_error_percent, 2, " %");
-        print_row(
-            "Twin",
-            &format!("speed within {percent:.3} % rms, mean power within {power}"),
+        let electrical = shown(run.twin_electrical_power_error_percent, 2, " %");
+        let text = format!(
+            "speed within {percent:.3} % rms, mean power within {power}, electrical {electrical}"
         );
+        print_row("Twin", &text);
     }
     let cycles = format!(
         "{} at {} Hz: {} missed, {} saturated, {} frames lost, {} samples dropped",

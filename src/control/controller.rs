@@ -61,9 +61,17 @@ pub struct Measurement {
     pub position_m: f64,
     /// The rate of change of `position_m`.
     pub velocity_m_s: f64,
+    /// In the twin of a rig, the rig's speed at the same instant.
+    pub(crate) rig_speed_rad_s: Option<f64>,
 }
 
 impl Measurement {
+    /// The speed by which a law switches between its phases. The least difference can decide that,
+    /// so the twin's law switches when the rig's does.
+    pub(super) fn switching_speed_rad_s(&self) -> f64 {
+        self.rig_speed_rad_s.unwrap_or(self.speed_rad_s)
+    }
+
     /// The fields with their names, in the order of the Modbus register map.
     pub(super) fn signals(&self) -> [(&'static str, f64); 7] {
         [

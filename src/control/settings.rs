@@ -89,7 +89,12 @@ impl ControllerSettings {
     /// Whether the twin replays the rig's generator torque, for want of an instance that would act
     /// alike. The least difference, or one late plan, makes two optimisers choose differently.
     pub fn is_replayed(&self) -> bool {
-        self.is_singular() || matches!(self, Self::Predictive(_))
+        self.is_singular() || self.plans()
+    }
+
+    /// Whether an optimiser chooses the torque and the valve.
+    pub fn plans(&self) -> bool {
+        matches!(self, Self::Predictive(_))
     }
 
     /// Whether the controller commands the generator without the bench.

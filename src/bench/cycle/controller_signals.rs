@@ -24,6 +24,8 @@ const NO_PERIOD_S: f64 = 1.0;
 
 pub struct ControllerSignals {
     pub faults: Injector,
+    /// In the twin of a rig, what the rig measured in this cycle.
+    pub on_rig: Option<Measurement>,
     period_s: f64,
     timeout_s: f64,
     next_step_s: f64,
@@ -54,6 +56,7 @@ impl ControllerSignals {
         let fade_rad_s = FADE_S * test.generator.limit_nm(0.0) / plant.inertia_kg_m2();
         Self {
             faults: Injector::new(&settings.faults, settings.run.seed, period_s),
+            on_rig: None,
             period_s,
             timeout_s: settings
                 .run
@@ -114,8 +117,18 @@ impl ControllerSignals {
             valve_opening: plant.valve_opening,
             position_m: plant.position_m,
             velocity_m_s: plant.velocity_m_s,
+            rig_speed_rad_s: None,
         };
-        self.faults.distort(&mut measurement);
+        // A sample has no velocity.
+        let on_rig = self.on_rig.map(|on_rig| Measurement {
+            velocity_m_s: plant.velocity_m_s,
+            ..on_rig
+        });
+        self.faults.distort(&mut measurement, on_rig);
+        let speed_is_true = measurement.speed_rad_s == plant.speed_rad_s;
+        if speed_is_true {
+            measurement.rig_speed_rad_s = on_rig.map(|on_rig| on_rig.speed_rad_s);
+        }
         Some(measurement)
     }
 
@@ -158,18 +171,18 @@ impl ControllerSignals {
     #[inline]
     pub fn actuation(&self, speed_rad_s: f64) -> Actuation {
         Actuation {
-            generator_torque_nm: self.generator_torque_nm(speed_rad_s),
+            generator_torque_nm: self.torque_for(self.demand.generator_torque_nm, speed_rad_s),
             valve_open: self.demand.valve_open,
             valve_stuck: self.faults.holds(FaultKind::StuckValve),
         }
     }
 
+    /// The torque that the prototype's generator gives for a demand.
     #[inline]
-    fn generator_torque_nm(&self, speed_rad_s: f64) -> f64 {
+    pub fn torque_for(&self, demand_nm: f64, speed_rad_s: f64) -> f64 {
         if self.faults.holds(FaultKind::GeneratorDropOut) {
             return 0.0;
         }
-        let demand_nm = self.demand.generator_torque_nm;
         let limited_nm = self.generator.limited_nm(speed_rad_s, demand_nm);
         let is_braking = limited_nm > 0.0;
         match self.fade_rad_s {
@@ -178,6 +191,10 @@ impl ControllerSignals {
             }
             _ => limited_nm,
         }
+    }
+
+    pub fn generator(&self) -> &Generator {
+        &self.generator
     }
 
     /// The prototype's part of a sample.

@@ -135,13 +135,21 @@ impl Injector {
     }
 
     /// Applies the sensor faults to one of the controller's measurements.
-    pub fn distort(&mut self, measurement: &mut Measurement) {
+    ///
+    /// A twin also gives what the rig measured at that instant, and its sensor freezes at that
+    /// value. A controller integrates a frozen error, so that the least difference would grow.
+    pub fn distort(&mut self, measurement: &mut Measurement, on_rig: Option<Measurement>) {
         for fault in &mut self.faults {
             let Some(signal) = fault.settings.signal else {
                 continue;
             };
             let value = signal.within(measurement);
-            fault.remember(*value);
+            match on_rig {
+                Some(mut on_rig) if fault.settings.kind == FaultKind::SensorFreeze => {
+                    fault.remember(*signal.within(&mut on_rig));
+                }
+                _ => fault.remember(*value),
+            }
             if !fault.active {
                 continue;
             }
@@ -179,7 +187,7 @@ mod tests {
             };
             injector.advance(time_s - 0.5, |_, _| {});
             injector.advance(time_s, |_, _| {});
-            injector.distort(&mut measurement);
+            injector.distort(&mut measurement, None);
             measurement.speed_rad_s
         };
         (0..steps).map(f64::from).map(step).collect()

@@ -2,8 +2,8 @@
 //!
 //! It takes each sample from the queue, steps the twin to the same instant, and logs both. It also
 //! logs the operator's actions, and passes changes of parameters to the controller. It may block on
-//! the disk. So no alarm passes through here but the one that needs the twin: a shaft that runs
-//! away from it. The overspeed trip stands behind that one.
+//! the disk. So no alarm passes through here but the signs of instability that need the
+//! twin. The overspeed and overload trips stand behind those.
 
 use std::cell::RefCell;
 use std::collections::VecDeque;
@@ -40,6 +40,8 @@ const CONTROLLER_PRIORITY_BELOW: u8 = 10;
 /// When the twin stops, the rig usually trips for the same reason within this time. Its alarm is
 /// then enough, and the twin's is not reported.
 const TWIN_GRACE_S: f64 = 1.0;
+const PLANS_DIFFER: &str = "The least noise changes this controller's plans, so a short test can \
+    differ from a simulation or from a repeat by a tenth or more. The twin does not show that.";
 
 #[derive(Debug, Clone, Copy)]
 enum TwinState {
@@ -163,9 +165,9 @@ impl<'a> Recording<'a> {
             if sample.state == State::Active {
                 self.step_twin(&sample);
                 sample.twin_speed_rad_s = self.twin.speed_rad_s();
-                let runaway = self.comparison.add(&sample, &self.twin_sample);
+                let unstable = self.comparison.add(&sample, &self.twin_sample);
                 // A twin that has stopped is no measure of where the shaft should be.
-                if let (Some(alarm), TwinState::Following) = (runaway, self.twin_state) {
+                if let (Some(alarm), TwinState::Following) = (unstable, self.twin_state) {
                     inbox.raise(alarm);
                 }
                 if sample.frame_lost && self.excuses.explain_lost_frame() {
@@ -295,12 +297,15 @@ impl<'a> Recording<'a> {
 
     fn update(&self, status: &mut Status, inbox: &Inbox) {
         let orders = self.operator.orders();
+        let power_errors = self.comparison.power_errors();
         *status = Status {
             testing: true,
             state: self.state,
             armed: orders.armed(),
             tripped: orders.tripped(),
-            twin_power_error_percent: self.comparison.power_error_percent(),
+            twin_power_error_percent: power_errors.map(|errors| errors.shaft_percent),
+            twin_electrical_power_error_percent: power_errors
+                .map(|errors| errors.electrical_percent),
             controller_skipped_steps: Some(self.skipped_steps.load(Ordering::Relaxed)),
             dropped_samples: inbox.dropped(),
             bus: self.bus.clone(),
@@ -340,10 +345,14 @@ impl<'a> Recording<'a> {
                  longer than its period."
             ));
         }
+        if self.test.settings.controller.plans() {
+            self.log.note(PLANS_DIFFER.into());
+        }
         let mut summary = self.log.summary(ending, figures.unwrap_or_default());
         summary.controller_skipped_steps = Some(skipped_steps);
         summary.run = Some(RunFigures {
             twin_power_error_percent: status.twin_power_error_percent,
+            twin_electrical_power_error_percent: status.twin_electrical_power_error_percent,
             slew_limited_cycles: Some(slew_limited_cycles),
             injected_lost_frames: Some(self.injected_lost_frames),
             peak_overload_percent: Some(overload.peak_percent()),

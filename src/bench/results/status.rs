@@ -28,6 +28,7 @@ pub struct Status {
     pub twin_speed_error_rms_percent: Option<f64>,
     /// Absent in a replay until its end, since a recording does not hold the twin's torque.
     pub twin_power_error_percent: Option<f64>,
+    pub twin_electrical_power_error_percent: Option<f64>,
     /// How much of its I²t each machine has used now. A bench of an earlier release does not say.
     pub overload_percent: Option<PerMachine<f64>>,
     /// Absent in a replay until its end, and from a bench of an earlier release.

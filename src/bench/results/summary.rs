@@ -110,6 +110,9 @@ pub struct RunFigures {
     /// The difference of the generators' mean shaft powers, over the twin's.
     #[serde(default)]
     pub twin_power_error_percent: Option<f64>,
+    /// The same for the model's electrical power, over the larger of the twin's two powers.
+    #[serde(default)]
+    pub twin_electrical_power_error_percent: Option<f64>,
     /// Whether the twin had no controller of its own, and replayed the rig's generator torque.
     pub twin_replayed: bool,
     /// Cycles that are missing from the recording and the figures.

@@ -257,3 +257,19 @@ impl From<&Failure> for Alarm {
         }
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn no_machine_brakes_on_a_speed_that_is_not_a_number() {
+        let overspeed = |speed_rad_s| Alarm::RigOverspeed {
+            speed_rad_s,
+            limit_rad_s: 200.0,
+        };
+        assert_eq!(overspeed(210.0).severity(), Severity::Brake);
+        assert_eq!(overspeed(f64::NAN).severity(), Severity::SwitchOff);
+        assert!(overspeed(f64::NAN).discredits_speed());
+    }
+}

@@ -18,7 +18,15 @@ const NOT_SHRINKING_SHARE: f64 = 0.97;
 const FEWEST_SWINGS: u32 = 6;
 /// It must also last this long. Noise turns in every cycle, and so makes short runs by chance.
 const SHORTEST_RUN_S: f64 = 0.1;
-/// It must have grown by this factor, and to this share of the rated torque.
+/// In strong noise a short run soon comes by chance, and one of this many swings never does.
+const FEWEST_SWINGS_IN_NOISE: u32 = 40;
+/// Noise is strong once this many irregular swings have passed this share of the rated torque. A
+/// knock that rings breaks runs too, but its swings are regular.
+const BREAKS_OF_NOISE: u32 = 3;
+const STRONG_NOISE_SHARE_OF_RATED: f64 = 0.1;
+/// It then counts as strong for this long.
+const NOISE_MEMORY_S: f64 = 10.0;
+/// A run must have grown by this factor, and to this share of the rated torque.
 const GROWTH_FACTOR: f64 = 3.0;
 const HARMFUL_SHARE_OF_RATED: f64 = 0.5;
 
@@ -59,6 +67,11 @@ pub struct Oscillation {
     swings_in_run: u32,
     run_s: f64,
     first_size_nm: f64,
+
+    /// The irregular, strong swings since the torque was last quiet.
+    breaks: u32,
+    /// For how much longer the torque counts as noisy.
+    noisy_s: f64,
 }
 
 impl Oscillation {
@@ -75,6 +88,7 @@ impl Oscillation {
     #[inline]
     pub fn add(&mut self, torque_nm: f64, dt_s: f64) {
         self.since_turn_s += dt_s;
+        self.noisy_s -= dt_s;
         let onwards_nm = if self.is_rising {
             torque_nm - self.extreme_nm
         } else {
@@ -120,6 +134,7 @@ impl Oscillation {
             self.swings_in_run += 1;
             self.run_s += swing.length_s;
         } else {
+            self.notice_noise(swing, is_regular);
             // This swing and the one before it may be the first rise and fall of a new run.
             self.swings_in_run = 2;
             self.run_s = swing.length_s + self.latest.length_s;
@@ -129,8 +144,27 @@ impl Oscillation {
         self.latest = swing;
     }
 
+    /// `swing` has broken a run.
+    fn notice_noise(&mut self, swing: Swing, is_regular: bool) {
+        let is_first = self.before_latest.length_s == 0.0;
+        if is_regular || is_first || swing.size_nm < STRONG_NOISE_SHARE_OF_RATED * self.rated_nm {
+            return;
+        }
+        self.breaks += 1;
+        if self.breaks >= BREAKS_OF_NOISE {
+            self.breaks = 0;
+            self.expect_noise();
+        }
+    }
+
+    /// Asks for a longer run than noise makes by chance, for a time.
+    pub fn expect_noise(&mut self) {
+        self.noisy_s = NOISE_MEMORY_S;
+    }
+
     /// Ends the present run.
-    pub fn forget(&mut self) {
+    fn forget(&mut self) {
+        self.breaks = 0;
         self.latest = Swing::default();
         self.before_latest = Swing::default();
         self.swings_in_run = 0;
@@ -145,7 +179,12 @@ impl Oscillation {
         let swing_nm = self.latest.size_nm;
         let has_grown = swing_nm >= GROWTH_FACTOR * self.first_size_nm
             && swing_nm >= HARMFUL_SHARE_OF_RATED * self.rated_nm;
-        let has_lasted = self.swings_in_run >= FEWEST_SWINGS && self.run_s >= SHORTEST_RUN_S;
+        let fewest_swings = if self.noisy_s > 0.0 {
+            FEWEST_SWINGS_IN_NOISE
+        } else {
+            FEWEST_SWINGS
+        };
+        let has_lasted = self.swings_in_run >= fewest_swings && self.run_s >= SHORTEST_RUN_S;
         if !has_lasted || !(has_grown || swing_nm >= self.violent_nm) {
             return None;
         }
@@ -192,6 +231,39 @@ mod tests {
     fn swings_from_limit_to_limit_are_found_without_growth() {
         let (time_s, _) = found(|t| 160.0 * (TAU * 5.0 * t).sin()).unwrap();
         assert!(time_s < 1.0);
+    }
+
+    #[test]
+    fn noise_that_a_controller_holds_for_its_period_is_not_unstable_at_any_size() {
+        let mut random = ChaCha8Rng::seed_from_u64(1);
+        for (size_nm, cycles) in [
+            (15.0, 10),
+            (30.0, 20),
+            (60.0, 50),
+            (150.0, 20),
+            (2000.0, 10),
+        ] {
+            let mut held_nm = 0.0;
+            let torque_nm = |time_s: f64| {
+                if (time_s * 1e3).round() as u32 % cycles == 0 {
+                    let unit: f64 = random.sample(rand_distr::StandardNormal);
+                    held_nm = (size_nm * unit).clamp(-150.0, 150.0);
+                }
+                held_nm
+            };
+            assert_eq!(found(torque_nm), None, "{size_nm} N m");
+        }
+    }
+
+    #[test]
+    fn an_oscillation_that_grows_out_of_strong_noise_is_still_found() {
+        let mut random = ChaCha8Rng::seed_from_u64(1);
+        let torque_nm = |t: f64| {
+            let amplitude_nm = (0.1 * t.exp()).min(400.0);
+            amplitude_nm * (TAU * 6.0 * t).sin() + random.random_range(-8.0..8.0)
+        };
+        // It passes the peak torque at 7.3 s, and 40 swings take 3.3 s.
+        assert!(found(torque_nm).unwrap().0 < 15.0);
     }
 
     #[test]

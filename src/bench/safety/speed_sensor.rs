@@ -168,6 +168,8 @@ pub struct SpeedWatch {
     modelled_rad_s: f64,
     /// How long the reading has shown rest with the drives off.
     resting_s: f64,
+    /// How long a lone sensor must show that.
+    confirmation_s: f64,
 }
 
 impl SpeedWatch {
@@ -175,8 +177,15 @@ impl SpeedWatch {
         let resolution_rad_s = settings.bus.encoder.map_or(0.0, |encoder| {
             TAU / encoder.counts_per_rev / encoder.window_s.max(1.0 / settings.cycle_hz)
         });
+        let rig = RigModel::new(settings);
+        let rest = RigSpeed {
+            rad_s: rig.rest_rad_s(),
+        };
+        let creeping_s =
+            CONFIRMING_RESTS * rest.rad_s * rig.shaft.inertia_kg_m2 / rig.shaft.friction(rest).nm;
         Self {
-            rig: RigModel::new(settings),
+            rig,
+            confirmation_s: creeping_s.min(LONGEST_CONFIRMATION_S),
             has_brake: settings.bus.brake_release.is_some(),
             tolerance_rad_s: settings.safety.speed_tolerance * settings.shaft.overspeed_rad_s,
             torque_tolerance: settings.safety.torque_tolerance,
@@ -273,14 +282,9 @@ impl SpeedWatch {
         if !rig.is_at_rest(modelled) {
             return false;
         }
-        let rest = RigSpeed {
-            rad_s: rig.rest_rad_s(),
-        };
-        let creeping_s =
-            CONFIRMING_RESTS * rest.rad_s * rig.shaft.inertia_kg_m2 / rig.shaft.friction(rest).nm;
         match feedback.second_speed {
             Some(second) => rig.is_at_rest(second),
-            None => self.resting_s >= creeping_s.min(LONGEST_CONFIRMATION_S),
+            None => self.resting_s >= self.confirmation_s,
         }
     }
 

@@ -48,7 +48,7 @@ pub struct Supervisor {
     feedback: Feedback,
     /// Whether their speed is of this cycle and beyond doubt.
     speed_is_known: bool,
-    /// Whether an alarm has shown that the speed signal is wrong.
+    /// Whether an alarm, or two sensors that disagree, have shown that the speed signal is wrong.
     speed_is_discredited: bool,
     lost_frames: u32,
     /// The last command.

@@ -204,6 +204,25 @@ fn a_fault_excuses_saturation_only_if_it_can_cause_it() {
 }
 
 #[test]
+fn a_fault_does_not_excuse_a_saturation_that_the_twin_does_not_have() {
+    // The speed loop must ask for 2.5 times the torque that a sound generator would need.
+    let weak = [
+        "controller=cl1",
+        "run.duration_s=120",
+        "sea=mutriku-ss6",
+        "rig.generator.rated_power_w=3500",
+        "rig.virtual.generator_torque_gain=0.4",
+        "rig.safety.torque_tolerance=1",
+        "faults=[{kind='sensor-offset',signal='position',size=1e-6,at_s=0}]",
+    ];
+    assert_trips(
+        &run(&prepare(&weak), &mut ()),
+        "unstable",
+        "the generator's torque stays at its limit",
+    );
+}
+
+#[test]
 fn a_shaft_that_runs_away_from_its_twin_trips_long_before_the_overspeed() {
     // The motor makes up for a friction that is not there.
     let test = prepare(&[

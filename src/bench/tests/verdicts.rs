@@ -7,14 +7,14 @@ use rayon::prelude::*;
 use super::*;
 use crate::campaign::judge_run;
 use crate::config::presets;
+use crate::test_support::assert_within_percent;
 
-/// `modbus` needs an outside peer. `constant-latching` is past the default bounds in most of its
-/// seas, even on such a rig; docs/validation.md has the figures.
-const LEFT_OUT: [&str; 2] = ["modbus", "constant-latching"];
+/// It needs an outside peer.
+const LEFT_OUT: [&str; 1] = ["modbus"];
 
 /// Every other preset of a controller, on the plant that it is for. Latching on the line needs a
 /// lower scale.
-const PRESETS: [&[&str]; 23] = [
+const PRESETS: [&[&str]; 24] = [
     &["plant=mutriku", "controller=cl1"],
     &["plant=mutriku", "controller=cl2.1"],
     &["plant=mutriku", "controller=cl2.2"],
@@ -37,6 +37,11 @@ const PRESETS: [&[&str]; 23] = [
         "plant=uppsala-buoy",
         "controller=period-latching",
         "scaling.speed_ratio=0.06",
+    ],
+    &[
+        "plant=uppsala-buoy",
+        "controller=constant-latching",
+        "scaling.speed_ratio=0.055",
     ],
     &["plant=two-body-absorber", "controller=passive"],
     &["plant=two-body-absorber", "controller=reactive"],
@@ -102,9 +107,91 @@ fn neither_a_calm_sea_nor_a_noisy_sensor_makes_a_test_invalid() {
     assert!(failures.is_empty(), "{}", failures.join("\n"));
 }
 
+#[test]
+fn a_wrong_generator_torque_shows_although_the_twin_replays_it() {
+    let settings = [
+        "plant=sparbuoy",
+        "controller=latching",
+        "sea=mutriku-ss3",
+        "run.duration_s=60",
+        "rig.virtual.generator_torque_gain=0.8",
+    ];
+    let summary = run(&prepare(&settings), &mut ());
+    let error_percent = summary.run.as_ref().unwrap().twin_power_error_percent;
+    assert_within_percent(error_percent.unwrap(), 20.0, 5.0);
+    assert_eq!(judge_run(&summary).verdict, Verdict::Invalid);
+}
+
+#[test]
+fn a_slew_limit_that_hides_the_losses_of_a_ripple_makes_a_test_invalid() {
+    let test = prepare(&[
+        "plant=wells-owc",
+        "controller=wells-fixed",
+        "run.duration_s=60",
+        "faults=[{kind='sensor-noise',signal='speed',size=2,at_s=2}]",
+        "rig.generator.max_slew_nm_per_s=420",
+    ]);
+    let on_rig = run(&test, &mut ());
+    let electrical_w = |summary: &Summary| summary.performance.mean_electrical_power_w.unwrap();
+    assert!(electrical_w(&on_rig) > 0.0 && electrical_w(&simulated(&test)) < 0.0);
+    let judgement = judge_run(&on_rig);
+    assert_eq!(judgement.verdict, Verdict::Invalid);
+    assert!(judgement.reasons.concat().contains("electrical"));
+}
+
+#[test]
+fn a_controller_that_overspeeds_on_a_frozen_sensor_is_not_excused_as_a_fault_of_the_bench() {
+    let test = prepare(&[
+        "plant=wells-owc",
+        "controller=wells-fixed",
+        "run.duration_s=70",
+        "faults=[{kind='sensor-freeze',signal='speed',at_s=50}]",
+    ]);
+    assert_eq!(simulated(&test).alarms, ["overspeed"]);
+    let judgement = judge_run(&run(&test, &mut ()));
+    assert_eq!(
+        judgement.verdict,
+        Verdict::Tripped,
+        "{:?}",
+        judgement.reasons
+    );
+}
+
+#[test]
+fn a_fault_too_small_to_matter_does_not_hide_an_unstable_rig() {
+    for kind in ["sensor-noise", "sensor-offset"] {
+        let fault = format!("faults=[{{kind='{kind}',signal='position',size=1e-6,at_s=0}}]");
+        let too_slow = [
+            "plant=two-body-absorber",
+            "rig.virtual.torque_delay_s=0.05",
+            "run.duration_s=60",
+            &fault,
+        ];
+        assert_eq!(
+            run(&prepare(&too_slow), &mut ()).alarms,
+            ["unstable"],
+            "{kind}"
+        );
+    }
+}
+
+#[test]
+fn a_speed_loop_that_turns_noise_into_torque_is_not_unstable() {
+    let noisy = [
+        "plant=wells-owc",
+        "controller=wells-fixed",
+        "run.duration_s=120",
+        "rig.virtual.speed_noise_rad_s=0.5",
+    ];
+    assert_eq!(run(&prepare(&noisy), &mut ()).reason, None);
+}
+
 /// Each plant under a law of torque, and each turbine under a law of speed too. A shaft that turns
-/// both ways has no such law, so it gets the one that depends most on the rig.
-const LAWS: [[&str; 2]; 12] = [
+/// both ways has no such law, so it gets the one that depends most on the rig. The first is
+/// predictive, so its twin replays the rig's torque. `latching` is not here: over so short a sea, it
+/// differs from a simulation by more than a tenth on a perfect rig too.
+const LAWS: [[&str; 2]; 13] = [
+    ["plant=mutriku", "controller=cl4.1"],
     ["plant=mutriku", "controller=cl2.2"],
     ["plant=mutriku", "controller=cl1"],
     ["plant=mutriku-wells", "controller=torque-law:a=2e-4,b=2"],
@@ -186,7 +273,7 @@ fn trial(seed: u64) -> Trial {
 
 #[test]
 fn a_spoiled_rig_whose_power_is_a_tenth_off_never_passes() {
-    let trials: Vec<_> = (0..240).into_par_iter().map(trial).collect();
+    let trials: Vec<_> = (0..260).into_par_iter().map(trial).collect();
     let passed = |trial: &&Trial| trial.verdict == Verdict::Pass;
     let is_off = |trial: &&Trial| trial.error_percent > 10.0;
     let describe = |trial: &Trial| format!("{:.1} %: {:?}", trial.error_percent, trial.settings);

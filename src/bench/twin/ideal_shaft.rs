@@ -6,7 +6,7 @@ use crate::bench::faults::injector::{Edge, Injector};
 use crate::bench::faults::settings::FaultSettings;
 use crate::bench::safety::alarm::{Alarm, Ending};
 use crate::bench::setup::prepared::Test;
-use crate::control::{Controller, Demand, guarded_step};
+use crate::control::{Controller, Demand, Measurement, guarded_step};
 use crate::error::Result;
 use crate::plant::{Output, Plant};
 use crate::record::Sample;
@@ -147,16 +147,39 @@ impl Twin {
     }
 
     /// Keeps step with one cycle of the rig, and returns its own sample.
+    ///
+    /// A twin that replays moves under the torque that the rig's generator gave. Its sample has the
+    /// torque that the controller demanded, so that an error of that generator shows in the power.
     pub fn follow(&mut self, rig: &Sample) -> Result<Sample, Alarm> {
         if let Some(valve) = &mut self.rig_valve {
             let opening = rig.valve_opening;
             valve.is_open_or_opening = opening >= 1.0 || opening > valve.opening;
             valve.opening = opening;
         }
-        if self.controller.is_none() {
+        self.signals.on_rig = Some(Measurement {
+            speed_rad_s: rig.speed_rad_s,
+            pressure_pa: rig.pressure_pa,
+            generator_torque_nm: rig.generator_torque_nm,
+            position_m: rig.position_m,
+            ..Measurement::default()
+        });
+        let replays = self.controller.is_none();
+        if replays {
             self.signals.offer(Demand::torque(rig.generator_torque_nm));
         }
         // The rig reports the faults, and the twin's are the same.
-        self.advance_to(rig.time_s, |_, _| {})
+        let mut sample = self.advance_to(rig.time_s, |_, _| {})?;
+        if replays {
+            let speed_rad_s = sample.speed_rad_s;
+            let torque_nm = self
+                .signals
+                .torque_for(rig.generator_demand_nm, speed_rad_s);
+            sample.generator_torque_nm = torque_nm;
+            sample.electrical_power_w = self
+                .signals
+                .generator()
+                .electrical_power_w(speed_rad_s, torque_nm);
+        }
+        Ok(sample)
     }
 }

@@ -62,9 +62,13 @@ pub fn verdicts(page: &mut Page, results: &Results, plotted: &Plotted) {
 fn banner(page: &mut Page, results: &Results) {
     let verdict_name;
     let grounds;
-    if results.is_completed_run() {
+    if let Some(run) = results.single_run()
+        && results.is_completed_run()
+    {
         verdict_name = COMPLETED;
-        grounds = "The run came to its end. No limits were set.".into();
+        let mut parts = vec!["The run came to its end. No limits were set".to_owned()];
+        parts.extend(run.judgement.reasons.iter().cloned());
+        grounds = parts.join("; ") + ".";
     } else if let Some(run) = results.single_run() {
         verdict_name = run.verdict().name();
         grounds = run.judgement.reasons.join("; ");

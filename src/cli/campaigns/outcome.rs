@@ -37,6 +37,13 @@ fn print_verdicts(results: &Results) {
     };
     print_row("Verdict", &verdict);
     print_row("Ran on", &results.manifest.mode.describe());
+    if let Some(run) = results.single_run()
+        && run.verdict() == Verdict::Pass
+    {
+        for remark in &run.judgement.reasons {
+            print_row("Note", remark);
+        }
+    }
     let not_passed = results
         .judged()
         .filter(|(_, result)| result.verdict() != Verdict::Pass);

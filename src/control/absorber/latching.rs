@@ -129,17 +129,18 @@ struct Latching {
 impl Latching {
     fn next_phase(&mut self, m: &Measurement) -> Phase {
         let velocity_m_s = self.damper.rim.velocity_m_s(m);
+        let switching_rad_s = m.switching_speed_rad_s();
         let stroking = Phase::Stroking {
-            direction: velocity_m_s.signum(),
+            direction: switching_rad_s.signum(),
         };
         let hold_s = self.hold_s + self.hold_periods * self.gauge.period_s();
-        let moving = m.speed_rad_s.abs() > self.stroke_rad_s;
+        let moving = switching_rad_s.abs() > self.stroke_rad_s;
         match self.phase {
             Phase::Releasing { from_s, .. } if moving && m.time_s > from_s + self.release_s => {
                 stroking
             }
             Phase::Releasing { .. } => self.phase,
-            Phase::Stroking { direction } if direction * velocity_m_s <= 0.0 && hold_s > 0.0 => {
+            Phase::Stroking { direction } if direction * switching_rad_s <= 0.0 && hold_s > 0.0 => {
                 self.latches += 1;
                 Phase::Held {
                     until_s: m.time_s + hold_s - 0.5 * self.release_s,

@@ -79,6 +79,34 @@ fn the_report_of_a_run_does_not_blame_the_bench_for_an_injected_fault() {
 }
 
 #[test]
+fn the_report_of_one_test_of_a_campaign_keeps_the_verdict_of_its_plan() {
+    let lab = lab_with("limits = [{ figure = 'max_speed_rad_s', max = 1 }]");
+    lab.run("campaign plan.toml --fast --duration 1 --out out")
+        .exits(1);
+    let report = lab
+        .run("report out/tests/0001 --out one --json")
+        .exits(1)
+        .json();
+    assert_eq!(column(&report, "verdict"), ["fail"]);
+    assert!(lab.read("one/report.html").contains("must be at most 1"));
+}
+
+#[test]
+fn the_report_of_a_run_of_the_first_release_says_that_its_power_was_never_compared() {
+    let lab = Lab::new();
+    let run = in_repository("tests/fixtures/v1/run");
+    let printed = lab
+        .run(&format!("report {} --out out", run.display()))
+        .exits(0)
+        .stdout;
+    assert!(printed.contains("did not compare its power"));
+    assert!(
+        lab.read("out/report.html")
+            .contains("did not compare its power")
+    );
+}
+
+#[test]
 fn the_table_keeps_the_columns_of_the_first_release_in_their_places() {
     let lab = lab_with("");
     lab.run("campaign plan.toml --fast --duration 1 --out out")
