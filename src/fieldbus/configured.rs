@@ -7,9 +7,12 @@ use super::settings::PdoEntry;
 /// The process data of one device.
 #[derive(Debug, Clone, Default)]
 pub struct Configured {
-    /// Both are empty for a device without a mailbox.
+    pub has_mailbox: bool,
+    /// Without a mailbox, the outputs are empty, and so are the inputs unless a tap reads them.
     pub inputs: Mapping,
     pub outputs: Mapping,
+    /// For a terminal: those of its product's `channel_settings` that it has.
+    pub channel_settings: Vec<u32>,
     /// For a drive: the torque that it calls 1000.
     pub rated_torque_nm: f64,
     /// For a drive: what each output is to hold, unless the cycle sets it.
@@ -25,8 +28,23 @@ pub struct Mapping {
 impl Mapping {
     /// The length of the process data, with its padding.
     pub fn bytes(&self) -> usize {
+        self.bits().div_ceil(8)
+    }
+
+    fn bits(&self) -> usize {
         let widths = self.entries.iter().map(|entry| usize::from(entry.bits));
-        widths.sum::<usize>().div_ceil(8)
+        widths.sum()
+    }
+
+    pub fn pad_to_whole_bytes(&mut self) {
+        let bits = (8 * self.bytes() - self.bits()) as u8;
+        if bits > 0 {
+            self.entries.push(PdoEntry {
+                index: 0,
+                subindex: 0,
+                bits,
+            });
+        }
     }
 
     /// Each object with its place, if the device's data starts at `first_byte`. Padding is left out.

@@ -42,6 +42,14 @@ pub enum SpeedSource {
     Tachometer,
 }
 
+/// A signal of the machines that comes from a terminal.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Input {
+    Torque(MachineRole),
+    Tachometer,
+    Encoder,
+}
+
 /// The kinds of [`Fault`].
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub enum Cause {
@@ -82,7 +90,17 @@ pub enum Cause {
     /// A drive is enabled, but not in torque mode.
     WrongMode { machine: MachineRole, mode: i8 },
     /// An analogue input is saturated.
-    OutOfRange { position: u16, channel: u8 },
+    OutOfRange {
+        input: Input,
+        position: u16,
+        channel: u8,
+    },
+    /// A terminal says that the value of an input is bad.
+    Flagged {
+        input: Input,
+        position: u16,
+        channel: u8,
+    },
     /// Two sources of the speed have stayed too far apart.
     SpeedsDisagree {
         first: SpeedSource,
@@ -159,6 +177,16 @@ impl fmt::Display for SpeedSource {
     }
 }
 
+impl fmt::Display for Input {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Self::Torque(machine) => write!(f, "the {machine}'s torque input"),
+            Self::Tachometer => f.write_str("the tachometer"),
+            Self::Encoder => f.write_str("the encoder"),
+        }
+    }
+}
+
 impl fmt::Display for Fault {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         match self.cause {
@@ -202,9 +230,23 @@ impl fmt::Display for Fault {
                 f,
                 "the {machine} drive is in mode {mode}, not in cyclic synchronous torque mode (10)"
             ),
-            Cause::OutOfRange { position, channel } => write!(
+            Cause::OutOfRange {
+                input,
+                position,
+                channel,
+            } => write!(
                 f,
-                "analogue input {channel} at position {position} is at the end of its range"
+                "{input} is lost: analogue input {channel} at position {position} is at the end of \
+                 its range"
+            ),
+            Cause::Flagged {
+                input,
+                position,
+                channel,
+            } => write!(
+                f,
+                "{input} is lost: the terminal at position {position} flags an error on its channel \
+                 {channel}, as for a broken wire or a value out of range"
             ),
             Cause::SpeedsDisagree {
                 first,

@@ -1,6 +1,7 @@
 //! A device as it describes itself. Start-up reads this from each device before it changes any
 //! of its settings, and `scan` lists it.
 
+use super::settings::{DataType, PdoEntry};
 use super::transport::frame::Read;
 
 /// The identity and the abilities of one device.
@@ -16,6 +17,21 @@ pub struct Found {
     pub takes_lrw: bool,
     pub is_cia402_drive: bool,
     pub(super) mailbox: Option<Mailbox>,
+}
+
+/// A device with the inputs that it maps at present.
+#[derive(Debug, Clone)]
+pub struct Listed {
+    pub found: Found,
+    pub inputs: Vec<ListedInput>,
+}
+
+/// One mapped input object.
+#[derive(Debug, Clone, Copy)]
+pub struct ListedInput {
+    pub entry: PdoEntry,
+    /// Absent if the device does not tell it.
+    pub data_type: Option<DataType>,
 }
 
 /// The two mailboxes of a device that speaks CANopen over EtherCAT.

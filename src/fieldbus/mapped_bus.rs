@@ -12,13 +12,15 @@ use ethercrab::{Command, DefaultLock, SubDeviceGroup, SubDeviceState};
 use super::codes::{AlCode, DeviceState};
 use super::found::Found;
 use super::image::{Image, LARGEST_IMAGE};
+use super::mailbox_reads::MailboxReads;
 use super::phase::PhaseLock;
 use super::probes::Probes;
 use super::registers;
 use super::settings::MOST_DEVICES;
 use super::signals::DeviceStatus;
-use super::transport::frame::Read;
+use super::transport::frame::{self, Rider};
 use super::transport::{Port, Wire, station_of};
+use crate::reading::Loss;
 
 /// The group keeps this type in every state. The library's own transitions send no process data
 /// while they wait, and lose the group when they fail, so start-up makes them itself.
@@ -91,12 +93,15 @@ impl MappedBus {
     pub fn exchange<W: Wire>(&mut self, port: &mut Port<W>, now_ns: u64) -> bool {
         self.phase_lock.mark_cycle_used();
         port.counts.sent += 1;
-        let probe = self.probes.next_due();
-        let rider = probe.map(|probe| probe.read());
+        let probe = self.probes.next_due(now_ns);
+        let rider = probe.map(|probe| probe.rider());
 
         self.copy_outputs_to_frame(port);
         let Some(reply) = self.round_trip(port, rider, now_ns + self.reply_timeout_ns) else {
             port.counts.lost += 1;
+            if let Some(probe) = probe {
+                self.probes.note_lost(probe);
+            }
             return false;
         };
         if let Some(probe) = probe {
@@ -121,6 +126,27 @@ impl MappedBus {
     /// The status of each device that start-up found, in the order of the cable.
     pub fn mapped_devices(&self) -> &[DeviceStatus] {
         &self.devices[..self.extents.len()]
+    }
+
+    /// From now on, the frames that carry no other probe carry the steps of these reads.
+    pub fn begin_mailbox_reads(&mut self, reads: MailboxReads) {
+        self.probes.mailbox_reads = reads;
+    }
+
+    /// The bits of one object of those reads. Real-time safe.
+    #[inline]
+    pub fn mailbox_value(&self, object: usize, now_ns: u64) -> Result<u64, Loss> {
+        self.probes.mailbox_reads.value(object, now_ns)
+    }
+
+    /// The bytes that the cyclic frame has left after the time, the process data and the states.
+    pub fn room_for_rider(&self) -> usize {
+        let image_bytes = self
+            .extents
+            .last()
+            .map_or(0, |last| last.inputs.end + last.outputs.end);
+        let states = self.extents.iter().map(|_| size_of::<u16>());
+        frame::room_for_rider(states.chain([size_of::<u64>(), image_bytes]))
     }
 
     fn has_reference(&self) -> bool {
@@ -150,7 +176,7 @@ impl MappedBus {
     fn round_trip<W: Wire>(
         &mut self,
         port: &mut Port<W>,
-        rider: Option<Read>,
+        rider: Option<Rider>,
         deadline_ns: u64,
     ) -> Option<Reply> {
         // Without a reference, the library's call that shares the time deadlocks or shares zero.

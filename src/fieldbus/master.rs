@@ -9,6 +9,7 @@ use super::signals::{BusStatus, Command, Feedback};
 use super::startup::{self, Running};
 use super::transport::{Port, Wire};
 use crate::error::Result;
+use crate::reading::{Loss, Reading};
 use crate::realtime::Clock;
 
 /// The most cycles that the drives are given to switch off before the bus is taken down.
@@ -20,6 +21,8 @@ pub struct Master<W: Wire> {
     plan: BusPlan,
     /// Absent until a start succeeds.
     running: Option<Running>,
+    /// One for each of the plan's taps.
+    readings: Vec<Reading>,
     round_trip_ns: u64,
     /// Whether the bench last asked for the drives to be enabled.
     wants_enable: bool,
@@ -30,6 +33,7 @@ impl<W: Wire> Master<W> {
     pub fn new(plan: BusPlan, wire: W, clock: Clock) -> Result<Self> {
         Ok(Self {
             port: Port::new(wire, clock)?,
+            readings: vec![Err(Loss::Awaited); plan.taps.len()],
             plan,
             running: None,
             round_trip_ns: 0,
@@ -51,6 +55,7 @@ impl<W: Wire> Master<W> {
             running.machines.hold_off();
         }
         self.running = Some(running);
+        self.readings.fill(Err(Loss::Awaited));
         Ok(())
     }
 
@@ -70,6 +75,7 @@ impl<W: Wire> Master<W> {
             self.port.clock.wait_until(deadline_ns, 0);
         }
         self.running = None;
+        self.readings.fill(Err(Loss::DeviceDown));
         startup::release(&mut self.port);
     }
 
@@ -90,13 +96,18 @@ impl<W: Wire> Master<W> {
     }
 
     fn run_cycle(&mut self, command: &Command) -> Option<Feedback> {
-        let Running { bus, machines } = self.running.as_mut()?;
+        let Running {
+            bus,
+            machines,
+            taps,
+        } = self.running.as_mut()?;
         let now_ns = self.port.clock.now_ns();
 
         machines.command(command, &mut bus.outputs, now_ns);
 
         let reply_is_valid = bus.exchange(&mut self.port, now_ns);
         self.round_trip_ns = self.port.round_trip_ns;
+        taps.read(bus, reply_is_valid, now_ns, &mut self.readings);
         if !reply_is_valid {
             return None;
         }
@@ -113,6 +124,11 @@ impl<W: Wire> Master<W> {
         }
     }
 
+    /// What the last exchange read for each of the plan's taps. Real-time safe.
+    pub fn readings(&self) -> &[Reading] {
+        &self.readings
+    }
+
     /// How long the last cyclic frame took to return, or was waited for.
     pub fn round_trip_ns(&self) -> u64 {
         self.round_trip_ns
@@ -127,7 +143,7 @@ impl<W: Wire> Master<W> {
     pub fn status(&self) -> BusStatus {
         let frames = self.port.counts;
         match &self.running {
-            Some(Running { bus, machines }) => BusStatus {
+            Some(Running { bus, machines, .. }) => BusStatus {
                 devices: bus.devices,
                 drives: machines.drive_statuses(),
                 frames,

@@ -1,7 +1,8 @@
 //! What the master must know about the rig. The `rig` module fills it in from the rig file, and
 //! it does not change while the bus runs.
 
-use super::settings::BusSettings;
+use super::settings::{BusSettings, Tap};
+use crate::error::Error;
 use crate::roles::PerMachine;
 use crate::scaling::{Machine, Shaft};
 
@@ -9,6 +10,8 @@ use crate::scaling::{Machine, Shaft};
 #[derive(Debug, Clone)]
 pub struct BusPlan {
     pub bus: BusSettings,
+    /// The inputs that are read as channels, in the order of their readings.
+    pub taps: Vec<NamedTap>,
     pub period_ns: u64,
     /// How long before each deadline start-up stops sleeping.
     pub spin_ns: u64,
@@ -20,4 +23,18 @@ pub struct BusPlan {
     pub torque_tolerance: f64,
     /// How far two speeds may stay apart, as a share of the overspeed plus the speed.
     pub speed_tolerance: f64,
+}
+
+/// A tap, with the name of its channel.
+#[derive(Debug, Clone)]
+pub struct NamedTap {
+    pub name: String,
+    pub tap: Tap,
+}
+
+impl NamedTap {
+    /// Says which channel an error of start-up is about.
+    pub fn refusal(&self, error: Error) -> Error {
+        error.context(format!("the channel `{}`", self.name))
+    }
 }

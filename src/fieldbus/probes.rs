@@ -2,13 +2,17 @@
 //!
 //! The process data does not hold a device's error flag, the offset of its clock, or its emergency
 //! messages. The probes read these from each device in turn, so that they need no frame of their
-//! own. Once built, all of this is real-time safe.
+//! own. The frames that are left over carry the steps of `mailbox_reads`. Once built, all of this is
+//! real-time safe.
 
 use super::codes::{AlCode, DeviceState};
+use super::coe;
 use super::found::Found;
+use super::mailbox_reads::MailboxReads;
 use super::registers;
+use super::settings::Address;
 use super::signals::DeviceStatus;
-use super::transport::frame::{self, Read};
+use super::transport::frame::{self, Read, Rider};
 use super::transport::{Port, Wire, station_of};
 
 /// A regular probe rides in one of so many frames.
@@ -33,6 +37,11 @@ enum Question {
     Message {
         mailbox: Read,
     },
+    /// The value of an object, which the device will put into its mailbox.
+    Object {
+        mailbox: Read,
+        address: Address,
+    },
 }
 
 /// Decides which probe each frame carries, and takes the answers.
@@ -40,6 +49,7 @@ enum Question {
 pub struct Probes {
     /// While this is set, the turns of the regular probes pass unused.
     pub is_paused: bool,
+    pub mailbox_reads: MailboxReads,
     regular: Vec<Probe>,
     /// Goes in the next frame that has no regular probe.
     urgent: Option<Probe>,
@@ -63,6 +73,7 @@ impl Probes {
         }
         Self {
             is_paused: false,
+            mailbox_reads: MailboxReads::default(),
             regular,
             urgent: None,
             cycles: 0,
@@ -70,16 +81,40 @@ impl Probes {
     }
 
     /// The probe for this cycle's frame, if there is one. Call it once in each cycle.
-    pub fn next_due(&mut self) -> Option<Probe> {
+    pub fn next_due(&mut self, now_ns: u64) -> Option<Probe> {
         self.cycles = self.cycles.wrapping_add(1);
         if !self.cycles.is_multiple_of(CYCLES_PER_PROBE) {
-            return self.urgent.take();
+            return self.urgent.take().or_else(|| self.next_errand(now_ns));
         }
         if self.is_paused || self.regular.is_empty() {
             return None;
         }
         let turn = (self.cycles / CYCLES_PER_PROBE) as usize;
         Some(self.regular[turn % self.regular.len()])
+    }
+
+    fn next_errand(&mut self, now_ns: u64) -> Option<Probe> {
+        let errand = self.mailbox_reads.next_errand(now_ns)?;
+        let question = match errand.request {
+            Some(address) => Question::Object {
+                mailbox: errand.mailbox.from_master,
+                address,
+            },
+            None => Question::HasMessage {
+                mailbox: errand.mailbox.to_master,
+            },
+        };
+        Some(Probe {
+            position: errand.position,
+            question,
+        })
+    }
+
+    /// The frame with `probe` has not come back, though it may have reached the device.
+    pub fn note_lost(&mut self, probe: Probe) {
+        if let Question::Message { .. } | Question::Object { .. } = probe.question {
+            self.mailbox_reads.message_may_be_lost(probe.position);
+        }
     }
 
     /// Takes the answer to `probe` from the last reply, if the device gave one.
@@ -108,12 +143,21 @@ impl Probes {
                         position: probe.position,
                         question: Question::Message { mailbox },
                     });
+                } else {
+                    self.mailbox_reads
+                        .mailbox_is_empty(probe.position, port.sent_ns);
                 }
             }
             Question::Message { mailbox } => {
                 if let Some(code) = frame::emergency_code(answer) {
                     port.note_emergency(mailbox.station, code);
+                } else {
+                    self.mailbox_reads.take_message(probe.position, answer);
                 }
+            }
+            Question::Object { .. } => {
+                self.mailbox_reads
+                    .request_was_taken(probe.position, port.sent_ns);
             }
         }
     }
@@ -133,18 +177,24 @@ fn take_status(device: &mut DeviceStatus, answer: &[u8]) {
 }
 
 impl Probe {
-    /// The read that asks the question.
-    pub fn read(self) -> Read {
-        let register = |address, length| Read {
-            station: station_of(self.position),
-            address,
-            length,
+    /// The datagram that asks the question.
+    pub fn rider(self) -> Rider {
+        let register = |address, length| {
+            Rider::Read(Read {
+                station: station_of(self.position),
+                address,
+                length,
+            })
         };
         match self.question {
             Question::Status => register(registers::AL_STATUS, registers::AL_STATUS_AND_CODE_BYTES),
             Question::ClockOffset => register(registers::CLOCK_OFFSET, 4),
             Question::HasMessage { .. } => register(registers::MAILBOX_STATUS, 1),
-            Question::Message { mailbox } => mailbox,
+            Question::Message { mailbox } => Rider::Read(mailbox),
+            Question::Object { mailbox, address } => Rider::Request {
+                mailbox,
+                message: coe::read_request(address),
+            },
         }
     }
 }

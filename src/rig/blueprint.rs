@@ -5,9 +5,14 @@
 use std::f64::consts::TAU;
 
 use super::settings::RigSettings;
+use super::virtual_sensors::{tapped_objects, virtual_sensors};
+use crate::error::Result;
 use crate::fieldbus::settings::{
-    AnalogChannel, Claim, DigitalInput, DigitalOutput, DriveProfile, MachineWiring, Pdo, Use,
+    AnalogChannel, Claim, DigitalInput, DigitalOutput, DriveProfile, MachineWiring, Pdo, Tap, Use,
+    is_wide_count,
 };
+use crate::plant::{Generator, GeneratorSettings};
+use crate::realtime::NS_PER_S;
 use crate::roles::{MachineRole, PerMachine};
 use crate::virtual_rig::VirtualSettings;
 use crate::virtual_rig::blueprint::*;
@@ -19,6 +24,9 @@ const DRIVE_SPEED_LIMIT: f64 = 1.25;
 const DRIFT_PPM: f64 = 25.0;
 /// The counts in one turn of a drive whose profile does not give them.
 const DEFAULT_COUNTS_PER_REV: f64 = 65_536.0;
+
+/// Two machines of one size share the inertia equally.
+const DEFAULT_GENERATOR_INERTIA_SHARE: f64 = 0.5;
 
 /// Gives each source of the speed its true gain. Only the first source is reversed by
 /// `encoder_reversed`, so the sources must be made in the order in which the master uses them.
@@ -42,17 +50,26 @@ impl SpeedGains {
     }
 }
 
-/// The virtual rig for a rig file.
-pub fn blueprint(settings: &RigSettings) -> Blueprint {
+impl RigSettings {
+    /// What a user should know about the channels, if the rig is the virtual one. Each is a sentence.
+    pub fn virtual_warnings(&self) -> Vec<String> {
+        virtual_sensors(self, &devices(self)).warnings
+    }
+}
+
+/// The virtual rig for a rig file. It reads the generator's true losses, if they are in a file.
+pub fn blueprint(settings: &RigSettings) -> Result<Blueprint> {
     let bus = &settings.bus;
     let shaft = &settings.shaft;
     let truth = &settings.virtual_rig;
-    let claims = bus.claims();
+    let devices = devices(settings);
     let mut speed_gains = SpeedGains::new(truth);
     let encoder = bus.encoder.map(|encoder| {
         let gain = sign(encoder.reversed) * speed_gains.for_next_source();
         EncoderLink {
             position: encoder.position.into(),
+            channel: usize::from(encoder.channel) - 1,
+            count_bits: encoder.count_bits,
             counts_per_rad: gain * encoder.counts_per_rev / TAU,
         }
     });
@@ -61,10 +78,10 @@ pub fn blueprint(settings: &RigSettings) -> Blueprint {
         gain_per_v: channel.gain_per_v / speed_gains.for_next_source(),
         ..analog(&channel)
     });
-    Blueprint {
-        devices: (0..bus.devices.len())
-            .map(|position| device(settings, &claims, position))
-            .collect(),
+    Ok(Blueprint {
+        sensors: virtual_sensors(settings, &devices).plans,
+        devices,
+        electrics: electrics(settings)?,
         mechanics: Mechanics {
             inertia_kg_m2: truth.inertia_kg_m2.unwrap_or(shaft.inertia_kg_m2),
             coulomb_friction_nm: truth
@@ -75,7 +92,12 @@ pub fn blueprint(settings: &RigSettings) -> Blueprint {
                 .unwrap_or(shaft.viscous_friction_nm_s),
             windage_nm_s2: truth.windage_nm_s2.unwrap_or(shaft.windage_nm_s2),
             torque_lag_s: truth.torque_delay_s.unwrap_or(shaft.torque_delay_s),
+            dead_time_ns: (truth.dead_time_s.unwrap_or(0.0) * NS_PER_S).round() as u64,
             brake_nm: settings.generator.peak_torque_nm(),
+            generator_inertia_share: truth
+                .generator_inertia_share
+                .unwrap_or(DEFAULT_GENERATOR_INERTIA_SHARE),
+            torsion: truth.torsion,
         },
         machines,
         encoder,
@@ -86,7 +108,29 @@ pub fn blueprint(settings: &RigSettings) -> Blueprint {
         speed_noise_rad_s: truth.speed_noise_rad_s,
         torque_noise_nm: truth.torque_noise_nm,
         seed: truth.seed.into(),
-    }
+    })
+}
+
+fn electrics(settings: &RigSettings) -> Result<ElectricsPlan> {
+    let truth = &settings.virtual_rig;
+    let generator = GeneratorSettings {
+        rated_power_w: settings.generator.rated_power_w,
+        rated_speed_rad_s: settings.generator.rated_speed_rad_s,
+        overload: settings.generator.overload,
+        full_torque_speed_ratio: 1.0,
+        may_motor: true,
+        losses: truth.generator_losses.clone().unwrap_or_default(),
+    };
+    Ok(ElectricsPlan {
+        generator: Generator::from_settings(&generator, generator.may_motor)?,
+        dc_link: truth.dc_link.unwrap_or_default(),
+        converter: truth.converter.unwrap_or_default(),
+        windings: PerMachine {
+            motor: truth.motor_winding.unwrap_or_default(),
+            generator: truth.generator_winding.unwrap_or_default(),
+        },
+        rated_torques_nm: PerMachine::from_fn(|role| settings.machine(role).rated_torque_nm()),
+    })
 }
 
 fn machine(settings: &RigSettings, role: MachineRole, speed_gains: &mut SpeedGains) -> MachinePlan {
@@ -152,13 +196,39 @@ fn machine(settings: &RigSettings, role: MachineRole, speed_gains: &mut SpeedGai
     MachinePlan { sign, gain, link }
 }
 
+fn devices(settings: &RigSettings) -> Vec<DevicePlan> {
+    let mut claims = settings.bus.claims();
+    for (name, _, tap) in settings.channels.taps() {
+        if let Tap::Analog(tap) = tap {
+            claims.push(Claim {
+                key: name.to_string(),
+                used_as: Use::AnalogInput,
+                position: tap.position,
+                channel: tap.channel,
+                is_wide: is_wide_count(tap.counts_at_10_v),
+            });
+        }
+    }
+    let positions = 0..settings.bus.devices.len();
+    positions
+        .map(|position| device(settings, &claims, position))
+        .collect()
+}
+
 fn device(settings: &RigSettings, claims: &[Claim], position: usize) -> DevicePlan {
     let listed = &settings.bus.devices[position];
     let drive = settings.bus.drive_at(position);
     let known = Model::of_product(listed.vendor_id, listed.product_id);
-    let model = match drive {
-        Some((role, profile)) => drive_model(settings, role, profile),
-        None => known.unwrap_or_else(|| terminal_model(claims, position)),
+    let mut tapped_objects = tapped_objects(settings, position);
+    // A known terminal without firmware has no more objects on any real bus either.
+    if known.as_ref().is_some_and(|model| !model.has_firmware()) {
+        tapped_objects.clear();
+    }
+    let model = match (drive, known.or_else(|| terminal_model(claims, position))) {
+        (Some((role, profile)), _) => drive_model(settings, role, profile),
+        (None, Some(model)) => model,
+        (None, None) if tapped_objects.is_empty() => Model::Coupler,
+        (None, None) => Model::Instrument,
     };
     let mut extra_objects = Vec::new();
     let mut add = |index, subindex, bits| {
@@ -196,6 +266,7 @@ fn device(settings: &RigSettings, claims: &[Claim], position: usize) -> DevicePl
         product_id: listed.product_id,
         model,
         extra_objects,
+        tapped_objects,
         quirks: Quirks {
             drift_ppm,
             ..Quirks::default()
@@ -211,23 +282,35 @@ fn drive_model(settings: &RigSettings, role: MachineRole, profile: &DriveProfile
         max_speed: (limit_rad_s / profile.unit_rad_s(profile.max_speed_unit)).ceil() as u32,
         output_pdos: indexes(&profile.outputs),
         input_pdos: indexes(&profile.inputs),
+        fixed_input_pdo: profile
+            .inputs
+            .iter()
+            .find(|pdo| pdo.entries.is_none())
+            .map(|pdo| pdo.pdo),
     }
 }
 
 /// An unknown terminal is taken to be what the first signal on it needs.
-fn terminal_model(claims: &[Claim], position: usize) -> Model {
+fn terminal_model(claims: &[Claim], position: usize) -> Option<Model> {
     let mut claims = claims
         .iter()
         .filter(|claim| usize::from(claim.position) == position);
     let channels = claims.clone().map(|claim| claim.channel).max().unwrap_or(0);
-    match claims.next().map(|claim| claim.used_as) {
-        Some(Use::AnalogInput) => Model::AnalogInput(channels),
-        Some(Use::AnalogOutput) => Model::AnalogOutput(channels),
-        Some(Use::DigitalInput) => Model::DigitalInput(channels.next_multiple_of(8)),
-        Some(Use::DigitalOutput) => Model::DigitalOutput(channels.next_multiple_of(8)),
-        Some(Use::Counter) => Model::Counter,
-        Some(Use::Drive) | None => Model::Coupler,
-    }
+    let is_wide = claims.clone().any(|claim| claim.is_wide);
+    Some(match claims.next()?.used_as {
+        Use::AnalogInput if is_wide => Model::NewerAnalogInput {
+            channels,
+            bits: 32,
+            has_extended_range: false,
+        },
+        Use::AnalogInput => Model::AnalogInput(channels),
+        Use::AnalogOutput => Model::AnalogOutput(channels),
+        Use::DigitalInput => Model::DigitalInput(channels.next_multiple_of(8)),
+        Use::DigitalOutput => Model::DigitalOutput(channels.next_multiple_of(8)),
+        Use::Counter if is_wide || channels > 1 => Model::WideCounter(channels),
+        Use::Counter => Model::Counter,
+        Use::Drive => return None,
+    })
 }
 
 /// Drives hold it in whole thousandths of a newton metre.
@@ -246,6 +329,7 @@ fn analog(channel: &AnalogChannel) -> Analog {
         channel: usize::from(channel.channel) - 1,
         gain_per_v: channel.gain_per_v,
         offset_v: channel.offset_v,
+        counts_at_10_v: channel.counts_at_10_v,
     }
 }
 

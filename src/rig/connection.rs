@@ -9,8 +9,9 @@ use std::sync::atomic::AtomicBool;
 use super::blueprint::blueprint;
 use super::settings::RigSettings;
 use super::transport::Transport;
+use crate::channels::ChannelName;
 use crate::error::{Error, Result};
-use crate::fieldbus::{BusPlan, BusStatus, Command, Fault, Feedback, Master, Notice};
+use crate::fieldbus::{BusPlan, BusStatus, Command, Fault, Feedback, Master, NamedTap, Notice};
 use crate::reading::Reading;
 use crate::realtime::Clock;
 use crate::realtime::socket::{End, RawSocket};
@@ -64,6 +65,8 @@ pub enum SegmentFault {
     EmergencyStop,
     /// The sensor that gives the bench its speed fails.
     SpeedSensor(SensorFailure),
+    /// The device of a channel's sensor flags an error.
+    BrokenWire { channel: ChannelName },
 }
 
 /// What the virtual shaft really does.
@@ -73,6 +76,12 @@ pub struct ShaftTruth {
     pub speed_rad_s: f64,
     pub motor_torque_nm: f64,
     pub generator_torque_nm: f64,
+    /// At the generator's shaft. It is positive when the generator brakes forward motion.
+    pub shaft_torque_nm: f64,
+    /// Out of the generator's terminals.
+    pub electrical_power_w: f64,
+    pub dc_link_v: f64,
+    pub generator_winding_c: f64,
 }
 
 /// A bus in operation. Dropping it disables the drives and takes the devices to INIT.
@@ -91,7 +100,7 @@ impl Connection {
         cancel: &AtomicBool,
     ) -> Result<Self> {
         let transport = match link {
-            Link::InProcess => in_process(blueprint(settings), &clock),
+            Link::InProcess => in_process(blueprint(settings)?, &clock),
             Link::Interface(_) if clock.is_virtual() => {
                 let error = Error::input("a rig on an interface runs only in real time");
                 return Err(error.remedy("Leave out `--fast` or `--interface`."));
@@ -149,7 +158,7 @@ impl Connection {
     /// What the last exchange read for the rig's channels, in the order of their `taps`.
     /// Real-time safe.
     pub fn readings(&self) -> &[Reading] {
-        &[]
+        self.master.readings()
     }
 
     /// The oldest event that has not been taken yet. Real-time safe.
@@ -187,6 +196,7 @@ impl Connection {
                     segment.send_emergency(machine, code);
                 }
             }
+            SegmentFault::BrokenWire { channel } => segment.set_broken_wire(channel, active),
             SegmentFault::EmergencyStop => segment.set_emergency_stop(active),
             SegmentFault::SpeedSensor(failure) => {
                 segment.set_speed_failure(active.then_some(failure))
@@ -210,6 +220,10 @@ impl Connection {
             speed_rad_s: seen.speed_rad_s,
             motor_torque_nm: seen.motor_torque_nm,
             generator_torque_nm: seen.generator_torque_nm,
+            shaft_torque_nm: seen.shaft_torque_nm,
+            electrical_power_w: seen.electrical_power_w,
+            dc_link_v: seen.dc_link_v,
+            generator_winding_c: seen.generator_winding_c,
         })
     }
 }
@@ -225,8 +239,13 @@ pub(super) fn in_process(blueprint: Blueprint, clock: &Clock) -> Transport {
 
 /// What the master needs from a rig file.
 pub(super) fn plan(settings: &RigSettings, spin_ns: u64, drift_frames: u32) -> BusPlan {
+    let taps = settings.channels.taps().map(|(name, _, tap)| NamedTap {
+        name: name.to_string(),
+        tap,
+    });
     BusPlan {
         bus: settings.bus.clone(),
+        taps: taps.collect(),
         period_ns: settings.period_ns(),
         spin_ns,
         drift_frames,

@@ -81,7 +81,12 @@ pub fn draft(devices: &[ScannedDevice]) -> String {
             ),
         };
     }
-    let counter = first_terminal(devices, |model| *model == Model::Counter);
+    let counter = first_terminal(devices, |model| {
+        matches!(
+            model,
+            Model::Counter | Model::WideCounter(_) | Model::SsiInput(_)
+        )
+    });
     if counter.is_some() || drives.is_empty() {
         text += &format!(
             "\n[bus.encoder]\n{}# counts_per_rev = ?        # four times its lines\n",

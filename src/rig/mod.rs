@@ -17,6 +17,7 @@ mod settings;
 #[cfg(test)]
 mod tests;
 mod transport;
+mod virtual_sensors;
 
 #[cfg(test)]
 pub use connection::ShaftTruth;

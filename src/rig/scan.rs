@@ -7,7 +7,7 @@ use std::sync::atomic::AtomicBool;
 use serde::Serialize;
 
 use super::draft::draft;
-use super::scanned_device::ScannedDevice;
+use super::scanned_device::{ScannedDevice, ScannedInput};
 use super::transport::Transport;
 use crate::error::Result;
 use crate::fieldbus::list_devices;
@@ -33,27 +33,34 @@ pub fn scan(interface: &str, cancel: &AtomicBool) -> Result<Scan> {
 }
 
 pub(super) fn scan_over(transport: Transport, clock: Clock, cancel: &AtomicBool) -> Result<Scan> {
-    let found = list_devices(transport, clock, cancel)?
-        .into_iter()
-        .enumerate();
-    let devices = found.map(|(position, found)| ScannedDevice {
-        position,
-        name: found.name,
-        vendor_id: found.vendor_id,
-        product_id: found.product_id,
-        revision: found.revision,
-        serial: found.serial,
-        cia402_drive: found.is_cia402_drive,
-        distributed_clock: found.has_clock,
-        takes_lrw: found.takes_lrw,
-    });
-    let devices: Vec<_> = devices.collect();
+    let mut devices = Vec::new();
+    for listed in list_devices(transport, clock, cancel)? {
+        let found = listed.found;
+        let inputs = listed.inputs.iter().map(|input| ScannedInput {
+            index: input.entry.index,
+            subindex: input.entry.subindex,
+            bits: input.entry.bits,
+            data_type: input.data_type,
+        });
+        devices.push(ScannedDevice {
+            position: devices.len(),
+            name: found.name,
+            vendor_id: found.vendor_id,
+            product_id: found.product_id,
+            revision: found.revision,
+            serial: found.serial,
+            cia402_drive: found.is_cia402_drive,
+            distributed_clock: found.has_clock,
+            takes_lrw: found.takes_lrw,
+            inputs: inputs.collect(),
+        });
+    }
     let rig_file = draft(&devices);
     Ok(Scan { devices, rig_file })
 }
 
 impl fmt::Display for Scan {
-    /// The devices as a table.
+    /// The devices as a table, and their inputs as a second one.
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         writeln!(f, "position  vendor      product     revision    name")?;
         for device in &self.devices {
@@ -76,6 +83,25 @@ impl fmt::Display for Scan {
                 device.revision,
                 crate::text::printable(&device.name)
             )?;
+        }
+        if self.devices.iter().any(|device| !device.inputs.is_empty()) {
+            writeln!(
+                f,
+                "\nMapped inputs:\nposition  index   subindex  bits  type"
+            )?;
+        }
+        for device in &self.devices {
+            for input in &device.inputs {
+                write!(
+                    f,
+                    "{:>8}  {:#06X}  {:>8}  {:>4}",
+                    device.position, input.index, input.subindex, input.bits
+                )?;
+                match input.data_type {
+                    Some(data_type) => writeln!(f, "  {data_type}")?,
+                    None => writeln!(f)?,
+                }
+            }
         }
         Ok(())
     }

@@ -45,7 +45,7 @@ impl Server {
         let started_ns = Clock::Real.now_ns();
         Ok(Self {
             socket: RawSocket::open(interface, End::Segment)?,
-            segment: Segment::new(blueprint(settings), started_ns),
+            segment: Segment::new(blueprint(settings)?, started_ns),
             started_ns,
         })
     }

@@ -140,6 +140,20 @@ impl RigSettings {
         Ok(())
     }
 
+    /// Each virtual sensor must belong to a channel, and know what it measures.
+    fn validate_sensors(&self) -> Checked {
+        for (name, sensor) in &self.virtual_rig.sensors {
+            let key = format!("virtual.sensors.{name}");
+            let channel = self.channels.0.get(name);
+            require(channel.is_some(), &key, "names no channel in `channels`")?;
+            let has_role = channel.is_some_and(|channel| channel.role.is_some());
+            let has_truth = has_role || sensor.measures.is_some() || sensor.value.is_some();
+            let problem = "needs `measures` or `value`, since its channel has no role";
+            require(has_truth, &key, problem)?;
+        }
+        Ok(())
+    }
+
     /// A time in cycles. A time that is exactly at a limit must not fail by a rounding error.
     fn in_cycles(&self, time_s: f64) -> f64 {
         const ROUNDING: f64 = 1e-9;
@@ -175,6 +189,7 @@ impl Validate for RigSettings {
             "bus.watchdog_s",
             "must be 3 cycles or more",
         )?;
+        self.validate_sensors()?;
         self.validate_ranges()
     }
 }

@@ -2,7 +2,11 @@
 //! `rig` module makes a blueprint from a rig file. Tests then change it, to give a device one of
 //! the faults of real ones.
 
-use super::settings::PlcSettings;
+use super::settings::{
+    DcLinkSettings, PlcSettings, Quantity, TorsionSettings, TrueConverter, WindingSettings,
+};
+use crate::channels::{ChannelName, ChannelSettings};
+use crate::plant::Generator;
 use crate::roles::PerMachine;
 
 /// A whole virtual rig.
@@ -10,6 +14,8 @@ use crate::roles::PerMachine;
 pub struct Blueprint {
     pub devices: Vec<DevicePlan>,
     pub mechanics: Mechanics,
+    pub electrics: ElectricsPlan,
+    pub sensors: Vec<SensorPlan>,
     pub machines: PerMachine<MachinePlan>,
     pub encoder: Option<EncoderLink>,
     pub tachometer: Option<Analog>,
@@ -29,7 +35,20 @@ pub struct Mechanics {
     pub viscous_friction_nm_s: f64,
     pub windage_nm_s2: f64,
     pub torque_lag_s: f64,
+    pub dead_time_ns: u64,
     pub brake_nm: f64,
+    pub generator_inertia_share: f64,
+    pub torsion: Option<TorsionSettings>,
+}
+
+/// The true losses, DC link and windings.
+#[derive(Debug, Clone)]
+pub struct ElectricsPlan {
+    pub generator: Generator,
+    pub dc_link: DcLinkSettings,
+    pub converter: TrueConverter,
+    pub windings: PerMachine<WindingSettings>,
+    pub rated_torques_nm: PerMachine<f64>,
 }
 
 /// One device of the segment.
@@ -40,7 +59,16 @@ pub struct DevicePlan {
     pub product_id: u32,
     pub model: Model,
     pub extra_objects: Vec<ExtraObject>,
+    pub tapped_objects: Vec<TappedObject>,
     pub quirks: Quirks,
+}
+
+/// An object that a channel reads. The device gains it, unless its model has it already.
+#[derive(Debug, Clone, Copy)]
+pub struct TappedObject {
+    pub object: ObjectLink,
+    /// Whether it must be among the inputs at power-up.
+    pub needs_mapping: bool,
 }
 
 /// An object that a device has beyond those of its model. It can be written, and starts at zero.
@@ -62,10 +90,28 @@ pub enum Model {
         /// The first PDO of each direction holds a mapping for torque mode at power-up.
         output_pdos: Vec<u16>,
         input_pdos: Vec<u16>,
+        /// The master leaves this PDO as it is, so it can carry tapped objects.
+        fixed_input_pdo: Option<u16>,
     },
+    /// A device with a mailbox, and only the objects that are tapped.
+    Instrument,
+    /// 16 bits behind a status byte.
     AnalogInput(u8),
+    /// Each value is behind single status bits.
+    NewerAnalogInput {
+        channels: u8,
+        bits: u8,
+        /// Whether its count reaches to 107 % of the range, unless its scaler is changed.
+        has_extended_range: bool,
+    },
     AnalogOutput(u8),
+    /// One count of 16 bits.
     Counter,
+    /// Counts of 32 bits.
+    WideCounter(u8),
+    SsiInput(u8),
+    /// Each output is followed by a bit that makes it float.
+    TristateOutput(u8),
     DigitalInput(u8),
     DigitalOutput(u8),
 }
@@ -77,15 +123,56 @@ impl Model {
         if vendor_id != BECKHOFF {
             return None;
         }
+        let newer_input = |channels, bits, has_extended_range| Self::NewerAnalogInput {
+            channels,
+            bits,
+            has_extended_range,
+        };
         match product_id {
-            0x044C_2C52 => Some(Self::Coupler),          // EK1100
-            0x1024_3052 => Some(Self::AnalogOutput(2)),  // EL4132
-            0x0C1E_3052 => Some(Self::AnalogInput(2)),   // EL3102
-            0x13ED_3052 => Some(Self::Counter),          // EL5101
-            0x03F0_3052 => Some(Self::DigitalInput(8)),  // EL1008
-            0x07D8_3052 => Some(Self::DigitalOutput(8)), // EL2008
+            0x044C_2C52 => Some(Self::Coupler),             // EK1100
+            0x1024_3052 => Some(Self::AnalogOutput(2)),     // EL4132
+            0x0C1E_3052 => Some(Self::AnalogInput(2)),      // EL3102
+            0x13ED_3052 => Some(Self::Counter),             // EL5101
+            0x03F0_3052 => Some(Self::DigitalInput(8)),     // EL1008
+            0x07D8_3052 => Some(Self::DigitalOutput(8)),    // EL2008
+            0x089A_3052 => Some(Self::TristateOutput(2)),   // EL2202
+            0x0BEE_3052 => Some(newer_input(4, 16, false)), // EL3054
+            0x0C00_3052 => Some(newer_input(2, 16, true)),  // EL3072
+            0x0C02_3052 => Some(newer_input(4, 16, true)),  // EL3074
+            0x0C20_3052 => Some(newer_input(4, 16, false)), // EL3104
+            0x0C66_3052 => Some(newer_input(4, 16, true)),  // EL3174
+            0x0E12_3052 => Some(newer_input(2, 32, false)), // EL3602
+            0x1389_3052 => Some(Self::SsiInput(1)),         // EL5001
+            0x138A_3052 => Some(Self::SsiInput(2)),         // EL5002
+            0x1420_3052 => Some(Self::WideCounter(2)),      // EL5152
             _ => None,
         }
+    }
+
+    pub fn channels(&self) -> u8 {
+        match *self {
+            Self::Coupler | Self::Drive { .. } | Self::Instrument => 0,
+            Self::Counter => 1,
+            Self::AnalogInput(channels)
+            | Self::NewerAnalogInput { channels, .. }
+            | Self::AnalogOutput(channels)
+            | Self::WideCounter(channels)
+            | Self::SsiInput(channels)
+            | Self::TristateOutput(channels)
+            | Self::DigitalInput(channels)
+            | Self::DigitalOutput(channels) => channels,
+        }
+    }
+
+    /// Whether it has a processor, and with it a mailbox.
+    pub fn has_firmware(&self) -> bool {
+        !matches!(
+            self,
+            Self::Coupler
+                | Self::TristateOutput(_)
+                | Self::DigitalInput(_)
+                | Self::DigitalOutput(_)
+        )
     }
 }
 
@@ -162,6 +249,10 @@ pub struct DriveLink {
 #[derive(Debug, Clone, Copy)]
 pub struct EncoderLink {
     pub position: usize,
+    /// Counted from 0.
+    pub channel: usize,
+    /// The bits at which its count wraps, if the terminal does not set that.
+    pub count_bits: Option<u8>,
     /// Its count for 1 rad forwards.
     pub counts_per_rad: f64,
 }
@@ -182,6 +273,8 @@ pub struct Analog {
     pub channel: usize,
     pub gain_per_v: f64,
     pub offset_v: f64,
+    /// Overrules the scale of the terminal's model.
+    pub counts_at_10_v: Option<u32>,
 }
 
 /// A wire to a digital channel, counted from 0.
@@ -190,4 +283,90 @@ pub struct Digital {
     pub position: usize,
     pub channel: usize,
     pub inverted: bool,
+}
+
+/// The sensor behind one channel.
+#[derive(Debug, Clone)]
+pub struct SensorPlan {
+    pub name: ChannelName,
+    pub position: usize,
+    pub link: SensorLink,
+    /// Without it, the sensor leaves its input as it is.
+    pub truth: Option<Truth>,
+    pub errors: SensorErrors,
+    /// The sensor sends the raw value that this turns into its reading.
+    pub calibration: ChannelSettings,
+}
+
+/// What a sensor would read without its errors.
+#[derive(Debug, Clone, Copy)]
+pub enum Truth {
+    Measures(Quantity),
+    Constant(f64),
+}
+
+/// A sensor's errors, in its channel's unit.
+#[derive(Debug, Clone, Copy)]
+pub struct SensorErrors {
+    pub gain_error: f64,
+    pub offset: f64,
+    pub noise: f64,
+}
+
+/// Where a sensor's value enters its device.
+#[derive(Debug, Clone, Copy)]
+pub enum SensorLink {
+    Analog {
+        /// Counted from 0.
+        channel: usize,
+        counts_at_10_v: Option<u32>,
+    },
+    Object {
+        object: ObjectLink,
+        /// The sensor sets only this bit of the object.
+        bit: Option<u8>,
+        status: Option<StatusLink>,
+        by_mailbox: bool,
+    },
+}
+
+impl SensorLink {
+    pub fn object(&self) -> Option<ObjectLink> {
+        match *self {
+            Self::Analog { .. } => None,
+            Self::Object { object, .. } => Some(object),
+        }
+    }
+
+    pub fn status(&self) -> Option<StatusLink> {
+        match *self {
+            Self::Analog { .. } => None,
+            Self::Object { status, .. } => status,
+        }
+    }
+}
+
+/// An object that holds a number.
+#[derive(Debug, Clone, Copy)]
+pub struct ObjectLink {
+    pub index: u16,
+    pub subindex: u8,
+    pub bits: u8,
+    pub encoding: Encoding,
+}
+
+/// How an object's bits make its number.
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub enum Encoding {
+    Unsigned,
+    Signed,
+    Float,
+}
+
+/// An object whose bits `mask` are `good` while a sensor works.
+#[derive(Debug, Clone, Copy)]
+pub struct StatusLink {
+    pub object: ObjectLink,
+    pub mask: u64,
+    pub good: u64,
 }

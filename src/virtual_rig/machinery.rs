@@ -8,14 +8,16 @@ use rand_distr::{Distribution, StandardNormal};
 use super::blueprint::{Amplifier, Analog, Blueprint, Digital, MachineLink};
 use super::cia402::{Firmware, Measured};
 use super::device::Device;
+use super::electrics::Electrics;
 use super::plc::Plc;
+use super::sensors::Sensors;
 use super::shaft::TrueShaft;
 use super::speed_sensor::{FirstSensor, Sensed};
 use crate::realtime::NS_PER_S;
 use crate::roles::{MachineRole, PerMachine};
 
-/// The count of an analogue terminal at 1 V.
-const COUNTS_PER_V: f64 = 3276.7;
+/// The count of an analogue output at 10 V, unless its wire says otherwise.
+const OUTPUT_COUNTS_AT_10_V: u32 = 32_767;
 
 /// What someone who stood beside the rig would see.
 #[derive(Debug, Clone, Copy, Default, PartialEq)]
@@ -25,6 +27,12 @@ pub struct Observation {
     pub motor_torque_nm: f64,
     /// Positive when it brakes a shaft that turns forwards.
     pub generator_torque_nm: f64,
+    /// The torque that enters the generator's shaft.
+    pub shaft_torque_nm: f64,
+    /// The power out of the generator's terminals.
+    pub electrical_power_w: f64,
+    pub dc_link_v: f64,
+    pub generator_winding_c: f64,
     /// Whether the motor's and the generator's power stages are on.
     pub powered: PerMachine<bool>,
 }
@@ -40,6 +48,8 @@ struct SensorRound {
 pub struct Machinery {
     plan: Blueprint,
     pub shaft: TrueShaft,
+    pub electrics: Electrics,
+    pub sensors: Sensors,
     /// The code of a failure that each drive suffers at present.
     pub failures: PerMachine<Option<u16>>,
     pub emergency_stop: bool,
@@ -51,9 +61,11 @@ pub struct Machinery {
 }
 
 impl Machinery {
-    pub fn new(plan: Blueprint) -> Self {
+    pub fn new(plan: Blueprint, devices: &[Device]) -> Self {
         Self {
             shaft: TrueShaft::new(plan.mechanics),
+            electrics: Electrics::new(plan.electrics.clone()),
+            sensors: Sensors::new(plan.sensors.clone(), devices, plan.seed),
             noise: ChaCha8Rng::seed_from_u64(plan.seed),
             failures: PerMachine::default(),
             emergency_stop: false,
@@ -71,6 +83,10 @@ impl Machinery {
             motor_torque_nm: self.shaft.torques_nm.motor,
             // A plain minus sign would turn no torque into -0.0.
             generator_torque_nm: 0.0 - self.shaft.torques_nm.generator,
+            shaft_torque_nm: self.shaft.shaft_torque_nm(),
+            electrical_power_w: self.electrics.electrical_power_w(&self.shaft),
+            dc_link_v: self.electrics.dc_link_v(),
+            generator_winding_c: self.electrics.winding_c(MachineRole::Generator),
             powered: self.shaft.powered(),
         }
     }
@@ -91,7 +107,7 @@ impl Machinery {
                 MachineLink::Drive(link) => self.firmware[machine].act(
                     &mut devices[link.position],
                     link,
-                    plan.sign * self.shaft.speed_rad_s,
+                    plan.sign * self.shaft.end(machine).speed_rad_s,
                     self.failures[machine],
                     self.emergency_stop,
                 ),
@@ -144,15 +160,25 @@ impl Machinery {
 
     /// Carries the sensors' readings to the devices.
     pub fn sense(&mut self, devices: &mut [Device], now_ns: u64) {
+        self.sensors
+            .write_values(devices, &self.shaft, &self.electrics);
+        self.sense_machines(devices, now_ns);
+        self.sensors.raise_flags(devices);
+    }
+
+    /// The encoder and the tachometer are at the motor's end of the shaft.
+    fn sense_machines(&mut self, devices: &mut [Device], now_ns: u64) {
         // The sensors are read in the order in which the bench prefers them.
         let mut sensors = SensorRound {
             time_s: now_ns as f64 / NS_PER_S,
             first_was_read: false,
         };
         if let Some(encoder) = self.plan.encoder {
-            let angle_rad = self.read_sensor(&mut sensors, 0.0).angle_rad;
+            let angle_rad = self
+                .read_sensor(&mut sensors, MachineRole::Motor, 0.0)
+                .angle_rad;
             let count = (angle_rad * encoder.counts_per_rad).floor() as i64;
-            devices[encoder.position].set_channel(0, count as u32);
+            devices[encoder.position].set_count(encoder.channel, count, encoder.count_bits);
         }
         for machine in MachineRole::BOTH {
             let plan = self.plan.machines[machine];
@@ -160,7 +186,7 @@ impl Machinery {
             let torque_nm = plan.sign * self.shaft.torques_nm[machine] + noise_nm;
             let amplifier = match &plan.link {
                 MachineLink::Drive(link) => {
-                    let sensed = self.read_noisy_sensor(&mut sensors);
+                    let sensed = self.read_noisy_sensor(&mut sensors, machine);
                     let measured = Measured {
                         angle_rad: sensed.angle_rad,
                         speed_rad_s: sensed.speed_rad_s,
@@ -188,23 +214,26 @@ impl Machinery {
             }
         }
         if let Some(wire) = self.plan.tachometer {
-            wire.write(devices, self.read_noisy_sensor(&mut sensors).speed_rad_s);
+            let sensed = self.read_noisy_sensor(&mut sensors, MachineRole::Motor);
+            wire.write(devices, sensed.speed_rad_s);
         }
         if let Some(wire) = self.plan.emergency_stop_clear {
             wire.write(devices, !self.emergency_stop);
         }
     }
 
-    fn read_noisy_sensor(&mut self, round: &mut SensorRound) -> Sensed {
+    fn read_noisy_sensor(&mut self, round: &mut SensorRound, end: MachineRole) -> Sensed {
         let noise_rad_s = self.plan.speed_noise_rad_s * self.unit_noise();
-        self.read_sensor(round, noise_rad_s)
+        self.read_sensor(round, end, noise_rad_s)
     }
 
-    fn read_sensor(&mut self, round: &mut SensorRound, noise_rad_s: f64) -> Sensed {
-        let truth = Sensed {
-            angle_rad: self.shaft.angle_rad,
-            speed_rad_s: self.shaft.speed_rad_s,
-        };
+    fn read_sensor(
+        &mut self,
+        round: &mut SensorRound,
+        end: MachineRole,
+        noise_rad_s: f64,
+    ) -> Sensed {
+        let truth = self.shaft.end(end);
         if round.first_was_read {
             return Sensed {
                 speed_rad_s: truth.speed_rad_s + noise_rad_s,
@@ -223,12 +252,13 @@ impl Machinery {
 impl Analog {
     fn read(&self, devices: &[Device]) -> f64 {
         let count = devices[self.position].channel(self.channel) as i16;
-        self.gain_per_v * (f64::from(count) / COUNTS_PER_V - self.offset_v)
+        let counts_per_v = f64::from(self.counts_at_10_v.unwrap_or(OUTPUT_COUNTS_AT_10_V)) / 10.0;
+        self.gain_per_v * (f64::from(count) / counts_per_v - self.offset_v)
     }
 
     fn write(&self, devices: &mut [Device], value: f64) {
-        let count = ((value / self.gain_per_v + self.offset_v) * COUNTS_PER_V).round() as i16;
-        devices[self.position].set_channel(self.channel, count as u32);
+        let volts = value / self.gain_per_v + self.offset_v;
+        devices[self.position].set_volts(self.channel, volts, self.counts_at_10_v);
     }
 }
 

@@ -2,7 +2,8 @@
 //!
 //! A frame passes through the devices of the [`Segment`]. Before that, `machinery` carries the
 //! shaft's speed and torques to the devices' inputs. Afterwards, it carries their outputs to the
-//! shaft.
+//! shaft. `electrics` follows the shaft with powers and heat, and `sensors` measures both for the
+//! rig file's channels.
 //!
 //! This module shares no protocol code with the master in `fieldbus`, only bytes on the wire, so
 //! that a mistake in one is not mirrored in the other.
@@ -10,16 +11,21 @@
 pub mod blueprint;
 mod cable;
 mod cia402;
+mod dead_time;
 mod device;
+mod electrics;
 mod machinery;
 mod plc;
 mod segment;
+mod sensors;
 mod settings;
 mod shaft;
 mod speed_sensor;
+mod torsion;
 
 pub use cable::{Cable, FrameFault};
+pub use device::{ObjectUse, object_use};
 pub use machinery::Observation;
 pub use segment::Segment;
-pub use settings::VirtualSettings;
+pub use settings::{Quantity, VirtualSettings};
 pub use speed_sensor::SensorFailure;

@@ -6,6 +6,7 @@ use super::blueprint::Blueprint;
 use super::device::{Device, LogicalAccess};
 use super::machinery::{Machinery, Observation};
 use super::speed_sensor::SensorFailure;
+use crate::channels::ChannelName;
 use crate::roles::MachineRole;
 
 /// Ethernet's header and EtherCAT's.
@@ -62,9 +63,10 @@ impl Segment {
         let count = blueprint.devices.len();
         let plans = blueprint.devices.iter().enumerate();
         let devices = plans.map(|(position, plan)| Device::new(plan, position, count, now_ns));
+        let devices: Vec<_> = devices.collect();
         Self {
-            devices: devices.collect(),
-            machinery: Machinery::new(blueprint),
+            machinery: Machinery::new(blueprint, &devices),
+            devices,
             now_ns,
             watchdog_stops: 0,
         }
@@ -88,9 +90,10 @@ impl Segment {
             let mut end_ns = now_ns.min(expiry_ns);
             if !self.machinery.shaft.is_idle() {
                 end_ns = end_ns.min(self.now_ns + LONGEST_STEP_NS);
-                let dt_s = (end_ns - self.now_ns) as f64 * 1e-9;
-                self.machinery.shaft.step(dt_s);
+                self.machinery.shaft.advance(end_ns - self.now_ns);
             }
+            let dt_s = (end_ns - self.now_ns) as f64 * 1e-9;
+            self.machinery.electrics.step(dt_s, &self.machinery.shaft);
             self.now_ns = end_ns;
             for device in &mut self.devices {
                 device.advance(end_ns);
@@ -229,6 +232,13 @@ impl Segment {
     /// Makes the first speed sensor fail, or ends its failure.
     pub fn set_speed_failure(&mut self, failure: Option<SensorFailure>) {
         self.machinery.first_sensor.failure = failure;
+    }
+
+    /// Breaks the wire of a channel's sensor, or mends it.
+    pub fn set_broken_wire(&mut self, channel: ChannelName, is_broken: bool) {
+        self.machinery
+            .sensors
+            .set_broken(&mut self.devices, channel, is_broken);
     }
 
     /// Makes a machine's drive send an emergency message, if it is on the bus.

@@ -1,13 +1,17 @@
 //! The `virtual` table of a rig file. It gives the truth where that differs from what the bench
 //! believes, so that a test can show what a wrong inertia or a reversed wire would do.
 
+use std::collections::BTreeMap;
+
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
-use crate::bounds::{Checked, Validate, non_negative, positive, require, within};
+use crate::bounds::{Checked, Validate, finite, non_negative, positive, require, within};
+use crate::channels::ChannelName;
+use crate::plant::Losses;
 
 /// How the virtual rig really behaves. It has no effect on hardware.
-#[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize, JsonSchema)]
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields, default)]
 pub struct VirtualSettings {
     /// True inertia; by default that of `shaft`.
@@ -40,6 +44,113 @@ pub struct VirtualSettings {
     pub generator_torque_gain: f64,
     /// The PLC that commands a generator of kind `plc`.
     pub plc: PlcSettings,
+    /// How long each torque demand waits before the lag of `torque_delay_s` starts; by default 0.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub dead_time_s: Option<f64>,
+    /// The shaft's torsional mode. Without it the shaft is rigid.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub torsion: Option<TorsionSettings>,
+    /// The share of the inertia that is on the generator's side of the shaft; by default half.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub generator_inertia_share: Option<f64>,
+    /// The true losses of the rig's generator, at rig scale; by default an induction machine's.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub generator_losses: Option<Losses>,
+    /// How the generator's winding warms.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub generator_winding: Option<WindingSettings>,
+    /// How the motor's winding warms.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub motor_winding: Option<WindingSettings>,
+    /// The DC link behind the generator.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub dc_link: Option<DcLinkSettings>,
+    /// The converter between the DC link and the grid.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub converter: Option<TrueConverter>,
+    /// What each channel really measures, by its name. A channel with a role needs no entry.
+    #[serde(skip_serializing_if = "BTreeMap::is_empty")]
+    pub sensors: BTreeMap<ChannelName, SensorSettings>,
+}
+
+/// The mode in which the motor and the generator swing against each other.
+#[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize, JsonSchema)]
+#[serde(deny_unknown_fields)]
+pub struct TorsionSettings {
+    /// Its undamped frequency, from 1 to 2000 Hz.
+    pub frequency_hz: f64,
+    /// Its damping over the critical one, from 0 to 1.
+    pub damping_ratio: f64,
+}
+
+/// A winding that approaches `ambient_c` + `rise_c` × (torque / rated torque)².
+#[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize, JsonSchema)]
+#[serde(deny_unknown_fields, default)]
+pub struct WindingSettings {
+    /// Its thermal time constant.
+    pub time_constant_s: f64,
+    /// Its temperature when it is cold, in °C.
+    pub ambient_c: f64,
+    /// How much warmer it ends up at the rated torque.
+    pub rise_c: f64,
+}
+
+/// A DC link that approaches `nominal_v` + `rise_v` × the generator's electrical over its rated power.
+#[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize, JsonSchema)]
+#[serde(deny_unknown_fields, default)]
+pub struct DcLinkSettings {
+    /// Its voltage without power.
+    pub nominal_v: f64,
+    /// How far it rises while the generator gives its rated power.
+    pub rise_v: f64,
+    /// How fast it follows the power.
+    pub time_constant_s: f64,
+}
+
+/// What is lost between the generator's terminals and the grid.
+#[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize, JsonSchema)]
+#[serde(deny_unknown_fields, default)]
+pub struct TrueConverter {
+    /// The loss without any power.
+    pub standing_loss_w: f64,
+    /// The share of the power that is lost, in either direction.
+    pub loss_share: f64,
+}
+
+/// A sensor that gives the truth × (1 + `gain_error`) + `offset` + noise, in its channel's unit.
+#[derive(Debug, Clone, Copy, Default, PartialEq, Serialize, Deserialize, JsonSchema)]
+#[serde(deny_unknown_fields, default)]
+pub struct SensorSettings {
+    /// What it measures; by default what the channel's role says.
+    pub measures: Option<Quantity>,
+    /// A constant that it measures in place of that.
+    pub value: Option<f64>,
+    /// Its error of gain: with 0.01 it reads 1 % high.
+    pub gain_error: f64,
+    /// What it reads at zero.
+    pub offset: f64,
+    /// The standard deviation of its noise.
+    pub noise: f64,
+}
+
+/// What a virtual sensor can measure.
+#[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize, JsonSchema)]
+#[serde(rename_all = "kebab-case")]
+pub enum Quantity {
+    /// The torque at the generator's shaft, in N m. It is positive when it brakes forward motion.
+    ShaftTorque,
+    /// The power out of the generator's terminals, in W.
+    ElectricalPower,
+    /// The power out of the converter, in W.
+    GridPower,
+    /// The voltage of the DC link, in V.
+    DcLink,
+    /// The temperature of the generator's winding, in °C.
+    GeneratorWinding,
+    /// The temperature of the motor's winding, in °C.
+    MotorWinding,
+    /// The speed of the generator's shaft, in rad/s.
+    Speed,
 }
 
 /// A PLC that asks for the rig torque T = a W^b, where W is the speed that the bench gives it.
@@ -76,6 +187,45 @@ impl Default for VirtualSettings {
             motor_torque_gain: 1.0,
             generator_torque_gain: 1.0,
             plc: PlcSettings::default(),
+            dead_time_s: None,
+            torsion: None,
+            generator_inertia_share: None,
+            generator_losses: None,
+            generator_winding: None,
+            motor_winding: None,
+            dc_link: None,
+            converter: None,
+            sensors: BTreeMap::new(),
+        }
+    }
+}
+
+impl Default for WindingSettings {
+    fn default() -> Self {
+        Self {
+            time_constant_s: 600.0,
+            ambient_c: 20.0,
+            rise_c: 80.0,
+        }
+    }
+}
+
+impl Default for DcLinkSettings {
+    /// About what a rectifier makes of 400 V.
+    fn default() -> Self {
+        Self {
+            nominal_v: 560.0,
+            rise_v: 60.0,
+            time_constant_s: 0.05,
+        }
+    }
+}
+
+impl Default for TrueConverter {
+    fn default() -> Self {
+        Self {
+            standing_loss_w: 50.0,
+            loss_share: 0.03,
         }
     }
 }
@@ -114,7 +264,66 @@ impl Validate for VirtualSettings {
             self.generator_torque_gain,
             0.0..=100.0,
         )?;
-        self.plc.validate_as("plc")
+        self.plc.validate_as("plc")?;
+        within("dead_time_s", self.dead_time_s.unwrap_or(0.0), 0.0..=0.1)?;
+        self.torsion.validate_as("torsion")?;
+        if let Some(share) = self.generator_inertia_share {
+            within("generator_inertia_share", share, 0.01..=0.99)?;
+        }
+        self.generator_losses.validate_as("generator_losses")?;
+        self.generator_winding.validate_as("generator_winding")?;
+        self.motor_winding.validate_as("motor_winding")?;
+        self.dc_link.validate_as("dc_link")?;
+        self.converter.validate_as("converter")?;
+        for (name, sensor) in &self.sensors {
+            sensor.validate_as(&format!("sensors.{name}"))?;
+        }
+        Ok(())
+    }
+}
+
+impl Validate for TorsionSettings {
+    fn validate(&self) -> Checked {
+        within("frequency_hz", self.frequency_hz, 1.0..=2000.0)?;
+        within("damping_ratio", self.damping_ratio, 0.0..=1.0)
+    }
+}
+
+impl Validate for WindingSettings {
+    fn validate(&self) -> Checked {
+        within("time_constant_s", self.time_constant_s, 0.01..=1e6)?;
+        within("ambient_c", self.ambient_c, -100.0..=500.0)?;
+        within("rise_c", self.rise_c, 0.0..=1e5)
+    }
+}
+
+impl Validate for DcLinkSettings {
+    fn validate(&self) -> Checked {
+        within("nominal_v", self.nominal_v, 1.0..=1e5)?;
+        within("rise_v", self.rise_v, 0.0..=1e5)?;
+        within("time_constant_s", self.time_constant_s, 0.001..=1000.0)
+    }
+}
+
+impl Validate for TrueConverter {
+    fn validate(&self) -> Checked {
+        non_negative("standing_loss_w", self.standing_loss_w)?;
+        within("loss_share", self.loss_share, 0.0..=0.5)
+    }
+}
+
+impl Validate for SensorSettings {
+    fn validate(&self) -> Checked {
+        let has_one_truth = self.measures.is_none() || self.value.is_none();
+        require(
+            has_one_truth,
+            "value",
+            "and `measures` cannot both be given",
+        )?;
+        finite("value", self.value.unwrap_or(0.0))?;
+        within("gain_error", self.gain_error, -10.0..=10.0)?;
+        finite("offset", self.offset)?;
+        non_negative("noise", self.noise)
     }
 }
 

@@ -74,7 +74,8 @@ fn loses_frames(fault: SegmentFault) -> bool {
         | SegmentFault::DriveFault { .. }
         | SegmentFault::CoeEmergency { .. }
         | SegmentFault::EmergencyStop
-        | SegmentFault::SpeedSensor(_) => false,
+        | SegmentFault::SpeedSensor(_)
+        | SegmentFault::BrokenWire { .. } => false,
     }
 }
 
@@ -99,6 +100,8 @@ fn can_raise(fault: SegmentFault, alarm: Alarm) -> bool {
         SegmentFault::DriveFault { machine, .. } => cause.failed_drive() == Some(machine),
         SegmentFault::EmergencyStop => cause.is_emergency_stop() || cause.is_switched_off(),
         SegmentFault::SpeedSensor(_) => matches!(cause, Cause::SpeedsDisagree { .. }),
+        // The channel may share its input with a machine.
+        SegmentFault::BrokenWire { .. } => matches!(cause, Cause::Flagged { .. }),
         SegmentFault::DuplicatedFrames | SegmentFault::CoeEmergency { .. } => false,
     }
 }

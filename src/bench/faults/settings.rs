@@ -6,6 +6,7 @@ use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
 use crate::bounds::{Checked, Validate, finite, non_negative, positive, require, within};
+use crate::channels::{ChannelName, RigChannels};
 use crate::control::Measurement;
 use crate::rig::{MachineRole, SegmentFault, SensorFailure};
 
@@ -38,6 +39,9 @@ pub struct FaultSettings {
     pub code: Option<u16>,
     /// For a missing device, its position on the bus.
     pub position: Option<u16>,
+    /// For a broken wire, the name of a channel of the rig that the bus carries.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub channel: Option<ChannelName>,
 }
 
 /// What goes wrong.
@@ -63,6 +67,7 @@ pub enum FaultKind {
     RigSpeedFreeze,
     RigSpeedLoss,
     RigSpeedJump,
+    BrokenWire,
 }
 
 impl FaultKind {
@@ -117,6 +122,9 @@ impl FaultSettings {
             FaultKind::RigSpeedJump => SegmentFault::SpeedSensor(SensorFailure::Offset {
                 rad_s: self.size.unwrap_or(0.0),
             }),
+            FaultKind::BrokenWire => SegmentFault::BrokenWire {
+                channel: self.channel?,
+            },
             FaultKind::SensorFreeze
             | FaultKind::SensorSpike
             | FaultKind::SensorOffset
@@ -126,6 +134,28 @@ impl FaultSettings {
             | FaultKind::GeneratorDropOut
             | FaultKind::ControllerFreeze => return None,
         })
+    }
+
+    /// Refuses a broken wire that no device of the rig would show.
+    pub fn validate_channel(&self, channels: &RigChannels, key: &str) -> Checked {
+        let Some(wanted) = self.channel else {
+            return Ok(());
+        };
+        let mut names = Vec::new();
+        for (name, _, tap) in channels.taps() {
+            if name == wanted {
+                let problem = "names a channel whose device cannot flag an error: it is an integer, \
+                               and its `source` has no `status`";
+                return require(tap.can_be_flagged(), key, problem);
+            }
+            names.push(name.to_string());
+        }
+        let problem = if names.is_empty() {
+            "must name a channel on the bus, and this rig has none".to_owned()
+        } else {
+            format!("must name a channel on the bus: {}", names.join(", "))
+        };
+        require(false, key, problem)
     }
 }
 
@@ -180,6 +210,9 @@ impl Validate for FaultSettings {
         Needed
             .only_if(of_device)
             .check("position", self.position, kind)?;
+        Needed
+            .only_if(kind == BrokenWire)
+            .check("channel", self.channel, kind)?;
         Allowed
             .only_if(of_segment)
             .check("cycles", self.cycles, kind)?;
@@ -220,6 +253,8 @@ impl fmt::Display for FaultSettings {
             write!(f, " ({machine})")
         } else if let Some(position) = self.position {
             write!(f, " (position {position})")
+        } else if let Some(channel) = self.channel {
+            write!(f, " ({channel})")
         } else {
             Ok(())
         }

@@ -92,6 +92,7 @@ impl Validate for BenchSettings {
         self.faults.validate_as("faults")?;
         for (index, fault) in self.faults.iter().enumerate() {
             let present = usize::from(fault.position.unwrap_or(0)) < self.rig.bus.devices.len();
+            fault.validate_channel(&self.rig.channels, &format!("faults.{index}.channel"))?;
             let key = format!("faults.{index}.position");
             require(present, &key, "is past the rig's last device")?;
         }

@@ -2,12 +2,13 @@
 //! reference, and may report its torque and whether it is ready. It has no statusword, so its
 //! state is worked out from those wires.
 
-use super::channels::{Analog, Layout, Switch};
+use super::channels::{Analog, Switch};
 use super::messages::{Order, Reading};
 use crate::error::Result;
 use crate::fieldbus::codes::DriveState;
-use crate::fieldbus::fault::Cause;
+use crate::fieldbus::fault::{Cause, Input};
 use crate::fieldbus::image::Image;
+use crate::fieldbus::layout::Layout;
 use crate::fieldbus::mapped_bus::MappedBus;
 use crate::fieldbus::settings::{AnalogChannel, DigitalInput, DigitalOutput};
 use crate::roles::MachineRole;
@@ -72,7 +73,8 @@ impl Amplifier {
             DriveState::SwitchOnDisabled
         };
         let cause = if is_ready {
-            self.torque.and_then(|torque| torque.saturation(bus))
+            self.torque
+                .and_then(|torque| torque.trouble(bus, Input::Torque(self.role)))
         } else {
             Some(Cause::NotReady { machine: self.role })
         };

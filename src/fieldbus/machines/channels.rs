@@ -4,32 +4,25 @@
 
 use std::ops::Range;
 
-use crate::error::{Error, Result};
+use crate::error::Result;
 use crate::fieldbus::codes::DeviceState;
-use crate::fieldbus::configured::{Configured, Mapping};
-use crate::fieldbus::fault::Cause;
-use crate::fieldbus::image::{Image, Place};
-use crate::fieldbus::mapped_bus::{Extent, MappedBus};
-use crate::fieldbus::settings::{
-    AnalogChannel, BusSettings, DigitalInput, DigitalOutput, FULL_SCALE_V,
-};
+use crate::fieldbus::fault::{Cause, Input};
+use crate::fieldbus::image::{Image, Place, Status};
+use crate::fieldbus::layout::Layout;
+use crate::fieldbus::mapped_bus::MappedBus;
+use crate::fieldbus::products::Product;
+use crate::fieldbus::settings::{AnalogChannel, AnalogTap, DigitalInput, DigitalOutput, Encoder};
 
-/// The count of an analogue channel at the end of its range, with either sign.
+/// The count of an analogue output at the end of its range, with either sign.
 const FULL_SCALE_COUNTS: i16 = i16::MAX;
-const COUNTS_PER_V: f64 = FULL_SCALE_COUNTS as f64 / FULL_SCALE_V;
-
-/// Finds channels.
-pub struct Layout<'a> {
-    pub wiring: &'a BusSettings,
-    pub configured: &'a [Configured],
-    pub extents: &'a [Extent],
-}
 
 /// One channel, as raw bits.
 #[derive(Debug, Clone, Copy)]
 pub struct Signal {
     position: usize,
+    channel: u8,
     pub place: Place,
+    status: Status,
 }
 
 /// A digital channel.
@@ -44,6 +37,7 @@ pub struct Switch {
 pub struct Analog {
     signal: Signal,
     calibration: AnalogChannel,
+    counts_per_v: f64,
 }
 
 impl Layout<'_> {
@@ -56,105 +50,128 @@ impl Layout<'_> {
         wanted.map(|wanted| find(self, &wanted)).transpose()
     }
 
-    pub fn analog_input(&self, input: &AnalogChannel) -> Result<Analog> {
-        let position = usize::from(input.position);
-        let mapping = &self.configured[position].inputs;
-        let bytes = &self.extents[position].inputs;
-        self.analog(input, mapping, bytes, "16-bit analogue input")
+    pub fn analog_input(&self, wanted: &AnalogChannel) -> Result<Analog> {
+        let input = self.find_analog_input(&AnalogTap {
+            position: wanted.position,
+            channel: wanted.channel,
+            counts_at_10_v: wanted.counts_at_10_v,
+        })?;
+        Ok(Analog {
+            signal: Signal {
+                position: wanted.position.into(),
+                channel: wanted.channel,
+                place: input.place,
+                status: input.status,
+            },
+            calibration: *wanted,
+            counts_per_v: input.counts_per_v,
+        })
     }
 
-    pub fn analog_output(&self, output: &AnalogChannel) -> Result<Analog> {
-        let position = usize::from(output.position);
-        let mapping = &self.configured[position].outputs;
-        let bytes = &self.extents[position].outputs;
-        self.analog(output, mapping, bytes, "16-bit analogue output")
-    }
-
-    /// Channel n is the terminal's nth 16-bit object; status bits and bytes lie in between.
-    fn analog(
-        &self,
-        wanted: &AnalogChannel,
-        mapping: &Mapping,
-        bytes: &Range<usize>,
-        kind: &str,
-    ) -> Result<Analog> {
+    /// Channel n is the terminal's nth 16-bit object.
+    pub fn analog_output(&self, wanted: &AnalogChannel) -> Result<Analog> {
         let position = usize::from(wanted.position);
-        let mut values = mapping
-            .places(bytes.start)
+        let outputs = &self.configured[position].outputs;
+        let mut values = outputs
+            .places(self.extents[position].outputs.start)
             .filter(|(entry, _)| entry.bits == 16);
         let Some((_, place)) = values.nth(usize::from(wanted.channel) - 1) else {
-            return Err(self.no_such_channel(position, kind, wanted.channel));
+            return Err(self.no_such_channel(position, "16-bit analogue output", wanted.channel));
         };
+        let counts_at_10_v = wanted.counts_at_10_v.unwrap_or(FULL_SCALE_COUNTS as u32);
         Ok(Analog {
-            signal: Signal { position, place },
+            signal: Signal::without_status(position, wanted.channel, place),
             calibration: *wanted,
+            counts_per_v: self.counts_per_v(position, place.bits, counts_at_10_v)?,
         })
     }
 
-    /// The count is the terminal's first input of 16 or 32 bits.
-    pub fn counter(&self, position: u16) -> Result<Signal> {
-        let position = usize::from(position);
-        let inputs = &self.configured[position].inputs;
-        let mut places = inputs.places(self.extents[position].inputs.start);
-        match places.find(|(entry, _)| matches!(entry.bits, 16 | 32)) {
-            Some((_, place)) => Ok(Signal { position, place }),
-            None => Err(self.no_such_channel(position, "counter", 1)),
-        }
-    }
-
-    pub fn digital_input(&self, input: &DigitalInput) -> Result<Switch> {
-        let position = usize::from(input.position);
-        let bytes = &self.extents[position].inputs;
-        Ok(Switch {
-            signal: self.bit(position, input.channel, bytes, "digital input")?,
-            inverted: input.inverted,
-        })
-    }
-
-    pub fn digital_output(&self, output: &DigitalOutput) -> Result<Switch> {
-        let position = usize::from(output.position);
-        let bytes = &self.extents[position].outputs;
-        Ok(Switch {
-            signal: self.bit(position, output.channel, bytes, "digital output")?,
-            inverted: false,
+    pub fn counter(&self, encoder: &Encoder) -> Result<Signal> {
+        let input = self.find_counter(encoder)?;
+        Ok(Signal {
+            position: encoder.position.into(),
+            channel: encoder.channel,
+            place: input.place,
+            status: input.status,
         })
     }
 
     /// Channel n is the terminal's nth bit.
-    fn bit(
-        &self,
-        position: usize,
-        channel: u8,
-        bytes: &Range<usize>,
-        kind: &str,
-    ) -> Result<Signal> {
-        let first_bit = 8 * bytes.start + usize::from(channel) - 1;
+    pub fn digital_input(&self, input: &DigitalInput) -> Result<Switch> {
+        let position = usize::from(input.position);
+        let bit = usize::from(input.channel) - 1;
+        let Some(place) = self.bit(position, bit, &self.extents[position].inputs) else {
+            return Err(self.no_such_channel(position, "digital input", input.channel));
+        };
+        Ok(Switch {
+            signal: Signal::without_status(position, input.channel, place),
+            inverted: input.inverted,
+        })
+    }
+
+    /// Channel n is the terminal's nth bit, unless it has tristate bits in between. Those stay low,
+    /// so that each output is driven.
+    pub fn digital_output(&self, output: &DigitalOutput) -> Result<Switch> {
+        const TRISTATE_CHANNELS: usize = 2;
+        let position = usize::from(output.position);
+        let bytes = &self.extents[position].outputs;
+        let number = usize::from(output.channel) - 1;
+        let place = match self.product(position) {
+            Product::TristateOutputs if number >= TRISTATE_CHANNELS => None,
+            Product::TristateOutputs => self.bit(position, 2 * number, bytes),
+            _ => self.bit(position, number, bytes),
+        };
+        let Some(place) = place else {
+            return Err(self.no_such_channel(position, "digital output", output.channel));
+        };
+        Ok(Switch {
+            signal: Signal::without_status(position, output.channel, place),
+            inverted: false,
+        })
+    }
+
+    /// The place of a bit of a terminal's `bytes`, counted from 0.
+    fn bit(&self, position: usize, bit: usize, bytes: &Range<usize>) -> Option<Place> {
+        let first_bit = 8 * bytes.start + bit;
         let device = &self.configured[position];
         // A bit within an analogue value or a count is no digital channel.
         let mut objects = device.inputs.places(0).chain(device.outputs.places(0));
-        let is_digital = objects.all(|(entry, _)| entry.bits <= 8);
-        if !is_digital || first_bit >= 8 * bytes.end {
-            return Err(self.no_such_channel(position, kind, channel));
-        }
-        let place = Place { first_bit, bits: 1 };
-        Ok(Signal { position, place })
-    }
-
-    fn no_such_channel(&self, position: usize, kind: &str, channel: u8) -> Error {
-        let label = self.wiring.label(position);
-        Error::host(format!("{label} has no {kind} {channel}"))
-            .remedy("Correct `position` and `channel` in the rig file.")
+        let is_digital = !device.has_mailbox || objects.all(|(entry, _)| entry.bits <= 8);
+        (is_digital && first_bit < 8 * bytes.end).then_some(Place { first_bit, bits: 1 })
     }
 }
 
 impl Signal {
-    /// The raw value, unless the terminal gives no inputs.
+    fn without_status(position: usize, channel: u8, place: Place) -> Self {
+        Self {
+            position,
+            channel,
+            place,
+            status: Status::ALWAYS_GOOD,
+        }
+    }
+
+    /// The raw value, unless the terminal gives no inputs or flags it.
     pub fn read(&self, bus: &MappedBus) -> Option<u32> {
-        if bus.devices[self.position].state.gives_inputs() {
+        if self.has_inputs(bus) && self.status.is_good(&bus.inputs) {
             Some(bus.inputs.get(self.place))
         } else {
             None
         }
+    }
+
+    /// The reason to trip, if the terminal flags the value of this signal, which is `input`.
+    pub fn flag(&self, bus: &MappedBus, input: Input) -> Option<Cause> {
+        let is_flagged = self.has_inputs(bus) && !self.status.is_good(&bus.inputs);
+        is_flagged.then_some(Cause::Flagged {
+            input,
+            position: self.position as u16,
+            channel: self.channel,
+        })
+    }
+
+    fn has_inputs(&self, bus: &MappedBus) -> bool {
+        bus.devices[self.position].state.gives_inputs()
     }
 
     fn is_driven(&self, bus: &MappedBus) -> bool {
@@ -181,30 +198,36 @@ impl Switch {
 
 impl Analog {
     fn value_of(&self, counts: f64) -> f64 {
-        self.calibration.gain_per_v * (counts / COUNTS_PER_V - self.calibration.offset_v)
+        self.calibration.gain_per_v * (counts / self.counts_per_v - self.calibration.offset_v)
     }
 
     fn counts_for(&self, value: f64) -> f64 {
-        (value / self.calibration.gain_per_v + self.calibration.offset_v) * COUNTS_PER_V
+        (value / self.calibration.gain_per_v + self.calibration.offset_v) * self.counts_per_v
     }
 
-    /// The value, unless the terminal gives no inputs or the input is saturated.
+    /// The value, unless the terminal gives no inputs or flags it, or the input is saturated.
     pub fn read(&self, bus: &MappedBus) -> Option<f64> {
-        let counts = self.signal.read(bus)? as i16;
-        if is_saturated(counts) {
+        self.signal.read(bus)?;
+        let counts = bus.inputs.get_signed(self.signal.place);
+        if self.signal.place.is_saturated(counts) {
             None
         } else {
             Some(self.value_of(counts.into()))
         }
     }
 
-    /// A saturated input means a broken wire, or a signal beyond anything that the rig should do.
-    pub fn saturation(&self, bus: &MappedBus) -> Option<Cause> {
-        let counts = self.signal.read(bus)? as i16;
-        is_saturated(counts).then_some(Cause::OutOfRange {
-            position: self.calibration.position,
-            channel: self.calibration.channel,
-        })
+    /// The reason to trip, if this `input` is saturated or flagged. Either means a broken wire, or
+    /// a signal beyond anything that the rig should do.
+    pub fn trouble(&self, bus: &MappedBus, input: Input) -> Option<Cause> {
+        let counts = bus.inputs.get_signed(self.signal.place);
+        if self.signal.has_inputs(bus) && self.signal.place.is_saturated(counts) {
+            return Some(Cause::OutOfRange {
+                input,
+                position: self.calibration.position,
+                channel: self.calibration.channel,
+            });
+        }
+        self.signal.flag(bus, input)
     }
 
     /// Writes the count nearest to `value`, and gives the value that it stands for. If rounding
@@ -224,8 +247,4 @@ impl Analog {
     pub fn is_driven(&self, bus: &MappedBus) -> bool {
         self.signal.is_driven(bus)
     }
-}
-
-fn is_saturated(counts: i16) -> bool {
-    counts.unsigned_abs() >= FULL_SCALE_COUNTS.unsigned_abs()
 }

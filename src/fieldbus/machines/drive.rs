@@ -3,12 +3,12 @@
 
 use std::f64::consts::TAU;
 
-use super::channels::Layout;
 use super::messages::{Angle, Order, Reading};
 use crate::error::{Error, Result};
 use crate::fieldbus::codes::{DeviceState, DriveState, ErrorCode};
 use crate::fieldbus::fault::Cause;
 use crate::fieldbus::image::{Image, Place};
+use crate::fieldbus::layout::Layout;
 use crate::fieldbus::mapped_bus::MappedBus;
 use crate::fieldbus::objects::{self, COUNTS_PER_RATED_TORQUE, TORQUE_MODE};
 use crate::fieldbus::settings::DriveProfile;

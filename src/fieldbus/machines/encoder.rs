@@ -4,8 +4,10 @@
 use std::collections::VecDeque;
 use std::f64::consts::TAU;
 
-use super::channels::{Layout, Signal};
+use super::channels::Signal;
 use crate::error::{Error, Result};
+use crate::fieldbus::fault::{Cause, Input};
+use crate::fieldbus::layout::Layout;
 use crate::fieldbus::mapped_bus::MappedBus;
 use crate::fieldbus::plan::BusPlan;
 use crate::fieldbus::settings::Encoder;
@@ -42,7 +44,7 @@ pub struct Counter {
 impl Counter {
     /// Finds the count in the image, and refuses a counter that is too narrow for the rig's speed.
     pub fn new(layout: &Layout<'_>, plan: &BusPlan, encoder: &Encoder) -> Result<Self> {
-        let signal = layout.counter(encoder.position)?;
+        let signal = layout.counter(encoder)?;
         let period_ns = plan.period_ns as f64;
         let rad_per_count = TAU / encoder.counts_per_rev;
         let half_range_rad = rad_per_count * f64::from(1u32 << (signal.place.bits - 1));
@@ -65,8 +67,13 @@ impl Counter {
         })
     }
 
-    /// The speed in rad/s. Absent if the terminal gives no inputs, and in the first frame after a
-    /// long gap.
+    /// The reason to trip, if the terminal flags the count.
+    pub fn trouble(&self, bus: &MappedBus) -> Option<Cause> {
+        self.signal.flag(bus, Input::Encoder)
+    }
+
+    /// The speed in rad/s. Absent if the terminal gives no inputs or flags the count, and in the
+    /// first frame after a long gap.
     pub fn observe(&mut self, bus: &MappedBus) -> Option<f64> {
         let raw_count = self.signal.read(bus)?;
         let newest = self.add_sample(raw_count, bus.time_ns);
@@ -80,7 +87,7 @@ impl Counter {
     }
 
     fn add_sample(&mut self, raw_count: u32, time_ns: i64) -> Sample {
-        // The shift up and down again gives the difference of a 16-bit count its sign.
+        // The shift up and down again gives the difference of a shorter count its sign.
         let unused_bits = 32 - self.signal.place.bits;
         let difference = raw_count.wrapping_sub(self.last_raw_count);
         let step = ((difference << unused_bits) as i32) >> unused_bits;

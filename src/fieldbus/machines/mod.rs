@@ -22,7 +22,7 @@ mod reset;
 mod speed_checks;
 mod wired_machine;
 
-use self::channels::{Analog, Layout, Switch};
+use self::channels::{Analog, Switch};
 use self::encoder::Counter;
 use self::gate::Gate;
 use self::plc::PlcWires;
@@ -30,9 +30,9 @@ use self::reset::ResetPulse;
 use self::speed_checks::{SourceReading, SpeedTolerance, SpeedVote, VotedSpeed};
 use self::wired_machine::WiredMachine;
 use super::codes::DeviceState;
-use super::configured::Configured;
-use super::fault::{Cause, Fault, SpeedSource};
+use super::fault::{Cause, Fault, Input, SpeedSource};
 use super::image::Image;
+use super::layout::Layout;
 use super::mapped_bus::MappedBus;
 use super::plan::BusPlan;
 use super::settings::MOST_DEVICES;
@@ -67,15 +67,8 @@ pub struct Machines {
 
 impl Machines {
     /// Finds every signal, and puts the outputs at rest.
-    pub fn new(plan: &BusPlan, configured: &[Configured], bus: &mut MappedBus) -> Result<Self> {
+    pub fn new(plan: &BusPlan, layout: &Layout<'_>, outputs: &mut Image) -> Result<Self> {
         let wiring = &plan.bus;
-        let layout = &Layout {
-            wiring,
-            configured,
-            extents: &bus.extents,
-        };
-        let outputs = &mut bus.outputs;
-
         let plc = PlcWires::find(layout)?;
         let machines = PerMachine {
             motor: WiredMachine::new(layout, plan, MachineRole::Motor, outputs)?,
@@ -255,7 +248,8 @@ impl Machines {
     fn most_serious_cause(&self, bus: &MappedBus, disagreement: Option<Cause>) -> Option<Cause> {
         self.device_out_of_op(bus)
             .or_else(|| self.first_cause(|machine| machine.reading.cause))
-            .or_else(|| self.tachometer.and_then(|wire| wire.saturation(bus)))
+            .or_else(|| self.encoder.as_ref()?.trouble(bus))
+            .or_else(|| self.tachometer?.trouble(bus, Input::Tachometer))
             .or(disagreement)
             .or_else(|| self.first_cause(|machine| machine.gate.why_barred()))
     }

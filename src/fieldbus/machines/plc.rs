@@ -1,9 +1,10 @@
 //! The wires to an outside PLC that commands the generator. The bench gives it the pressure and
 //! the speed, and reads its command for the valve. The generator's own wires are in `amplifier`.
 
-use super::channels::{Analog, Layout, Switch};
+use super::channels::{Analog, Switch};
 use crate::error::Result;
 use crate::fieldbus::image::Image;
+use crate::fieldbus::layout::Layout;
 use crate::fieldbus::mapped_bus::MappedBus;
 use crate::fieldbus::settings::MachineWiring;
 use crate::fieldbus::signals::Command;

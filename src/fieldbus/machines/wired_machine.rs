@@ -2,7 +2,6 @@
 //! bench asks for passes through here, and this is the last place where it is limited.
 
 use super::amplifier::Amplifier;
-use super::channels::Layout;
 use super::drive::{Drive, Mounting};
 use super::following::FollowingCheck;
 use super::gate::Gate;
@@ -12,6 +11,7 @@ use crate::error::Result;
 use crate::fieldbus::codes::DriveState;
 use crate::fieldbus::fault::Cause;
 use crate::fieldbus::image::Image;
+use crate::fieldbus::layout::Layout;
 use crate::fieldbus::mapped_bus::MappedBus;
 use crate::fieldbus::plan::BusPlan;
 use crate::fieldbus::settings::MachineWiring;

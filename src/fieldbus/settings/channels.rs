@@ -22,6 +22,9 @@ pub struct AnalogChannel {
     /// The voltage at which the signal is zero.
     #[serde(default)]
     pub offset_v: f64,
+    /// The terminal's count at 10 V, if the bench does not know the terminal.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub counts_at_10_v: Option<u32>,
 }
 
 impl AnalogChannel {
@@ -35,6 +38,7 @@ impl Validate for AnalogChannel {
     fn validate(&self) -> Checked {
         finite("gain_per_v", self.gain_per_v)?;
         require(self.gain_per_v.abs() > 1e-9, "gain_per_v", "must not be 0")?;
+        validate_counts(self.counts_at_10_v)?;
         within("offset_v", self.offset_v, -9.0..=9.0)
     }
 }
@@ -76,6 +80,12 @@ pub struct DigitalInput {
 pub struct Encoder {
     /// The terminal's place on the bus, from 0.
     pub position: u16,
+    /// The channel as printed on the terminal, from 1.
+    #[serde(default = "first_channel", skip_serializing_if = "is_first_channel")]
+    pub channel: u8,
+    /// The count wraps at this many bits, if those are fewer than the terminal sends.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub count_bits: Option<u8>,
     /// Counts in one turn of the shaft: four times the lines of a quadrature encoder.
     pub counts_per_rev: f64,
     /// Whether the count falls when the shaft turns forwards.
@@ -86,6 +96,14 @@ pub struct Encoder {
     pub window_s: f64,
 }
 
+fn first_channel() -> u8 {
+    1
+}
+
+fn is_first_channel(channel: &u8) -> bool {
+    *channel == first_channel()
+}
+
 fn default_window_s() -> f64 {
     0.008
 }
@@ -93,6 +111,9 @@ fn default_window_s() -> f64 {
 impl Validate for Encoder {
     fn validate(&self) -> Checked {
         within("counts_per_rev", self.counts_per_rev, 16.0..=1e9)?;
+        if let Some(bits) = self.count_bits {
+            within("count_bits", bits.into(), 4.0..=32.0)?;
+        }
         within("window_s", self.window_s, 0.0..=0.1)
     }
 }

@@ -24,6 +24,13 @@ pub struct Claim {
     pub used_as: Use,
     pub position: u16,
     pub channel: u8,
+    /// Whether the rig file says that the channel has more than 16 bits.
+    pub is_wide: bool,
+}
+
+/// Whether an analogue channel with this `counts_at_10_v` needs more than 16 bits.
+pub fn is_wide_count(counts_at_10_v: Option<u32>) -> bool {
+    counts_at_10_v.is_some_and(|counts| counts > 1 << 15)
 }
 
 impl Claim {
@@ -40,18 +47,22 @@ impl Claim {
 struct Claims(Vec<Claim>);
 
 impl Claims {
-    fn add(&mut self, key: &str, used_as: Use, position: u16, channel: u8) {
+    fn add(&mut self, key: &str, used_as: Use, position: u16, channel: u8) -> &mut Claim {
+        let place = self.0.len();
         self.0.push(Claim {
             key: key.to_owned(),
             used_as,
             position,
             channel,
+            is_wide: false,
         });
+        &mut self.0[place]
     }
 
     fn analog_input(&mut self, key: &str, wire: Option<AnalogChannel>) {
         if let Some(wire) = wire {
-            self.add(key, Use::AnalogInput, wire.position, wire.channel);
+            let claim = self.add(key, Use::AnalogInput, wire.position, wire.channel);
+            claim.is_wide = is_wide_count(wire.counts_at_10_v);
         }
     }
 
@@ -115,7 +126,8 @@ impl BusSettings {
             claims.machine(role, self.wiring(role));
         }
         if let Some(encoder) = self.encoder {
-            claims.add("encoder", Use::Counter, encoder.position, 1);
+            let claim = claims.add("encoder", Use::Counter, encoder.position, encoder.channel);
+            claim.is_wide = encoder.count_bits.is_some_and(|bits| bits > 16);
         }
         claims.analog_input("tachometer", self.tachometer);
         claims.digital_output("brake_release", self.brake_release);

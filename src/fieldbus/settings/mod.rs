@@ -11,10 +11,10 @@ use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
 pub use channels::{AnalogChannel, DigitalInput, DigitalOutput, Encoder, FULL_SCALE_V};
-pub use claims::{Claim, Use};
+pub use claims::{Claim, Use, is_wide_count};
 pub use data_type::DataType;
-pub use profile::{DriveProfile, Pdo, PdoEntry, SdoWrite, SyncSettings};
-pub use taps::{Address, AnalogTap, ObjectTap, SdoTap, Tap};
+pub use profile::{Address, DriveProfile, Pdo, PdoEntry, SdoWrite, SyncSettings};
+pub use taps::{AnalogTap, ObjectTap, SdoTap, Tap};
 
 use crate::bounds::{Checked, Validate, require, within};
 use crate::roles::MachineRole;
@@ -34,7 +34,7 @@ pub struct BusSettings {
     pub motor: MachineWiring,
     /// How the generator is commanded.
     pub generator: MachineWiring,
-    /// An incremental encoder on the shaft.
+    /// An encoder on the shaft.
     pub encoder: Option<Encoder>,
     /// An analogue speed signal, in rad/s.
     pub tachometer: Option<AnalogChannel>,

@@ -2,6 +2,7 @@
 //! so that a new make needs a file and no code.
 
 use std::f64::consts::TAU;
+use std::fmt;
 
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
@@ -86,6 +87,19 @@ pub struct Pdo {
     pub entries: Option<Vec<PdoEntry>>,
 }
 
+/// Where an object is in its device's dictionary.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub struct Address {
+    pub index: u16,
+    pub subindex: u8,
+}
+
+impl fmt::Display for Address {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "{:#06X}:{}", self.index, self.subindex)
+    }
+}
+
 /// An object within a PDO.
 #[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields)]
@@ -124,7 +138,21 @@ impl SyncSettings {
     }
 }
 
+impl fmt::Display for PdoEntry {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let unit = if self.bits == 1 { "bit" } else { "bits" };
+        write!(f, "{} ({} {unit})", self.address(), self.bits)
+    }
+}
+
 impl PdoEntry {
+    pub fn address(&self) -> Address {
+        Address {
+            index: self.index,
+            subindex: self.subindex,
+        }
+    }
+
     /// Whether the entry only fills space.
     pub fn is_padding(&self) -> bool {
         self.index == 0
@@ -194,6 +222,9 @@ fn validate_pdos(key: &str, pdos: &[Pdo], first: u16) -> Checked {
                 "must list 1 to 32 objects",
             )?;
             entries.validate_as(&key)?;
+            // The bench holds each output at its value, and does so for 32 bits at most.
+            let is_valid = first == FIRST_INPUT_PDO || entries.iter().all(|entry| entry.bits <= 32);
+            require(is_valid, &key, "must list no output of more than 32 bits")?;
         }
     }
     Ok(())
@@ -201,7 +232,7 @@ fn validate_pdos(key: &str, pdos: &[Pdo], first: u16) -> Checked {
 
 impl Validate for PdoEntry {
     fn validate(&self) -> Checked {
-        within("bits", self.bits.into(), 1.0..=32.0)?;
+        within("bits", self.bits.into(), 1.0..=64.0)?;
         let bits = objects::standard_bits(self.index).unwrap_or(self.bits);
         let problem = format!(
             "must be {bits} for {:#06X}: another width would shift every later field",

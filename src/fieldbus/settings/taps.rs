@@ -1,14 +1,12 @@
 //! The inputs of the bus that a rig file reads as channels. A tap only reads, so any number of them
 //! may share an input with each other or with a machine.
 
-use std::fmt;
-
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
 use super::channels::validate_counts;
 use super::data_type::DataType;
-use super::profile::DriveProfile;
+use super::profile::{Address, DriveProfile};
 use crate::bounds::{Checked, require, within};
 
 /// Without a `timeout_s`, a value that is read through the mailbox lasts this many periods.
@@ -102,19 +100,6 @@ pub struct SdoTap {
 
 fn default_period_s() -> f64 {
     1.0
-}
-
-/// Where an object is in its device's dictionary.
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub struct Address {
-    pub index: u16,
-    pub subindex: u8,
-}
-
-impl fmt::Display for Address {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        write!(f, "{:#06X}:{}", self.index, self.subindex)
-    }
 }
 
 impl Tap {
@@ -248,7 +233,7 @@ fn require_mapped(
     let mut mapped = Vec::new();
     for pdo in &profile.inputs {
         for entry in pdo.entries.iter().flatten() {
-            if entry.index == address.index && entry.subindex == address.subindex {
+            if entry.address() == address {
                 let problem = format!(
                     "is `{data_type}`, but the drive's profile maps {address} with {} bits",
                     entry.bits
@@ -257,7 +242,7 @@ fn require_mapped(
                 return require(entry.bits == data_type.bits(), &key, problem);
             }
             if !entry.is_padding() {
-                mapped.push(format!("{:#06X}:{}", entry.index, entry.subindex));
+                mapped.push(entry.to_string());
             }
         }
     }

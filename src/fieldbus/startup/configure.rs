@@ -10,6 +10,7 @@ use crate::fieldbus::configured::{Configured, Mapping};
 use crate::fieldbus::found::Found;
 use crate::fieldbus::objects::*;
 use crate::fieldbus::plan::BusPlan;
+use crate::fieldbus::products::Product;
 use crate::fieldbus::settings::{DriveProfile, SdoWrite};
 use crate::fieldbus::transport::{Assignment, Wire};
 use crate::roles::MachineRole;
@@ -53,11 +54,19 @@ fn configure<W: Wire>(
         mailbox,
         label,
     };
-    let mut configured = Configured::default();
+    let mut configured = Configured {
+        has_mailbox: true,
+        ..Configured::default()
+    };
     if let Some((_, profile)) = drive {
         write_all(&mut device, &profile.startup)?;
     }
     write_all(&mut device, startup)?;
+    for address in Product::of(&plan.bus.devices[position]).channel_settings() {
+        if let Ok(setting) = device.try_read(address.index, address.subindex)? {
+            configured.channel_settings.push(setting.narrow());
+        }
+    }
     if let Some((role, profile)) = drive {
         select_torque_mode(&mut device, plan, profile)?;
         configured.rated_torque_nm = check_torques(&mut device, plan, role, profile)?;
@@ -210,7 +219,7 @@ fn resting_outputs<W: Wire>(
         values.push(match entry.index {
             CONTROLWORD | TARGET_TORQUE | TORQUE_OFFSET => 0,
             MODE => TORQUE_MODE,
-            index => device.read(index, entry.subindex)?.value,
+            index => device.read(index, entry.subindex)?.narrow(),
         });
     }
     Ok(values)

@@ -7,6 +7,7 @@ use std::panic::{AssertUnwindSafe, catch_unwind};
 use ethercrab::error::Error as LibraryError;
 use ethercrab::{Command, SubDevice, SubDeviceGroup};
 
+use super::eeprom::Eeprom;
 use super::sdo::Dictionary;
 use super::session::{Session, failed};
 use crate::error::{Error, Result};
@@ -106,12 +107,9 @@ fn describe<W: Wire>(
     position: usize,
     device: &SubDevice,
 ) -> Result<Found> {
-    /// The word of the EEPROM that lists the mailbox's protocols, and its bit for CANopen.
-    const PROTOCOLS: u16 = 0x001C;
-    const COE: u32 = 0x0004;
     /// A bit of the register of features.
     const NO_LRW: u64 = 0x0200;
-    let speaks_canopen = eeprom(session, device, PROTOCOLS)? & COE != 0;
+    let speaks_canopen = Eeprom { session, device }.speaks_canopen()?;
     let mailbox = if speaks_canopen {
         read_mailbox(session, position)?
     } else {
@@ -121,8 +119,8 @@ fn describe<W: Wire>(
         Some(mailbox) => has_drive_profile(session, position, mailbox)?,
         None => false,
     };
-    let takes_lrw =
-        session.read(position, FEATURES, 2)? & NO_LRW == 0 && !forbids_lrw(session, device)?;
+    let takes_lrw = session.read(position, FEATURES, 2)? & NO_LRW == 0
+        && !Eeprom { session, device }.forbids_lrw()?;
     let identity = device.identity();
     Ok(Found {
         name: device.name().to_owned(),
@@ -173,41 +171,6 @@ fn read_mailbox<W: Wire>(session: &mut Session<'_, W>, position: usize) -> Resul
     } else {
         Ok(None)
     }
-}
-
-/// Two words of a device's EEPROM.
-fn eeprom<W: Wire>(session: &mut Session<'_, W>, device: &SubDevice, word: u16) -> Result<u32> {
-    let read = session.library(device.eeprom_read::<u32>(session.port.main(), word))?;
-    read.map_err(|error| failed("reading an EEPROM", error))
-}
-
-/// The flag of the EEPROM's general category, which the library ignores.
-fn forbids_lrw<W: Wire>(session: &mut Session<'_, W>, device: &SubDevice) -> Result<bool> {
-    // Each category starts with two words: its kind, and the length of the rest in words.
-    const FIRST_CATEGORY: u16 = 0x0040;
-    const HEADER_WORDS: u16 = 2;
-    const GENERAL: u16 = 30;
-    const END: u16 = 0xFFFF;
-    const FLAGS_WORD: u16 = 7;
-    const NO_LRW: u32 = 0x0200;
-    // These two end the search in an EEPROM that has no end marker.
-    const MOST_CATEGORIES: usize = 64;
-    const LAST_WORD: u16 = 0x7F00;
-
-    let mut word = FIRST_CATEGORY;
-    for _ in 0..MOST_CATEGORIES {
-        let header = eeprom(session, device, word)?;
-        let kind = header as u16;
-        let length = (header >> 16) as u16;
-        if kind == GENERAL {
-            return Ok(eeprom(session, device, word + FLAGS_WORD)? & NO_LRW != 0);
-        }
-        word = word.saturating_add(HEADER_WORDS).saturating_add(length);
-        if kind == END || word >= LAST_WORD {
-            break;
-        }
-    }
-    Ok(false)
 }
 
 /// Refuses a bus that is not the one of the rig file, before anything is written to it.

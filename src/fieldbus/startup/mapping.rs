@@ -60,7 +60,7 @@ pub fn check_widths<W: Wire>(device: &mut Dictionary<'_, '_, W>, mapping: &Mappi
         let index = entry.index;
         let mapped = entry.bits;
         let stated = match device.try_read(index, entry.subindex)? {
-            Ok(read) => read.bits,
+            Ok(read) => read.narrow_bits(),
             Err(_) => None,
         };
         // Some drives state 32 bits for every object, so a narrower entry proves nothing.
@@ -82,7 +82,7 @@ fn read_list<W: Wire>(device: &mut Dictionary<'_, '_, W>, index: u16) -> Result<
     let length = device.optional(index)?.unwrap_or(0) as u8;
     for subindex in 1..=length {
         if let Ok(item) = device.try_read(index, subindex)? {
-            items.push(item.value);
+            items.push(item.narrow());
         }
     }
     Ok(items)

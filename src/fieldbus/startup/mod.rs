@@ -7,6 +7,8 @@
 mod clocks;
 mod configure;
 mod discovery;
+mod eeprom;
+mod inputs;
 mod mapping;
 mod sdo;
 mod session;
@@ -19,13 +21,17 @@ use ethercrab::Command;
 use self::session::{Session, failed};
 use super::codes::{AlCode, DeviceState};
 use super::configured::Configured;
-use super::found::Found;
+use super::found::{Found, Listed};
+use super::image::LARGEST_IMAGE;
+use super::layout::Layout;
 use super::machines::Machines;
+use super::mailbox_reads::MailboxReads;
 use super::mapped_bus::MappedBus;
 use super::plan::BusPlan;
 use super::registers::{
     AL_CONTROL, AL_ERROR, AL_STATUS, AL_STATUS_AND_CODE_BYTES, WATCHDOG_DIVIDER, WATCHDOG_TIME,
 };
+use super::taps::Taps;
 use super::transport::{Port, Wire};
 use crate::error::{Error, Result};
 use crate::realtime::Clock;
@@ -42,14 +48,24 @@ const WATCHDOG_STEP_S: f64 = 1e-4;
 pub struct Running {
     pub bus: MappedBus,
     pub machines: Machines,
+    pub taps: Taps,
 }
 
 /// Lists the devices on a wire, and leaves them in INIT.
-pub fn list_devices<W: Wire>(wire: W, clock: Clock, cancel: &AtomicBool) -> Result<Vec<Found>> {
+pub fn list_devices<W: Wire>(wire: W, clock: Clock, cancel: &AtomicBool) -> Result<Vec<Listed>> {
     let mut port = Port::new(wire, clock)?;
-    let (_, found) = with_retries(&mut port, cancel, discovery::discover)?;
+    let devices = with_retries(&mut port, cancel, |session| {
+        let (group, found) = discovery::discover(session)?;
+        let offers = inputs::read_offers(session, &group, &found, |_| true)?;
+        let mut devices = Vec::new();
+        for (position, found) in found.into_iter().enumerate() {
+            let inputs = inputs::list(session, position, &found, &offers[position])?;
+            devices.push(Listed { found, inputs });
+        }
+        Ok(devices)
+    })?;
     release(&mut port);
-    Ok(found)
+    Ok(devices)
 }
 
 /// Takes the bus to OP. After a failure it is in INIT.
@@ -58,10 +74,25 @@ pub fn start<W: Wire>(port: &mut Port<W>, plan: &BusPlan, cancel: &AtomicBool) -
         // Each attempt discovers a fresh group: the library maps a used one wrongly.
         let (group, found) = discovery::discover(session)?;
         discovery::check_identity(&plan.bus, &found)?;
-        let configured = configure::configure_all(session, plan, &found)?;
+        let is_tapped = |position| {
+            plan.taps
+                .iter()
+                .any(|named| named.tap.position() == position)
+        };
+        let offers = inputs::read_offers(session, &group, &found, is_tapped)?;
+        let mut configured = configure::configure_all(session, plan, &found)?;
+        check_image_size(&configured)?;
         let mut bus = map_process_data(session, plan, group, &found)?;
         check_extents(plan, &bus, &found, &configured)?;
-        let mut machines = Machines::new(plan, &configured, &mut bus)?;
+        inputs::adopt_fixed_inputs(&offers, &bus, &mut configured);
+        let layout = Layout {
+            wiring: &plan.bus,
+            configured: &configured,
+            extents: &bus.extents,
+        };
+        let mut machines = Machines::new(plan, &layout, &mut bus.outputs)?;
+        let taps = Taps::find(&layout, &plan.taps)?;
+        inputs::check_taps(session, plan, &found, offers, &bus)?;
         set_watchdogs(session, plan, &bus)?;
         clocks::compensate_drift(session, plan, &found)?;
 
@@ -74,7 +105,12 @@ pub fn start<W: Wire>(port: &mut Port<W>, plan: &BusPlan, cancel: &AtomicBool) -
             verify::process_data(session, plan, &found, &configured)?;
             verify::clear_faults(session, &mut machines)
         })?;
-        Ok(Running { bus, machines })
+        bus.begin_mailbox_reads(MailboxReads::new(plan, &found));
+        Ok(Running {
+            bus,
+            machines,
+            taps,
+        })
     })
 }
 
@@ -105,6 +141,20 @@ fn with_retries<W: Wire, T>(
         }
         attempt += 1;
     }
+}
+
+/// The library refuses too much process data without saying how much there is.
+fn check_image_size(configured: &[Configured]) -> Result<()> {
+    let mut bytes = 0;
+    for device in configured {
+        bytes += device.inputs.bytes() + device.outputs.bytes();
+    }
+    if bytes > LARGEST_IMAGE {
+        let cause =
+            format!("the devices map {bytes} bytes of process data; the limit is {LARGEST_IMAGE}");
+        return Err(Error::host(cause).remedy("Assign fewer PDOs, or read slow values as `sdo`."));
+    }
+    Ok(())
 }
 
 fn map_process_data<W: Wire>(

@@ -69,7 +69,7 @@ fn compare_input<W: Wire>(
     let mut by_sdo = 0;
     let mut by_pdo = 0;
     for _ in 0..COMPARISONS {
-        by_sdo = device.read(index, 0)?.value & mask;
+        by_sdo = device.read(index, 0)?.narrow() & mask;
         await_inputs(device.session)?;
         by_pdo = device.session.bus()?.inputs.get(place) & mask;
         if by_sdo == by_pdo {

@@ -1,5 +1,5 @@
 //! What the port must know about the bytes of a frame. The library builds each frame; the port
-//! numbers it, adds one read to it, and checks its reply.
+//! numbers it, adds one datagram to it, and checks its reply.
 //!
 //! A frame is an Ethernet header, an EtherCAT header that states the length, and one or more
 //! datagrams. A datagram is a header, its data, and a working counter that the devices count up.
@@ -41,6 +41,27 @@ pub struct Read {
     pub station: u16,
     pub address: u16,
     pub length: u16,
+}
+
+/// The length of each request that the master writes into a mailbox.
+pub const REQUEST_BYTES: usize = 16;
+
+/// The datagram that the port adds to a frame.
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub enum Rider {
+    Read(Read),
+    /// Writes the whole of a mailbox, with zeros behind the message.
+    Request {
+        mailbox: Read,
+        message: [u8; REQUEST_BYTES],
+    },
+}
+
+/// The most data that a rider can have in a frame whose other datagrams have so much data each.
+pub fn room_for_rider(data_bytes: impl Iterator<Item = usize>) -> usize {
+    let overhead = DATAGRAM_HEADER + COUNTER_BYTES;
+    let used: usize = data_bytes.map(|bytes| bytes + overhead).sum();
+    LARGEST_FRAME.saturating_sub(FIRST_DATAGRAM + used + overhead)
 }
 
 fn word(frame: &[u8], at: usize) -> Option<u16> {
@@ -110,14 +131,24 @@ pub fn is_well_formed(frame: &[u8]) -> bool {
     false
 }
 
-/// Adds a read to a frame of `length` bytes, if it fits, and gives the new length.
-pub fn append(frame: &mut [u8; LARGEST_FRAME], length: usize, read: Read) -> Option<usize> {
-    let end = length + DATAGRAM_HEADER + usize::from(read.length) + COUNTER_BYTES;
+/// Adds a rider to a frame of `length` bytes, if it fits, and gives the new length.
+pub fn append(frame: &mut [u8; LARGEST_FRAME], length: usize, rider: Rider) -> Option<usize> {
+    let (Rider::Read(memory)
+    | Rider::Request {
+        mailbox: memory, ..
+    }) = rider;
+    let end = length + DATAGRAM_HEADER + usize::from(memory.length) + COUNTER_BYTES;
     frame.get_mut(length..end)?.fill(0);
-    frame[length + COMMAND] = FPRD;
-    set_word(frame, length + STATION, read.station);
-    set_word(frame, length + ADDRESS, read.address);
-    set_word(frame, length + LENGTH_AND_FLAGS, read.length);
+    match rider {
+        Rider::Read(_) => frame[length + COMMAND] = FPRD,
+        Rider::Request { message, .. } => {
+            frame[length + COMMAND] = FPWR;
+            *frame[length + DATAGRAM_HEADER..end].first_chunk_mut()? = message;
+        }
+    }
+    set_word(frame, length + STATION, memory.station);
+    set_word(frame, length + ADDRESS, memory.address);
+    set_word(frame, length + LENGTH_AND_FLAGS, memory.length);
     set_extent(frame, length, end);
     Some(end)
 }
@@ -180,7 +211,7 @@ pub fn mailbox_read(frame: &[u8]) -> Option<MailboxRead> {
 
 /// A message of CANopen over EtherCAT.
 pub struct CoeMessage {
-    service: u8,
+    pub service: u8,
     pub body: [u8; 8],
 }
 

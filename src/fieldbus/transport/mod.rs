@@ -15,7 +15,7 @@ use std::task::{Context, Poll, Waker};
 
 use ethercrab::MainDevice;
 
-use self::frame::{LARGEST_FRAME, MailboxRead, Read};
+use self::frame::{LARGEST_FRAME, MailboxRead, Rider};
 use self::stack::Stack;
 use super::codes::ErrorCode;
 use super::fault::Notice;
@@ -112,12 +112,12 @@ impl<W: Wire> Port<W> {
         self.stack.main
     }
 
-    /// Runs a future that sends one frame, with one more read riding in the same frame. `None`
+    /// Runs a future that sends one frame, with one more datagram riding in the same frame. `None`
     /// if no reply came by the deadline. Real-time safe.
     pub fn one_frame<F: Future>(
         &mut self,
         future: F,
-        rider: Option<Read>,
+        rider: Option<Rider>,
         deadline_ns: u64,
     ) -> Option<F::Output> {
         let mut future = pin!(future);
@@ -126,7 +126,7 @@ impl<W: Wire> Port<W> {
             return Some(output);
         }
         let length = self.stack.take_frame(&mut self.request)?;
-        let extended = rider.and_then(|read| frame::append(&mut self.request, length, read));
+        let extended = rider.and_then(|rider| frame::append(&mut self.request, length, rider));
         if !self.round_trip(extended.unwrap_or(length), deadline_ns) {
             return None;
         }
@@ -142,7 +142,7 @@ impl<W: Wire> Port<W> {
         }
     }
 
-    /// What the rider of the last frame read, if its device answered.
+    /// The data of the last frame's rider, if its device answered.
     pub fn rider_data(&self) -> Option<&[u8]> {
         self.reply.get(self.rider_data.clone()?)
     }

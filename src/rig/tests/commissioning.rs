@@ -112,17 +112,11 @@ fn every_reversed_sign_and_gross_unit_fails_the_nudge_and_is_named() {
 fn scanned(preset: &str) -> Scan {
     let clock = Clock::new_virtual();
     scan_over(
-        in_process(blueprint(&load(preset, &[])), &clock),
+        in_process(blueprint(&load(preset, &[])).unwrap(), &clock),
         clock,
         &NEVER,
     )
     .unwrap()
-}
-
-fn load_text(text: &str) -> Result<RigSettings> {
-    let file = tempfile::Builder::new().suffix(".toml").tempfile().unwrap();
-    std::fs::write(&file, text).unwrap();
-    config::load("rig", file.path().to_str().unwrap(), &[])
 }
 
 #[test]
@@ -166,5 +160,22 @@ fn every_preset_is_the_same_after_it_is_written_out_and_read_again() {
             load_text(&toml::to_string(&settings).unwrap()).unwrap(),
             settings
         );
+    }
+}
+
+#[test]
+fn a_scan_lists_the_inputs_of_devices_with_and_without_a_mailbox() {
+    let lines = |preset| -> Vec<String> {
+        let words = |line: &str| line.split_whitespace().collect::<Vec<_>>().join(" ");
+        scanned(preset).to_string().lines().map(words).collect()
+    };
+    let analog = lines("virtual-analog");
+    // The second value of the EL3102, and the last bit of the EL1008.
+    for line in ["2 0x3102 2 16", "4 0x6070 1 1"] {
+        assert!(analog.contains(&line.into()), "{analog:#?}");
+    }
+    let instrumented = lines("virtual-instrumented");
+    for line in ["0 0x6041 0 16", "3 0x6010 17 16", "5 0x2003 2 32 f32"] {
+        assert!(instrumented.contains(&line.into()), "{instrumented:#?}");
     }
 }

@@ -119,7 +119,12 @@ fn the_mechanical_brake_stops_the_shaft() {
 #[test]
 fn the_cycle_never_allocates_whatever_happens() {
     let (machine, code) = (MachineRole::Motor, 0x2310);
-    for preset in ["virtual", "virtual-analog", "virtual-plc"] {
+    for preset in [
+        "virtual",
+        "virtual-analog",
+        "virtual-plc",
+        "virtual-instrumented",
+    ] {
         let mut rig = Rig::open(preset, &["bus.watchdog_s=0.1"]);
         let mut check = DirectionCheck::new(&rig.settings);
         let allocations = allocation_counter::measure(|| {

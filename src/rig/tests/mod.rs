@@ -4,8 +4,12 @@ mod clocks;
 mod commissioning;
 mod cycle;
 mod faults;
+mod mailbox_reads;
 mod profiles;
 mod startup;
+mod taps;
+mod terminals;
+mod truth;
 mod wire;
 
 use std::sync::atomic::AtomicBool;
@@ -14,8 +18,10 @@ use super::blueprint::blueprint;
 use super::connection::in_process;
 use super::transport::Transport;
 use super::*;
+use crate::channels::ChannelName;
 use crate::config;
 use crate::error::Result;
+use crate::reading::{Loss, Reading};
 use crate::realtime::Clock;
 use crate::roles::PerMachine;
 use crate::units::RigTorque;
@@ -26,6 +32,32 @@ static NEVER: AtomicBool = AtomicBool::new(false);
 
 fn load(preset: &str, overrides: &[&str]) -> RigSettings {
     config::load("rig", preset, overrides).unwrap()
+}
+
+fn load_text(text: &str) -> Result<RigSettings> {
+    let file = tempfile::Builder::new().suffix(".toml").tempfile().unwrap();
+    std::fs::write(&file, text).unwrap();
+    config::load("rig", file.path().to_str().unwrap(), &[])
+}
+
+/// A rig file that starts from a preset.
+fn extend(preset: &str, text: &str) -> Result<RigSettings> {
+    load_text(&format!("format_version = 1\npreset = '{preset}'\n{text}"))
+}
+
+/// A channel of raw values. `sensor` holds the keys of its virtual sensor, if it has one.
+fn channel(name: &str, source: &str, sensor: &str) -> String {
+    let mut text = format!("[channels.{name}]\nunit = ''\nsource = {{ {source} }}\n");
+    if !sensor.is_empty() {
+        text += &format!("[virtual.sensors.{name}]\n{sensor}\n");
+    }
+    text
+}
+
+fn broken_wire(name: &str) -> SegmentFault {
+    SegmentFault::BrokenWire {
+        channel: ChannelName::new(name).unwrap(),
+    }
 }
 
 /// The same for the motor and the generator.
@@ -64,9 +96,20 @@ impl Rig {
         Self::altered(load(preset, overrides), |_| {}).unwrap()
     }
 
+    fn extended(preset: &str, text: &str) -> Self {
+        Self::altered(extend(preset, text).unwrap(), |_| {}).unwrap()
+    }
+
+    /// What the last exchange read for a channel.
+    fn reading(&self, name: &str) -> Reading {
+        let mut taps = self.settings.channels.taps();
+        let place = taps.position(|(found, ..)| found.as_str() == name);
+        self.bus.readings()[place.unwrap()]
+    }
+
     /// A rig whose devices differ from what the settings say.
     fn altered(settings: RigSettings, alter: impl FnOnce(&mut Blueprint)) -> Result<Self> {
-        let (clock, mut blueprint) = (Clock::new_virtual(), blueprint(&settings));
+        let (clock, mut blueprint) = (Clock::new_virtual(), blueprint(&settings)?);
         alter(&mut blueprint);
         let transport = in_process(blueprint, &clock);
         let bus = Connection::over(transport, &settings, clock.clone(), 0, &NEVER)?;

@@ -302,7 +302,7 @@ fn a_channels_gain_and_offset_are_applied() {
     calibrated.run(0.1, &torques(30.0, 0.0));
     assert_within_percent(calibrated.true_torques().0, 30.0, 0.02);
     let mut naive = Rig::altered(load("virtual-analog", &[]), |plan| {
-        *plan = blueprint(&truth)
+        *plan = blueprint(&truth).unwrap()
     })
     .unwrap();
     naive.run(0.1, &torques(30.0, 0.0));

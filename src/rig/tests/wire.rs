@@ -44,7 +44,7 @@ impl Wire for Tapped {
 fn started(tamper: impl FnMut(Vec<u8>) -> Option<Vec<u8>> + 'static) -> Result<Master<Tapped>> {
     let (settings, clock) = (load("virtual", &[]), Clock::new_virtual());
     let wire = Tapped {
-        segment: Arc::new(Mutex::new(Segment::new(blueprint(&settings), 0))),
+        segment: Arc::new(Mutex::new(Segment::new(blueprint(&settings)?, 0))),
         clock: clock.clone(),
         tamper: Box::new(tamper),
         reply: None,

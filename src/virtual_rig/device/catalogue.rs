@@ -1,8 +1,12 @@
-//! The memory layout and the objects of each model. The terminals follow the default process
-//! data of Beckhoff's EL1008, EL2008, EL3102, EL4132 and EL5101, as their ESI files give it.
+//! The memory layout and the objects of each model. The terminals have the process data of
+//! `terminal_pdos`. Any device also gains the objects that the rig file's channels read of it.
 
 use super::dictionary::{Dictionary, INPUT_ASSIGNMENT, OUTPUT_ASSIGNMENT, entry};
-use crate::virtual_rig::blueprint::{DevicePlan, ExtraObject, Model};
+use super::terminal_pdos::TerminalPdos;
+use crate::virtual_rig::blueprint::{DevicePlan, ExtraObject, Model, ObjectLink};
+
+/// The most entries of a PDO, unless a quirk lowers it.
+const ENTRIES_PER_PDO: u8 = 32;
 
 /// The objects that a drive's firmware works with, in the order of [`DRIVE_OBJECTS`].
 #[derive(Debug, Clone, Copy)]
@@ -67,6 +71,58 @@ struct Layout {
     output_control: u8,
 }
 
+impl Layout {
+    /// That of an EL3102. A terminal without a layout of its own has it too.
+    const USUAL: Self = Self {
+        from_master: 0x1000,
+        to_master: 0x1080,
+        mailbox_bytes: 128,
+        outputs: 0x1100,
+        inputs: 0x1180,
+        output_control: 0x04,
+    };
+    const OF_ANALOG_OUTPUT: Self = Self {
+        from_master: 0x1800,
+        to_master: 0x18F6,
+        mailbox_bytes: 246,
+        outputs: 0x1000,
+        inputs: 0x1100,
+        output_control: 0x24,
+    };
+    const OF_COUNTER: Self = Self {
+        from_master: 0x1800,
+        to_master: 0x1880,
+        mailbox_bytes: 48,
+        outputs: 0x1000,
+        inputs: 0x1100,
+        output_control: 0x24,
+    };
+}
+
+/// Some bits of the object at a place.
+#[derive(Debug, Clone, Copy)]
+pub struct Flag {
+    pub place: usize,
+    pub mask: u64,
+}
+
+/// The status of an analogue input.
+#[derive(Debug, Clone, Copy)]
+pub struct ChannelFlags {
+    pub underrange: Flag,
+    pub overrange: Flag,
+    pub error: Flag,
+}
+
+/// Where 10 V is within the count of an analogue input.
+#[derive(Debug, Clone, Copy, Default)]
+pub enum InputScale {
+    #[default]
+    Full,
+    /// Short of its end, unless the channel's scaler says otherwise.
+    Extended,
+}
+
 /// What a device is made of.
 #[derive(Debug, Default)]
 pub struct Design {
@@ -74,6 +130,11 @@ pub struct Design {
     pub sync_managers: Vec<SyncManager>,
     /// A terminal's channels are the first objects of its dictionary.
     pub channels: usize,
+    /// One for each channel of an analogue input terminal.
+    pub channel_flags: Vec<ChannelFlags>,
+    /// The place of each channel's scaler or SSI data length, if the terminal has those.
+    pub channel_settings: Vec<usize>,
+    pub input_scale: InputScale,
 }
 
 impl Design {
@@ -82,54 +143,7 @@ impl Design {
         match &plan.model {
             Model::Coupler => {}
             Model::Drive { .. } => design.drive(plan),
-            Model::AnalogInput(channels) => {
-                let channel = |n: u8| [0x3101_0108, 0x3101_0210].map(|e| e + (u32::from(n) << 16));
-                let pdos: Vec<_> = (0..*channels).map(|n| channel(n).to_vec()).collect();
-                design.terminal(&[], &pdos, 1);
-                design.mailbox_layout(Layout {
-                    from_master: 0x1000,
-                    to_master: 0x1080,
-                    mailbox_bytes: 128,
-                    outputs: 0x1100,
-                    inputs: 0x1180,
-                    output_control: 0x04,
-                });
-            }
-            Model::AnalogOutput(channels) => {
-                let pdos: Vec<_> = (1..=*channels)
-                    .map(|n| vec![entry(0x6411, n, 16)])
-                    .collect();
-                design.terminal(&pdos, &[], 0);
-                design.mailbox_layout(Layout {
-                    from_master: 0x1800,
-                    to_master: 0x18F6,
-                    mailbox_bytes: 246,
-                    outputs: 0x1000,
-                    inputs: 0x1100,
-                    output_control: 0x24,
-                });
-            }
-            Model::Counter => {
-                let outputs = vec![0x7000_0108, 0x7000_0210];
-                let inputs = vec![0x6000_0108, 0x6000_0210, 0x6000_0310];
-                design.terminal(&[outputs], &[inputs], 1);
-                design.mailbox_layout(Layout {
-                    from_master: 0x1800,
-                    to_master: 0x1880,
-                    mailbox_bytes: 48,
-                    outputs: 0x1000,
-                    inputs: 0x1100,
-                    output_control: 0x24,
-                });
-            }
-            Model::DigitalInput(channels) => {
-                design.terminal(&[], &single_bits(0x6000, *channels), 0);
-                design.process_data(Purpose::Inputs, 0x1000, 0x00);
-            }
-            Model::DigitalOutput(channels) => {
-                design.terminal(&single_bits(0x7000, *channels), &[], 0);
-                design.process_data(Purpose::Outputs, 0x0F00, 0x44);
-            }
+            _ => design.terminal(plan),
         }
         design.finish(plan);
         design
@@ -152,6 +166,7 @@ impl Design {
             max_speed,
             output_pdos,
             input_pdos,
+            fixed_input_pdo,
         } = &plan.model
         else {
             return;
@@ -173,14 +188,21 @@ impl Design {
         dictionary.add_list(0x1C32, 16, &[0], 1, true);
         dictionary.add_list(0x1C33, 16, &[0], 1, true);
         let can_remap = !plan.quirks.has_fixed_mapping;
-        let capacity = plan.quirks.most_entries_per_pdo.unwrap_or(32);
+        let capacity = plan.quirks.most_entries_per_pdo.unwrap_or(ENTRIES_PER_PDO);
         for (assignment, pdos, objects) in [
             (OUTPUT_ASSIGNMENT, output_pdos, &DRIVE_OBJECTS[..3]),
             (INPUT_ASSIGNMENT, input_pdos, &DRIVE_OBJECTS[6..]),
         ] {
             let mut entries: Vec<_> = objects.iter().map(|(entry, _)| *entry).collect();
             for &pdo in pdos {
-                dictionary.add_list(pdo, 32, &std::mem::take(&mut entries), capacity, can_remap);
+                let mut entries = std::mem::take(&mut entries);
+                let mut capacity = capacity;
+                if Some(pdo) == *fixed_input_pdo {
+                    let tapped = unmapped_taps(plan, &entries);
+                    capacity = capacity.saturating_add(tapped.len().min(u8::MAX.into()) as u8);
+                    entries.extend(tapped);
+                }
+                dictionary.add_list(pdo, 32, &entries, capacity, can_remap);
             }
             let first: Vec<_> = pdos.iter().take(1).map(|&pdo| pdo.into()).collect();
             dictionary.add_list(assignment, 16, &first, 16, can_remap);
@@ -195,15 +217,81 @@ impl Design {
         });
     }
 
-    /// Adds fixed PDOs. Each input PDO, or else each output PDO, is a channel, whose value is its
-    /// entry number `value_entry`.
-    fn terminal(&mut self, outputs: &[Vec<u32>], inputs: &[Vec<u32>], value_entry: usize) {
-        let channels = if inputs.is_empty() { outputs } else { inputs };
-        self.channels = channels.len();
-        let signals = channels.iter().map(|pdo| &pdo[value_entry]);
-        for &entry in signals.chain(outputs.iter().chain(inputs).flatten()) {
-            self.dictionary.add(entry, 0, false);
+    fn terminal(&mut self, plan: &DevicePlan) {
+        let mut pdos = TerminalPdos::of(&plan.model);
+        let own_entries = [pdos.outputs.concat(), pdos.inputs.concat()].concat();
+        self.channels = pdos.channels.len();
+        for &entry in pdos.channels.iter().chain(&own_entries) {
+            let is_padding = entry >> 16 == 0;
+            if !is_padding {
+                self.dictionary.add(entry, 0, false);
+            }
         }
+        self.add_channel_objects(&plan.model, &pdos.channels);
+
+        let tapped = unmapped_taps(plan, &own_entries);
+        let needs_mailbox =
+            !tapped.is_empty() || plan.tapped_objects.iter().any(|tap| !tap.needs_mapping);
+        let tapped_pdos = tapped.chunks(ENTRIES_PER_PDO.into());
+        pdos.inputs.extend(tapped_pdos.map(<[u32]>::to_vec));
+        self.add_fixed_pdos(&pdos.outputs, &pdos.inputs);
+        match plan.model {
+            Model::DigitalInput(_) if !needs_mailbox => {
+                self.process_data(Purpose::Inputs, 0x1000, 0x00);
+            }
+            Model::DigitalOutput(_) | Model::TristateOutput(_) if !needs_mailbox => {
+                self.process_data(Purpose::Outputs, 0x0F00, 0x44);
+            }
+            Model::AnalogOutput(_) => self.mailbox_layout(Layout::OF_ANALOG_OUTPUT),
+            Model::Counter => self.mailbox_layout(Layout::OF_COUNTER),
+            _ => self.mailbox_layout(Layout::USUAL),
+        }
+    }
+
+    /// Finds each channel's status and adds its setting. `values` are the channels' entries.
+    fn add_channel_objects(&mut self, model: &Model, values: &[u32]) {
+        const EXTENDED_RANGE: u32 = 0;
+        const SSI_DATA_BITS: u32 = 24;
+        for (n, value) in (0u16..).zip(values) {
+            let flag = |subindex, mask| Flag {
+                place: self
+                    .dictionary
+                    .find((value >> 16) as u16, subindex)
+                    .unwrap_or_default(),
+                mask,
+            };
+            match *model {
+                Model::AnalogInput(_) => self.channel_flags.push(ChannelFlags {
+                    underrange: flag(1, 0x01),
+                    overrange: flag(1, 0x02),
+                    error: flag(1, 0x40),
+                }),
+                Model::NewerAnalogInput {
+                    has_extended_range, ..
+                } => {
+                    self.channel_flags.push(ChannelFlags {
+                        underrange: flag(1, 1),
+                        overrange: flag(2, 1),
+                        error: flag(7, 1),
+                    });
+                    if has_extended_range {
+                        self.input_scale = InputScale::Extended;
+                        self.add_channel_setting(0x800D + 0x10 * n, EXTENDED_RANGE);
+                    }
+                }
+                Model::SsiInput(1) => self.add_channel_setting(0x8010, SSI_DATA_BITS),
+                Model::SsiInput(_) => self.add_channel_setting(0x8000 + 0x10 * n, SSI_DATA_BITS),
+                _ => {}
+            }
+        }
+    }
+
+    fn add_channel_setting(&mut self, index: u16, value: u32) {
+        self.channel_settings.push(self.dictionary.objects.len());
+        self.dictionary.add(entry(index, 0x12, 16), value, true);
+    }
+
+    fn add_fixed_pdos(&mut self, outputs: &[Vec<u32>], inputs: &[Vec<u32>]) {
         self.dictionary.add(0x1000_0020, 0x0000_1389, false);
         for (assignment, first, pdos) in [
             (OUTPUT_ASSIGNMENT, 0x1600, outputs),
@@ -253,6 +341,7 @@ impl Design {
         let dictionary = &mut self.dictionary;
         let identity = [plan.vendor_id, plan.product_id, 0, 0];
         dictionary.add_list(0x1018, 32, &identity, 4, false);
+        let first_added = dictionary.objects.len();
         for &ExtraObject {
             index,
             subindex,
@@ -261,17 +350,39 @@ impl Design {
         {
             dictionary.add(entry(index, subindex, bits), 0, true);
         }
+        for tap in &plan.tapped_objects {
+            dictionary.add(entry_of(tap.object), 0, false);
+            if let Ok(place) = dictionary.find(tap.object.index, tap.object.subindex)
+                && place >= first_added
+            {
+                dictionary.objects[place]
+                    .encoding
+                    .get_or_insert(tap.object.encoding);
+            }
+        }
         for &(index, subindex, value) in &plan.quirks.objects {
             if let Ok(place) = dictionary.find(index, subindex) {
                 let object = &mut dictionary.objects[place];
                 object.exists = value.is_some();
-                object.at_power_up = value.unwrap_or(object.at_power_up);
+                object.at_power_up = value.map_or(object.at_power_up, u64::from);
             }
         }
     }
 }
 
-fn single_bits(first: u16, channels: u8) -> Vec<Vec<u32>> {
-    let bit = |n: u16| vec![entry(first + 0x10 * n, 1, 1)];
-    (0..channels.into()).map(bit).collect()
+fn entry_of(object: ObjectLink) -> u32 {
+    entry(object.index, object.subindex, object.bits)
+}
+
+/// The entries of the tapped objects that must be mapped and are not among `mapped`, each once.
+fn unmapped_taps(plan: &DevicePlan, mapped: &[u32]) -> Vec<u32> {
+    let mut entries: Vec<u32> = Vec::new();
+    for tap in &plan.tapped_objects {
+        let entry = entry_of(tap.object);
+        let is_same_object = |other: &u32| other >> 8 == entry >> 8;
+        if tap.needs_mapping && !mapped.iter().chain(&entries).any(is_same_object) {
+            entries.push(entry);
+        }
+    }
+    entries
 }

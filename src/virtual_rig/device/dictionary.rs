@@ -3,6 +3,8 @@
 
 use std::ops::RangeInclusive;
 
+use crate::virtual_rig::blueprint::Encoding;
+
 /// The reason for which an SDO transfer is refused.
 pub type Abort = u32;
 pub const UNSUPPORTED_ACCESS: Abort = 0x0601_0000;
@@ -10,6 +12,7 @@ const READ_ONLY: Abort = 0x0601_0002;
 const COUNT_NOT_ZERO: Abort = 0x0601_0003;
 const NO_OBJECT: Abort = 0x0602_0000;
 const NOT_MAPPABLE: Abort = 0x0604_0041;
+pub const HARDWARE_ERROR: Abort = 0x0606_0000;
 const WRONG_LENGTH: Abort = 0x0607_0010;
 const NO_SUBINDEX: Abort = 0x0609_0011;
 const OUT_OF_RANGE: Abort = 0x0609_0030;
@@ -26,8 +29,11 @@ pub struct Object {
     pub index: u16,
     pub subindex: u8,
     pub bits: u8,
-    pub value: u32,
-    pub at_power_up: u32,
+    /// Absent if the device does not describe the object.
+    pub encoding: Option<Encoding>,
+    pub value: u64,
+    pub at_power_up: u64,
+    pub is_unreadable: bool,
     pub writable: bool,
     /// A device that lacks an object keeps its place, since signals are found by place.
     pub exists: bool,
@@ -54,8 +60,10 @@ impl Dictionary {
                 index,
                 subindex,
                 bits: entry as u8,
-                value,
-                at_power_up: value,
+                encoding: None,
+                value: value.into(),
+                at_power_up: value.into(),
+                is_unreadable: false,
                 writable,
                 exists: true,
             });
@@ -92,13 +100,19 @@ impl Dictionary {
         Err(abort)
     }
 
+    /// Whether it tells the type of any object.
+    pub fn has_descriptions(&self) -> bool {
+        self.objects.iter().any(|object| object.encoding.is_some())
+    }
+
     fn has(&self, index: u16, subindex: u8) -> bool {
         self.find(index, subindex).is_ok()
     }
 
     /// The items of an array.
     pub fn list(&self, index: u16) -> impl Iterator<Item = u32> {
-        let value = move |subindex| Some(self.objects[self.find(index, subindex).ok()?].value);
+        let value =
+            move |subindex| Some(self.objects[self.find(index, subindex).ok()?].value as u32);
         (1..=value(0).unwrap_or(0) as u8).filter_map(value)
     }
 
@@ -136,7 +150,7 @@ impl Dictionary {
             }
             self.check_mapping(index, subindex, value)?;
         }
-        self.objects[place].value = value;
+        self.objects[place].value = value.into();
         Ok(())
     }
 
@@ -156,6 +170,6 @@ impl Dictionary {
         let bits = value & 0xFF;
         let is_padding = value >> 16 == 0;
         let exists = self.has((value >> 16) as u16, (value >> 8) as u8);
-        require(bits <= 32 && (is_padding || exists), NOT_MAPPABLE)
+        require(bits <= 64 && (is_padding || exists), NOT_MAPPABLE)
     }
 }

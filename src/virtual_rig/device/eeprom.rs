@@ -75,6 +75,7 @@ fn general(plan: &DevicePlan, design: &Design) -> Vec<u8> {
     // Their values.
     const FIRST_STRING: u8 = 1;
     const HAS_SDO: u8 = 0x01;
+    const DESCRIBES_OBJECTS: u8 = 0x02;
     const CAN_REMAP: u8 = 0x0C;
     const NO_LRW: u8 = 0x02;
     const TWO_ETHERNET_PORTS: u8 = 0x11;
@@ -87,6 +88,9 @@ fn general(plan: &DevicePlan, design: &Design) -> Vec<u8> {
         _ if design.has_firmware() => HAS_SDO,
         _ => 0,
     };
+    if design.dictionary.has_descriptions() {
+        general[COE_DETAILS] |= DESCRIBES_OBJECTS;
+    }
     if plan.quirks.refuses_lrw {
         general[FLAGS] = NO_LRW;
     }

@@ -1,12 +1,13 @@
-//! A device's mailboxes, for CANopen over EtherCAT. The device answers expedited SDO transfers, and
-//! sends emergency messages. Each message waits in a queue until the master has read the one before
-//! it.
+//! A device's mailboxes, for CANopen over EtherCAT. The device answers SDO transfers that fit one
+//! message, describes some objects, and sends emergency messages. Each message waits in a queue until
+//! the master has read the one before it.
 
 use std::ops::Range;
 
-use super::dictionary::{Abort, UNSUPPORTED_ACCESS};
+use super::dictionary::{Abort, HARDWARE_ERROR, UNSUPPORTED_ACCESS};
 use super::memory::{Device, Message, State};
 use super::registers::SYNC_MANAGER;
+use crate::virtual_rig::blueprint::Encoding;
 
 /// Further messages are dropped.
 pub const MOST_WAITING: usize = 8;
@@ -18,6 +19,7 @@ const COE: u8 = 3;
 const EMERGENCY: u8 = 1;
 const SDO_REQUEST: u8 = 2;
 const SDO_RESPONSE: u8 = 3;
+const SDO_INFORMATION: u8 = 8;
 const UNKNOWN_COMMAND: Abort = 0x0504_0001;
 
 // Places in a message.
@@ -29,6 +31,23 @@ const BODY: usize = 8;
 struct SdoReply {
     command: u8,
     value: u32,
+    /// The data of an object of more than four bytes, whose length is then `value`.
+    long_data: Option<u64>,
+}
+
+impl Message {
+    fn new(ready_ns: u64, service: u8, start: [u8; 8], rest: &[u8]) -> Self {
+        let length = start.len() + rest.len();
+        let mut body = [0; 16];
+        body[..start.len()].copy_from_slice(&start);
+        body[start.len()..length].copy_from_slice(rest);
+        Self {
+            ready_ns,
+            service,
+            body,
+            length: length as u8,
+        }
+    }
 }
 
 impl Device {
@@ -64,11 +83,8 @@ impl Device {
     pub fn send_emergency(&mut self, code: u16) {
         let [low, high] = code.to_le_bytes();
         let error_register = if code == 0 { 0 } else { 1 };
-        self.post(Message {
-            ready_ns: self.now_ns,
-            service: EMERGENCY,
-            body: [low, high, error_register, 0, 0, 0, 0, 0],
-        });
+        let body = [low, high, error_register, 0, 0, 0, 0, 0];
+        self.post(Message::new(self.now_ns, EMERGENCY, body, &[]));
     }
 
     fn post(&mut self, message: Message) {
@@ -87,6 +103,7 @@ impl Device {
             ready_ns,
             service,
             body,
+            length,
         }) = self.messages.front()
         else {
             return;
@@ -98,8 +115,11 @@ impl Device {
         // The counter runs from 1 to 7.
         self.message_counter = self.message_counter % 7 + 1;
         let kind = COE | self.message_counter << 4;
-        self.store(mailbox.start, &[10, 0, 0, 0, 0, kind, 0, service << 4]);
-        self.store(mailbox.start + BODY, &body);
+        self.store(
+            mailbox.start,
+            &[2 + length, 0, 0, 0, 0, kind, 0, service << 4],
+        );
+        self.store(mailbox.start + BODY, &body[..length.into()]);
         self.memory[STATUS] = FULL;
     }
 
@@ -114,6 +134,9 @@ impl Device {
         let request = self.number(start + BODY, 8).to_le_bytes();
         let outcome = match self.memory[start + SERVICE] >> 4 {
             SDO_REQUEST => self.transfer(request),
+            SDO_INFORMATION if self.design.dictionary.has_descriptions() => {
+                return self.post(self.describe(request));
+            }
             _ => Err(UNKNOWN_COMMAND),
         };
         const ABORT: u8 = 0x80;
@@ -126,6 +149,7 @@ impl Device {
         let reply = outcome.unwrap_or_else(|abort| SdoReply {
             command: ABORT,
             value: abort,
+            long_data: None,
         });
         if let Some(code) = self.quirks.emergency_before_replies {
             self.send_emergency(code);
@@ -134,11 +158,35 @@ impl Device {
         let mut body = request;
         body[0] = reply.command;
         body[4..].copy_from_slice(&reply.value.to_le_bytes());
-        self.post(Message {
-            ready_ns: self.now_ns + self.quirks.mailbox_delay_ns,
-            service,
-            body,
-        });
+        let data = reply.long_data.map(u64::to_le_bytes);
+        let rest = data
+            .as_ref()
+            .map_or(&[][..], |data| &data[..reply.value as usize]);
+        let ready_ns = self.now_ns + self.quirks.mailbox_delay_ns;
+        self.post(Message::new(ready_ns, service, body, rest));
+    }
+
+    /// Serves a request of SDO information. It gives only the type of an entry, without its name.
+    fn describe(&self, request: [u8; 8]) -> Message {
+        const DESCRIBE_ENTRY: u8 = 5;
+        const ENTRY_DESCRIPTION: u8 = 6;
+        const ERROR: u8 = 7;
+        const READABLE_IN_EVERY_STATE: u8 = 0x07;
+        let ready_ns = self.now_ns + self.quirks.mailbox_delay_ns;
+        let [operation, _, _, _, low, high, subindex, _] = request;
+        let dictionary = &self.design.dictionary;
+        if operation == DESCRIBE_ENTRY
+            && let Ok(place) = dictionary.find(u16::from_le_bytes([low, high]), subindex)
+            && let object = dictionary.objects[place]
+            && let Some(code) = type_code(object.encoding, object.bits)
+        {
+            let start = [ENTRY_DESCRIPTION, 0, 0, 0, low, high, subindex, 0];
+            let rest = [code, 0, object.bits, 0, READABLE_IN_EVERY_STATE, 0];
+            return Message::new(ready_ns, SDO_INFORMATION, start, &rest);
+        }
+        let mut body = [ERROR, 0, 0, 0, 0, 0, 0, 0];
+        body[4..].copy_from_slice(&UNSUPPORTED_ACCESS.to_le_bytes());
+        Message::new(ready_ns, SDO_INFORMATION, body, &[])
     }
 
     /// Serves an SDO request.
@@ -148,6 +196,7 @@ impl Device {
         const UPLOAD: u8 = 2;
         const DOWNLOAD_REPLY: u8 = 0x60;
         const UPLOAD_REPLY: u8 = 0x43;
+        const LONG_UPLOAD_REPLY: u8 = 0x41;
         const COMPLETE_ACCESS: u8 = 0x10;
         const EXPEDITED: u8 = 0x02;
         let [command, low, high, subindex, data @ ..] = request;
@@ -164,17 +213,47 @@ impl Device {
                 Ok(SdoReply {
                     command: DOWNLOAD_REPLY,
                     value: 0,
+                    long_data: None,
                 })
             }
             UPLOAD => {
                 let object = dictionary.objects[dictionary.find(index, subindex)?];
                 let bytes = object.bits.div_ceil(8);
-                Ok(SdoReply {
-                    command: UPLOAD_REPLY | ((4 - bytes) << 2),
-                    value: object.value & mask(bytes),
-                })
+                if object.is_unreadable {
+                    Err(HARDWARE_ERROR)
+                } else if bytes > 4 {
+                    Ok(SdoReply {
+                        command: LONG_UPLOAD_REPLY,
+                        value: bytes.into(),
+                        long_data: Some(object.value),
+                    })
+                } else {
+                    Ok(SdoReply {
+                        command: UPLOAD_REPLY | ((4 - bytes) << 2),
+                        value: object.value as u32 & mask(bytes),
+                        long_data: None,
+                    })
+                }
             }
             _ => Err(UNKNOWN_COMMAND),
         }
+    }
+}
+
+/// The number that CiA 301 gives to a type, for the usual types.
+fn type_code(encoding: Option<Encoding>, bits: u8) -> Option<u8> {
+    match (encoding?, bits) {
+        (Encoding::Unsigned, 1) => Some(0x01),
+        (Encoding::Signed, 8) => Some(0x02),
+        (Encoding::Signed, 16) => Some(0x03),
+        (Encoding::Signed, 32) => Some(0x04),
+        (Encoding::Unsigned, 8) => Some(0x05),
+        (Encoding::Unsigned, 16) => Some(0x06),
+        (Encoding::Unsigned, 32) => Some(0x07),
+        (Encoding::Float, 32) => Some(0x08),
+        (Encoding::Float, 64) => Some(0x11),
+        (Encoding::Signed, 64) => Some(0x15),
+        (Encoding::Unsigned, 64) => Some(0x1B),
+        _ => None,
     }
 }

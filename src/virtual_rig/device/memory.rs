@@ -72,6 +72,8 @@ pub struct Field {
     pub address: usize,
     pub shift: u32,
     pub mask: u64,
+    /// Whether it reaches into a ninth byte.
+    pub overhangs: bool,
 }
 
 /// A message of CANopen over EtherCAT, on its way to the master.
@@ -80,7 +82,9 @@ pub struct Message {
     /// The master may read it from this time on.
     pub ready_ns: u64,
     pub service: u8,
-    pub body: [u8; 8],
+    /// Most messages use only the first 8 bytes.
+    pub body: [u8; 16],
+    pub length: u8,
 }
 
 impl Device {

@@ -12,6 +12,8 @@ mod memory;
 mod process_data;
 mod registers;
 mod states;
+mod terminal;
+mod terminal_pdos;
 
 use std::collections::VecDeque;
 
@@ -22,6 +24,29 @@ pub use process_data::LogicalAccess;
 use super::blueprint::DevicePlan;
 use catalogue::Design;
 use memory::{LocalClock, MEMORY, State};
+
+/// What an object is to a device that has only the objects of its model.
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub enum ObjectUse {
+    /// The value of a terminal's channel, counted from 0.
+    Channel(usize),
+    /// Another object of the model, to which the device gives its value.
+    Own,
+    Free,
+}
+
+pub fn object_use(plan: &DevicePlan, index: u16, subindex: u8) -> ObjectUse {
+    let design = Design::of(&DevicePlan {
+        extra_objects: Vec::new(),
+        tapped_objects: Vec::new(),
+        ..plan.clone()
+    });
+    match design.dictionary.find(index, subindex) {
+        Ok(place) if place < design.channels => ObjectUse::Channel(place),
+        Ok(_) => ObjectUse::Own,
+        Err(_) => ObjectUse::Free,
+    }
+}
 
 impl Device {
     /// Builds the device at `position` in a line of `count`.
@@ -95,26 +120,28 @@ impl Device {
     /// The value of one of a drive's signals.
     #[inline]
     pub fn signal(&self, signal: DriveSignal) -> u32 {
-        self.design.dictionary.objects[signal as usize].value
+        self.design.dictionary.objects[signal as usize].value as u32
     }
 
     #[inline]
     pub fn set_signal(&mut self, signal: DriveSignal, value: u32) {
-        self.design.dictionary.objects[signal as usize].value = value;
+        self.design.dictionary.objects[signal as usize].value = value.into();
     }
 
-    /// The value of a terminal's channel. A wire to a channel that it lacks carries nothing.
-    pub fn channel(&self, channel: usize) -> u32 {
-        if channel < self.design.channels {
-            self.design.dictionary.objects[channel].value
-        } else {
-            0
-        }
+    /// The place of an object, by which the next two methods reach it.
+    pub fn place_of(&self, index: u16, subindex: u8) -> Option<usize> {
+        self.design.dictionary.find(index, subindex).ok()
     }
 
-    pub fn set_channel(&mut self, channel: usize, value: u32) {
-        if channel < self.design.channels {
-            self.design.dictionary.objects[channel].value = value;
-        }
+    /// Sets the bits `mask` of an object to those of `bits`.
+    #[inline]
+    pub fn set_bits(&mut self, place: usize, mask: u64, bits: u64) {
+        let value = &mut self.design.dictionary.objects[place].value;
+        *value = (*value & !mask) | (bits & mask);
+    }
+
+    /// Makes it refuse each read of an object through the mailbox, as for a failed sensor.
+    pub fn set_unreadable(&mut self, place: usize, is_unreadable: bool) {
+        self.design.dictionary.objects[place].is_unreadable = is_unreadable;
     }
 }

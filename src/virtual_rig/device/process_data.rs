@@ -7,8 +7,8 @@ use super::memory::{Device, Field, MEMORY, State, Window};
 use super::registers::{FMMU, FMMU_BYTES, FMMUS};
 
 /// The most objects, and the most bytes, of one direction.
-pub const MOST_FIELDS: usize = 64;
-pub const MOST_BYTES: u16 = 256;
+pub const MOST_FIELDS: usize = 512;
+pub const MOST_BYTES: u16 = 512;
 
 /// What a datagram with a logical address does.
 #[derive(Debug, Clone, Copy, PartialEq)]
@@ -67,7 +67,8 @@ impl Device {
                         object,
                         address: bit / 8,
                         shift: bit as u32 % 8,
-                        mask: (1 << bits) - 1,
+                        mask: ((1u128 << bits) - 1) as u64,
+                        overhangs: bit as u32 % 8 + bits > 64,
                     });
                 }
                 let widens =
@@ -124,10 +125,14 @@ impl Device {
 
     fn give_inputs(&mut self) {
         for field in &self.inputs {
-            let value = u64::from(self.design.dictionary.objects[field.object].value);
+            let value = self.design.dictionary.objects[field.object].value;
             if let Some(bytes) = self.memory[field.address..].first_chunk_mut() {
                 let others = u64::from_le_bytes(*bytes) & !(field.mask << field.shift);
                 *bytes = (others | (value & field.mask) << field.shift).to_le_bytes();
+            }
+            // The fields are in order, so the rest of that byte is written after this.
+            if field.overhangs {
+                self.memory[field.address + 8] = (value >> (64 - field.shift)) as u8;
             }
         }
     }
@@ -136,7 +141,7 @@ impl Device {
         for field in &self.outputs {
             if let Some(bytes) = self.memory[field.address..].first_chunk() {
                 let value = u64::from_le_bytes(*bytes) >> field.shift & field.mask;
-                self.design.dictionary.objects[field.object].value = value as u32;
+                self.design.dictionary.objects[field.object].value = value;
             }
         }
     }

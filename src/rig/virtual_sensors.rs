@@ -1,0 +1,221 @@
+//! Gives the virtual rig a sensor for each channel on the bus, and gives its devices the objects that
+//! those channels read. `virtual.sensors` or the channel's role says what each sensor measures.
+
+use super::settings::RigSettings;
+use crate::channels::{ChannelName, ChannelSettings};
+use crate::fieldbus::settings::{Address, DataType, Tap, Use};
+use crate::record::Role;
+use crate::virtual_rig::blueprint::{
+    DevicePlan, Encoding, ObjectLink, SensorErrors, SensorLink, SensorPlan, StatusLink,
+    TappedObject, Truth,
+};
+use crate::virtual_rig::{ObjectUse, Quantity, object_use};
+
+/// The sensors, and what a user should know about them.
+pub struct VirtualSensors {
+    pub plans: Vec<SensorPlan>,
+    pub warnings: Vec<String>,
+}
+
+/// What a sensor writes to. Only one sensor can write to each.
+#[derive(Debug, Clone, Copy, PartialEq)]
+enum Input {
+    Channel {
+        position: usize,
+        channel: usize,
+    },
+    Object {
+        position: usize,
+        address: Address,
+        bit: Option<u8>,
+    },
+    /// A machine's wire or the device itself gives it its value.
+    Taken,
+}
+
+/// The objects that the taps read of the device at a position.
+pub fn tapped_objects(settings: &RigSettings, position: usize) -> Vec<TappedObject> {
+    let mut listed_by_profile = Vec::new();
+    if let Some((_, profile)) = settings.bus.drive_at(position) {
+        for pdo in &profile.inputs {
+            listed_by_profile.extend(pdo.entries.iter().flatten().map(|entry| entry.address()));
+        }
+    }
+    let mut objects = Vec::new();
+    for (_, _, tap) in settings.channels.taps() {
+        let link = link(&tap);
+        if tap.position() != position {
+            continue;
+        }
+        let status = link.status().map(|status| status.object);
+        for object in status.into_iter().chain(link.object()) {
+            let is_listed = listed_by_profile.contains(&address_of(object));
+            objects.push(TappedObject {
+                object,
+                needs_mapping: matches!(tap, Tap::Object(_)) && !is_listed,
+            });
+        }
+    }
+    objects
+}
+
+/// A sensor for each tap, on `devices`.
+pub fn virtual_sensors(settings: &RigSettings, devices: &[DevicePlan]) -> VirtualSensors {
+    let entries = &settings.virtual_rig.sensors;
+    let mut warnings = Vec::new();
+    let mut plans = Vec::new();
+    let mut written = vec![Input::Taken];
+    let mut unwritten = Vec::new();
+    for (name, channel, tap) in settings.channels.taps() {
+        let mut plan = sensor(settings, name, channel, &tap);
+        let input = input_of(settings, &devices[plan.position], &plan);
+        if written.contains(&input) {
+            plan.truth = None;
+            if entries.contains_key(&name) {
+                warnings.push(format!(
+                    "`rig.virtual.sensors.{name}` has no effect: a machine, the device or another \
+                     channel's sensor already gives that input its value."
+                ));
+            }
+        } else if plan.truth.is_some() {
+            written.push(input);
+        } else {
+            unwritten.push((name, input));
+        }
+        plans.push(plan);
+    }
+    for (name, input) in unwritten {
+        if !written.contains(&input) {
+            warnings.push(format!(
+                "The channel `{name}` has no role and no table `rig.virtual.sensors.{name}`, so on \
+                 the virtual rig its raw value is 0."
+            ));
+        }
+    }
+    for name in entries.keys() {
+        if !plans.iter().any(|plan| plan.name == *name) {
+            warnings.push(format!(
+                "`rig.virtual.sensors.{name}` has no effect: that channel is not on the bus."
+            ));
+        }
+    }
+    VirtualSensors { plans, warnings }
+}
+
+fn sensor(
+    settings: &RigSettings,
+    name: ChannelName,
+    channel: &ChannelSettings,
+    tap: &Tap,
+) -> SensorPlan {
+    let entry = settings.virtual_rig.sensors.get(&name);
+    let entry = entry.copied().unwrap_or_default();
+    let quantity = entry.measures.or(channel.role.map(quantity_of));
+    SensorPlan {
+        name,
+        position: tap.position(),
+        link: link(tap),
+        truth: entry
+            .value
+            .map(Truth::Constant)
+            .or(quantity.map(Truth::Measures)),
+        errors: SensorErrors {
+            gain_error: entry.gain_error,
+            offset: entry.offset,
+            noise: entry.noise,
+        },
+        calibration: channel.clone(),
+    }
+}
+
+fn quantity_of(role: Role) -> Quantity {
+    match role {
+        Role::ShaftTorque => Quantity::ShaftTorque,
+        Role::ElectricalPower => Quantity::ElectricalPower,
+        Role::GridPower => Quantity::GridPower,
+        Role::DcLink => Quantity::DcLink,
+    }
+}
+
+fn input_of(settings: &RigSettings, device: &DevicePlan, sensor: &SensorPlan) -> Input {
+    let position = sensor.position;
+    let channel = match sensor.link {
+        SensorLink::Analog { channel, .. } => channel,
+        SensorLink::Object { object, bit, .. } => {
+            let address = address_of(object);
+            match object_use(device, object.index, object.subindex) {
+                ObjectUse::Channel(channel) => channel,
+                ObjectUse::Own => return Input::Taken,
+                ObjectUse::Free if is_written_at_start(settings, position, address) => {
+                    return Input::Taken;
+                }
+                ObjectUse::Free => {
+                    return Input::Object {
+                        position,
+                        address,
+                        bit,
+                    };
+                }
+            }
+        }
+    };
+    for claim in settings.bus.claims() {
+        let is_here = usize::from(claim.position) == position;
+        if is_here && claim.used_as != Use::Drive && usize::from(claim.channel) == channel + 1 {
+            return Input::Taken;
+        }
+    }
+    Input::Channel { position, channel }
+}
+
+fn is_written_at_start(settings: &RigSettings, position: usize, address: Address) -> bool {
+    let drive = settings.bus.drive_at(position);
+    let of_profile = drive.iter().flat_map(|(_, profile)| &profile.startup);
+    let mut writes = of_profile.chain(&settings.bus.devices[position].startup);
+    writes.any(|write| write.index == address.index && write.subindex == address.subindex)
+}
+
+fn link(tap: &Tap) -> SensorLink {
+    match tap {
+        Tap::Analog(tap) => SensorLink::Analog {
+            channel: usize::from(tap.channel) - 1,
+            counts_at_10_v: tap.counts_at_10_v,
+        },
+        Tap::Object(tap) => SensorLink::Object {
+            object: object_link(tap.address(), tap.data_type),
+            bit: tap.bit,
+            status: tap.status.map(|status| StatusLink {
+                object: object_link(status.address(tap), status.data_type),
+                mask: status.mask(),
+                good: status.good.into(),
+            }),
+            by_mailbox: false,
+        },
+        Tap::Sdo(tap) => SensorLink::Object {
+            object: object_link(tap.address(), tap.data_type),
+            bit: tap.bit,
+            status: None,
+            by_mailbox: true,
+        },
+    }
+}
+
+fn object_link(address: Address, data_type: DataType) -> ObjectLink {
+    ObjectLink {
+        index: address.index,
+        subindex: address.subindex,
+        bits: data_type.bits(),
+        encoding: match data_type {
+            DataType::Unsigned { .. } => Encoding::Unsigned,
+            DataType::Signed { .. } => Encoding::Signed,
+            DataType::Float32 | DataType::Float64 => Encoding::Float,
+        },
+    }
+}
+
+fn address_of(object: ObjectLink) -> Address {
+    Address {
+        index: object.index,
+        subindex: object.subindex,
+    }
+}
