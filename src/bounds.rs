@@ -14,6 +14,16 @@ pub struct Invalid {
     pub problem: String,
 }
 
+impl Invalid {
+    /// The same, as seen from the settings that have these as their table `key`.
+    pub fn below(self, key: &str) -> Self {
+        Self {
+            key: format!("{key}.{}", self.key),
+            ..self
+        }
+    }
+}
+
 /// The outcome of checking settings.
 pub type Checked = Result<(), Invalid>;
 
@@ -24,10 +34,7 @@ pub trait Validate {
 
     /// The same, for settings that are the table `key` of others.
     fn validate_as(&self, key: &str) -> Checked {
-        self.validate().map_err(|invalid| Invalid {
-            key: format!("{key}.{}", invalid.key),
-            ..invalid
-        })
+        self.validate().map_err(|invalid| invalid.below(key))
     }
 }
 

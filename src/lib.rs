@@ -57,4 +57,6 @@ mod units;
 mod virtual_rig;
 
 pub use app::App;
-pub use control::{Controller, ControllerError, Demand, Measurement, Parameter, Parameters};
+pub use control::{
+    Channel, Controller, ControllerError, Demand, Measurement, Parameter, Parameters,
+};

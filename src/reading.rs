@@ -21,4 +21,16 @@ pub enum Loss {
     Refused,
     #[error("its device has not answered in time")]
     Silent,
+    #[error(
+        "its instrument cannot be reached; check `address`, and that no other program holds it"
+    )]
+    Unreachable,
+    #[error("the reply has several values; choose one with `field`")]
+    SeveralValues,
+    #[error("the reply has too few values")]
+    TooFewValues,
+    #[error("its raw value is beyond the calibration table")]
+    BeyondTable,
+    #[error("a channel that it is made of is lost")]
+    InputLost,
 }

@@ -40,6 +40,12 @@ pub fn printable_in_markup(text: &str) -> String {
     printable(text).replace(['\u{fffe}', '\u{ffff}'], "\u{fffd}")
 }
 
+/// Text for a cell of a CSV file. A spreadsheet would take text that starts like a formula for one.
+pub fn in_spreadsheet(text: &str) -> String {
+    let is_formula = text.trim_start().starts_with(['=', '+', '-', '@']);
+    format!("{}{}", if is_formula { "'" } else { "" }, printable(text))
+}
+
 /// Makes any text safe in an element or a quoted attribute, of HTML or XML.
 pub fn escape_markup(text: &str) -> String {
     let mut escaped = String::with_capacity(text.len());

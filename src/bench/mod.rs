@@ -50,6 +50,7 @@ use self::cycle::step::Cycle;
 use self::cycle::thread::{Done, Ended, Handle, Job, Startup};
 use self::results::recording_thread::Recording;
 use self::safety::cooling::Cooling;
+use crate::channels::Instruments;
 use crate::error::{Error, Result};
 use crate::realtime::{self, Clock, Lack, LatencyRequest, RealtimeSettings};
 use crate::record::{RigKind, State};
@@ -75,6 +76,7 @@ pub struct Bench {
     operator: Operator,
     status: Status,
     cooling: Cooling,
+    instruments: Instruments,
     // Dropped before the plant thread is joined, so that it cannot wait for room in the queue.
     inbox: Inbox,
     plant_thread: Handle,
@@ -96,7 +98,8 @@ impl Bench {
             Link::Interface(_) => RigKind::Ethercat,
         };
         let latency = (!clock.is_virtual()).then(LatencyRequest::new).transpose();
-        let (outbox, inbox) = queues::open(&clock);
+        let (outbox, inbox) = queues::open(&clock, rig.channels.0.len());
+        let instruments = Instruments::start(&rig.channels, &|_| None, &clock)?;
         let startup = Startup {
             rig: rig.clone(),
             realtime: *realtime,
@@ -120,6 +123,7 @@ impl Bench {
                 ..Status::default()
             },
             cooling: Cooling::default(),
+            instruments,
             inbox,
             plant_thread,
             _latency: latency,
@@ -311,7 +315,14 @@ impl Bench {
         self.take_idle_notes();
         self.inbox.clear_dropped();
         let heat = self.cooling.heat(&self.clock);
-        let cycle = Cycle::new(&self.rig, activity, heat, &self.operator, &self.clock);
+        let cycle = Cycle::new(
+            &self.rig,
+            &self.instruments,
+            activity,
+            heat,
+            &self.operator,
+            &self.clock,
+        );
         self.plant_thread.submit(Job::Run {
             cycle: Box::new(cycle),
             attended: self.attended,

@@ -54,6 +54,6 @@ fn cut_short(about: Description, statistics: &Statistics) -> Summary {
         notes: vec![
             "The figures are of the part that was read; dropped samples are unknown.".into(),
         ],
-        ..Summary::new(about, status.performance)
+        ..statistics.summary(about)
     }
 }

@@ -6,17 +6,21 @@ use std::path::PathBuf;
 use super::output;
 use super::status::Status;
 use crate::error::Result;
-use crate::record::{self, Reader};
+use crate::record::{self, CsvHeader, Description, Origin, Reader};
 
 #[derive(clap::Args)]
 #[command(after_help = "Examples:
-  swellbench export runs/first/run.mcap --format csv --out first.csv
-  swellbench export runs/first --format mat --out first.mat")]
+  swellbench export runs/first/run.mcap --out first.csv
+  swellbench export runs/first --out first.mat")]
 pub struct Args {
     /// A run.mcap, or the folder that holds it
     recording: PathBuf,
-    #[arg(long, value_enum, default_value_t = Format::Csv)]
-    format: Format,
+    /// [default: mat if FILE ends in .mat, else csv]
+    #[arg(long, value_enum)]
+    format: Option<Format>,
+    /// Adds two rows under a CSV file's names: the units, and `measured` or `modelled`
+    #[arg(long)]
+    units: bool,
     /// The file to write, which must not exist
     #[arg(long, value_name = "FILE")]
     out: PathBuf,
@@ -25,7 +29,7 @@ pub struct Args {
     json: bool,
 }
 
-#[derive(Clone, Copy, clap::ValueEnum)]
+#[derive(Clone, Copy, PartialEq, clap::ValueEnum)]
 enum Format {
     /// One row per cycle
     Csv,
@@ -33,21 +37,61 @@ enum Format {
     Mat,
 }
 
+impl Args {
+    fn format(&self) -> Format {
+        let is_named_mat = self
+            .out
+            .extension()
+            .is_some_and(|ending| ending.eq_ignore_ascii_case("mat"));
+        let by_name = if is_named_mat {
+            Format::Mat
+        } else {
+            Format::Csv
+        };
+        self.format.unwrap_or(by_name)
+    }
+}
+
+fn describe_sources(description: &Description) -> String {
+    let channels = description.channels();
+    let measured: Vec<_> = channels
+        .iter()
+        .filter(|channel| description.origin(channel) == Origin::Measured)
+        .map(|channel| channel.name())
+        .collect();
+    if measured.is_empty() {
+        return "Every channel is modelled.".into();
+    }
+    format!(
+        "Measured on the {}: {}. The other channels are modelled.",
+        description.rig.describe(),
+        measured.join(", ")
+    )
+}
+
 pub fn execute(args: Args) -> Result<Status> {
     let mut reader = Reader::open(&args.recording)?;
-    let samples = match args.format {
-        Format::Csv => record::export_csv(&mut reader, &args.out)?,
+    let header = if args.units {
+        CsvHeader::NamesUnitsAndSources
+    } else {
+        CsvHeader::Names
+    };
+    let samples = match args.format() {
+        Format::Csv => record::export_csv(&mut reader, &args.out, header)?,
         Format::Mat => record::export_mat(&mut reader, &args.out)?,
     };
+    let description = &reader.description;
     let damage = reader.damage();
     let file = args.out.display().to_string();
     output::notes(damage.iter());
     if args.json {
         output::print_json(&serde_json::json!({
             "file": file, "samples": samples, "whole": damage.is_none(),
+            "channels": description.channel_list(),
         }))?;
     } else {
         output::print(format!("Wrote {samples} samples to {file}"));
+        output::print(describe_sources(description));
     }
     Ok(Status::Passed)
 }

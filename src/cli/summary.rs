@@ -6,9 +6,11 @@ use serde::Serialize;
 
 use super::output::{self, print_row};
 use super::status::Status;
-use crate::bench::{Outcome, Performance, RunFigures, Summary};
+use crate::bench::{Outcome, RunFigures, Summary};
 use crate::campaign::{self, Judgement, Verdict};
 use crate::error::Result;
+use crate::number::significant;
+use crate::record::Origin;
 use crate::roles::PerMachine;
 
 /// What `--json` prints for a run that was invalid.
@@ -42,7 +44,8 @@ pub fn print(summary: &Summary, folder: Option<&Path>, json: bool) -> Result<Sta
         output::print_json(summary)?;
     } else {
         print_test(summary);
-        print_performance(&summary.performance);
+        print_performance(summary);
+        print_channels(summary);
         if let Some(steps) = summary.controller_skipped_steps {
             print_row("Controller", &format!("skipped {steps} of its steps"));
         }
@@ -97,21 +100,31 @@ fn shown(value: Option<f64>, decimals: usize, unit: &str) -> String {
     }
 }
 
-fn print_performance(performance: &Performance) {
+fn print_performance(summary: &Summary) {
+    let performance = &summary.performance;
     let kw = |watts: Option<f64>, decimals| shown(watts.map(|watts| watts / 1e3), decimals, " kW");
-    let power = format!(
+    let mut power = format!(
         "{} absorbed, {} at the shaft, {} electrical (peak {})",
         kw(performance.mean_pneumatic_power_w, 2),
         kw(performance.mean_turbine_power_w, 2),
         kw(performance.mean_electrical_power_w, 2),
         kw(performance.peak_electrical_power_w, 1)
     );
-    print_row("Mean power", &power);
+    if summary.mean_grid_power_w.is_some() {
+        power += &format!(", {} to the grid", kw(summary.mean_grid_power_w, 2));
+    }
+    print_row("Mean power", &format!("{power}; all modelled"));
+    let speed_source = summary
+        .figure_sources
+        .get("mean_speed_rad_s")
+        .copied()
+        .unwrap_or_default();
     let speed = format!(
-        "mean {}, from {} to {}",
+        "mean {}, from {} to {}; {}",
         shown(performance.mean_speed_rad_s, 1, " rad/s"),
         shown(performance.min_speed_rad_s, 1, ""),
-        shown(performance.max_speed_rad_s, 1, "")
+        shown(performance.max_speed_rad_s, 1, ""),
+        speed_source.name()
     );
     print_row("Speed", &speed);
     if performance.valve_closures > 0 {
@@ -120,6 +133,49 @@ fn print_performance(performance: &Performance) {
             performance.valve_closures, performance.valve_closed_s
         );
         print_row("Valve", &valve);
+    }
+}
+
+/// The rig's own channels. Those that are modelled are many, and are left to `--json`.
+fn print_channels(summary: &Summary) {
+    if let Some(power) = &summary.rig_power {
+        let watts = |watts| shown(watts, 1, " W");
+        let percent = |share: Option<f64>| shown(share.map(|share| 100.0 * share), 1, " %");
+        let mut text = format!(
+            "measured: {} at the shaft, {} electrical, efficiency {}",
+            watts(power.measured_shaft_power_w),
+            watts(power.measured_electrical_power_w),
+            percent(power.measured_efficiency)
+        );
+        if power.measured_grid_power_w.is_some() {
+            text += &format!(", {} to the grid", watts(power.measured_grid_power_w));
+        }
+        print_row("Rig power", &text);
+        let text = format!(
+            "modelled: {} electrical, efficiency {}",
+            watts(power.modelled_electrical_power_w),
+            percent(power.modelled_efficiency)
+        );
+        print_row("Rig power", &text);
+    }
+    let figure = |value: Option<f64>| value.map_or("-".into(), |value| significant(value, 4));
+    for channel in summary
+        .channels
+        .values()
+        .filter(|channel| channel.about.origin == Origin::Measured)
+    {
+        let mut text = format!(
+            "{}: mean {} {}, from {} to {}; measured",
+            channel.about.name,
+            figure(channel.mean),
+            channel.about.unit,
+            figure(channel.min),
+            figure(channel.max)
+        );
+        if let Some(percent) = channel.missing_percent.filter(|&percent| percent > 0.0) {
+            text += &format!(", missing for {} % of the sea", significant(percent, 3));
+        }
+        print_row("Channel", &text);
     }
 }
 

@@ -41,6 +41,33 @@ pub trait Controller: Send {
     fn figures(&self) -> Vec<(String, f64)> {
         Vec::new()
     }
+
+    /// Up to 16 signals of its own, to be recorded in every cycle. It is asked once.
+    fn channels(&self) -> Vec<Channel> {
+        Vec::new()
+    }
+
+    /// Fills in one value for each of the [`channels`](Self::channels). It is asked after each step.
+    fn publish(&self, values: &mut [f64]) {
+        let _ = values;
+    }
+}
+
+/// A signal that a controller publishes, such as its reference.
+#[derive(Debug, Clone, PartialEq)]
+pub struct Channel {
+    pub(crate) name: String,
+    pub(crate) unit: String,
+}
+
+impl Channel {
+    /// The name may have letters, digits and underscores. It is recorded as `controller_NAME`.
+    pub fn new(name: &str, unit: &str) -> Self {
+        Self {
+            name: name.to_owned(),
+            unit: unit.to_owned(),
+        }
+    }
 }
 
 /// What a PLC on the prototype could measure.

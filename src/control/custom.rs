@@ -9,7 +9,9 @@ use crossbeam_channel::{Sender, bounded};
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
+use super::controller::Channel;
 use super::law::{Context, Law};
+use super::published::{NONE_PUBLISHED, PublishedValues, published_values};
 use super::{Controller, ControllerError, Demand, Failure, Measurement, Parameter};
 use crate::bounds::{Checked, Validate, within};
 use crate::config::Node;
@@ -133,6 +135,9 @@ struct Isolated {
     timeout: Duration,
     period_s: f64,
     parameters: Vec<Parameter>,
+    channels: Vec<Channel>,
+    /// The channels' values after the latest step.
+    published: PublishedValues,
 }
 
 impl Isolated {
@@ -140,6 +145,7 @@ impl Isolated {
         let (calls, received) = crossbeam_channel::unbounded::<Call>();
         let period_s = controller.period_s();
         let parameters = controller.parameters();
+        let channels = controller.channels();
         let serve = move || {
             for call in received {
                 call(&mut *controller);
@@ -152,6 +158,8 @@ impl Isolated {
             timeout: Duration::from_secs_f64(timeout_s),
             period_s,
             parameters,
+            channels,
+            published: NONE_PUBLISHED,
         })
     }
 
@@ -169,7 +177,23 @@ impl Isolated {
 
 impl Controller for Isolated {
     fn step(&mut self, &measurement: &Measurement) -> Result<Demand, ControllerError> {
-        self.call(move |controller| controller.step(&measurement))
+        let count = self.channels.len();
+        let (demand, published) = self.call(move |controller| {
+            let demand = controller.step(&measurement)?;
+            Ok((demand, published_values(controller, count)?))
+        })?;
+        self.published = published;
+        Ok(demand)
+    }
+
+    fn channels(&self) -> Vec<Channel> {
+        self.channels.clone()
+    }
+
+    fn publish(&self, values: &mut [f64]) {
+        for (value, published) in values.iter_mut().zip(self.published) {
+            *value = published.into();
+        }
     }
 
     fn period_s(&self) -> f64 {

@@ -14,6 +14,7 @@ mod modbus;
 mod predictive;
 mod pressure_speed;
 mod psi_speed;
+mod published;
 mod settings;
 mod speed_loop;
 #[cfg(test)]
@@ -21,8 +22,10 @@ mod testing;
 mod torque_law;
 mod window;
 
-pub use controller::{Controller, ControllerError, Demand, Measurement, Parameter};
+pub use controller::{Channel, Controller, ControllerError, Demand, Measurement, Parameter};
 pub use controller::{Failure, guarded_step};
 pub use custom::{Parameters, adopt_registered, register};
 pub use law::Context;
+pub use modbus::WordOrder;
+pub use published::{MOST_PUBLISHED, NONE_PUBLISHED, PublishedValues, published_values};
 pub use settings::ControllerSettings;

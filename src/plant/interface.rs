@@ -2,9 +2,13 @@
 //! through this trait.
 
 use super::signals::{Actuation, Breakdown, Output};
+use crate::record::AddedChannel;
 
-/// A plant in its sea, at prototype scale. The plant thread calls these methods, so none of them
-/// may allocate, lock or wait.
+/// The most channels that a plant may publish.
+pub const MOST_PLANT_CHANNELS: usize = 16;
+
+/// A plant in its sea, at prototype scale. The plant thread calls every method but `channels`,
+/// so none of those may allocate, lock or wait.
 pub trait Plant: Send {
     /// Advances by `dt_s` on the plant's own ideal shaft. The twin steps in this way.
     fn step(&mut self, dt_s: f64, actuation: Actuation) -> Result<(), Breakdown>;
@@ -19,4 +23,12 @@ pub trait Plant: Send {
 
     /// The plant now.
     fn output(&self) -> Output;
+
+    /// What it publishes beside its output. It is asked before the test.
+    fn channels(&self) -> Vec<AddedChannel> {
+        Vec::new()
+    }
+
+    /// Fills in the present value of each of those channels.
+    fn publish(&self, _values: &mut [f32]) {}
 }

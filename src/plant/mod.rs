@@ -7,6 +7,7 @@
 //! `kinds/` has one folder for each kind, and `kind.rs` says what a kind must give. `heave/` is the
 //! model of floating bodies that the built-in kinds share; docs/model.md has its equations.
 
+mod converter;
 mod efficiency_map;
 mod forcing;
 mod generator;
@@ -22,10 +23,11 @@ mod signals;
 #[cfg(test)]
 pub mod tests;
 
+pub use converter::Converter;
 pub use forcing::Forcing;
 pub use generator::{Generator, GeneratorSettings, Losses};
 pub use heave::{HeaveBodies, Response};
-pub use interface::Plant;
+pub use interface::{MOST_PLANT_CHANNELS, Plant};
 pub use kinds::air_turbine::{AIR_DENSITY_KG_M3, AirTurbine, Turbine};
 pub use kinds::kind_has_air_chamber;
 pub use kinds::rack::Rack;

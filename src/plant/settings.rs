@@ -6,6 +6,7 @@ use std::sync::Arc;
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
+use super::converter::Converter;
 use super::generator::GeneratorSettings;
 use super::heave::{Coupling, HeaveBodies};
 use super::kind::{Equations, Kind};
@@ -36,6 +37,9 @@ pub struct PlantSettings {
     pub shaft: Shaft,
     /// The generator's limits and losses.
     pub generator: GeneratorSettings,
+    /// The losses from the generator to the grid. Without them there is no grid power.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub converter: Option<Converter>,
 }
 
 /// References that suit a plant: each a preset's name, a file or an inline form.
@@ -221,6 +225,7 @@ impl Validate for PlantSettings {
         let start = self.start_speed_rad_s();
         within("shaft.start_speed_rad_s", start, least..=top)?;
         self.generator.validate_as("generator")?;
+        self.converter.validate_as("converter")?;
         equations.validate_stiffness()
     }
 }

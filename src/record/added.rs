@@ -79,7 +79,7 @@ impl ChannelLimits {
 }
 
 /// One added channel. A measured one is at rig scale, and has values in every state of a test. A
-/// modelled one is at prototype scale, and has values only while the sea plays.
+/// modelled one is at prototype scale, and is 0 outside the sea, as the built-in ones are.
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(default)]
 pub struct AddedChannel {
@@ -94,4 +94,16 @@ pub struct AddedChannel {
     /// The standard uncertainty of a value, as the rig file gives it.
     pub uncertainty: Option<f64>,
     pub limits: ChannelLimits,
+}
+
+impl AddedChannel {
+    /// One that a plant or a controller publishes.
+    pub fn modelled(name: &str, unit: &str, description: &str) -> Self {
+        Self {
+            name: name.into(),
+            unit: unit.into(),
+            description: description.into(),
+            ..Self::default()
+        }
+    }
 }

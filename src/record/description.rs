@@ -7,7 +7,7 @@ use serde::{Deserialize, Serialize};
 
 use super::added::{AddedChannel, Origin};
 use super::channel_table::ChannelTable;
-use super::sample::{Channel, Provenance};
+use super::sample::{BUILT_IN, Channel, Provenance};
 use crate::config::InputHash;
 use crate::roles::MachineRole;
 use crate::scaling::{Factors, Machine};
@@ -91,6 +91,22 @@ impl Description {
     /// The channels that the test records.
     pub fn channels(&self) -> ChannelTable {
         ChannelTable::new(&self.added_channels)
+    }
+
+    /// Whether a sensor gives the generator's torque.
+    pub fn measures_generator_torque(&self) -> bool {
+        self.origin(&BUILT_IN.generator_torque_nm) == Origin::Measured
+    }
+
+    /// Each channel's name, unit, source and meaning, as the exports list them.
+    pub fn channel_list(&self) -> serde_json::Value {
+        let entry = |channel: &Channel| {
+            serde_json::json!({
+                "name": channel.name(), "unit": channel.unit(), "source": self.origin(channel),
+                "description": channel.meaning(),
+            })
+        };
+        self.channels().iter().map(entry).collect()
     }
 
     /// Whether a channel is measured or modelled in this test.

@@ -119,6 +119,7 @@ fn write(
     };
     write_array(out, "format_version", NUMBERS, scalar, &version[..])?;
     write_json(out, "description_json", &json!(reader.description))?;
+    write_json(out, "channels_json", &reader.description.channel_list())?;
     write_json(out, "summary_json", &summary)?;
     write_json(out, "events_json", &json!(events))?;
     Ok(rows)

@@ -5,11 +5,14 @@
 //! the [`Reader`] reads them back, and the exports turn what it reads into CSV or a MAT-file.
 
 mod added;
+mod bus_report;
 mod channel_table;
 mod csv;
 mod description;
 mod format;
+mod json_schema;
 mod mat;
+mod names;
 mod protobuf;
 mod reader;
 mod resample;
@@ -19,12 +22,16 @@ mod state;
 mod tests;
 mod writer;
 
-pub use self::csv::export_csv;
+pub use self::csv::{CsvHeader, export_csv};
 pub use added::{AddedChannel, ChannelLimits, Origin, Role, Standing};
+pub use bus_report::{BusReport, DeviceReport, DriveReport};
 pub use channel_table::ChannelTable;
 pub use description::{Description, Event, EventKind, Limits, Names, RigKind};
 pub use format::FILE_NAME;
 pub use mat::export_mat;
+pub use names::{
+    CONTROLLER_PREFIX, MODELLED_GRID_POWER, built_in_called, names_clash, owner_of_name,
+};
 pub use reader::{Item, Reader};
 pub use resample::read_channel;
 pub use sample::{BUILT_IN, Channel, Sample};

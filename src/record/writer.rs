@@ -14,11 +14,13 @@ use mcap::records::{MessageHeader, Metadata};
 use mcap::{Compression, McapError, WriteOptions};
 use serde::Serialize;
 
+use super::bus_report::BusReport;
 use super::channel_table::ChannelTable;
 use super::description::{Description, Event};
 use super::format::{
     BUS_TOPIC, EVENTS_TOPIC, FORMAT_VERSION, HEADER_RECORD, SAMPLES_TOPIC, SUMMARY_RECORD,
 };
+use super::json_schema::plain_schema;
 use super::protobuf;
 use super::sample::Sample;
 use crate::error::{Error, Result};
@@ -148,7 +150,7 @@ impl Recorder {
     }
 
     /// Stores the state of the bus.
-    pub fn bus(&mut self, elapsed_ns: u64, report: &impl Serialize) -> Result<()> {
+    pub fn bus(&mut self, elapsed_ns: u64, report: &BusReport) -> Result<()> {
         self.encoded = json(report).into_bytes();
         self.message(self.topics.bus, elapsed_ns)
     }
@@ -226,11 +228,12 @@ fn add_topics(
     let schema = mcap.add_schema(protobuf::MESSAGE_NAME, "protobuf", &fields)?;
     let samples = mcap.add_channel(schema, SAMPLES_TOPIC, "protobuf", &no_metadata)?;
 
-    let fields = json(&schemars::schema_for!(Event));
+    let fields = json(&plain_schema::<Event>());
     let schema = mcap.add_schema("swellbench.Event", "jsonschema", fields.as_bytes())?;
     let events = mcap.add_channel(schema, EVENTS_TOPIC, "json", &no_metadata)?;
 
-    let schema = mcap.add_schema("swellbench.Bus", "jsonschema", br#"{"type":"object"}"#)?;
+    let fields = json(&plain_schema::<BusReport>());
+    let schema = mcap.add_schema("swellbench.Bus", "jsonschema", fields.as_bytes())?;
     let bus = mcap.add_channel(schema, BUS_TOPIC, "json", &no_metadata)?;
 
     Ok(TopicIds {

@@ -23,12 +23,12 @@ mod virtual_sensors;
 pub use connection::ShaftTruth;
 pub use connection::{Connection, Exchange, Link, SegmentFault};
 pub use direction::{DirectionCheck, DirectionFault, Progress};
-pub use report::BusReport;
 pub use round_trips::round_trips;
 pub use scan::scan;
 pub use serve::Server;
 pub use settings::{RigSettings, Safety};
 
 pub use crate::fieldbus::{BusStatus, Cause, Command, Fault, Feedback, Notice};
+pub use crate::record::BusReport;
 pub use crate::roles::MachineRole;
 pub use crate::virtual_rig::SensorFailure;

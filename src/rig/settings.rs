@@ -176,6 +176,9 @@ impl Validate for RigSettings {
         self.generator.validate_as("generator")?;
         self.safety.validate_as("safety")?;
         self.bus.validate_as("bus")?;
+        self.channels
+            .validate_on(&self.bus)
+            .map_err(|invalid| invalid.below("channels"))?;
         self.virtual_rig.validate_as("virtual")?;
         let gap_cycles = self.in_cycles(self.safety.max_gap_s);
         let watchdog_cycles = self.in_cycles(self.bus.watchdog_s);

@@ -11,6 +11,7 @@ use super::interface::{Activity, Request};
 use crate::bench::cycle::controller_link::ControllerLink;
 use crate::bench::cycle::controller_signals::ControllerSignals;
 use crate::bench::cycle::metronome::{Beat, NS_PER_US};
+use crate::bench::cycle::published::Published;
 use crate::bench::cycle::queues::{Note, Notes};
 use crate::bench::faults::injector::Edge;
 use crate::bench::faults::settings::FaultKind;
@@ -34,6 +35,7 @@ pub struct Emulation {
     /// Absent when a wired PLC is the controller.
     controller: Option<ControllerLink>,
     signals: ControllerSignals,
+    pub published: Published,
     scale: Similitude,
     needs: Needs,
     duration_s: f64,
@@ -51,8 +53,11 @@ pub struct Emulation {
 impl Emulation {
     pub fn new(test: &Test, controller: Option<ControllerLink>) -> Result<Self> {
         let period_s = controller.as_ref().map(ControllerLink::period_s);
+        let plant = test.plant()?;
+        let of_controller = controller.as_ref().map_or(&[][..], |link| &link.channels);
         Ok(Self {
-            plant: test.plant()?,
+            published: Published::new(test, &*plant, of_controller)?,
+            plant,
             controller,
             signals: ControllerSignals::new(test, period_s),
             scale: test.similitude,
@@ -106,6 +111,7 @@ impl Emulation {
         let mut response_ns = 0;
         if let Some(answer) = link.answer().transpose()? {
             self.signals.offer(answer.demand);
+            self.published.of_controller = answer.published;
             response_ns = answer.response_ns;
         }
         self.signals.review(plant)?;
@@ -195,6 +201,15 @@ impl Activity for Emulation {
                 swings: faults.holds(FaultKind::SensorNoise),
             },
         }))
+    }
+
+    fn added_count(&self) -> usize {
+        self.published.channels.len()
+    }
+
+    fn publish(&self, sample: &Sample, values: &mut [f32]) {
+        self.published
+            .write(&*self.plant, sample.electrical_power_w, values);
     }
 
     /// Outside the sea the valve counts as shut, and the plant gives nothing.

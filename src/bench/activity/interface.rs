@@ -29,6 +29,14 @@ pub trait Activity: Send {
         notes: &mut Notes,
     ) -> Result<Request, Alarm>;
 
+    /// How many channels it adds to the built-in ones.
+    fn added_count(&self) -> usize {
+        0
+    }
+
+    /// Fills in their values, after a step that gave `sample`.
+    fn publish(&self, _sample: &Sample, _values: &mut [f32]) {}
+
     /// Fills in its own channels of `sample` in a cycle that it did not step.
     fn idle(&self, _rig: &Feedback, _sample: &mut Sample) {}
 

@@ -13,7 +13,9 @@ use crossbeam_channel::{Receiver, RecvTimeoutError, Sender};
 use rtrb::{Consumer, Producer, RingBuffer};
 
 use crate::bench::safety::alarm::Alarm;
-use crate::control::{Controller, Demand, Failure, Measurement};
+use crate::control::{
+    Channel, Controller, Demand, Failure, Measurement, PublishedValues, published_values,
+};
 use crate::error::{Error, Result};
 use crate::realtime::{self, Clock};
 
@@ -44,6 +46,7 @@ struct Question {
 #[derive(Debug, Clone, Copy)]
 pub struct Answer {
     pub demand: Demand,
+    pub published: PublishedValues,
     /// The time from the question to this answer; 0 on the virtual clock.
     pub response_ns: u64,
 }
@@ -65,6 +68,8 @@ pub type Figures = Vec<(String, f64)>;
 
 /// The plant thread's end.
 pub struct ControllerLink {
+    /// What the controller publishes.
+    pub channels: Vec<Channel>,
     period_s: f64,
     questions: Producer<Question>,
     answers: Consumer<Result<Answer, Alarm>>,
@@ -87,6 +92,7 @@ pub struct ControllerThread {
 /// The controller's own end.
 struct Server {
     controller: Box<dyn Controller>,
+    channel_count: usize,
     clock: Clock,
     questions: Consumer<Question>,
     answers: Producer<Result<Answer, Alarm>>,
@@ -103,6 +109,7 @@ pub fn start(
     priority: u8,
 ) -> Result<(ControllerLink, ControllerThread)> {
     let period_s = controller.period_s();
+    let channels = controller.channels();
     let (question_producer, question_consumer) = RingBuffer::new(1);
     let (answer_producer, answer_consumer) = RingBuffer::new(1);
     let (change_sender, change_receiver) = crossbeam_channel::unbounded();
@@ -112,6 +119,7 @@ pub fn start(
 
     let server = Server {
         controller,
+        channel_count: channels.len(),
         clock: clock.clone(),
         questions: question_consumer,
         answers: answer_producer,
@@ -125,6 +133,7 @@ pub fn start(
         .spawn(move || server.serve(priority))
         .map_err(Error::host)?;
     let link = ControllerLink {
+        channels,
         period_s,
         questions: question_producer,
         answers: answer_consumer,
@@ -173,9 +182,13 @@ impl Server {
                 let time_s = question.measurement.time_s;
                 self.applied.send(AppliedChange { time_s, change })?;
             }
-            self.controller.step(&question.measurement)
+            let demand = self.controller.step(&question.measurement)?;
+            Ok((
+                demand,
+                published_values(&*self.controller, self.channel_count)?,
+            ))
         });
-        let demand = stepped.map_err(|failure| {
+        let (demand, published) = stepped.map_err(|failure| {
             self.message.get_or_init(|| failure.to_string());
             Alarm::from(&failure)
         })?;
@@ -186,6 +199,7 @@ impl Server {
         };
         Ok(Answer {
             demand,
+            published,
             response_ns,
         })
     }

@@ -7,6 +7,7 @@
 pub mod controller_link;
 pub mod controller_signals;
 pub mod metronome;
+pub mod published;
 pub mod queues;
 pub mod step;
 pub mod thread;

@@ -1,6 +1,6 @@
 //! The wait-free queues from the plant thread to the recording thread. One carries a sample of
-//! every cycle, and the other carries notes of the few things that happen between them. A third
-//! goes the other way, with an alarm that only the twin can see.
+//! every cycle, a second the values of its added channels, and a third notes of the few things that
+//! happen between them. One more goes the other way, with an alarm that only the twin can see.
 
 use std::sync::Arc;
 use std::sync::atomic::{AtomicU64, Ordering};
@@ -8,9 +8,12 @@ use std::time::Duration;
 
 use rtrb::{Consumer, Producer, RingBuffer};
 
+use super::published::MOST_MODELLED;
 use crate::bench::faults::injector::Edge;
 use crate::bench::faults::settings::FaultSettings;
 use crate::bench::safety::alarm::Alarm;
+use crate::channels::ChannelName;
+use crate::reading::Loss;
 use crate::realtime::Clock;
 use crate::record::Sample;
 use crate::rig::{BusStatus, Notice};
@@ -35,8 +38,16 @@ pub enum Note {
     Injected(FaultSettings, Edge),
     /// A procedure commands its next step, from the next frame on.
     NextStep,
+    /// A channel has lost its value, for the first time in this test.
+    ChannelLost(ChannelName, Loss),
     Bus(Notice),
     Status(BusStatus),
+}
+
+struct QueuedSample {
+    sample: Sample,
+    /// How many values in their own queue belong to it.
+    added_count: usize,
 }
 
 struct TimedNote {
@@ -54,7 +65,8 @@ struct DueAlarm {
 
 /// The plant thread's end.
 pub struct Outbox {
-    samples: Producer<Sample>,
+    samples: Producer<QueuedSample>,
+    added: Producer<f32>,
     notes: Producer<TimedNote>,
     alarms: Consumer<DueAlarm>,
     samples_sent: u64,
@@ -65,7 +77,8 @@ pub struct Outbox {
 
 /// The recording thread's end.
 pub struct Inbox {
-    samples: Consumer<Sample>,
+    samples: Consumer<QueuedSample>,
+    added: Consumer<f32>,
     notes: Consumer<TimedNote>,
     alarms: Producer<DueAlarm>,
     samples_taken: u64,
@@ -74,8 +87,8 @@ pub struct Inbox {
     dropped: Arc<AtomicU64>,
 }
 
-/// Makes both ends.
-pub fn open(clock: &Clock) -> (Outbox, Inbox) {
+/// Makes both ends, for a rig with this many channels of its own.
+pub fn open(clock: &Clock, rig_channels: usize) -> (Outbox, Inbox) {
     let (room, alarm_delay) = if clock.is_virtual() {
         // The queue has room again once a sample is taken, which is before it has been judged.
         (VIRTUAL_LEAD_CYCLES, VIRTUAL_LEAD_CYCLES as u64 + 1)
@@ -83,11 +96,15 @@ pub fn open(clock: &Clock) -> (Outbox, Inbox) {
         (SAMPLES, 0)
     };
     let (sample_producer, sample_consumer) = RingBuffer::new(room);
+    // A sample leaves its queue just before its values do, so they need room for one more.
+    let (added_producer, added_consumer) =
+        RingBuffer::new((room + 1) * (rig_channels + MOST_MODELLED));
     let (alarm_producer, alarm_consumer) = RingBuffer::new(1);
     let (note_producer, note_consumer) = RingBuffer::new(NOTES);
     let dropped = Arc::<AtomicU64>::default();
     let outbox = Outbox {
         samples: sample_producer,
+        added: added_producer,
         notes: note_producer,
         alarms: alarm_consumer,
         samples_sent: 0,
@@ -96,6 +113,7 @@ pub fn open(clock: &Clock) -> (Outbox, Inbox) {
     };
     let inbox = Inbox {
         samples: sample_consumer,
+        added: added_consumer,
         notes: note_consumer,
         alarms: alarm_producer,
         samples_taken: 0,
@@ -107,11 +125,21 @@ pub fn open(clock: &Clock) -> (Outbox, Inbox) {
 
 impl Outbox {
     /// Real-time safe on the real clock, where a sample that finds no room is dropped and counted.
-    pub fn sample(&mut self, sample: Sample) {
+    pub fn sample(&mut self, sample: Sample, added: &[f32]) {
         while self.waits_for_room && self.samples.is_full() && !self.samples.is_abandoned() {
             std::thread::sleep(WAIT_FOR_ROOM);
         }
-        if self.samples.push(sample).is_ok() {
+        let added_count = added.len();
+        let is_sent = !self.samples.is_full()
+            && (added.is_empty() || self.added.push_entire_slice(added).is_ok())
+            && self
+                .samples
+                .push(QueuedSample {
+                    sample,
+                    added_count,
+                })
+                .is_ok();
+        if is_sent {
             self.samples_sent += 1;
         } else {
             self.dropped.fetch_add(1, Ordering::Relaxed);
@@ -168,7 +196,14 @@ impl Inbox {
 
     #[inline]
     pub fn sample(&mut self) -> Option<Sample> {
-        let sample = self.samples.pop().ok()?;
+        let QueuedSample {
+            mut sample,
+            added_count,
+        } = self.samples.pop().ok()?;
+        if added_count > 0 {
+            sample.added = vec![0.0; added_count];
+            self.added.pop_entire_slice(&mut sample.added).ok()?;
+        }
         self.samples_taken += 1;
         Some(sample)
     }

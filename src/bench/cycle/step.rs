@@ -1,5 +1,5 @@
 //! One cycle on the rig, whatever runs in it. [`Cycle::run`] is the whole loop: exchange a frame,
-//! have the supervisor check it, step the activity, have the supervisor make the next command, and
+//! read the channels, have the supervisor check both, step the activity, have the supervisor make the next command, and
 //! publish. Everything but `new` is real-time safe.
 
 use super::metronome::{Beat, NS_PER_US};
@@ -8,6 +8,7 @@ use crate::bench::activity::interface::{Activity, Request};
 use crate::bench::safety::alarm_table::Outcome;
 use crate::bench::safety::operator::Operator;
 use crate::bench::safety::supervisor::{Supervisor, Wanted};
+use crate::channels::{Instruments, Sensors};
 use crate::realtime::Clock;
 use crate::record::{Sample, State};
 use crate::rig::{Command, Connection, Exchange, Feedback, RigSettings};
@@ -21,6 +22,10 @@ pub struct Cycle {
     pub supervisor: Supervisor,
     /// What the next frame carries.
     pub command: Command,
+    pub sensors: Sensors,
+    instruments: Instruments,
+    /// The values of the rig's channels, and then those of the activity's.
+    added: Vec<f32>,
     activity: Box<dyn Activity>,
     operator: Operator,
     clock: Clock,
@@ -33,12 +38,17 @@ pub struct Cycle {
 impl Cycle {
     pub fn new(
         rig: &RigSettings,
+        instruments: &Instruments,
         activity: Box<dyn Activity>,
         heat: PerMachine<Heat>,
         operator: &Operator,
         clock: &Clock,
     ) -> Self {
+        let sensors = Sensors::new(&rig.channels, instruments);
         Self {
+            added: vec![0.0; sensors.count() + activity.added_count()],
+            sensors,
+            instruments: instruments.clone(),
             supervisor: Supervisor::new(rig, activity.needs(), heat),
             command: Command::off_and_braked(),
             activity,
@@ -57,8 +67,11 @@ impl Cycle {
         let mut sample = Sample::default();
 
         let exchange = bus.exchange(&self.command);
+        self.read_channels(bus, &exchange, beat, &mut notes);
         let orders = self.operator.orders();
         let feedback = self.supervisor.check(&exchange, beat.gap_s, orders);
+        self.supervisor
+            .check_channels(&mut self.sensors, beat.gap_s);
         if let Some(alarm) = twins_alarm
             && self.supervisor.state() == State::Active
         {
@@ -78,13 +91,36 @@ impl Cycle {
         self.send_bus_news(bus, elapsed_ns, &mut notes);
         sample.elapsed_ns = elapsed_ns;
         self.add_rig(&mut sample, &feedback);
+        self.add_published(&sample);
         self.add_timing(&mut sample, &exchange, beat);
-        outbox.sample(sample);
+        outbox.sample(sample, &self.added);
     }
 
     /// To be called after the last cycle.
     pub fn leave(&self, bus: &mut Connection) {
         self.activity.leave(bus);
+    }
+
+    fn read_channels(
+        &mut self,
+        bus: &Connection,
+        exchange: &Exchange,
+        beat: Beat,
+        notes: &mut Notes,
+    ) {
+        self.instruments.keep_step();
+        let feedback = exchange.feedback.as_ref();
+        self.sensors.read(
+            bus.readings(),
+            feedback,
+            beat.woke_ns,
+            beat.gap_s,
+            &mut self.added,
+        );
+        if self.supervisor.guards_channels() {
+            self.sensors
+                .tell_new_losses(|channel, loss| notes.send(Note::ChannelLost(channel, loss)));
+        }
     }
 
     /// Returns what the activity wants. Only a cycle that it has stepped through is
@@ -143,6 +179,15 @@ impl Cycle {
         sample.rig_motor_command_nm = self.command.motor.nm;
         sample.rig_generator_command_nm = self.command.generator.nm;
         sample.saturated = self.supervisor.saturated();
+    }
+
+    fn add_published(&mut self, sample: &Sample) {
+        let values = &mut self.added[self.sensors.count()..];
+        if sample.state == State::Active {
+            self.activity.publish(sample, values);
+        } else {
+            values.fill(0.0);
+        }
     }
 
     fn add_timing(&self, sample: &mut Sample, exchange: &Exchange, beat: Beat) {

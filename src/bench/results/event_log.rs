@@ -30,7 +30,7 @@ pub fn ensure_unused(folder: &Path) -> Result<()> {
 pub(in crate::bench) struct EventLog<'a> {
     pub statistics: Statistics,
     pub observer: &'a mut dyn Observer,
-    description: Description,
+    pub description: Description,
     sea: Option<SeaStatistics>,
     notes: Vec<String>,
     /// The alarms so far, as they were raised and as the summary gives them.
@@ -176,7 +176,7 @@ impl<'a> EventLog<'a> {
 
     /// The summary so far, without the figures that only a rig has.
     pub fn summary(&self, ending: Option<Ending>, mut figures: Figures) -> Summary {
-        let mut summary = Summary::new(self.description.clone(), self.statistics.performance());
+        let mut summary = self.statistics.summary(self.description.clone());
         if let Some(ending) = ending {
             summary.outcome = ending.alarm.outcome();
             summary.alarm = Some(ending.alarm.code().into());

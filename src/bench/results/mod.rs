@@ -6,6 +6,8 @@
 //! the test runs, and a [`summary`] at its end.
 
 pub mod channel_figures;
+pub mod channel_meter;
+pub mod channel_warnings;
 pub mod event_log;
 pub mod observer;
 pub mod performance;

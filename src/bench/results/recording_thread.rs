@@ -11,6 +11,7 @@ use std::path::Path;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicU64, Ordering};
 
+use super::channel_warnings::{self, LimitWarnings};
 use super::event_log::EventLog;
 use super::observer::Observer;
 use super::status::Status;
@@ -67,6 +68,7 @@ pub struct Recording<'a> {
     twin_sample: Sample,
     comparison: Comparison,
     excuses: Excuses,
+    limit_warnings: LimitWarnings,
     injected_lost_frames: u64,
     skipped_steps: Arc<AtomicU64>,
     state: State,
@@ -108,9 +110,10 @@ impl<'a> Recording<'a> {
         }
         let emulation = Emulation::new(test, link)?;
 
-        let description = test.describe(kind, real_time)?;
+        let description = test.describe(kind, real_time, &emulation.published.channels)?;
         let recording = Self {
             test,
+            limit_warnings: LimitWarnings::new(&description),
             log: EventLog::open(test, description, folder, observer.into_inner())?,
             operator: operator.clone(),
             controller,
@@ -176,6 +179,9 @@ impl<'a> Recording<'a> {
             }
             self.state = sample.state;
             self.log.sample(&sample);
+            while let Some(warning) = self.limit_warnings.next(&sample) {
+                self.log.warn(warning);
+            }
         }
         if self.log.has_failed() {
             self.operator.recording_failed();
@@ -211,6 +217,9 @@ impl<'a> Recording<'a> {
                 self.excuses.note(&fault, edge);
                 self.log.injected(&fault, edge);
             }
+            Note::ChannelLost(channel, loss) => self
+                .log
+                .warn(format!("The channel {channel} was lost: {loss}.")),
             // An emulation has no steps.
             Note::NextStep => {}
             Note::Bus(notice) => self.log.event(EventKind::Warning, notice.to_string()),
@@ -324,6 +333,7 @@ impl<'a> Recording<'a> {
         let slew_limited_cycles = supervisor.slew_limited_cycles();
         let ending = alarm.map(|alarm| self.ending(alarm));
         let shaft_stopped = supervisor.end() == Some(ShaftEnd::SeenAtRest);
+        let zeros: Vec<_> = ended.cycle.sensors.zeros().collect();
         // This drops the controller's link, which tells its thread to end.
         drop(ended.cycle);
         let figures = self.controller.take().map(|thread| thread.finish(alarm));
@@ -350,6 +360,15 @@ impl<'a> Recording<'a> {
         }
         let mut summary = self.log.summary(ending, figures.unwrap_or_default());
         summary.controller_skipped_steps = Some(skipped_steps);
+        for (name, zero) in zeros {
+            if let Some(channel) = summary.channels.get_mut(name.as_str()) {
+                channel.zero_offset = Some(zero);
+            }
+        }
+        for doubt in channel_warnings::doubts(&summary, &self.log.description) {
+            self.log.event(EventKind::Warning, doubt.clone());
+            summary.notes.push(doubt);
+        }
         summary.run = Some(RunFigures {
             twin_power_error_percent: status.twin_power_error_percent,
             twin_electrical_power_error_percent: status.twin_electrical_power_error_percent,

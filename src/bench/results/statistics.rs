@@ -1,13 +1,15 @@
 //! Everything that is counted from a test's samples. A live test, a replay and a report all count
 //! here, so they agree.
 
+use super::channel_meter::ChannelMeter;
 use super::performance::{Performance, PerformanceMeter};
 use super::status::Status;
+use super::summary::Summary;
 use super::timing::TimingMeter;
 use crate::bench::safety::overload::Overload;
 use crate::bench::safety::rig_model::Torques;
 use crate::realtime::NS_PER_S;
-use crate::record::{Description, RigKind, Sample, State};
+use crate::record::{Description, Origin, RigKind, Sample, State};
 use crate::roles::PerMachine;
 use crate::units::{RigSpeed, RigTorque};
 
@@ -49,6 +51,7 @@ impl SpeedError {
 #[derive(Debug, Clone)]
 pub struct Statistics {
     performance: PerformanceMeter,
+    channels: ChannelMeter,
     /// Absent in a simulation.
     timing: Option<TimingMeter>,
     speed_error: SpeedError,
@@ -70,6 +73,7 @@ impl Statistics {
         };
         Self {
             performance: PerformanceMeter::new(description.settle_s, rated_power_w),
+            channels: ChannelMeter::new(description),
             timing: has_rig.then(|| TimingMeter::new(description)),
             speed_error: SpeedError {
                 floor_rad_s: SPEED_FLOOR_SHARE * limits.top_speed_rad_s,
@@ -89,6 +93,7 @@ impl Statistics {
                 self.saturated_cycles += 1;
             }
         }
+        self.channels.add(sample);
         if let Some(timing) = &mut self.timing {
             timing.add(sample);
             self.add_rig(sample);
@@ -122,6 +127,25 @@ impl Statistics {
 
     pub fn performance(&self) -> Performance {
         self.performance.performance()
+    }
+
+    /// The summary of a test that completed, with all that its description and its samples tell.
+    pub fn summary(&self, description: Description) -> Summary {
+        let performance = self.performance();
+        let rig_power = self.channels.rig_power(performance.mean_electrical_power_w);
+        let is_measured =
+            rig_power.is_some_and(|power| power.measured_electrical_power_w.is_some());
+        Summary {
+            channels: self.channels.figures(),
+            mean_grid_power_w: self.channels.modelled_grid_power_w(),
+            electrical_power_source: if is_measured {
+                Origin::Measured
+            } else {
+                Origin::Modelled
+            },
+            rig_power,
+            ..Summary::new(description, performance)
+        }
     }
 
     /// How long each machine needs to cool after the latest sample.

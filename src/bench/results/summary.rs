@@ -10,7 +10,7 @@ use super::timing::Timing;
 use crate::bench::safety::alarm_table::{Blame, Outcome};
 use crate::config::InputHash;
 use crate::realtime::Lack;
-use crate::record::{Description, Origin, RigKind};
+use crate::record::{BUILT_IN, Description, Origin, RigKind};
 use crate::rig::BusReport;
 use crate::roles::PerMachine;
 use crate::scaling::Factors;
@@ -50,6 +50,9 @@ pub struct Summary {
     pub settle_s: f64,
     #[serde(flatten)]
     pub performance: Performance,
+    /// The model's power after its converter. It is absent without one.
+    #[serde(default)]
+    pub mean_grid_power_w: Option<f64>,
     /// Absent for a simulation.
     #[serde(flatten)]
     pub run: Option<RunFigures>,
@@ -79,6 +82,7 @@ impl Summary {
     /// Of a test that completed, with what its description and its figures tell and no more.
     pub fn new(about: Description, performance: Performance) -> Self {
         Self {
+            figure_sources: about.figure_sources(),
             format_version: FORMAT_VERSION,
             version: about.version,
             outcome: Outcome::Completed,
@@ -96,17 +100,44 @@ impl Summary {
             seed: about.seed,
             settle_s: about.settle_s,
             performance,
+            mean_grid_power_w: None,
             run: None,
             controller_figures: BTreeMap::new(),
             channels: BTreeMap::new(),
             electrical_power_source: Origin::Modelled,
             rig_power: None,
-            figure_sources: BTreeMap::new(),
             sea_statistics: None,
             factors: about.factors,
             inputs: about.inputs,
             notes: Vec::new(),
         }
+    }
+}
+
+impl Description {
+    /// Whether each figure of the prototype is measured or modelled in this test. A measured one is
+    /// the rig's, scaled up.
+    pub fn figure_sources(&self) -> BTreeMap<String, Origin> {
+        let figures = serde_json::json!(Performance::default());
+        let names = figures
+            .as_object()
+            .into_iter()
+            .flat_map(|figures| figures.keys());
+        let mut sources = BTreeMap::new();
+        for name in names.map(String::as_str).chain(["mean_grid_power_w"]) {
+            let source = match name {
+                "duration_s" | "measured_s" => continue,
+                "mean_speed_rad_s" | "min_speed_rad_s" | "max_speed_rad_s" => {
+                    self.origin(&BUILT_IN.speed_rad_s)
+                }
+                "peak_generator_torque_nm"
+                | "rms_generator_torque_nm"
+                | "peak_over_rms_generator_torque" => self.origin(&BUILT_IN.generator_torque_nm),
+                _ => Origin::Modelled,
+            };
+            sources.insert(name.to_owned(), source);
+        }
+        sources
     }
 }
 

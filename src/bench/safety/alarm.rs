@@ -9,8 +9,10 @@ use std::mem::discriminant;
 use super::alarm_table::{AlarmKind, Blame, Outcome, Severity};
 use super::oscillation::Growing;
 use super::speed_sensor::SensorFault;
+use crate::channels::{Breach, OnTrip, Trouble};
 use crate::control::Failure;
 use crate::plant::Breakdown;
+use crate::reading::Loss;
 use crate::rig::{Cause, DirectionFault, Fault};
 use crate::roles::MachineRole;
 
@@ -112,6 +114,8 @@ pub enum Alarm {
     Rig(Fault),
     #[error("{0}")]
     SpeedSensor(SensorFault),
+    #[error("the channel {} {}", .0.channel, .0.trouble)]
+    Channel(Breach),
 }
 
 impl Alarm {
@@ -141,19 +145,25 @@ impl Alarm {
             Self::Stalled { .. } => AlarmKind::Stalled,
             Self::Rig(_) | Self::SpeedSensor(_) => AlarmKind::RigFault,
             Self::Overload { .. } => AlarmKind::Overload,
+            Self::Channel(_) => AlarmKind::ChannelLimit,
             Self::Oscillating(_) | Self::Saturated { .. } | Self::Runaway { .. } => {
                 AlarmKind::Unstable
             }
         }
     }
 
-    /// How the shaft is stopped. This is the table's severity, with one exception: no machine may
-    /// brake on a speed that is in doubt.
+    /// How the shaft is stopped. This is the table's severity, with two exceptions: no machine may
+    /// brake on a speed that is in doubt, and the rig file chooses for each channel.
     pub fn severity(&self) -> Severity {
         match self {
             Self::Rig(fault) if fault.speed_is_suspect() => Severity::SwitchOff,
             Self::SpeedSensor(_) => Severity::SwitchOff,
             Self::RigOverspeed { speed_rad_s, .. } if speed_rad_s.is_nan() => Severity::SwitchOff,
+            Self::Channel(breach) => match breach.on_trip {
+                OnTrip::SlowDown => Severity::SlowDown,
+                OnTrip::Brake => Severity::Brake,
+                OnTrip::SwitchOff => Severity::SwitchOff,
+            },
             _ => self.kind().severity(),
         }
     }
@@ -195,12 +205,26 @@ impl Alarm {
                     machine: earlier, ..
                 },
             ) => machine == earlier,
+            (Self::Channel(breach), Self::Channel(earlier)) => {
+                breach.channel == earlier.channel
+                    && discriminant(&breach.trouble) == discriminant(&earlier.trouble)
+            }
             _ => discriminant(self) == discriminant(earlier),
         }
     }
 
     /// Whether an earlier alarm leads to this one on any rig, so that it is no second failure.
     pub fn follows_from(&self, earlier: &Self) -> bool {
+        if let Self::Channel(Breach {
+            trouble: Trouble::Lost(Loss::DeviceDown),
+            ..
+        }) = self
+        {
+            return matches!(
+                earlier,
+                Self::Rig(_) | Self::FramesLost { .. } | Self::Stalled { .. }
+            );
+        }
         let Self::Rig(fault) = self else {
             return false;
         };

@@ -59,6 +59,7 @@ alarm_table! {
     Direction           => "direction",             SwitchOff, Bench;
     Overload            => "overload",              SlowDown,  Bench;
     Unstable            => "unstable",              Brake,     Bench;
+    ChannelLimit        => "channel-limit",         SlowDown,  Bench;
 }
 
 /// How the supervisor stops the shaft after an alarm, from the mildest way to the gravest.

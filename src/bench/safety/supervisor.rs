@@ -1,7 +1,7 @@
 //! The six-state supervisor, after Faÿ (2020). No torque reaches the bus but through it.
 //!
-//! Each cycle calls it twice. [`Supervisor::check`] judges what came back from the rig, and
-//! [`Supervisor::command`] makes the next frame's command. An alarm that is raised in between is
+//! Each cycle calls it in two steps. [`Supervisor::check`] and [`Supervisor::check_channels`] judge what came
+//! back from the rig, and [`Supervisor::command`] makes the next frame's command. An alarm that is raised in between is
 //! already obeyed by that command. The states only advance, and drives that have been switched off
 //! are never enabled again, so torque cannot return after an alarm.
 //!
@@ -18,6 +18,7 @@ use super::speed_sensor::SpeedWatch;
 use super::stability::{Expected, StabilityWatch};
 use super::starting::{Checks, Needs, RunUp, Starting};
 use super::stopping::{Brake, Braking, Coast, Effort, ShaftEnd, Sight};
+use crate::channels::Sensors;
 use crate::plant::Breakdown;
 use crate::record::State;
 use crate::rig::{Command, Exchange, Feedback, RigSettings, Safety};
@@ -26,7 +27,7 @@ use crate::scaling::Heat;
 use crate::units::RigSpeed;
 
 /// There is room for this many different alarms in one test, which is more than can come together.
-const MOST_ALARMS: usize = 128;
+const MOST_ALARMS: usize = 512;
 
 /// What the activity wants in one cycle.
 #[derive(Debug, Clone, Copy, Default)]
@@ -50,6 +51,8 @@ pub struct Supervisor {
     speed_is_known: bool,
     /// Whether an alarm, or two sensors that disagree, have shown that the speed signal is wrong.
     speed_is_discredited: bool,
+    /// Whether the rig's channels have their first values and their zeros.
+    channels_are_ready: bool,
     lost_frames: u32,
     /// The last command.
     command: Command,
@@ -79,6 +82,7 @@ impl Supervisor {
             alarms: Vec::with_capacity(MOST_ALARMS),
             feedback: Feedback::default(),
             speed_is_known: false,
+            channels_are_ready: false,
             lost_frames: 0,
             speed_is_discredited: false,
             command: Command::off_and_braked(),
@@ -161,6 +165,30 @@ impl Supervisor {
         self.check_overload(gap_s);
         self.obey(orders);
         self.feedback
+    }
+
+    /// Whether the channels' limits hold now. They do from arming until the drives are off for good.
+    pub fn guards_channels(&self) -> bool {
+        self.enabled || self.state == State::Checks
+    }
+
+    /// Judges the rig's own channels, after [`Self::check`].
+    pub fn check_channels(&mut self, sensors: &mut Sensors, dt_s: f64) {
+        if !self.guards_channels() {
+            return;
+        }
+        if !self.channels_are_ready {
+            let shaft_rests = self
+                .known_speed()
+                .is_some_and(|speed| self.rig.is_at_rest(speed));
+            match sensors.prepare(shaft_rests, dt_s) {
+                Ok(is_ready) => self.channels_are_ready = is_ready,
+                Err(breach) => self.raise(Alarm::Channel(breach)),
+            }
+        }
+        for breach in sensors.breaches() {
+            self.raise(Alarm::Channel(breach));
+        }
     }
 
     fn check_feedback(&mut self, feedback: Feedback) {
@@ -355,7 +383,7 @@ impl Supervisor {
         match step {
             Ok(Starting::Apply(torques)) => torques,
             Ok(Starting::Enable) => {
-                self.enabled = true;
+                self.enabled = self.channels_are_ready;
                 Torques::default()
             }
             Ok(Starting::Finished(torques)) => {

@@ -10,7 +10,8 @@ use crate::config::{self, InputHash, Node};
 use crate::control::{self, Context};
 use crate::error::{Error, Result};
 use crate::plant::{Forcing, Generator, Plant, PlantSettings};
-use crate::record::{Description, Limits, Names, RigKind};
+use crate::record::{AddedChannel, Description, Limits, Names, RigKind};
+use crate::roles::MachineRole;
 use crate::scaling::Similitude;
 use crate::sea::{Input, Sea};
 
@@ -135,8 +136,21 @@ impl Test {
         }
     }
 
-    pub(in crate::bench) fn describe(&self, rig: RigKind, real_time: bool) -> Result<Description> {
+    /// `published` are the channels that the plant and the controller add.
+    pub(in crate::bench) fn describe(
+        &self,
+        rig: RigKind,
+        real_time: bool,
+        published: &[AddedChannel],
+    ) -> Result<Description> {
         let settings = &self.settings;
+        let of_rig = match rig {
+            RigKind::Virtual | RigKind::Ethercat => settings.rig.channels.describe(),
+            RigKind::None => Vec::new(),
+        };
+        let unmeasured = MachineRole::BOTH
+            .into_iter()
+            .filter(|&role| !settings.rig.bus.measures_torque(role));
         let text = toml::to_string(settings).map_err(Error::host)?;
         let top_speed_rad_s = settings.plant.top_speed_rad_s();
         let speeds = (0..=LIMIT_CURVE_STEPS)
@@ -162,8 +176,8 @@ impl Test {
             },
             inputs: self.inputs.clone(),
             configuration: format!("format_version = {}\n\n{text}", config::FORMAT_VERSION),
-            added_channels: Vec::new(),
-            unmeasured_torques: Vec::new(),
+            added_channels: [&of_rig, published].concat(),
+            unmeasured_torques: unmeasured.collect(),
         })
     }
 }

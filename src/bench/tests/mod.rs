@@ -1,5 +1,6 @@
 //! Whole tests on the virtual rig and the virtual clock.
 
+mod channels;
 mod controllers;
 mod fault_table;
 mod fidelity;
@@ -134,9 +135,17 @@ impl Stepper {
     fn of_activity(rig: &RigSettings, activity: Box<dyn Activity>, clock: Clock) -> Self {
         let operator = armed();
         let bus = Connection::open(rig, &Link::InProcess, clock.clone(), 0, &false.into());
-        let (outbox, inbox) = queues::open(&clock);
+        let (outbox, inbox) = queues::open(&clock, rig.channels.0.len());
+        let instruments = Instruments::start(&rig.channels, &|_| None, &clock).unwrap();
         Self {
-            cycle: Cycle::new(rig, activity, PerMachine::default(), &operator, &clock),
+            cycle: Cycle::new(
+                rig,
+                &instruments,
+                activity,
+                PerMachine::default(),
+                &operator,
+                &clock,
+            ),
             bus: bus.unwrap(),
             metronome: Metronome::new(clock.clone(), rig.period_ns(), 0),
             outbox,

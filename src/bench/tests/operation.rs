@@ -165,7 +165,9 @@ fn the_recorded_configuration_repeats_the_test() {
             "faults=[{kind='sensor-noise',signal='speed',size=2,at_s=1}]",
         ]);
         let file = tempfile::NamedTempFile::new().unwrap();
-        let description = test.describe(crate::record::RigKind::None, false).unwrap();
+        let description = test
+            .describe(crate::record::RigKind::None, false, &[])
+            .unwrap();
         std::fs::write(&file, description.configuration).unwrap();
         let again = Test::prepare(&crate::config::Node::from_file(file.path()).unwrap()).unwrap();
         assert_eq!(simulated(&again).performance, simulated(&test).performance);

@@ -2,14 +2,15 @@
 //! called directly, on the caller's thread, so its answer is never late.
 
 use crate::bench::cycle::controller_signals::ControllerSignals;
+use crate::bench::cycle::published::Published;
 use crate::bench::faults::injector::{Edge, Injector};
 use crate::bench::faults::settings::FaultSettings;
 use crate::bench::safety::alarm::{Alarm, Ending};
 use crate::bench::setup::prepared::Test;
-use crate::control::{Controller, Demand, Measurement, guarded_step};
+use crate::control::{Controller, Demand, Failure, Measurement, guarded_step, published_values};
 use crate::error::Result;
 use crate::plant::{Output, Plant};
-use crate::record::Sample;
+use crate::record::{AddedChannel, Sample};
 
 pub struct Twin {
     plant: Box<dyn Plant>,
@@ -22,6 +23,14 @@ pub struct Twin {
     message: Option<String>,
     /// Present beside a rig.
     rig_valve: Option<RigValve>,
+    /// Present in a simulation that is recorded.
+    published: Option<Publishing>,
+}
+
+struct Publishing {
+    published: Published,
+    /// How many of the channels are the controller's.
+    controller_count: usize,
 }
 
 /// The rig's valve, as its samples show it.
@@ -64,12 +73,37 @@ impl Twin {
             speed_rad_s: test.start_speed_rad_s(),
             message: None,
             rig_valve: None,
+            published: None,
         }
     }
 
     pub fn without_faults(mut self) -> Self {
         self.signals.faults = Injector::new(&[], 0, self.period_s());
         self
+    }
+
+    /// From now on it can `publish`. Returns the channels that it adds.
+    pub fn start_publishing(&mut self, test: &Test) -> Result<Vec<AddedChannel>> {
+        let of_controller = self
+            .controller
+            .as_ref()
+            .map(|controller| controller.channels())
+            .unwrap_or_default();
+        let published = Published::new(test, &*self.plant, &of_controller)?;
+        let channels = published.channels.clone();
+        self.published = Some(Publishing {
+            published,
+            controller_count: of_controller.len(),
+        });
+        Ok(channels)
+    }
+
+    /// Fills in the added values of its latest sample, which must have room for them.
+    #[inline]
+    pub fn publish(&self, sample: &mut Sample) {
+        if let Some(Publishing { published, .. }) = &self.published {
+            published.write(&*self.plant, sample.electrical_power_w, &mut sample.added);
+        }
     }
 
     pub fn period_s(&self) -> f64 {
@@ -134,16 +168,19 @@ impl Twin {
         let Some(measurement) = self.signals.measure(plant, generator_nm) else {
             return Ok(());
         };
-        match guarded_step(controller, &measurement) {
-            Ok(demand) => {
-                self.signals.offer(demand);
-                Ok(())
+        let stepped = guarded_step(controller, &measurement).and_then(|demand| {
+            if let Some(publishing) = &mut self.published {
+                publishing.published.of_controller =
+                    published_values(controller, publishing.controller_count)?;
             }
-            Err(failure) => {
-                self.message = Some(failure.to_string());
-                Err(Alarm::from(&failure))
-            }
-        }
+            Ok(demand)
+        });
+        let demand = stepped.map_err(|failure: Failure| {
+            self.message = Some(failure.to_string());
+            Alarm::from(&failure)
+        })?;
+        self.signals.offer(demand);
+        Ok(())
     }
 
     /// Keeps step with one cycle of the rig, and returns its own sample.

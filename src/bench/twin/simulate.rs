@@ -45,14 +45,16 @@ pub fn simulate(
         ..test.context()
     })?;
     let mut twin = Twin::alone(test, controller)?;
-    let description = test.describe(RigKind::None, false)?;
+    let published = twin.start_publishing(test)?;
+    let added = vec![0.0; published.len()];
+    let description = test.describe(RigKind::None, false, &published)?;
     let mut log = EventLog::open(test, description, folder, observer.into_inner())?;
     let is_of_segment = |fault: &FaultSettings| fault.of_segment().is_some();
     if test.settings.faults.iter().any(is_of_segment) {
         log.warn("A simulation has no bus, so the faults of the segment were left out.".into());
     }
 
-    let alarm = play(test, &mut twin, operator, &mut log).err();
+    let alarm = play(test, &mut twin, added, operator, &mut log).err();
     let ending = alarm.map(|alarm| twin.ending(alarm));
     if let Some(ending) = &ending {
         log.alarm(ending.clone(), ending.alarm.blame());
@@ -68,10 +70,12 @@ pub fn simulate(
     log.close(summary)
 }
 
-/// Runs the twin through the whole sea, or to the first alarm.
+/// Runs the twin through the whole sea, or to the first alarm. `added` has room for the values that
+/// it publishes.
 fn play(
     test: &Test,
     twin: &mut Twin,
+    mut added: Vec<f32>,
     operator: &Operator,
     log: &mut EventLog,
 ) -> Result<(), Alarm> {
@@ -81,7 +85,11 @@ fn play(
                 log.injected(fault, edge);
             }
         })?;
-        log.sample(&on_ideal_rig(test, sample));
+        let mut sample = on_ideal_rig(test, sample);
+        sample.added = added;
+        twin.publish(&mut sample);
+        log.sample(&sample);
+        added = sample.added;
         if log.has_failed() {
             return Err(Alarm::RecordingFailed);
         }

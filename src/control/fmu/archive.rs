@@ -23,6 +23,8 @@ pub struct Variable {
     pub port: Port,
     /// `input`, `output`, `parameter` and so on.
     pub causality: String,
+    /// Empty if the variable does not declare one.
+    pub unit: String,
     pub tunable: bool,
     pub start: Option<f64>,
     pub min: Option<f64>,
@@ -94,6 +96,7 @@ fn variable(node: roxmltree::Node) -> Option<Variable> {
             _ => return None,
         },
         causality: node.attribute("causality").unwrap_or("local").to_owned(),
+        unit: typed.attribute("unit").unwrap_or_default().to_owned(),
         tunable: node.attribute("variability") == Some("tunable"),
         start: number("start"),
         min: number("min"),

@@ -47,6 +47,7 @@ impl Law for Settings {
             channel,
             wiring,
             changes: Vec::new(),
+            values: Vec::new(),
             settings: self.clone(),
             _unpacked: unpacked,
         };
@@ -79,6 +80,8 @@ struct Fmu {
     wiring: Wiring,
     /// Parameters to set with the next step.
     changes: Vec<Setting>,
+    /// What the latest step gave.
+    values: Vec<f64>,
     settings: Settings,
     _unpacked: Unpacked,
 }
@@ -111,8 +114,22 @@ impl Controller for Fmu {
             set,
             get: self.wiring.outputs(),
         };
-        let values = self.call(&order, Duration::from_secs_f64(self.settings.timeout_s))?;
-        Ok(self.wiring.demand(&values))
+        self.values = self.call(&order, Duration::from_secs_f64(self.settings.timeout_s))?;
+        Ok(self.wiring.demand(&self.values))
+    }
+
+    fn channels(&self) -> Vec<super::Channel> {
+        self.wiring
+            .channels
+            .iter()
+            .map(|(channel, _)| channel.clone())
+            .collect()
+    }
+
+    fn publish(&self, values: &mut [f64]) {
+        for (value, read) in values.iter_mut().rev().zip(self.values.iter().rev()) {
+            *value = *read;
+        }
     }
 
     fn period_s(&self) -> f64 {

@@ -25,6 +25,10 @@ pub struct Settings {
     /// `safe_mode`. An output of that name needs no entry.
     #[serde(default)]
     pub(super) outputs: BTreeMap<String, String>,
+    /// Variables of the unit to record, as in `reference_rad_s = "w_ref"`. That one becomes the
+    /// channel `controller_reference_rad_s`.
+    #[serde(default, skip_serializing_if = "BTreeMap::is_empty")]
+    pub(super) channels: BTreeMap<String, String>,
     /// Values for the unit's parameters, and for inputs that no measurement feeds.
     #[serde(default)]
     pub(super) parameters: BTreeMap<String, f64>,

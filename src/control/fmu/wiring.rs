@@ -6,7 +6,7 @@ use std::collections::BTreeMap;
 use super::archive::Variable;
 use super::protocol::{Port, Setting};
 use super::settings::Settings;
-use crate::control::{Demand, Measurement, Parameter};
+use crate::control::{Channel, Demand, Measurement, Parameter};
 use crate::error::{Error, Result};
 use crate::text::choose_from;
 
@@ -25,6 +25,8 @@ pub struct Wiring {
     inputs: Vec<Option<Port>>,
     /// In the order of [`OUTPUTS`].
     outputs: Vec<Option<Port>>,
+    /// The variables that are recorded.
+    pub channels: Vec<(Channel, Port)>,
     pub start_values: Vec<Setting>,
     pub tunable: Vec<(Parameter, Port)>,
 }
@@ -63,7 +65,13 @@ impl Wiring {
             let value = settings.parameters.get(&v.name).copied().or(v.start)?;
             Some((Parameter::new(&v.name, value, v.min?..=v.max?), v.port))
         });
+        let mut channels = Vec::new();
+        for (name, variable) in &settings.channels {
+            let variable = find(variables, &["output", "local"], variable)?;
+            channels.push((Channel::new(name, &variable.unit), variable.port));
+        }
         Ok(Self {
+            channels,
             tunable: tunable.collect(),
             inputs,
             outputs,
@@ -76,8 +84,15 @@ impl Wiring {
         signals.filter_map(|(&port, (_, value))| Some((port?, value)))
     }
 
+    /// What to read after each step. The channels come last.
     pub fn outputs(&self) -> Vec<Port> {
-        self.outputs.iter().flatten().copied().collect()
+        let of_channels = self.channels.iter().map(|(_, port)| port);
+        self.outputs
+            .iter()
+            .flatten()
+            .chain(of_channels)
+            .copied()
+            .collect()
     }
 
     /// The demand, from the values of [`Self::outputs`].

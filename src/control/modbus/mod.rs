@@ -21,7 +21,8 @@ use super::law::{Context, Law, check_period};
 use super::{Controller, ControllerError, Demand, Measurement};
 use crate::bounds::{Checked, Validate, within};
 use crate::error::{Error, Result};
-use registers::{Registers, WordOrder};
+use registers::Registers;
+pub use registers::WordOrder;
 
 /// How often the wait for the first heartbeat checks whether it has been cancelled.
 const CANCEL_POLL: Duration = Duration::from_millis(50);

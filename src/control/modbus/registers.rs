@@ -23,8 +23,8 @@ const VALVE_SHUT: usize = 2;
 const SAFE_MODE: usize = 3;
 const HEARTBEAT: usize = 4;
 
-/// Which half of a 32-bit float is in the lower register.
-#[derive(Debug, Clone, Copy, Serialize, Deserialize, JsonSchema)]
+/// Which end of a value of several registers is in the lowest one.
+#[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize, JsonSchema)]
 #[serde(rename_all = "kebab-case")]
 pub enum WordOrder {
     HighFirst,

@@ -41,6 +41,18 @@ impl DataType {
         u64::MAX >> (64 - self.bits())
     }
 
+    /// The number in the lowest bits of `word`. The other bits may hold anything.
+    #[inline]
+    pub fn number(self, word: u64) -> f64 {
+        match self {
+            Self::Unsigned { .. } => (word & self.mask()) as f64,
+            // The shift up and down again spreads the sign.
+            Self::Signed { bits } => ((word << (64 - bits)) as i64 >> (64 - bits)) as f64,
+            Self::Float32 => f32::from_bits(word as u32).into(),
+            Self::Float64 => f64::from_bits(word),
+        }
+    }
+
     pub fn is_float(self) -> bool {
         matches!(self, Self::Float32 | Self::Float64)
     }

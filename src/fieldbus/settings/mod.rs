@@ -112,6 +112,14 @@ impl BusSettings {
         }
     }
 
+    /// Whether a machine's torque is measured. If not, its command stands for it.
+    pub fn measures_torque(&self, role: MachineRole) -> bool {
+        !matches!(
+            self.wiring(role),
+            MachineWiring::Analog { torque: None, .. }
+        )
+    }
+
     /// The machine and the profile of the drive at a position, if one is there.
     pub fn drive_at(&self, wanted_position: usize) -> Option<(MachineRole, &DriveProfile)> {
         for role in MachineRole::BOTH {

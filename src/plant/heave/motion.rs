@@ -23,7 +23,7 @@ type Square = [PerBody; MOST_BODIES];
 /// What does not change during a run.
 #[derive(Debug)]
 pub struct Constants {
-    count: usize,
+    pub count: usize,
     mass: Square,
     stiffness: Square,
     linear_drag: PerBody,
@@ -128,6 +128,12 @@ impl BodyMotion {
     pub fn relative(&self, constants: &Constants) -> (f64, f64) {
         let along = |values| dot(&constants.lever, values, constants.count);
         (along(&self.position), along(&self.velocity))
+    }
+
+    /// One body's height above its rest, and its velocity.
+    #[inline]
+    pub fn of_body(&self, index: usize) -> (f64, f64) {
+        (self.position[index], self.velocity[index])
     }
 
     /// Sets the take-off's position and velocity, and keeps the bodies' common momentum.

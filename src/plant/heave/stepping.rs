@@ -9,9 +9,15 @@ use super::motion::{self, BodyMotion, PerBody};
 use super::numerics::bounded;
 use super::take_off::{Mechanism, Port, RecordedPressure, Spindle};
 use crate::error::Result;
+use crate::hydro::MOST_BODIES;
 use crate::plant::forcing::{Drive, Forcing};
 use crate::plant::parts::Parts;
-use crate::plant::{Actuation, Breakdown, Generator, Observed, Output, PlanningModel, Plant};
+use crate::plant::{
+    Actuation, Breakdown, Generator, MOST_PLANT_CHANNELS, Observed, Output, PlanningModel, Plant,
+};
+use crate::record::AddedChannel;
+
+const _: () = assert!(2 * MOST_BODIES <= MOST_PLANT_CHANNELS);
 
 /// A shorter step changes nothing, and its factors would be ill-conditioned.
 const SHORTEST_STEP_S: f64 = 1e-9;
@@ -250,6 +256,37 @@ impl<M: Mechanism> Plant for HeavePlant<M> {
             position_m,
             velocity_m_s,
             elevation_m: forcing.elevation.as_ref().map_or(0.0, |sea| sea.at(sea_s)),
+        }
+    }
+
+    /// Each body's motion. That of a lone body is the output's already, and a record moves none.
+    fn channels(&self) -> Vec<AddedChannel> {
+        let count = self.constants.bodies.count;
+        let mut channels = Vec::new();
+        if count == 1 || !matches!(self.forcing.drive, Drive::Forces(_)) {
+            return channels;
+        }
+        for body in 0..count {
+            channels.extend([
+                AddedChannel::modelled(
+                    &format!("body_{body}_position_m"),
+                    "m",
+                    &format!("The height of body {body} above its rest."),
+                ),
+                AddedChannel::modelled(
+                    &format!("body_{body}_velocity_m_s"),
+                    "m/s",
+                    &format!("The upward velocity of body {body}."),
+                ),
+            ]);
+        }
+        channels
+    }
+
+    fn publish(&self, values: &mut [f32]) {
+        for (body, pair) in values.as_chunks_mut().0.iter_mut().enumerate() {
+            let (position_m, velocity_m_s) = self.state.bodies.of_body(body);
+            *pair = [position_m as f32, velocity_m_s as f32];
         }
     }
 }

@@ -1,0 +1,88 @@
+//! The modelled channels that one test adds: the plant's own, the grid power, and the controller's.
+//! The rig and a simulation both fill them in here. Everything but `new` is real-time safe.
+
+use crate::bench::setup::prepared::Test;
+use crate::channels::ChannelName;
+use crate::control::{Channel, MOST_PUBLISHED, NONE_PUBLISHED, PublishedValues};
+use crate::error::{Error, Result};
+use crate::plant::{Converter, MOST_PLANT_CHANNELS, Plant};
+use crate::record::{self, AddedChannel, CONTROLLER_PREFIX, MODELLED_GRID_POWER};
+
+/// The most modelled channels that a test can have.
+pub const MOST_MODELLED: usize = MOST_PLANT_CHANNELS + 1 + MOST_PUBLISHED;
+
+pub struct Published {
+    /// In the order of their values.
+    pub channels: Vec<AddedChannel>,
+    /// The controller's values after its latest step.
+    pub of_controller: PublishedValues,
+    plant_count: usize,
+    converter: Option<Converter>,
+}
+
+impl Published {
+    pub fn new(test: &Test, plant: &dyn Plant, of_controller: &[Channel]) -> Result<Self> {
+        let mut channels = plant.channels();
+        let plant_count = channels.len();
+        let converter = test.settings.plant.converter;
+        if converter.is_some() {
+            let meaning = "The power out of the modelled converter.";
+            channels.push(AddedChannel::modelled(MODELLED_GRID_POWER, "W", meaning));
+        }
+        if of_controller.len() > MOST_PUBLISHED {
+            let cause = format!("the controller has {} channels", of_controller.len());
+            return Err(Error::input(cause).remedy(format!("Publish {MOST_PUBLISHED} at most.")));
+        }
+        for Channel { name, unit } in of_controller {
+            let name = format!("{CONTROLLER_PREFIX}{name}");
+            require_free(&name, &channels, test)?;
+            channels.push(AddedChannel::modelled(
+                &name,
+                unit,
+                "The controller publishes it.",
+            ));
+        }
+        Ok(Self {
+            channels,
+            of_controller: NONE_PUBLISHED,
+            plant_count,
+            converter,
+        })
+    }
+
+    /// Fills in one value for each channel.
+    #[inline]
+    pub fn write(&self, plant: &dyn Plant, electrical_power_w: f64, values: &mut [f32]) {
+        if values.is_empty() {
+            return;
+        }
+        let (of_plant, mut rest) = values.split_at_mut(self.plant_count);
+        plant.publish(of_plant);
+        if let Some(converter) = &self.converter {
+            rest[0] = converter.grid_power_w(electrical_power_w) as f32;
+            rest = &mut rest[1..];
+        }
+        rest.copy_from_slice(&self.of_controller[..rest.len()]);
+    }
+}
+
+/// Refuses the name of a controller's channel if it is no name, or if it is taken.
+fn require_free(name: &str, earlier: &[AddedChannel], test: &Test) -> Result<()> {
+    let refusal = |problem: String| {
+        Error::input(format!("the controller cannot publish `{name}`: {problem}"))
+            .remedy("Rename it.")
+    };
+    ChannelName::new(name).map_err(refusal)?;
+    let of_rig = test.settings.rig.channels.0.keys().map(ChannelName::as_str);
+    let mut taken = earlier
+        .iter()
+        .map(|channel| channel.name.as_str())
+        .chain(of_rig);
+    let other = taken
+        .find(|other| record::names_clash(other, name))
+        .map(str::to_owned);
+    match other.or_else(|| record::built_in_called(name)) {
+        Some(other) => Err(refusal(format!("it clashes with the channel `{other}`"))),
+        None => Ok(()),
+    }
+}
