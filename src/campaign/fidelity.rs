@@ -4,6 +4,10 @@
 use super::settings::Validity;
 use crate::bench::Summary;
 
+/// A simulation may shut its valve in another wave than a perfect rig does, so it is allowed this many
+/// times the twin's error of power.
+const SIMULATION_FACTOR: f64 = 2.0;
+
 pub struct Measure {
     pub name: &'static str,
     /// Absent if the test did not measure it.
@@ -20,7 +24,7 @@ impl Measure {
         Some(self.value? - self.allowed)
     }
 
-    /// Always the same seven for a test on a rig, and none for a simulation.
+    /// Always the same eight for a test on a rig, and none for a simulation.
     pub fn all(summary: &Summary, validity: &Validity) -> Vec<Self> {
         let Some(run) = &summary.run else {
             return Vec::new();
@@ -51,6 +55,12 @@ impl Measure {
                 name: "twin electrical power error",
                 value: run.twin_electrical_power_error_percent,
                 allowed: validity.max_twin_power_error_percent,
+                unit: " %",
+            },
+            Self {
+                name: "power error against a simulation",
+                value: run.simulation_power_error_percent,
+                allowed: SIMULATION_FACTOR * validity.max_twin_power_error_percent,
                 unit: " %",
             },
             Self {

@@ -30,7 +30,10 @@ pub const LAST_OF_RIG: [&str; 10] = [
 pub const LAST_COMMON: [&str; 1] = ["controller_skipped_steps"];
 
 /// The figures of a rig that come after those, and after the columns of text that follow them.
-pub const NEWEST_OF_RIG: [&str; 1] = ["twin_electrical_power_error_percent"];
+pub const NEWEST_OF_RIG: [&str; 2] = [
+    "twin_electrical_power_error_percent",
+    "simulation_power_error_percent",
+];
 
 /// The keys of the numbers in a tree, with dots between their parts. A null is an absent number.
 fn keys(tree: &Value) -> Vec<String> {

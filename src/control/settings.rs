@@ -92,6 +92,11 @@ impl ControllerSettings {
         self.is_singular() || self.plans()
     }
 
+    /// Whether it holds the shaft at moments that the speed decides.
+    pub fn latches(&self) -> bool {
+        matches!(self, Self::TimedLatching(_))
+    }
+
     /// Whether an optimiser chooses the torque and the valve.
     pub fn plans(&self) -> bool {
         matches!(self, Self::Predictive(_))

@@ -26,6 +26,7 @@ use crate::bench::safety::operator::{Action, LoggedAction, Operator};
 use crate::bench::safety::stopping::ShaftEnd;
 use crate::bench::setup::prepared::Test;
 use crate::bench::twin::comparison::Comparison;
+use crate::bench::twin::free_run::FreeRun;
 use crate::bench::twin::ideal_shaft::Twin;
 use crate::control::{Context, Parameter};
 use crate::error::Result;
@@ -66,6 +67,7 @@ pub struct Recording<'a> {
     /// The twin's latest sample.
     twin_sample: Sample,
     comparison: Comparison,
+    free_run: Option<FreeRun>,
     excuses: Excuses,
     injected_lost_frames: u64,
     skipped_steps: Arc<AtomicU64>,
@@ -87,6 +89,7 @@ impl<'a> Recording<'a> {
         let settings = &test.settings;
         let real_time = !clock.is_virtual();
         let twin = Twin::beside_rig(test)?;
+        let free_run = FreeRun::beside_rig(test)?;
 
         let observer = RefCell::new(observer);
         let mut link = None;
@@ -120,6 +123,7 @@ impl<'a> Recording<'a> {
             twin_state: TwinState::Following,
             twin_sample: Sample::default(),
             comparison: Comparison::new(test),
+            free_run,
             excuses: Excuses::default(),
             injected_lost_frames: 0,
             skipped_steps: Arc::clone(&emulation.skipped_steps),
@@ -185,9 +189,13 @@ impl<'a> Recording<'a> {
     fn step_twin(&mut self, sample: &Sample) {
         let is_due = |applied: &mut AppliedChange| applied.time_s <= sample.time_s;
         while let Some(AppliedChange { change, .. }) = self.changes.pop_front_if(is_due) {
-            if let Some(controller) = self.twin.controller() {
+            let of_free_run = self.free_run.as_mut().and_then(FreeRun::controller);
+            for controller in [self.twin.controller(), of_free_run].into_iter().flatten() {
                 controller.set_parameter(&change.name, change.value);
             }
+        }
+        if let Some(free_run) = &mut self.free_run {
+            free_run.follow(sample);
         }
         match self.twin_state {
             TwinState::Following => match self.twin.follow(sample) {
@@ -353,6 +361,10 @@ impl<'a> Recording<'a> {
         summary.run = Some(RunFigures {
             twin_power_error_percent: status.twin_power_error_percent,
             twin_electrical_power_error_percent: status.twin_electrical_power_error_percent,
+            simulation_power_error_percent: self
+                .free_run
+                .as_ref()
+                .and_then(FreeRun::power_error_percent),
             slew_limited_cycles: Some(slew_limited_cycles),
             injected_lost_frames: Some(self.injected_lost_frames),
             peak_overload_percent: Some(overload.peak_percent()),

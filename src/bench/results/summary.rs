@@ -113,6 +113,9 @@ pub struct RunFigures {
     /// The same for the model's electrical power, over the larger of the twin's two powers.
     #[serde(default)]
     pub twin_electrical_power_error_percent: Option<f64>,
+    /// The difference from the mean powers of a simulation that takes nothing from the rig.
+    #[serde(default)]
+    pub simulation_power_error_percent: Option<f64>,
     /// Whether the twin had no controller of its own, and replayed the rig's generator torque.
     pub twin_replayed: bool,
     /// Cycles that are missing from the recording and the figures.

@@ -25,6 +25,11 @@ const EXPLAINED_SHARE: f64 = 0.5;
 /// An injected fault explains a clipped torque if it takes the twin past this share of a limit.
 const NEAR_LIMIT_SHARE: f64 = 0.8;
 
+/// The least power that an error is taken over.
+pub fn power_floor_w(test: &Test) -> f64 {
+    POWER_FLOOR_SHARE * test.generator.rated_power_w()
+}
+
 /// What a generator has converted since the settling.
 #[derive(Default)]
 struct Energy {
@@ -84,7 +89,7 @@ impl Comparison {
         Self {
             scale,
             settle_s: settings.run.settle_s,
-            floor_w: POWER_FLOOR_SHARE * test.generator.rated_power_w(),
+            floor_w: power_floor_w(test),
             inertia_kg_m2: settings.plant.inertia_kg_m2(),
             runaway_rad_s: RUNAWAY_SHARE * rig_top_rad_s.min(settings.plant.top_speed_rad_s()),
             machines: settings.rig.machines(),
