@@ -6,7 +6,7 @@
 
 use std::process::ExitCode;
 
-use swellbench::{App, Controller, ControllerError, Demand, Measurement, Parameter};
+use swellbench::{App, Channel, Controller, ControllerError, Demand, Measurement, Parameter};
 
 struct Cautious {
     gain: f64,
@@ -29,6 +29,14 @@ impl Controller for Cautious {
 
     fn set_parameter(&mut self, _name: &str, value: f64) {
         self.gain = value;
+    }
+
+    fn channels(&self) -> Vec<Channel> {
+        vec![Channel::new("gain", "N m s²")]
+    }
+
+    fn publish(&self, values: &mut [f64]) {
+        values[0] = self.gain;
     }
 }
 

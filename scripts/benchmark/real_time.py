@@ -92,6 +92,31 @@ def four_kilohertz(lab: Lab) -> Figures:
     }
 
 
+def channels(lab: Lab) -> Figures:
+    """The cycle's compute with 64 channels, and on the same bus with none."""
+    bus = subprocess.check_output(
+        [lab.binary, "presets", "rig", "virtual-instrumented"], text=True
+    ).split("\n[channels.")[0]
+    sources = [
+        "{kind='analog',position=3,channel=3},table=[[-10,0],[0,1],[10,5]]",
+        "{kind='object',position=0,index=0x6077,type='i16'},filter_s=0.1",
+        "{kind='object',position=5,index=0x2003,subindex=2,type='f32',status={subindex=1}}",
+        "{kind='product',of=['c0','rig_speed_rad_s']}",
+    ]
+    table = "".join(
+        f"c{n}={{unit='',trip_above=1e9,source={sources[n % 4]}}}\n" for n in range(64)
+    )
+    (lab.folder / "none.toml").write_text(bus)
+    (lab.folder / "many.toml").write_text(f"{bus}\n[channels]\n{table}")
+    rounds: dict[str, list[Figures]] = {"none": [], "many": []}
+    for _ in range(lab.rounds):
+        for name, timings in rounds.items():
+            summary = lab.run_for(lab.seconds, f"--rig {name}.toml")
+            timings.append(summary["timing"]["compute_us"])
+    figures = medians("none", rounds["none"]) | medians("many", rounds["many"])
+    return figures | {"added p50": figures["many p50"] - figures["none p50"]}
+
+
 def replan(lab: Lab) -> Figures:
     law = "--controller cl4.1:replan_s=1 --sea mutriku-ss10"
     return lab.run_for(lab.seconds, law)["controller_figures"]

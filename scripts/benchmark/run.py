@@ -19,6 +19,7 @@ MEASURES: dict[str, Callable[[Lab], Figures]] = {
     "wakeup-loaded": lambda lab: real_time.wakeup(lab, loaded=True),
     "round-trip-idle": lambda lab: real_time.round_trip(lab, loaded=False),
     "round-trip-loaded": lambda lab: real_time.round_trip(lab, loaded=True),
+    "channels": real_time.channels,
     "replan": real_time.replan,
     "dashboard": lambda lab: dashboard.measure(lab.binary, 3 * lab.seconds),
     "recording": throughput.recording,

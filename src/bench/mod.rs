@@ -99,7 +99,8 @@ impl Bench {
         };
         let latency = (!clock.is_virtual()).then(LatencyRequest::new).transpose();
         let (outbox, inbox) = queues::open(&clock, rig.channels.0.len());
-        let instruments = Instruments::start(&rig.channels, &|_| None, &clock)?;
+        let stand_in = |name| rig.stand_in(name).filter(|_| kind == RigKind::Virtual);
+        let instruments = Instruments::start(&rig.channels, &stand_in, &clock)?;
         let startup = Startup {
             rig: rig.clone(),
             realtime: *realtime,
@@ -153,6 +154,11 @@ impl Bench {
             observer,
         )?;
         recording.report_lacks(self.lock_memory());
+        if self.kind == RigKind::Virtual {
+            for warning in self.rig.virtual_warnings() {
+                recording.warn(warning);
+            }
+        }
         if cooled_s > 0.0 {
             recording.warn(format!(
                 "The test waited {cooled_s:.1} s for the machines to cool after the one before it."

@@ -240,7 +240,7 @@ fn a_mistake_in_a_channel_is_refused_with_its_line() {
         .unwrap_err()
         .to_string();
         assert!(
-            error.contains(says) && error.contains(".toml:4"),
+            error.contains(says) && error.contains(".toml, line 4"),
             "{line}: {error}"
         );
     }
@@ -256,7 +256,7 @@ fn a_rig_may_have_128_channels_and_no_more() {
     assert_eq!(load(&lines(128)).unwrap().channels.0.len(), 128);
     let error = load(&lines(129)).unwrap_err().to_string();
     assert!(
-        error.contains("may have 128") && error.contains(".toml:131"),
+        error.contains("may have 128") && error.contains(".toml, line 131"),
         "{error}"
     );
 }

@@ -111,13 +111,7 @@ impl Number {
         if let Some(bit) = self.bit {
             return Ok(((word >> bit) & 1) as f64);
         }
-        let value = match self.data_type {
-            DataType::Unsigned { .. } => (word & self.data_type.mask()) as f64,
-            // The shift up and down again spreads the sign.
-            DataType::Signed { bits } => ((word << (64 - bits)) as i64 >> (64 - bits)) as f64,
-            DataType::Float32 => f32::from_bits(word as u32).into(),
-            DataType::Float64 => f64::from_bits(word),
-        };
+        let value = self.data_type.number(word);
         if value.is_finite() {
             Ok(value)
         } else {

@@ -11,7 +11,7 @@ use crate::fieldbus::settings::{
     AnalogChannel, Claim, DigitalInput, DigitalOutput, DriveProfile, MachineWiring, Pdo, Tap, Use,
     is_wide_count,
 };
-use crate::plant::{Generator, GeneratorSettings};
+use crate::plant::{Converter, Generator, GeneratorSettings};
 use crate::realtime::NS_PER_S;
 use crate::roles::{MachineRole, PerMachine};
 use crate::virtual_rig::VirtualSettings;
@@ -49,6 +49,11 @@ impl SpeedGains {
         gain
     }
 }
+
+const DEFAULT_CONVERTER: Converter = Converter {
+    standing_loss_w: 50.0,
+    loss_share: 0.03,
+};
 
 impl RigSettings {
     /// What a user should know about the channels, if the rig is the virtual one. Each is a sentence.
@@ -124,7 +129,7 @@ fn electrics(settings: &RigSettings) -> Result<ElectricsPlan> {
     Ok(ElectricsPlan {
         generator: Generator::from_settings(&generator, generator.may_motor)?,
         dc_link: truth.dc_link.unwrap_or_default(),
-        converter: truth.converter.unwrap_or_default(),
+        converter: truth.converter.unwrap_or(DEFAULT_CONVERTER),
         windings: PerMachine {
             motor: truth.motor_winding.unwrap_or_default(),
             generator: truth.generator_winding.unwrap_or_default(),

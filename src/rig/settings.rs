@@ -6,7 +6,7 @@ use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
 use crate::bounds::{Checked, Validate, positive, require, within};
-use crate::channels::RigChannels;
+use crate::channels::{ChannelName, RigChannels};
 use crate::config::{Node, ShaftSpeeds, Speed};
 use crate::fieldbus::settings::{AnalogChannel, BusSettings, MachineWiring};
 use crate::realtime::NS_PER_S;
@@ -71,6 +71,12 @@ impl RigSettings {
     /// Whether an outside PLC commands the generator, so that the bench drives only the motor.
     pub fn generator_is_external(&self) -> bool {
         matches!(self.bus.generator, MachineWiring::Plc { .. })
+    }
+
+    /// The raw value that an instrument's channel has on the virtual rig, if it is not to be asked.
+    pub fn stand_in(&self, name: ChannelName) -> Option<f64> {
+        let value = self.virtual_rig.sensors.get(&name)?.value?;
+        Some(self.channels.0.get(&name)?.raw_for(value))
     }
 
     /// The length of a cycle.

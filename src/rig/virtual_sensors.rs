@@ -2,7 +2,7 @@
 //! those channels read. `virtual.sensors` or the channel's role says what each sensor measures.
 
 use super::settings::RigSettings;
-use crate::channels::{ChannelName, ChannelSettings};
+use crate::channels::{ChannelName, ChannelSettings, Source};
 use crate::fieldbus::settings::{Address, DataType, Tap, Use};
 use crate::record::Role;
 use crate::virtual_rig::blueprint::{
@@ -92,10 +92,17 @@ pub fn virtual_sensors(settings: &RigSettings, devices: &[DevicePlan]) -> Virtua
             ));
         }
     }
-    for name in entries.keys() {
-        if !plans.iter().any(|plan| plan.name == *name) {
+    for (name, channel) in &settings.channels.0 {
+        let is_of_instrument = matches!(channel.source, Source::Modbus(_) | Source::Scpi(_));
+        if is_of_instrument && settings.stand_in(*name).is_none() {
             warnings.push(format!(
-                "`rig.virtual.sensors.{name}` has no effect: that channel is not on the bus."
+                "The channel `{name}` comes from its instrument, which does not see the virtual rig. \
+                 `rig.virtual.sensors.{name}.value` gives it a constant in its place."
+            ));
+        } else if !is_of_instrument && channel.source.tap().is_none() && entries.contains_key(name)
+        {
+            warnings.push(format!(
+                "`rig.virtual.sensors.{name}` has no effect: that channel is made of others."
             ));
         }
     }

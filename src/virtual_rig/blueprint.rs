@@ -2,10 +2,9 @@
 //! `rig` module makes a blueprint from a rig file. Tests then change it, to give a device one of
 //! the faults of real ones.
 
-use super::settings::{
-    DcLinkSettings, PlcSettings, Quantity, TorsionSettings, TrueConverter, WindingSettings,
-};
+use super::settings::{DcLinkSettings, PlcSettings, Quantity, TorsionSettings, WindingSettings};
 use crate::channels::{ChannelName, ChannelSettings};
+use crate::plant::Converter;
 use crate::plant::Generator;
 use crate::roles::PerMachine;
 
@@ -46,7 +45,7 @@ pub struct Mechanics {
 pub struct ElectricsPlan {
     pub generator: Generator,
     pub dc_link: DcLinkSettings,
-    pub converter: TrueConverter,
+    pub converter: Converter,
     pub windings: PerMachine<WindingSettings>,
     pub rated_torques_nm: PerMachine<f64>,
 }

@@ -91,9 +91,9 @@ impl Electrics {
 
     /// The power out of the converter, which loses power in either direction.
     pub fn grid_power_w(&self, shaft: &TrueShaft) -> f64 {
-        let converter = self.plan.converter;
-        let power_w = self.electrical_power_w(shaft);
-        power_w - converter.standing_loss_w - converter.loss_share * power_w.abs()
+        self.plan
+            .converter
+            .grid_power_w(self.electrical_power_w(shaft))
     }
 
     pub fn dc_link_v(&self) -> f64 {

@@ -8,7 +8,7 @@ use serde::{Deserialize, Serialize};
 
 use crate::bounds::{Checked, Validate, finite, non_negative, positive, require, within};
 use crate::channels::ChannelName;
-use crate::plant::Losses;
+use crate::plant::{Converter, Losses};
 
 /// How the virtual rig really behaves. It has no effect on hardware.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize, JsonSchema)]
@@ -65,9 +65,9 @@ pub struct VirtualSettings {
     /// The DC link behind the generator.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub dc_link: Option<DcLinkSettings>,
-    /// The converter between the DC link and the grid.
+    /// The converter between the DC link and the grid; by default it loses 50 W and 3 %.
     #[serde(skip_serializing_if = "Option::is_none")]
-    pub converter: Option<TrueConverter>,
+    pub converter: Option<Converter>,
     /// What each channel really measures, by its name. A channel with a role needs no entry.
     #[serde(skip_serializing_if = "BTreeMap::is_empty")]
     pub sensors: BTreeMap<ChannelName, SensorSettings>,
@@ -105,16 +105,6 @@ pub struct DcLinkSettings {
     pub rise_v: f64,
     /// How fast it follows the power.
     pub time_constant_s: f64,
-}
-
-/// What is lost between the generator's terminals and the grid.
-#[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize, JsonSchema)]
-#[serde(deny_unknown_fields, default)]
-pub struct TrueConverter {
-    /// The loss without any power.
-    pub standing_loss_w: f64,
-    /// The share of the power that is lost, in either direction.
-    pub loss_share: f64,
 }
 
 /// A sensor that gives the truth × (1 + `gain_error`) + `offset` + noise, in its channel's unit.
@@ -221,15 +211,6 @@ impl Default for DcLinkSettings {
     }
 }
 
-impl Default for TrueConverter {
-    fn default() -> Self {
-        Self {
-            standing_loss_w: 50.0,
-            loss_share: 0.03,
-        }
-    }
-}
-
 impl Default for PlcSettings {
     /// The law `cl2.2` and Mutriku's safety valve, on the rig of the preset `virtual-plc`.
     fn default() -> Self {
@@ -302,13 +283,6 @@ impl Validate for DcLinkSettings {
         within("nominal_v", self.nominal_v, 1.0..=1e5)?;
         within("rise_v", self.rise_v, 0.0..=1e5)?;
         within("time_constant_s", self.time_constant_s, 0.001..=1000.0)
-    }
-}
-
-impl Validate for TrueConverter {
-    fn validate(&self) -> Checked {
-        non_negative("standing_loss_w", self.standing_loss_w)?;
-        within("loss_share", self.loss_share, 0.0..=0.5)
     }
 }
 

@@ -4,6 +4,8 @@
 use super::injector::Edge;
 use super::settings::FaultSettings;
 use crate::bench::safety::alarm::Alarm;
+use crate::channels::{Breach, Trouble};
+use crate::reading::Loss;
 use crate::rig::{Cause, SegmentFault};
 
 /// A fault's effect comes back in the frames after it, so it still acts for this many cycles.
@@ -79,10 +81,24 @@ fn loses_frames(fault: SegmentFault) -> bool {
     }
 }
 
+/// No fault takes a value past a limit of the rig, but two kinds take the value away.
+fn loses_channel(fault: SegmentFault, breach: Breach) -> bool {
+    let Trouble::Lost(loss) = breach.trouble else {
+        return false;
+    };
+    match fault {
+        SegmentFault::BrokenWire { channel } => {
+            channel == breach.channel || loss == Loss::InputLost
+        }
+        _ => loses_frames(fault) && matches!(loss, Loss::DeviceDown | Loss::InputLost),
+    }
+}
+
 fn can_raise(fault: SegmentFault, alarm: Alarm) -> bool {
     let cause = match alarm {
         Alarm::FramesLost { .. } => return loses_frames(fault),
         Alarm::SpeedSensor(_) => return matches!(fault, SegmentFault::SpeedSensor(_)),
+        Alarm::Channel(breach) => return loses_channel(fault, breach),
         Alarm::Rig(rig_fault) => rig_fault.cause(),
         _ => return false,
     };

@@ -9,6 +9,8 @@ use crate::scaling::Factors;
 /// A mean power stands for the whole test only if its channel was missing for less than this share of
 /// the time in which frames came.
 const MOST_MISSING_SHARE: f64 = 0.01;
+/// Below this correlation with the shaft's power, a power has the wrong sign.
+const REVERSED_CORRELATION: f64 = -0.7;
 
 /// The integral of a value over the time in which it had one.
 #[derive(Debug, Clone, Copy, Default)]
@@ -32,6 +34,10 @@ impl Integral {
         (self.time_s > 0.0).then(|| self.sum / self.time_s)
     }
 
+    fn variance(&self) -> Option<f64> {
+        Some(self.rms()?.powi(2) - self.mean()?.powi(2))
+    }
+
     fn rms(&self) -> Option<f64> {
         (self.time_s > 0.0).then(|| (self.squares / self.time_s).sqrt())
     }
@@ -41,6 +47,8 @@ impl Integral {
 struct Tally {
     about: AddedChannel,
     integral: Integral,
+    /// Of a power, the integral of its product with the drive's shaft power.
+    times_drive_power: Option<Integral>,
     /// NaN until the first value.
     min: f64,
     max: f64,
@@ -67,6 +75,8 @@ impl ChannelMeter {
         let tally = |about: &AddedChannel| Tally {
             about: about.clone(),
             integral: Integral::default(),
+            times_drive_power: matches!(about.role, Some(Role::ElectricalPower | Role::GridPower))
+                .then(Integral::default),
             min: f64::NAN,
             max: f64::NAN,
         };
@@ -98,19 +108,22 @@ impl ChannelMeter {
             self.latest_s = sample.time_s;
             self.measured_s += dt_s;
         }
+        let speed_rad_s = sample.rig_speed_rad_s;
+        let drive_w = sample.rig_generator_torque_nm * speed_rad_s;
         for (tally, &value) in self.tallies.iter_mut().zip(&sample.added) {
             if is_active || tally.about.origin == Origin::Measured {
                 let value = f64::from(value);
                 tally.integral.add(value, dt_s);
+                if let Some(product) = &mut tally.times_drive_power {
+                    product.add(value * drive_w, dt_s);
+                }
                 // These two pass over NaN.
                 tally.min = tally.min.min(value);
                 tally.max = tally.max.max(value);
             }
         }
         if !sample.frame_lost {
-            let speed_rad_s = sample.rig_speed_rad_s;
-            self.drive_power
-                .add(sample.rig_generator_torque_nm * speed_rad_s, dt_s);
+            self.drive_power.add(drive_w, dt_s);
             if let Some(&torque_nm) = self.shaft_torque.and_then(|index| sample.added.get(index)) {
                 self.shaft_power
                     .add(f64::from(torque_nm) * speed_rad_s, dt_s);
@@ -182,6 +195,23 @@ impl ChannelMeter {
             measured_efficiency: efficiency(measured_electrical_power_w, input_w),
             modelled_efficiency: efficiency(modelled_electrical_power_w, drive_shaft_power_w),
         })
+    }
+
+    /// The power channels that fall when the shaft's power rises.
+    pub fn reversed(&self) -> impl Iterator<Item = &AddedChannel> {
+        let correlation = |tally: &Tally| {
+            let means_w2 = self.whole_mean(&tally.integral)? * self.drive_power.mean()?;
+            let covariance_w2 = tally.times_drive_power?.mean()? - means_w2;
+            let variances = tally.integral.variance()? * self.drive_power.variance()?;
+            // A value that never changes has a variance of rounding errors.
+            (tally.max > tally.min).then(|| covariance_w2 / variances.sqrt())
+        };
+        let is_reversed =
+            move |tally: &&Tally| correlation(tally).is_some_and(|r| r < REVERSED_CORRELATION);
+        self.tallies
+            .iter()
+            .filter(is_reversed)
+            .map(|tally| &tally.about)
     }
 
     /// The mean, if it covers nearly all of the test.

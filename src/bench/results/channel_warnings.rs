@@ -2,6 +2,7 @@
 //! a limit of warning that was passed, and measured powers that cannot all be right.
 
 use super::channel_figures::RigPower;
+use super::channel_meter::ChannelMeter;
 use super::summary::Summary;
 use crate::number::significant;
 use crate::record::{AddedChannel, Description, Role, Sample, Standing, State};
@@ -61,7 +62,7 @@ impl LimitWarnings {
 }
 
 /// What is doubtful about the measurements of a finished test.
-pub fn doubts(summary: &Summary, description: &Description) -> Vec<String> {
+pub fn doubts(summary: &Summary, description: &Description, meter: &ChannelMeter) -> Vec<String> {
     let generator = &description.limits.rig_generator;
     let mut doubts = Vec::new();
     let Some(power) = &summary.rig_power else {
@@ -86,6 +87,9 @@ pub fn doubts(summary: &Summary, description: &Description) -> Vec<String> {
                 "The channel {name} was zeroed by {zero_nm:.2} N m. If the shaft was under load then, all its values are wrong by that load."
             ));
         }
+    }
+    for AddedChannel { name, .. } in meter.reversed() {
+        doubts.push(format!("The channel {name} falls when the shaft's power rises, so its sign is probably wrong. Power out of the generator is positive."));
     }
     doubts.extend(contradictions(
         power,
@@ -118,12 +122,9 @@ fn contradictions(power: &RigPower, floor_w: f64) -> Vec<String> {
         let (Some(output_w), Some(shaft_w)) = (output_w, shaft_w) else {
             continue;
         };
-        let is_too_high = output_w > shaft_w && output_w > 0.0;
-        // Losses can make the output negative in a calm sea, but not by half of a real input.
-        let seems_reversed = shaft_w > floor_w && output_w < -0.5 * shaft_w;
-        if is_too_high || seems_reversed {
+        if output_w > shaft_w && output_w > 0.0 {
             found.push(format!(
-                "The measured {name} power of {} W does not fit the {} W at the shaft. Check the sign and the calibration of its channel: power out of the generator is positive.",
+                "The measured {name} power of {} W is more than the {} W at the shaft. Check the calibration of both.",
                 watts(output_w), watts(shaft_w)
             ));
         }

@@ -373,7 +373,11 @@ impl<'a> Recording<'a> {
                 channel.zero_offset = Some(zero);
             }
         }
-        for doubt in channel_warnings::doubts(&summary, &self.log.description) {
+        for doubt in channel_warnings::doubts(
+            &summary,
+            &self.log.description,
+            &self.log.statistics.channels,
+        ) {
             self.log.event(EventKind::Warning, doubt.clone());
             summary.notes.push(doubt);
         }

@@ -51,7 +51,7 @@ impl SpeedError {
 #[derive(Debug, Clone)]
 pub struct Statistics {
     performance: PerformanceMeter,
-    channels: ChannelMeter,
+    pub channels: ChannelMeter,
     /// Absent in a simulation.
     timing: Option<TimingMeter>,
     speed_error: SpeedError,

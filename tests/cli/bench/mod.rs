@@ -1,6 +1,7 @@
 //! One test, simulated or on the virtual rig.
 
 mod bad_input;
+mod channels;
 mod outside_controllers;
 mod recording;
 mod results;

@@ -50,6 +50,21 @@ fn assert_safe_stop(summary: &Value, reason: &str) {
 
 #[test]
 #[cfg_attr(not(python_peers), ignore = "needs SWELLBENCH_PYTHON")]
+fn a_variable_of_an_fmu_is_recorded_as_a_channel() {
+    let lab = lab_with_fmu("");
+    let summary = lab
+        .run("run --fast --duration 20 --json --controller fmu.toml:channels.asked_nm=torque")
+        .exits(0)
+        .json();
+    assert_within_percent(
+        number(&summary, "/channels/controller_asked_nm/rms"),
+        number(&summary, "/rms_generator_torque_nm"),
+        0.2,
+    );
+}
+
+#[test]
+#[cfg_attr(not(python_peers), ignore = "needs SWELLBENCH_PYTHON")]
 fn one_law_gives_the_same_power_built_in_in_an_fmu_and_over_modbus() {
     let lab = lab_with_fmu("");
     for command in ["simulate --duration 100", "run --fast --duration 100"] {
