@@ -5,7 +5,7 @@
 
 use std::fmt::Display;
 
-use serde::de::value::StrDeserializer;
+use serde::de::value::{MapAccessDeserializer, StrDeserializer};
 use serde::de::{self, DeserializeSeed, Error as _, MapAccess, SeqAccess, Unexpected, Visitor};
 use toml::Value;
 
@@ -85,19 +85,20 @@ impl<'de> de::Deserializer<'de> for Deserializer<'_> {
         let Value::Table(table) = self.0 else {
             return Err(self.is_not(&visitor));
         };
-        visitor.visit_map(Entries {
-            rest: table.iter(),
-            current: None,
-        })
+        visitor.visit_map(Entries::of(table))
     }
 
+    /// A list gives a table's values in their order.
     fn deserialize_struct<V: Visitor<'de>>(
         self,
         _name: &str,
         _fields: &[&str],
         visitor: V,
     ) -> Result<V::Value, Mistake> {
-        self.deserialize_map(visitor)
+        match self.0 {
+            Value::Array(_) => self.deserialize_seq(visitor),
+            _ => self.deserialize_map(visitor),
+        }
     }
 
     /// TOML has no null, so a value that is there is `Some`.
@@ -113,8 +114,7 @@ impl<'de> de::Deserializer<'de> for Deserializer<'_> {
         visitor.visit_newtype_struct(self)
     }
 
-    /// A choice is a word. A choice that has settings of its own is a table with a `kind`, and serde
-    /// reads that as any other value.
+    /// A choice is a word, or a table of one key if it has a value.
     fn deserialize_enum<V: Visitor<'de>>(
         self,
         _name: &str,
@@ -123,6 +123,9 @@ impl<'de> de::Deserializer<'de> for Deserializer<'_> {
     ) -> Result<V::Value, Mistake> {
         match self.0 {
             Value::String(word) => visitor.visit_enum(StrDeserializer::new(word)),
+            Value::Table(table) if table.len() == 1 => {
+                visitor.visit_enum(MapAccessDeserializer::new(Entries::of(table)))
+            }
             _ => Err(self.is_not(&"a word in quotes")),
         }
     }
@@ -161,6 +164,15 @@ struct Entries<'a> {
     rest: toml::map::Iter<'a, String, Value>,
     /// The entry whose key has been read.
     current: Option<(&'a String, &'a Value)>,
+}
+
+impl<'a> Entries<'a> {
+    fn of(table: &'a toml::Table) -> Self {
+        Self {
+            rest: table.iter(),
+            current: None,
+        }
+    }
 }
 
 impl<'de> MapAccess<'de> for Entries<'_> {

@@ -9,6 +9,7 @@ use std::iter::Peekable;
 use super::comparison::power_floor_w;
 use super::ideal_shaft::Twin;
 use super::simulate::instants_s;
+use crate::bench::faults::settings::FaultKind;
 use crate::bench::setup::prepared::Test;
 use crate::control::Controller;
 use crate::error::Result;
@@ -37,8 +38,9 @@ impl Work {
 pub struct FreeRun {
     twin: Twin,
     instants_s: Peekable<Box<dyn Iterator<Item = f64>>>,
-    /// The comparison covers only the time before the simulation tripped.
-    has_tripped: bool,
+    /// The comparison ends here: when the simulation trips, or when a sensor freezes. A controller
+    /// integrates a frozen error, so that the least difference would grow.
+    until_s: f64,
     settle_s: f64,
     floor_w: f64,
     rig: Work,
@@ -56,10 +58,17 @@ impl FreeRun {
         }
         let twin = Twin::alone(test, law.build(&test.context())?)?;
         let instants_s: Box<dyn Iterator<Item = f64>> = Box::new(instants_s(test, twin.period_s()));
+        let freezes = test
+            .settings
+            .faults
+            .iter()
+            .filter(|fault| fault.kind == FaultKind::SensorFreeze);
         Ok(Some(Self {
             twin,
             instants_s: instants_s.peekable(),
-            has_tripped: false,
+            until_s: freezes
+                .map(|fault| fault.at_s)
+                .fold(f64::INFINITY, f64::min),
             settle_s: test.settings.run.settle_s,
             floor_w: power_floor_w(test),
             rig: Work::default(),
@@ -74,13 +83,13 @@ impl FreeRun {
     /// Takes one cycle of the rig, and simulates up to its time.
     #[inline]
     pub fn follow(&mut self, rig: &Sample) {
-        if self.has_tripped {
+        if rig.time_s > self.until_s {
             return;
         }
         self.rig.add(rig, self.settle_s);
         while let Some(time_s) = self.instants_s.next_if(|&time_s| time_s <= rig.time_s) {
             let Ok(sample) = self.twin.advance_to(time_s, |_, _| {}) else {
-                self.has_tripped = true;
+                self.until_s = time_s;
                 return;
             };
             self.ideal.add(&sample, self.settle_s);
