@@ -10,6 +10,8 @@ const LARGEST: f64 = 1e30;
 const HEADROOM: f64 = 1.04;
 /// Data that lie closer than this to zero get an axis from 0 to 1.
 const SHORTEST: f64 = 1e-9;
+/// A fitted axis spans this share of its values at least, so that its labels differ.
+const LEAST_FITTED_SHARE: f64 = 0.01;
 const MOST_LINEAR_MARKS: usize = 7;
 const MOST_WHOLE_MARKS: usize = 15;
 /// A mark this close to a whole number is that number, apart from rounding.
@@ -23,6 +25,8 @@ const RAISED_DIGITS: [char; 10] = ['⁰', '¹', '²', '³', '⁴', '⁵', '⁶',
 pub enum Scale {
     /// Plain values. The axis always includes zero.
     Linear,
+    /// Plain values. The axis reaches only a little past them, so it may leave out zero.
+    Fitted,
     /// The numbers of items. Only whole numbers are marked.
     Counted,
     /// Exponents of ten. The axis covers whole decades.
@@ -59,6 +63,14 @@ impl Axis {
         match self.scale {
             Scale::Linear if high.max(0.0) - low.min(0.0) < SHORTEST => 0.0..1.0,
             Scale::Linear => HEADROOM * low.min(0.0)..HEADROOM * high.max(0.0),
+            Scale::Fitted => {
+                let size = low.abs().max(high.abs());
+                if size < SHORTEST {
+                    return 0.0..1.0;
+                }
+                let margin = ((HEADROOM - 1.0) * (high - low)).max(LEAST_FITTED_SHARE * size / 2.0);
+                low - margin..high + margin
+            }
             Scale::Counted => low - 0.5..high + 0.5,
             Scale::Decades => low.floor()..high.ceil().max(low.floor() + 1.0),
             Scale::BarDecades => low..high.ceil().max(1.0),
@@ -66,7 +78,7 @@ impl Axis {
     }
 
     pub fn most_marks(&self, range: &Range<f64>) -> usize {
-        if self.scale == Scale::Linear {
+        if matches!(self.scale, Scale::Linear | Scale::Fitted) {
             return MOST_LINEAR_MARKS;
         }
         let whole_numbers = (range.end - range.start) as usize + 1;
@@ -77,7 +89,7 @@ impl Axis {
     pub fn label(&self, value: f64) -> String {
         let is_whole = (value - value.round()).abs() <= WHOLE_TOLERANCE;
         match self.scale {
-            Scale::Linear => significant(value, 4),
+            Scale::Linear | Scale::Fitted => significant(value, 4),
             _ if !is_whole => String::new(),
             Scale::Counted => significant(value.round(), 1),
             Scale::Decades | Scale::BarDecades => power_of_ten(value.round() as i32),

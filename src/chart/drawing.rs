@@ -28,6 +28,7 @@ const LABEL_FONT: (&str, u32) = ("sans-serif", 40);
 const CAPTION_FONT: (&str, u32) = ("sans-serif", 64);
 const LINE_WIDTH: u32 = 3;
 const DOT_RADIUS: u32 = 7;
+const BAND_OPACITY: f64 = 0.3;
 /// The length of the line that stands for a layer in the key.
 const KEY_LINE_LENGTH: i32 = 54;
 
@@ -97,7 +98,7 @@ impl Chart {
 
     /// Adds a layer, unless it has no points. A layer with an empty `name` is left out of the key.
     pub fn with(mut self, name: &str, colour: Colour, shape: Shape) -> Self {
-        if !shape.points().is_empty() {
+        if !shape.is_empty() {
             self.layers.push(Layer {
                 name: name.to_owned(),
                 colour,
@@ -157,9 +158,9 @@ impl Chart {
         size: Size,
         destination: Destination,
     ) -> Result<(), DrawingError> {
-        let points = || self.layers.iter().flat_map(|layer| layer.shape.points());
-        let x_range = self.x.range(points().map(|&(x, _)| x));
-        let y_range = self.y.range(points().map(|&(_, y)| y));
+        let shapes = || self.layers.iter().map(|layer| &layer.shape);
+        let x_range = self.x.range(shapes().flat_map(Shape::xs));
+        let y_range = self.y.range(shapes().flat_map(Shape::ys));
 
         let area = SVGBackend::with_string(svg, (size.width, size.height)).into_drawing_area();
         let mut builder = ChartBuilder::on(&area);
@@ -198,6 +199,24 @@ impl Chart {
             let series = match &layer.shape {
                 Shape::Line(points) => {
                     chart.draw_series(LineSeries::new(points.iter().copied(), stroke))?
+                }
+                Shape::Broken(parts) => {
+                    // A part of one point would have no line, and so would not show.
+                    let lone = parts.iter().filter(|part| part.len() == 1).flatten();
+                    chart.draw_series(lone.map(|&at| Circle::new(at, LINE_WIDTH, fill)))?;
+                    let lines = parts.iter().filter(|part| part.len() > 1);
+                    chart.draw_series(lines.map(|part| PathElement::new(part.clone(), stroke)))?
+                }
+                Shape::Levels(levels) => {
+                    chart.draw_series(levels.iter().map(|&y| {
+                        PathElement::new([(x_range.start, y), (x_range.end, y)], stroke)
+                    }))?
+                }
+                Shape::Bands(bands) => {
+                    let pale = layer.colour.mix(BAND_OPACITY).filled();
+                    chart.draw_series(bands.iter().map(|&[from, to]| {
+                        Rectangle::new([(from, y_range.start), (to, y_range.end)], pale)
+                    }))?
                 }
                 Shape::Dotted(points) => {
                     chart

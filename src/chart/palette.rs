@@ -10,7 +10,7 @@ const TEAL: Colour = Colour(0, 153, 136);
 pub const RED: Colour = Colour(204, 51, 17);
 const CYAN: Colour = Colour(51, 187, 238);
 const MAGENTA: Colour = Colour(238, 51, 119);
-const GREY: Colour = Colour(85, 85, 85);
+pub const GREY: Colour = Colour(85, 85, 85);
 
 /// The colours for several lines in one chart, in the order in which to use them.
 pub const SERIES: [Colour; 7] = [BLUE, ORANGE, TEAL, RED, CYAN, MAGENTA, GREY];

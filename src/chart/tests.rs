@@ -2,7 +2,7 @@
 
 use roxmltree::Document;
 
-use super::palette::BLUE;
+use super::palette::{BLUE, RED};
 use super::{Chart, Scale, Shape};
 
 fn texts(markup: &str) -> Vec<String> {
@@ -44,4 +44,26 @@ fn a_chart_without_data_is_still_a_file_of_the_usual_size() {
     let root = document.root_element();
     assert_eq!(root.attribute("width"), Some("800"));
     assert_eq!(root.attribute("viewBox"), Some("0 0 2400 1500"));
+}
+
+#[test]
+fn a_broken_line_is_drawn_in_its_parts_on_an_axis_that_reaches_its_levels() {
+    let parts = vec![
+        vec![(0.0, 640.0), (1.0, 660.0)],
+        vec![(2.0, 650.0)],
+        vec![(3.0, 640.0), (4.0, 660.0)],
+    ];
+    let chart = Chart::new("", "", "").scales(Scale::Counted, Scale::Fitted);
+    let chart = chart.with("", BLUE, Shape::Broken(parts));
+    let html = chart
+        .with("", RED, Shape::Levels(vec![750.0]))
+        .to_html()
+        .unwrap();
+    assert_eq!(html.matches("stroke=\"#0077BB\"").count(), 2);
+    assert_eq!(html.matches("<circle").count(), 1);
+    let shown = texts(&html);
+    assert!(
+        shown.contains(&"740".into()) && !shown.contains(&"600".into()),
+        "{shown:?}"
+    );
 }

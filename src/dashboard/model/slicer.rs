@@ -4,7 +4,7 @@ use super::extent::Extent;
 use super::levels::{FINEST_S, Stretch, share_bin};
 use super::readings::{Readings, other_built_in};
 use super::slice::Slice;
-use crate::record::{Channel, Description, Sample};
+use crate::record::{Channel, Description, Origin, Sample, State};
 
 /// Slices in a row, with the readings of each.
 #[derive(Debug, Default)]
@@ -16,7 +16,8 @@ pub struct Batch {
 
 #[derive(Debug, Default)]
 pub struct Slicer {
-    added: usize,
+    /// Of each added channel.
+    origins: Vec<Origin>,
     other_built_in: Vec<Channel>,
     batch: Batch,
 }
@@ -24,14 +25,14 @@ pub struct Slicer {
 impl Slicer {
     pub fn new(about: &Description) -> Self {
         Self {
-            added: about.added_channels.len(),
+            origins: about.added_channels.iter().map(|c| c.origin).collect(),
             other_built_in: other_built_in(about, &about.channels()).cloned().collect(),
             batch: Batch::default(),
         }
     }
 
     fn width(&self) -> usize {
-        self.added + self.other_built_in.len()
+        self.origins.len() + self.other_built_in.len()
     }
 
     /// The memory that a slice takes with its readings.
@@ -43,7 +44,12 @@ impl Slicer {
     #[inline]
     pub fn add(&mut self, sample: &Sample) -> usize {
         let width = self.width();
-        let added = (0..self.added).map(|i| sample.added.get(i).copied().unwrap_or(f32::NAN));
+        let added = self.origins.iter().enumerate().map(|(index, origin)| {
+            // A modelled channel has a meaning only while the sea plays.
+            let has_meaning = *origin == Origin::Measured || sample.state == State::Active;
+            let value = sample.added.get(index).filter(|_| has_meaning);
+            value.copied().unwrap_or(f32::NAN)
+        });
         let built_in = self.other_built_in.iter().map(|c| c.value(sample) as f32);
         let values = added.chain(built_in).map(Extent::of);
 

@@ -16,13 +16,13 @@ use crate::record::{BUILT_IN, Origin, Standing};
 const VALUE_DIGITS: usize = 5;
 pub const RANGE_DIGITS: usize = 4;
 
-/// A number of any size in at most three more cells than it has `digits`, and one for its sign.
+/// A number of any size in few cells, with about so many `digits`.
 pub fn number(value: f64, digits: usize) -> String {
     let size = to_digits(value, digits).abs();
     if size == 0.0 || (0.1..1e7).contains(&size) {
         significant(value, digits)
     } else if (1e-3..0.1).contains(&size) {
-        significant(value, digits - 2)
+        significant(value, digits - 1)
     } else {
         format!("{value:.2e}")
     }

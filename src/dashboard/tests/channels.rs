@@ -184,6 +184,21 @@ fn the_last_values_of_a_silent_or_finished_run_are_not_shown_as_present() {
 }
 
 #[test]
+fn a_modelled_channel_has_no_value_after_the_sea_and_a_sensor_has() {
+    let slowing = sensed().map(|mut sample| {
+        if sample.time_s > 90.0 {
+            sample.state = State::SlowDown;
+        }
+        sample
+    });
+    let mut desk = Desk::of(instrumented(), slowing);
+    desk.press("8");
+    let screen = desk.screen(LARGE);
+    assert_eq!(row(&screen, "float_heave_m")[2], "-");
+    assert_eq!(row(&screen, "generator_winding_c")[3], "!125");
+}
+
+#[test]
 fn the_feedback_of_a_lost_frame_is_stale() {
     let lost = samples().map(|sample| Sample {
         frame_lost: sample.time_s > 99.9,

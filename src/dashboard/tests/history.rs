@@ -1,12 +1,16 @@
 use super::*;
 use crate::dashboard::model::{History, Signal, Slicer, Trace, Window};
-use crate::record::AddedChannel;
+use crate::record::{AddedChannel, Origin};
 
 const SENSOR: Signal = Signal::Reading(0);
 
 fn with_channels(count: usize) -> Description {
+    let sensor = AddedChannel {
+        origin: Origin::Measured,
+        ..AddedChannel::default()
+    };
     Description {
-        added_channels: vec![AddedChannel::default(); count],
+        added_channels: vec![sensor; count],
         ..description()
     }
 }
