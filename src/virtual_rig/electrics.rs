@@ -73,7 +73,10 @@ impl Electrics {
         for machine in MachineRole::BOTH {
             let winding = self.plan.windings[machine];
             let current = shaft.torques_nm[machine] / self.plan.rated_torques_nm[machine];
-            let target_c = winding.ambient_c + winding.rise_c * current * current;
+            let mut target_c = winding.ambient_c;
+            if shaft.powered()[machine] {
+                target_c += winding.no_load_rise_c + winding.rise_c * current * current;
+            }
             self.windings_c[machine].step(dt_s, target_c);
         }
     }

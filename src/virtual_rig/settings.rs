@@ -83,7 +83,7 @@ pub struct TorsionSettings {
     pub damping_ratio: f64,
 }
 
-/// A winding that approaches `ambient_c` + `rise_c` × (torque / rated torque)².
+/// A winding that approaches `ambient_c` + `no_load_rise_c` + `rise_c` × (torque / rated torque)².
 #[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields, default)]
 pub struct WindingSettings {
@@ -91,7 +91,9 @@ pub struct WindingSettings {
     pub time_constant_s: f64,
     /// Its temperature when it is cold, in °C.
     pub ambient_c: f64,
-    /// How much warmer it ends up at the rated torque.
+    /// How much warmer it ends up with its power stage on, but without torque.
+    pub no_load_rise_c: f64,
+    /// How much warmer again it ends up at the rated torque.
     pub rise_c: f64,
 }
 
@@ -205,7 +207,8 @@ impl Default for WindingSettings {
         Self {
             time_constant_s: 600.0,
             ambient_c: 20.0,
-            rise_c: 80.0,
+            no_load_rise_c: 20.0,
+            rise_c: 60.0,
         }
     }
 }
@@ -293,6 +296,7 @@ impl Validate for WindingSettings {
     fn validate(&self) -> Checked {
         within("time_constant_s", self.time_constant_s, 0.01..=1e6)?;
         within("ambient_c", self.ambient_c, -100.0..=500.0)?;
+        within("no_load_rise_c", self.no_load_rise_c, 0.0..=1e5)?;
         within("rise_c", self.rise_c, 0.0..=1e5)
     }
 }

@@ -175,13 +175,13 @@ fn a_winding_warms_with_the_square_of_its_torque_and_cools_while_the_rig_is_idle
         ("motor", 15_000.0 / 152.89),
         ("generator", 11_000.0 / 80.42),
     ] {
-        let winding = "{ time_constant_s = 2, ambient_c = 30, rise_c = 100 }";
+        let winding = "{ time_constant_s = 2, ambient_c = 30, no_load_rise_c = 10, rise_c = 100 }";
         let truth = format!("{machine}_winding = {winding}");
         let mut rig = measuring(&format!("{machine}-winding"), &truth).enabled();
         // The machines hold each other, so the shaft stays at rest.
         rig.run(2.0, &torques(80.0, 80.0));
         let share: f64 = 80.0 / rated_nm;
-        let rise_c = 100.0 * share * share * (1.0 - (-1.0f64).exp());
+        let rise_c = (10.0 + 100.0 * share * share) * (1.0 - (-1.0f64).exp());
         assert_within_percent(rig.reading("x").unwrap() - 30.0, rise_c, 0.5);
         rig.run(0.01, &Command::default());
         rig.stall(0.9);
