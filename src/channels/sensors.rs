@@ -1,6 +1,6 @@
 //! The rig's channels during one test. In each cycle a channel's raw value is fetched, calibrated,
-//! zeroed, filtered and held against its trip limits, in that order. A channel whose source gives no
-//! fresh value has none either: nothing is ever held over.
+//! zeroed, filtered and held against its trip limits, in that order. A channel whose source gives
+//! no fresh value has none either: nothing is ever held over.
 //!
 //! Everything but `new` is real-time safe.
 

@@ -47,7 +47,8 @@ pub trait Controller: Send {
         Vec::new()
     }
 
-    /// Fills in one value for each of the [`channels`](Self::channels). It is asked after each step.
+    /// Fills in one value for each of the [`channels`](Self::channels). It is asked after each
+    /// step.
     fn publish(&self, values: &mut [f64]) {
         let _ = values;
     }

@@ -1,5 +1,5 @@
-//! The channels that one test has beyond the built-in ones: the rig's own sensors, and what the plant
-//! and the controller publish. A recording's description lists them.
+//! The channels that one test has beyond the built-in ones: the rig's own sensors, and what the
+//! plant and the controller publish. A recording's description lists them.
 
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
@@ -28,8 +28,8 @@ impl Origin {
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize, JsonSchema)]
 #[serde(rename_all = "kebab-case")]
 pub enum Role {
-    /// The torque at the generator's shaft, in N m. It is positive when the generator brakes a shaft
-    /// that turns forwards.
+    /// The torque at the generator's shaft, in N m. It is positive when the generator brakes a
+    /// shaft that turns forwards.
     ShaftTorque,
     /// The power out of the generator's terminals, in W.
     ElectricalPower,

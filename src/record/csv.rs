@@ -1,7 +1,7 @@
 //! A recording as CSV: one row per cycle, and nothing in it but numbers.
 //!
-//! The first row names the channels. A stale or faulty value is `NaN`. A value has the fewest digits that read back as the value
-//! that the recording stores.
+//! The first row names the channels. A stale or faulty value is `NaN`. A value has the fewest
+//! digits that read back as the value that the recording stores.
 
 use std::io::Write;
 use std::path::Path;

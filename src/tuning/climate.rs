@@ -12,8 +12,8 @@ use crate::control::ControllerSettings;
 use crate::error::{Error, Result};
 use crate::text::choose_from;
 
-/// The performance of a controller that only just breaks a limit. The asinh of any real objective is
-/// above it.
+/// The performance of a controller that only just breaks a limit. The asinh of any real objective
+/// is above it.
 const UNACCEPTABLE_MERIT: f64 = -100.0;
 
 /// `FIGURE=MOST`: a figure that no sea may take above a value.

@@ -1,6 +1,6 @@
 //! One cycle on the rig, whatever runs in it. [`Cycle::run`] is the whole loop: exchange a frame,
-//! read the channels, have the supervisor check both, step the activity, have the supervisor make the next command, and
-//! publish. Everything but `new` is real-time safe.
+//! read the channels, have the supervisor check both, step the activity, have the supervisor make
+//! the next command, and publish. Everything but `new` is real-time safe.
 
 use super::metronome::{Beat, NS_PER_US};
 use super::queues::{Note, Notes, Outbox};

@@ -6,8 +6,8 @@ use super::channel_figures::{ChannelFigures, RigPower};
 use crate::record::{AddedChannel, Description, MODELLED_GRID_POWER, Origin, Role, Sample, State};
 use crate::scaling::Factors;
 
-/// A mean power stands for the whole test only if its channel was missing for less than this share of
-/// the time in which frames came.
+/// A mean power stands for the whole test only if its channel was missing for less than this share
+/// of the time in which frames came.
 const MOST_MISSING_SHARE: f64 = 0.01;
 /// Below this correlation with the shaft's power, a power has the wrong sign.
 const REVERSED_CORRELATION: f64 = -0.7;

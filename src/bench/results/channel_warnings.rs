@@ -1,5 +1,5 @@
-//! Puts into words what the operator and the reader of a summary must know about the rig's channels:
-//! a limit of warning that was passed, and measured powers that cannot all be right.
+//! Puts into words what the operator and the reader of a summary must know about the rig's
+//! channels: a limit of warning that was passed, and measured powers that cannot all be right.
 
 use super::channel_figures::RigPower;
 use super::channel_meter::ChannelMeter;
@@ -84,7 +84,8 @@ pub fn doubts(summary: &Summary, description: &Description, meter: &ChannelMeter
             && zero_nm.abs() > LARGEST_ZERO_SHARE * generator.rated_torque_nm()
         {
             doubts.push(format!(
-                "The channel {name} was zeroed by {zero_nm:.2} N m. If the shaft was under load then, all its values are wrong by that load."
+                "The channel {name} was zeroed by {zero_nm:.2} N m. If the shaft was under load \
+                 then, all its values are wrong by that load."
             ));
         }
     }
@@ -109,8 +110,10 @@ fn contradictions(power: &RigPower, floor_w: f64) -> Vec<String> {
         && (exceeds(shaft_w, drive_w) || exceeds(drive_w, shaft_w))
     {
         found.push(format!(
-            "The shaft's mean power is {} W by the torque channel, and {} W by the generator's drive. Check the sign and the calibration of both.",
-            watts(shaft_w), watts(drive_w)
+            "The shaft's mean power is {} W by the torque channel, and {} W by the generator's \
+             drive. Check the sign and the calibration of both.",
+            watts(shaft_w),
+            watts(drive_w)
         ));
     }
     let shaft_w = power.measured_shaft_power_w.or(power.drive_shaft_power_w);
@@ -124,8 +127,10 @@ fn contradictions(power: &RigPower, floor_w: f64) -> Vec<String> {
         };
         if output_w > shaft_w && output_w > 0.0 {
             found.push(format!(
-                "The measured {name} power of {} W is more than the {} W at the shaft. Check the calibration of both.",
-                watts(output_w), watts(shaft_w)
+                "The measured {name} power of {} W is more than the {} W at the shaft. Check the \
+                 calibration of both.",
+                watts(output_w),
+                watts(shaft_w)
             ));
         }
     }

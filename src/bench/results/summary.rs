@@ -60,15 +60,15 @@ pub struct Summary {
     /// The added channels, by their names.
     #[serde(default)]
     pub channels: BTreeMap<String, ChannelFigures>,
-    /// `measured` if a sensor gave the electrical power, which is then in `rig_power`. The powers at
-    /// prototype scale are the model's in either case.
+    /// `measured` if a sensor gave the electrical power, which is then in `rig_power`. The powers
+    /// at prototype scale are the model's in either case.
     #[serde(default)]
     pub electrical_power_source: Origin,
     /// Present if the rig has a channel of torque or of power.
     #[serde(default)]
     pub rig_power: Option<RigPower>,
-    /// Whether each figure of [`Performance`] is measured or modelled. It is empty in a summary from
-    /// before this key.
+    /// Whether each figure of [`Performance`] is measured or modelled. It is empty in a summary
+    /// from before this key.
     #[serde(default)]
     pub figure_sources: BTreeMap<String, Origin>,
     pub sea_statistics: Option<SeaStatistics>,

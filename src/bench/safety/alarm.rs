@@ -46,7 +46,8 @@ pub enum Alarm {
     #[error("{0}")]
     Direction(DirectionFault),
     #[error(
-        "the run-up did not reach {target_rad_s:.1} rad/s; check the rig file's inertia and friction"
+        "the run-up did not reach {target_rad_s:.1} rad/s; check the rig file's inertia and \
+         friction"
     )]
     RunUpFailed { target_rad_s: f64 },
     #[error(

@@ -245,7 +245,7 @@ mod tests {
         ] {
             let mut held_nm = 0.0;
             let torque_nm = |time_s: f64| {
-                if (time_s * 1e3).round() as u32 % cycles == 0 {
+                if ((time_s * 1e3).round() as u32).is_multiple_of(cycles) {
                     let unit: f64 = random.sample(rand_distr::StandardNormal);
                     held_nm = (size_nm * unit).clamp(-150.0, 150.0);
                 }

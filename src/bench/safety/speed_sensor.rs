@@ -8,7 +8,8 @@
 //! A sensor that fails near standstill breaks neither rule. So the watch also keeps the speed that
 //! the equation gives, and a shaft counts as at rest only when that speed is too. A small offset
 //! breaks no rule either, and shows rest while the shaft creeps. So rest must also be confirmed: by
-//! a second sensor, or without one by lasting longer than friction would let a creeping shaft show it.
+//! a second sensor, or without one by lasting longer than friction would let a creeping shaft show
+//! it.
 //!
 //! Everything but `new` is real-time safe.
 
@@ -251,8 +252,8 @@ impl SpeedWatch {
         jump.or(stuck)
     }
 
-    /// The speed with which to start and stop the shaft. It is the latest reading, unless that is so
-    /// noisy that it would never seem to be at rest.
+    /// The speed with which to start and stop the shaft. It is the latest reading, unless that is
+    /// so noisy that it would never seem to be at rest.
     pub fn steady_speed(&self) -> RigSpeed {
         RigSpeed {
             rad_s: self.steady_rad_s,

@@ -1,9 +1,10 @@
 //! The six-state supervisor, after Faÿ (2020). No torque reaches the bus but through it.
 //!
-//! Each cycle calls it in two steps. [`Supervisor::check`] and [`Supervisor::check_channels`] judge what came
-//! back from the rig, and [`Supervisor::command`] makes the next frame's command. An alarm that is raised in between is
-//! already obeyed by that command. The states only advance, and drives that have been switched off
-//! are never enabled again, so torque cannot return after an alarm.
+//! Each cycle calls it in two steps. [`Supervisor::check`] and [`Supervisor::check_channels`] judge
+//! what came back from the rig, and [`Supervisor::command`] makes the next frame's command. An
+//! alarm that is raised in between is already obeyed by that command. The states only advance, and
+//! drives that have been switched off are never enabled again, so torque cannot return after an
+//! alarm.
 //!
 //! Everything but `new` is real-time safe.
 
@@ -167,7 +168,8 @@ impl Supervisor {
         self.feedback
     }
 
-    /// Whether the channels' limits hold now. They do from arming until the drives are off for good.
+    /// Whether the channels' limits hold now. They do from arming until the drives are off for
+    /// good.
     pub fn guards_channels(&self) -> bool {
         self.enabled || self.state == State::Checks
     }

@@ -18,8 +18,8 @@ use crate::sea::{Input, Sea};
 /// A description gives the generator's torque limit at this many steps of speed.
 const LIMIT_CURVE_STEPS: u32 = 40;
 
-/// A swing of the torque from peak to trough may be the sea's if it takes longer than this, or longer
-/// than this fraction of a wave. A turbine's torque swings four times in each wave.
+/// A swing of the torque from peak to trough may be the sea's if it takes longer than this, or
+/// longer than this fraction of a wave. A turbine's torque swings four times in each wave.
 const LONGEST_SWING_S: f64 = 0.5;
 const SWINGS_IN_A_WAVE: f64 = 8.0;
 
@@ -40,7 +40,8 @@ pub struct Test {
 }
 
 impl Test {
-    /// Prepares the test that a whole bench, as from [`crate::bench::Selection::compose`], describes.
+    /// Prepares the test that a whole bench, as from [`crate::bench::Selection::compose`],
+    /// describes.
     pub fn prepare(bench: &Node) -> Result<Self> {
         let names = names(bench);
         let mut bench = bench.clone();

@@ -184,6 +184,10 @@ fn a_power_channel_that_was_lost_for_a_while_gives_no_mean_power() {
 #[test]
 fn a_limit_of_warning_and_a_sensor_with_the_wrong_sign_are_noted() {
     let notes = |setting| run(&instrumented(&[setting]), &mut ()).notes.concat();
+    assert!(
+        notes("rig.virtual.sensors.measured_electrical_power_w.offset=2000")
+            .contains("is more than")
+    );
     assert!(!notes("run.seed=1").contains("channel"));
     assert!(notes("rig.channels.dc_link_v.warn_above=565").contains("dc_link_v went above"));
     assert!(
@@ -192,7 +196,7 @@ fn a_limit_of_warning_and_a_sensor_with_the_wrong_sign_are_noted() {
     );
     assert!(
         notes("rig.virtual.sensors.measured_electrical_power_w.gain_error=-2")
-            .contains("does not fit")
+            .contains("sign is probably wrong")
     );
 }
 
@@ -236,7 +240,7 @@ fn sixty_four_channels_make_no_allocation_in_the_cycle() {
 }
 
 /// The values of one added channel, beside each sample of the sea.
-fn of_sea<'a>(witness: &'a Witness, index: usize) -> impl Iterator<Item = (&'a Sample, f64)> {
+fn of_sea(witness: &Witness, index: usize) -> impl Iterator<Item = (&Sample, f64)> {
     let sea = witness
         .samples
         .iter()

@@ -1,8 +1,8 @@
 //! Sets the rig beside its twin, sample by sample, on the recording thread.
 //!
 //! A speed loop hides a wrong torque from the speed, so the two are compared in power too. Ripple
-//! in the torque shows only in the losses, so that is done at the shaft and at the terminals. This is
-//! also where two signs of instability are seen, because both need the twin.
+//! in the torque shows only in the losses, so that is done at the shaft and at the terminals. This
+//! is also where two signs of instability are seen, because both need the twin.
 
 use crate::bench::safety::alarm::Alarm;
 use crate::bench::safety::oscillation::Oscillation;

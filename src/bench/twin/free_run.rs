@@ -1,8 +1,8 @@
 //! A simulation of the test that runs beside the rig, and takes nothing from it.
 //!
-//! The twin shuts its valve and latches when the rig does. So it cannot show that an error of the rig
-//! has changed those moments, and with them the power. This simulation does. It steps as `simulate`
-//! does, which costs little beside the twin.
+//! The twin shuts its valve and latches when the rig does. So it cannot show that an error of the
+//! rig has changed those moments, and with them the power. This simulation does. It steps as
+//! `simulate` does, which costs little beside the twin.
 
 use std::iter::Peekable;
 

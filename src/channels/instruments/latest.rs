@@ -1,5 +1,5 @@
-//! The latest answer of an instrument, with its age. One thread writes it, and the plant thread reads
-//! it without waiting.
+//! The latest answer of an instrument, with its age. One thread writes it, and the plant thread
+//! reads it without waiting.
 
 use std::sync::atomic::{AtomicU8, AtomicU64, Ordering};
 
@@ -66,8 +66,8 @@ impl Latest {
         self.loss.store(place.unwrap_or(1) as u8, Ordering::SeqCst);
     }
 
-    /// Real-time safe. The three parts are read in the reverse of the order in which an answer writes
-    /// them, so the value is never older than its time says.
+    /// Real-time safe. The three parts are read in the reverse of the order in which an answer
+    /// writes them, so the value is never older than its time says.
     #[inline]
     pub fn reading(&self, now_ns: u64) -> Reading {
         let loss = self.loss.load(Ordering::SeqCst);

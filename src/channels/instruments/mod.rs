@@ -1,8 +1,8 @@
 //! Instruments on the network: Modbus TCP servers, and those that answer SCPI over TCP.
 //!
-//! Each address has one connection, and one thread that asks for its channels in turn. An answer goes
-//! into the channel's [`Latest`], which the plant thread reads without waiting. On the virtual clock
-//! there are no threads: time stands still while the plant thread itself asks.
+//! Each address has one connection, and one thread that asks for its channels in turn. An answer
+//! goes into the channel's [`Latest`], which the plant thread reads without waiting. On the virtual
+//! clock there are no threads: time stands still while the plant thread itself asks.
 
 mod latest;
 mod modbus;
@@ -86,8 +86,8 @@ impl Instruments {
         }
     }
 
-    /// On the virtual clock, asks all that is due and waits for the answers. On the real clock it does
-    /// nothing, and so is real-time safe.
+    /// On the virtual clock, asks all that is due and waits for the answers. On the real clock it
+    /// does nothing, and so is real-time safe.
     #[inline]
     pub fn keep_step(&self) {
         if let Some(pollers) = &self.0.in_lockstep {

@@ -30,7 +30,8 @@ pub struct ModbusRegister {
     area: Area,
     /// Its first register, counted from 0 as on the wire. A manual's 40001 is 0.
     register: u16,
-    /// `u16`, `i16`, `u32`, `i32`, `u64`, `i64`, `f32` or `f64`; `bit` for a coil or a discrete input.
+    /// `u16`, `i16`, `u32`, `i32`, `u64`, `i64`, `f32` or `f64`; `bit` for a coil or a discrete
+    /// input.
     #[serde(rename = "type")]
     data_type: DataType,
     /// Which end of a value of several registers comes first. Such a value needs it.

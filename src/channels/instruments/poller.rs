@@ -1,4 +1,5 @@
-//! Asks one instrument for each of its channels when that is due, and connects again after a failure.
+//! Asks one instrument for each of its channels when that is due, and connects again after a
+//! failure.
 
 use std::io;
 use std::net::{SocketAddr, ToSocketAddrs};
