@@ -260,3 +260,38 @@ impl fmt::Display for FaultSettings {
         }
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn fault(keys: &str) -> FaultSettings {
+        toml::from_str(&format!("at_s = 1\n{keys}")).unwrap()
+    }
+
+    #[test]
+    fn a_broken_wire_needs_a_channel_whose_device_can_flag_it() {
+        let channels: RigChannels = toml::from_str(
+            "volts = { unit = '', source = { kind = 'analog', position = 2, channel = 1 } }
+             count = { unit = '', source = { kind = 'object', position = 3, index = 0x6000, type = 'u16' } }",
+        )
+        .unwrap();
+        let check = |name: &str| {
+            let fault = fault(&format!(
+                "kind = 'broken-wire'\nchannel = '{name}'\ncycles = 5"
+            ));
+            fault.validate()?;
+            fault.validate_channel(&channels, "channel")
+        };
+        assert_eq!(check("volts"), Ok(()));
+        assert!(check("count").unwrap_err().problem.contains("no `status`"));
+        assert!(check("volt").unwrap_err().problem.ends_with("count, volts"));
+
+        for keys in [
+            "kind = 'broken-wire'",
+            "kind = 'lost-frames'\nchannel = 'volts'",
+        ] {
+            assert_eq!(fault(keys).validate().unwrap_err().key, "channel");
+        }
+    }
+}

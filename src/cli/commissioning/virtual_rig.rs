@@ -38,6 +38,9 @@ impl Arguments {
         let settings = self.rig.load()?.settings;
         let operator = signals::operator(HangUp::Quit)?;
         let server = Server::open(&settings, &self.interface)?;
+        for warning in settings.virtual_warnings() {
+            output::note(warning);
+        }
         // Above the bench's own priority, since hardware would not wait for the bench either.
         if let Err(lack) = realtime::promote(RealtimeSettings::default().priority + 1) {
             output::note(format!("Replies may be late, with {lack}."));

@@ -32,6 +32,8 @@ fn scan_lists_the_devices_and_enables_nothing() {
     );
     let identity = ["position", "vendor_id", "product_id"].map(|key| devices[3][key].as_u64());
     assert_eq!(identity, [Some(3), Some(2), Some(0x13ED_3052)]);
+    assert_eq!(devices[3]["inputs"][1]["index"], 0x6000);
+    assert_eq!(devices[3]["inputs"][1]["bits"], 16);
     assert_eq!(json["rig_file"], wire.lab.read("draft.toml"));
     assert!(!server.stop().contains("enabled"));
 }
