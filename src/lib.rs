@@ -38,6 +38,7 @@ mod files;
 mod hydro;
 mod number;
 mod plant;
+mod rainflow;
 mod reading;
 mod realtime;
 mod record;

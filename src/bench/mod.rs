@@ -48,6 +48,9 @@ use self::activity::interface::Activity;
 use self::cycle::queues::{self, Inbox, Note};
 use self::cycle::step::Cycle;
 use self::cycle::thread::{Done, Ended, Handle, Job, Startup};
+use self::results::emulation_follower::EmulationFollower;
+use self::results::event_log::EventLog;
+use self::results::follower::Follower;
 use self::results::recording_thread::Recording;
 use self::safety::cooling::Cooling;
 use crate::channels::Instruments;
@@ -145,14 +148,27 @@ impl Bench {
             test.require_no_segment_faults()?;
         }
         let cooled_s = self.cool_down(observer);
-        let (mut recording, emulation) = Recording::start(
-            test,
+        let (mut follower, emulation) =
+            EmulationFollower::start(test, &self.clock, &self.operator, observer)?;
+        let description = test.describe(
             self.kind,
-            &self.clock,
-            &self.operator,
-            folder,
-            observer,
+            !self.clock.is_virtual(),
+            &emulation.published.channels,
         )?;
+        let mut log = EventLog::open(description, folder, observer)?;
+        log.introduce(test);
+        self.record(Box::new(emulation), &mut follower, log, cooled_s)
+    }
+
+    /// Runs any activity and records it. `cooled_s` is how long `cool_down` waited before it.
+    fn record(
+        &mut self,
+        activity: Box<dyn Activity>,
+        follower: &mut dyn Follower,
+        log: EventLog,
+        cooled_s: f64,
+    ) -> Result<Summary> {
+        let mut recording = Recording::new(&self.rig, log, follower, &self.operator);
         recording.report_lacks(self.lock_memory());
         if self.kind == RigKind::Virtual {
             for warning in self.rig.virtual_warnings() {
@@ -166,7 +182,7 @@ impl Bench {
         }
 
         let mut shown = Instant::now();
-        let ended = self.conduct(Box::new(emulation), |inbox, status| {
+        let ended = self.conduct(activity, |inbox, status| {
             recording.catch_up(inbox);
             if shown.elapsed() >= STATUS_EVERY {
                 shown = Instant::now();

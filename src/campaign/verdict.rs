@@ -14,7 +14,7 @@ use super::settings::{Limit, Validity};
 pub use crate::bench::Verdict;
 use crate::bench::{AlarmKind, Blame, LoggedAlarm, Outcome, RunFigures, Summary};
 use crate::number::significant;
-use crate::record::{Event, EventKind};
+use crate::record::{Event, EventKind, RunKind};
 
 const SHAFT_NOT_SEEN_TO_STOP: &str = "the shaft was not seen to stop";
 const POWER_NOT_COMPARED: &str = "the release that ran this test did not compare its power with the \
@@ -177,7 +177,9 @@ pub fn judge(
 
 fn power_was_not_compared(summary: &Summary) -> bool {
     let lacks_figure = |run: &RunFigures| run.twin_power_error_percent.is_none();
-    summary.performance.measured_s > 0.0 && summary.run.as_ref().is_some_and(lacks_figure)
+    summary.runs == RunKind::Emulation
+        && summary.performance.measured_s > 0.0
+        && summary.run.as_ref().is_some_and(lacks_figure)
 }
 
 fn stop_was_not_seen(summary: &Summary) -> bool {

@@ -8,6 +8,7 @@ use serde::{Deserialize, Serialize};
 use super::added::{AddedChannel, Origin};
 use super::channel_table::ChannelTable;
 use super::sample::{BUILT_IN, Channel, Provenance};
+use crate::bounds::{Checked, Validate, within};
 use crate::config::InputHash;
 use crate::roles::MachineRole;
 use crate::scaling::{Factors, Machine};
@@ -32,6 +33,54 @@ impl RigKind {
             Self::Ethercat => "EtherCAT rig on a network interface",
             Self::None => "simulation on an ideal shaft (no rig)",
         }
+    }
+}
+
+/// The slope of the S-N curve that is commonly taken for steel.
+pub const DEFAULT_FATIGUE_SLOPE: f64 = 4.0;
+
+fn default_fatigue_slope() -> f64 {
+    DEFAULT_FATIGUE_SLOPE
+}
+
+/// What ran on the shaft. Only an emulation has a sea, a plant, a controller and a twin. The others
+/// are at rig scale, and their scale factors are 1.
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "kebab-case")]
+pub enum RunKind {
+    #[default]
+    Emulation,
+    Procedure,
+    Jog,
+}
+
+/// How the recording of a long test is kept small. Its summary still covers every cycle.
+#[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize, schemars::JsonSchema)]
+#[serde(deny_unknown_fields, default)]
+pub struct Thinning {
+    /// How many samples are kept in a second; 10 by default.
+    pub rate_hz: f64,
+    /// Every cycle is kept for this long before and after each event; 2 by default.
+    pub around_events_s: f64,
+    /// The time that one file covers; 3600 by default.
+    pub file_s: f64,
+}
+
+impl Default for Thinning {
+    fn default() -> Self {
+        Self {
+            rate_hz: 10.0,
+            around_events_s: 2.0,
+            file_s: 3600.0,
+        }
+    }
+}
+
+impl Validate for Thinning {
+    fn validate(&self) -> Checked {
+        within("rate_hz", self.rate_hz, 0.01..=4000.0)?;
+        within("around_events_s", self.around_events_s, 0.0..=10.0)?;
+        within("file_s", self.file_s, 10.0..=86_400.0)
     }
 }
 
@@ -85,6 +134,14 @@ pub struct Description {
     /// The machines whose torque the rig does not measure, so that their command stands for it.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub unmeasured_torques: Vec<MachineRole>,
+    #[serde(default)]
+    pub runs: RunKind,
+    /// For the damage-equivalent torque.
+    #[serde(default = "default_fatigue_slope")]
+    pub fatigue_slope: f64,
+    /// Absent if the recording has every cycle.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub thinning: Option<Thinning>,
 }
 
 impl Description {

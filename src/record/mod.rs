@@ -18,6 +18,7 @@ mod reader;
 mod resample;
 mod sample;
 mod state;
+mod store;
 #[cfg(test)]
 mod tests;
 mod writer;
@@ -26,7 +27,9 @@ pub use self::csv::{CsvHeader, export_csv};
 pub use added::{AddedChannel, ChannelLimits, Origin, Role, Standing};
 pub use bus_report::{BusReport, DeviceReport, DriveReport};
 pub use channel_table::ChannelTable;
-pub use description::{Description, Event, EventKind, Limits, Names, RigKind};
+pub use description::{
+    DEFAULT_FATIGUE_SLOPE, Description, Event, EventKind, Limits, Names, RigKind, RunKind, Thinning,
+};
 pub use format::FILE_NAME;
 pub use mat::export_mat;
 pub use names::{
@@ -36,4 +39,6 @@ pub use reader::{Item, Reader};
 pub use resample::read_channel;
 pub use sample::{BUILT_IN, Channel, Sample};
 pub use state::State;
+pub use store::Store;
+#[cfg(test)]
 pub use writer::Recorder;

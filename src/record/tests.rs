@@ -40,6 +40,9 @@ fn description() -> Description {
         configuration: String::new(),
         added_channels: Vec::new(),
         unmeasured_torques: Vec::new(),
+        runs: Default::default(),
+        fatigue_slope: 4.0,
+        thinning: None,
     }
 }
 
@@ -128,6 +131,60 @@ fn a_recorder_that_dies_loses_less_than_its_last_second() {
             assert!(kept + 1000 > ms, "{kept} of {ms}");
         }
     }
+}
+
+#[test]
+fn a_thinned_recording_keeps_every_cycle_around_an_event_and_is_cut_into_whole_files() {
+    let folder = tempfile::tempdir().unwrap();
+    let thinning = Some(Thinning {
+        rate_hz: 10.0,
+        around_events_s: 2.0,
+        file_s: 40.0,
+    });
+    let mut store = Store::create(
+        folder.path(),
+        &Description {
+            thinning,
+            ..description()
+        },
+    )
+    .unwrap();
+    for ms in 0..100_000 {
+        let elapsed_ns = ms * 1_000_000;
+        let time_s = ms as f64 / 1e3;
+        if ms == 50_000 {
+            store
+                .event(&Event {
+                    elapsed_ns,
+                    time_s,
+                    kind: EventKind::Warning,
+                    text: "hot".into(),
+                })
+                .unwrap();
+        }
+        store
+            .sample(&Sample {
+                elapsed_ns,
+                time_s,
+                state: State::Active,
+                ..Sample::default()
+            })
+            .unwrap();
+    }
+    store.finish(&"done").unwrap();
+
+    let mut kept_ms = Vec::new();
+    for name in ["run.mcap", "run-0002.mcap", "run-0003.mcap"] {
+        let mut reader = Reader::open(&folder.path().join(name)).unwrap();
+        kept_ms.extend(
+            reader
+                .samples()
+                .map(|sample| (sample.time_s * 1e3).round() as u64),
+        );
+        assert_eq!(reader.damage(), None);
+    }
+    let is_due = |ms: &u64| ms.is_multiple_of(100) || (48_000..=52_000).contains(ms);
+    assert_eq!(kept_ms, (0..100_000).filter(is_due).collect::<Vec<_>>());
 }
 
 #[test]

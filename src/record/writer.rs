@@ -161,7 +161,21 @@ impl Recorder {
             name: SUMMARY_RECORD.into(),
             metadata: [("json".into(), json(summary))].into(),
         });
-        let finished = written.and_then(|()| self.mcap.finish().map(drop));
+        self.checked(written)?;
+        self.close()
+    }
+
+    /// Closes this file without a summary, and goes on in a new one with the same clock.
+    pub fn continue_in(&mut self, path: &Path, description: &Description) -> Result<()> {
+        let next = Self {
+            epoch_ns: self.epoch_ns,
+            ..Self::create(path, description)?
+        };
+        std::mem::replace(self, next).close()
+    }
+
+    fn close(mut self) -> Result<()> {
+        let finished = self.mcap.finish().map(drop);
         self.checked(finished)?;
         let mut disk = self.mcap.into_inner();
         let synced = disk.file.flush().and(disk.file.get_ref().sync_all());

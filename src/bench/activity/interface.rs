@@ -19,6 +19,9 @@ pub trait Activity: Send {
     fn keep_time(&mut self, _state: State, _beat: Beat, _bus: &mut Connection, _notes: &mut Notes) {
     }
 
+    /// Sees the values of the rig's channels, before each step. A lost one is NaN.
+    fn see_channels(&mut self, _values: &[f32]) {}
+
     /// One cycle of the active state. It fills in its own channels of `sample`, and says what it
     /// wants of the machines. After a lost frame, `rig` is that of an earlier cycle.
     fn step(

@@ -133,6 +133,8 @@ impl Cycle {
         notes: &mut Notes,
     ) -> Wanted {
         if self.supervisor.state() == State::Active {
+            self.activity
+                .see_channels(&self.added[..self.sensors.count()]);
             match self.activity.step(feedback, beat, sample, notes) {
                 Ok(Request::Apply(wanted)) => {
                     sample.state = State::Active;

@@ -6,7 +6,6 @@ use std::path::{Path, PathBuf};
 use super::observer::Observer;
 use super::statistics::Statistics;
 use super::summary::{LoggedAlarm, Summary};
-use crate::bench::cycle::controller_link::Figures;
 use crate::bench::faults::injector::Edge;
 use crate::bench::faults::settings::FaultSettings;
 use crate::bench::safety::alarm::{Alarm, Ending};
@@ -14,7 +13,7 @@ use crate::bench::safety::alarm_table::Blame;
 use crate::bench::setup::prepared::Test;
 use crate::error::{Error, Result};
 use crate::files;
-use crate::record::{self, Description, Event, EventKind, Recorder, Sample, State};
+use crate::record::{self, Description, Event, EventKind, Sample, State, Store};
 use crate::rig::BusReport;
 use crate::sea::SeaStatistics;
 
@@ -37,7 +36,7 @@ pub(in crate::bench) struct EventLog<'a> {
     alarms: Vec<Alarm>,
     alarm_log: Vec<LoggedAlarm>,
     folder: Option<PathBuf>,
-    recorder: Option<Recorder>,
+    recorder: Option<Store>,
     /// Why the recording has stopped.
     failure: Option<Error>,
     /// The time of the latest sample on the rig's clock.
@@ -49,7 +48,6 @@ pub(in crate::bench) struct EventLog<'a> {
 
 impl<'a> EventLog<'a> {
     pub fn open(
-        test: &Test,
         description: Description,
         folder: Option<&Path>,
         observer: &'a mut dyn Observer,
@@ -57,15 +55,15 @@ impl<'a> EventLog<'a> {
         let start_recording = |folder: &Path| {
             ensure_unused(folder)?;
             files::create_folder(folder)?;
-            Recorder::create(&folder.join(record::FILE_NAME), &description)
+            Store::create(folder, &description)
         };
         let recorder = folder.map(start_recording).transpose()?;
         observer.begin(&description);
-        let mut log = Self {
+        Ok(Self {
             statistics: Statistics::new(&description),
             observer,
             description,
-            sea: test.sea.statistics(),
+            sea: None,
             notes: Vec::new(),
             alarms: Vec::new(),
             alarm_log: Vec::new(),
@@ -75,11 +73,20 @@ impl<'a> EventLog<'a> {
             elapsed_ns: 0,
             time_s: 0.0,
             state: None,
-        };
+        })
+    }
+
+    /// Takes what is known of an emulation's sea and settings.
+    pub fn introduce(&mut self, test: &Test) {
+        self.sea = test.sea.statistics();
         for note in test.notes() {
-            log.warn(note);
+            self.warn(note);
         }
-        Ok(log)
+    }
+
+    /// Absent if nothing is recorded.
+    pub fn folder(&self) -> Option<&Path> {
+        self.folder.as_deref()
     }
 
     /// Sets the time of the events that follow.
@@ -159,7 +166,7 @@ impl<'a> EventLog<'a> {
 
     /// Writes to the recording, and gives it up at the first failure.
     #[inline]
-    fn record(&mut self, write: impl FnOnce(&mut Recorder) -> Result<()>) {
+    fn record(&mut self, write: impl FnOnce(&mut Store) -> Result<()>) {
         if let Some(recorder) = &mut self.recorder
             && let Err(error) = write(recorder)
         {
@@ -174,8 +181,8 @@ impl<'a> EventLog<'a> {
         self.failure.is_some()
     }
 
-    /// The summary so far, without the figures that only a rig has.
-    pub fn summary(&self, ending: Option<Ending>, mut figures: Figures) -> Summary {
+    /// The summary so far, without its notes and the figures that only some tests have.
+    pub fn summary(&self, ending: Option<Ending>) -> Summary {
         let mut summary = self.statistics.summary(self.description.clone());
         if let Some(ending) = ending {
             summary.outcome = ending.alarm.outcome();
@@ -188,16 +195,13 @@ impl<'a> EventLog<'a> {
             }
         }
         summary.alarm_log = self.alarm_log.clone();
-        // JSON has no way to write a figure that is not finite.
-        figures.retain(|(_, value)| value.is_finite());
-        summary.controller_figures = figures.into_iter().collect();
         summary.sea_statistics = self.sea;
-        summary.notes = self.notes.clone();
         summary
     }
 
     /// Ends the recording and writes the summary, which is tried even if the recording failed.
-    pub fn close(self, summary: Summary) -> Result<Summary> {
+    pub fn close(self, mut summary: Summary) -> Result<Summary> {
+        summary.notes = self.notes;
         self.observer.end(&summary);
         let finished = match self.recorder {
             Some(recorder) => recorder.finish(&summary),

@@ -8,7 +8,9 @@
 pub mod channel_figures;
 pub mod channel_meter;
 pub mod channel_warnings;
+pub mod emulation_follower;
 pub mod event_log;
+pub mod follower;
 pub mod observer;
 pub mod performance;
 pub mod recording_thread;

@@ -47,6 +47,21 @@ impl Performance {
         self.duration_s > 0.0
     }
 
+    /// Only the figures of the shaft, for a test without a plant.
+    pub(super) fn without_model(self) -> Self {
+        Self {
+            duration_s: self.duration_s,
+            measured_s: self.measured_s,
+            peak_generator_torque_nm: self.peak_generator_torque_nm,
+            rms_generator_torque_nm: self.rms_generator_torque_nm,
+            peak_over_rms_generator_torque: self.peak_over_rms_generator_torque,
+            mean_speed_rad_s: self.mean_speed_rad_s,
+            min_speed_rad_s: self.min_speed_rad_s,
+            max_speed_rad_s: self.max_speed_rad_s,
+            ..Self::default()
+        }
+    }
+
     /// Removes the figures that cover no time. An earlier release stored those as 0.
     fn without_unmeasured(mut self) -> Self {
         if self.measured_s <= 0.0 {

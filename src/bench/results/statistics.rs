@@ -8,8 +8,9 @@ use super::summary::Summary;
 use super::timing::TimingMeter;
 use crate::bench::safety::overload::Overload;
 use crate::bench::safety::rig_model::Torques;
+use crate::rainflow::Damage;
 use crate::realtime::NS_PER_S;
-use crate::record::{Description, Origin, RigKind, Sample, State};
+use crate::record::{Description, Origin, RigKind, RunKind, Sample, State};
 use crate::roles::PerMachine;
 use crate::units::{RigSpeed, RigTorque};
 
@@ -52,6 +53,10 @@ impl SpeedError {
 pub struct Statistics {
     performance: PerformanceMeter,
     pub channels: ChannelMeter,
+    /// Of the generator's torque, after the settling.
+    damage: Damage,
+    settle_s: f64,
+    has_prototype: bool,
     /// Absent in a simulation.
     timing: Option<TimingMeter>,
     speed_error: SpeedError,
@@ -74,6 +79,9 @@ impl Statistics {
         Self {
             performance: PerformanceMeter::new(description.settle_s, rated_power_w),
             channels: ChannelMeter::new(description),
+            damage: Damage::new(description.fatigue_slope),
+            settle_s: description.settle_s,
+            has_prototype: description.runs == RunKind::Emulation,
             timing: has_rig.then(|| TimingMeter::new(description)),
             speed_error: SpeedError {
                 floor_rad_s: SPEED_FLOOR_SHARE * limits.top_speed_rad_s,
@@ -89,6 +97,9 @@ impl Statistics {
     pub fn add(&mut self, sample: &Sample) {
         if sample.state == State::Active {
             self.performance.add(sample);
+            if sample.time_s >= self.settle_s {
+                self.damage.add(sample.generator_torque_nm, drop);
+            }
             if sample.saturated {
                 self.saturated_cycles += 1;
             }
@@ -108,7 +119,7 @@ impl Statistics {
         if sample.frame_lost {
             return;
         }
-        if sample.state == State::Active {
+        if sample.state == State::Active && self.has_prototype {
             self.speed_error.add(sample, dt_s);
         }
         let torques = Torques {
@@ -126,7 +137,12 @@ impl Statistics {
     }
 
     pub fn performance(&self) -> Performance {
-        self.performance.performance()
+        let performance = self.performance.performance();
+        if self.has_prototype {
+            performance
+        } else {
+            performance.without_model()
+        }
     }
 
     /// The summary of a test that completed, with all that its description and its samples tell.
@@ -144,6 +160,7 @@ impl Statistics {
                 Origin::Modelled
             },
             rig_power,
+            damage_equivalent_torque_nm: self.damage.equivalent_range(performance.measured_s),
             ..Summary::new(description, performance)
         }
     }

@@ -10,7 +10,7 @@ use super::timing::Timing;
 use crate::bench::safety::alarm_table::{Blame, Outcome};
 use crate::config::InputHash;
 use crate::realtime::Lack;
-use crate::record::{BUILT_IN, Description, Origin, RigKind};
+use crate::record::{BUILT_IN, Description, Origin, RigKind, RunKind};
 use crate::rig::BusReport;
 use crate::roles::PerMachine;
 use crate::scaling::Factors;
@@ -40,6 +40,8 @@ pub struct Summary {
     /// The controller's steps that were never asked, because it was busy with an earlier one.
     #[serde(default)]
     pub controller_skipped_steps: Option<u64>,
+    #[serde(default)]
+    pub runs: RunKind,
     pub rig: RigKind,
     pub rig_name: String,
     pub plant: String,
@@ -53,6 +55,9 @@ pub struct Summary {
     /// The model's power after its converter. It is absent without one.
     #[serde(default)]
     pub mean_grid_power_w: Option<f64>,
+    /// The range of the generator's torque that would do the same fatigue damage at 1 Hz.
+    #[serde(default)]
+    pub damage_equivalent_torque_nm: Option<f64>,
     /// Absent for a simulation.
     #[serde(flatten)]
     pub run: Option<RunFigures>,
@@ -101,6 +106,8 @@ impl Summary {
             settle_s: about.settle_s,
             performance,
             mean_grid_power_w: None,
+            damage_equivalent_torque_nm: None,
+            runs: about.runs,
             run: None,
             controller_figures: BTreeMap::new(),
             channels: BTreeMap::new(),
@@ -111,6 +118,12 @@ impl Summary {
             inputs: about.inputs,
             notes: Vec::new(),
         }
+    }
+
+    /// JSON has no way to write a figure that is not finite, so those are left out.
+    pub fn set_controller_figures(&mut self, figures: Vec<(String, f64)>) {
+        let finite = figures.into_iter().filter(|(_, value)| value.is_finite());
+        self.controller_figures = finite.collect();
     }
 }
 
@@ -124,7 +137,10 @@ impl Description {
             .into_iter()
             .flat_map(|figures| figures.keys());
         let mut sources = BTreeMap::new();
-        for name in names.map(String::as_str).chain(["mean_grid_power_w"]) {
+        for name in names
+            .map(String::as_str)
+            .chain(["mean_grid_power_w", "damage_equivalent_torque_nm"])
+        {
             let source = match name {
                 "duration_s" | "measured_s" => continue,
                 "mean_speed_rad_s" | "min_speed_rad_s" | "max_speed_rad_s" => {
@@ -132,7 +148,8 @@ impl Description {
                 }
                 "peak_generator_torque_nm"
                 | "rms_generator_torque_nm"
-                | "peak_over_rms_generator_torque" => self.origin(&BUILT_IN.generator_torque_nm),
+                | "peak_over_rms_generator_torque"
+                | "damage_equivalent_torque_nm" => self.origin(&BUILT_IN.generator_torque_nm),
                 _ => Origin::Modelled,
             };
             sources.insert(name.to_owned(), source);

@@ -3,6 +3,7 @@
 //! A [`selection`] of files and flags gives the [`settings`]. Those are checked, and made into a
 //! [`prepared`] test with its sea and its scale. The [`prediction`] says whether it fits the rig.
 
+pub mod description;
 pub mod prediction;
 pub mod prepared;
 pub mod selection;

@@ -4,19 +4,16 @@
 use std::sync::Arc;
 use std::sync::atomic::AtomicBool;
 
+use super::description::{as_file, limit_curve};
 use crate::bench::BenchSettings;
 use crate::bounds::require;
-use crate::config::{self, InputHash, Node};
+use crate::config::{InputHash, Node};
 use crate::control::{self, Context};
 use crate::error::{Error, Result};
 use crate::plant::{Forcing, Generator, Plant, PlantSettings};
-use crate::record::{AddedChannel, Description, Limits, Names, RigKind};
-use crate::roles::MachineRole;
+use crate::record::{AddedChannel, Description, Limits, Names, RigKind, RunKind};
 use crate::scaling::Similitude;
 use crate::sea::{Input, Sea};
-
-/// A description gives the generator's torque limit at this many steps of speed.
-const LIMIT_CURVE_STEPS: u32 = 40;
 
 /// A swing of the torque from peak to trough may be the sea's if it takes longer than this, or
 /// longer than this fraction of a wave. A turbine's torque swings four times in each wave.
@@ -145,40 +142,28 @@ impl Test {
         published: &[AddedChannel],
     ) -> Result<Description> {
         let settings = &self.settings;
-        let of_rig = match rig {
-            RigKind::Virtual | RigKind::Ethercat => settings.rig.channels.describe(),
-            RigKind::None => Vec::new(),
-        };
-        let unmeasured = MachineRole::BOTH
-            .into_iter()
-            .filter(|&role| !settings.rig.bus.measures_torque(role));
-        let text = toml::to_string(settings).map_err(Error::host)?;
         let top_speed_rad_s = settings.plant.top_speed_rad_s();
-        let speeds = (0..=LIMIT_CURVE_STEPS)
-            .map(|step| top_speed_rad_s * f64::from(step) / f64::from(LIMIT_CURVE_STEPS));
+        let of_rig = Description::at_rig_scale(RunKind::Emulation, &settings.rig, rig, real_time);
         Ok(Description {
-            version: env!("CARGO_PKG_VERSION").into(),
             names: self.names.clone(),
-            rig,
-            real_time,
-            cycle_hz: settings.rig.cycle_hz,
             seed: settings.run.seed,
             duration_s: self.sea.duration_s,
             settle_s: settings.run.settle_s,
+            fatigue_slope: settings.run.fatigue_slope,
             factors: self.similitude.factors,
             limits: Limits {
-                rig_motor: settings.rig.motor,
-                rig_generator: settings.rig.generator,
-                rig_overspeed_rad_s: settings.rig.shaft.overspeed_rad_s,
                 top_speed_rad_s,
                 rated_power_w: self.generator.rated_power_w(),
-                generator_limit: speeds.map(|w| (w, self.generator.limit_nm(w))).collect(),
+                generator_limit: limit_curve(top_speed_rad_s, |rad_s| {
+                    self.generator.limit_nm(rad_s)
+                }),
                 reverses: settings.plant.reverses(),
+                ..of_rig.limits
             },
             inputs: self.inputs.clone(),
-            configuration: format!("format_version = {}\n\n{text}", config::FORMAT_VERSION),
-            added_channels: [&of_rig, published].concat(),
-            unmeasured_torques: unmeasured.collect(),
+            configuration: as_file(settings)?,
+            added_channels: [&of_rig.added_channels, published].concat(),
+            ..of_rig
         })
     }
 }

@@ -8,6 +8,7 @@ use crate::bounds::{Checked, Validate, non_negative, positive, require, within};
 use crate::control::ControllerSettings;
 use crate::plant::PlantSettings;
 use crate::realtime::RealtimeSettings;
+use crate::record::DEFAULT_FATIGUE_SLOPE;
 use crate::rig::RigSettings;
 use crate::scaling::{PlantClock, ScalingSettings};
 use crate::sea::SeaSettings;
@@ -51,6 +52,8 @@ pub struct RunSettings {
     pub controller_timeout_s: Option<f64>,
     /// Runs a test whose peak torque or power would pass the rig's limits, and clips the torque.
     pub allow_saturation: bool,
+    /// The slope of the S-N curve, for the damage-equivalent torque.
+    pub fatigue_slope: f64,
 }
 
 impl Default for RunSettings {
@@ -62,6 +65,7 @@ impl Default for RunSettings {
             step_s: None,
             controller_timeout_s: None,
             allow_saturation: false,
+            fatigue_slope: DEFAULT_FATIGUE_SLOPE,
         }
     }
 }
@@ -73,6 +77,7 @@ impl Validate for RunSettings {
         within("duration_s", duration_s, 0.01..=LONGEST_TEST_S)?;
         non_negative("settle_s", self.settle_s)?;
         within("step_s", self.step_s.unwrap_or(0.1), 1e-4..=0.1)?;
+        within("fatigue_slope", self.fatigue_slope, 1.0..=20.0)?;
         let timeout_s = self.controller_timeout_s.unwrap_or(1.0);
         within("controller_timeout_s", timeout_s, 0.001..=600.0)
     }

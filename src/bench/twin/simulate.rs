@@ -48,7 +48,8 @@ pub fn simulate(
     let published = twin.start_publishing(test)?;
     let added = vec![0.0; published.len()];
     let description = test.describe(RigKind::None, false, &published)?;
-    let mut log = EventLog::open(test, description, folder, observer.into_inner())?;
+    let mut log = EventLog::open(description, folder, observer.into_inner())?;
+    log.introduce(test);
     let is_of_segment = |fault: &FaultSettings| fault.of_segment().is_some();
     if test.settings.faults.iter().any(is_of_segment) {
         log.warn("A simulation has no bus, so the faults of the segment were left out.".into());
@@ -65,7 +66,8 @@ pub fn simulate(
         Some(controller) if !has_failed => controller.figures(),
         _ => Vec::new(),
     };
-    let mut summary = log.summary(ending, figures);
+    let mut summary = log.summary(ending);
+    summary.set_controller_figures(figures);
     summary.controller_skipped_steps = Some(twin.skipped_steps());
     log.close(summary)
 }

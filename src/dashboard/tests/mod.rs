@@ -73,6 +73,9 @@ fn description() -> Description {
         configuration: "[plant.take_off]\nkind = 'air-turbine'".into(),
         added_channels: Vec::new(),
         unmeasured_torques: Vec::new(),
+        runs: Default::default(),
+        fatigue_slope: 4.0,
+        thinning: None,
     }
 }
 
