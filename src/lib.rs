@@ -38,6 +38,7 @@ mod files;
 mod hydro;
 mod number;
 mod plant;
+mod procedure;
 mod rainflow;
 mod reading;
 mod realtime;

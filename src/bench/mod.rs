@@ -31,13 +31,15 @@ pub use results::observer::{Agenda, AgendaItem, Observer};
 pub use results::performance::Performance;
 pub use results::statistics::Statistics;
 pub use results::status::Status;
-pub use results::summary::{LoggedAlarm, RunFigures, Summary};
+pub use results::summary::{LoggedAlarm, ProcedureResult, RunFigures, Summary};
 pub use results::timing::Timing;
 pub use results::verdict::Verdict;
 pub use safety::alarm_table::{AlarmKind, Blame, Outcome};
 pub use safety::operator::{Action, Operator};
 pub use setup::prediction::Prediction;
 pub use setup::prepared::{Test, name_of};
+pub use results::checkpoint::Checkpoint;
+pub use setup::procedure::Procedure;
 pub use setup::selection::{Selection, fill_defaults};
 pub use setup::settings::BenchSettings;
 pub use twin::simulate::simulate;
@@ -45,6 +47,9 @@ pub use twin::simulate::simulate;
 use self::activity::identify::speed_scale::HeldSpeed;
 use self::activity::identify::trace::{NotIdentified, Trace};
 use self::activity::interface::Activity;
+use self::activity::procedure::ProcedureActivity;
+use self::results::procedure_follower::ProcedureFollower;
+use crate::procedure::Progress;
 use self::cycle::queues::{self, Inbox, Note};
 use self::cycle::step::Cycle;
 use self::cycle::thread::{Done, Ended, Handle, Job, Startup};
@@ -158,6 +163,22 @@ impl Bench {
         let mut log = EventLog::open(description, folder, observer)?;
         log.introduce(test);
         self.record(Box::new(emulation), &mut follower, log, cooled_s)
+    }
+
+    /// Runs a procedure as `run` does a test. `earlier` is the progress of an endurance test that is
+    /// resumed.
+    pub fn run_procedure(&mut self, procedure: &Procedure, earlier: Option<Progress>, folder: Option<&Path>, observer: &mut dyn Observer) -> Result<Summary> {
+        self.require_ready(&procedure.settings.rig)?;
+        let cooled_s = self.cool_down(observer);
+        let earlier_s = earlier.as_ref().map_or(0.0, |progress| progress.endured_s);
+        let activity = ProcedureActivity::new(procedure, earlier_s);
+        let mut follower = ProcedureFollower::new(procedure, activity.unmet.clone(), earlier);
+        let description = procedure.describe(self.kind, !self.clock.is_virtual(), earlier_s)?;
+        let mut log = EventLog::open(description, folder, observer)?;
+        for warning in &procedure.speed_warnings {
+            log.warn(warning.clone());
+        }
+        self.record(Box::new(activity), &mut follower, log, cooled_s)
     }
 
     /// Runs any activity and records it. `cooled_s` is how long `cool_down` waited before it.

@@ -7,7 +7,7 @@ use clap::{CommandFactory, Parser};
 
 use super::status::Status;
 use super::{
-    campaigns, check, commissioning, devices, export, init, latency, output, presets, run, schema,
+    campaigns, check, commissioning, devices, export, init, latency, output, presets, procedure, run, schema,
     sea, simulate, tune, watching,
 };
 use crate::control::fmu;
@@ -35,6 +35,8 @@ struct Cli {
 enum Command {
     /// Runs one test on the rig
     Run(run::Args),
+    /// Runs steps at rig scale that measure the machine: friction, efficiency, response, heat
+    Procedure(procedure::Args),
     /// Runs one test on an ideal shaft, as fast as possible
     Simulate(simulate::Args),
     /// Predicts what a test asks of the rig, and proposes a scale that fits
@@ -72,6 +74,7 @@ impl Command {
     fn execute(self) -> Result<Status> {
         match self {
             Self::Run(args) => run::execute(args),
+            Self::Procedure(args) => procedure::execute(args),
             Self::Simulate(args) => simulate::execute(args),
             Self::Check(args) => check::execute(args),
             Self::Campaigns(command) => command.execute(),

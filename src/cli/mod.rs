@@ -13,6 +13,7 @@ mod init;
 mod latency;
 mod output;
 mod presets;
+mod procedure;
 mod rig_args;
 mod run;
 mod schema;

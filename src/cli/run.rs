@@ -81,7 +81,7 @@ fn conduct(
     }
 }
 
-fn dated_folder() -> PathBuf {
+pub(super) fn dated_folder() -> PathBuf {
     let now = jiff::Zoned::now().strftime("%Y-%m-%d_%H-%M-%S");
     let folder = Path::new("runs").join(now.to_string());
     if folder.exists() {

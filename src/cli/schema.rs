@@ -8,6 +8,7 @@ use crate::config::schema;
 use crate::control::ControllerSettings;
 use crate::error::Result;
 use crate::plant::PlantSettings;
+use crate::procedure::ProcedureSettings;
 use crate::rig::RigSettings;
 use crate::scaling::ScalingSettings;
 use crate::sea::SeaSettings;
@@ -32,6 +33,7 @@ pub enum Kind {
     Plant,
     Sea,
     Controller,
+    Procedure,
 }
 
 impl Kind {
@@ -43,6 +45,7 @@ impl Kind {
             Self::Drive => schema::<crate::fieldbus::settings::DriveProfile>(),
             Self::Scaling => schema::<ScalingSettings>(),
             Self::Plant => schema::<PlantSettings>(),
+            Self::Procedure => schema::<ProcedureSettings>(),
             Self::Sea => schema::<SeaSettings>(),
             Self::Controller => schema::<ControllerSettings>(),
         }

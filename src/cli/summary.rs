@@ -6,11 +6,11 @@ use serde::Serialize;
 
 use super::output::{self, print_row};
 use super::status::Status;
-use crate::bench::{Outcome, RunFigures, Summary};
+use crate::bench::{Outcome, ProcedureResult, RunFigures, Summary};
 use crate::campaign::{self, Judgement, Verdict};
 use crate::error::Result;
 use crate::number::significant;
-use crate::record::Origin;
+use crate::record::{Origin, RunKind};
 use crate::roles::PerMachine;
 
 /// What `--json` prints for a run that was invalid.
@@ -23,14 +23,15 @@ struct InvalidRun<'a> {
 }
 
 /// Prints a summary, and returns the exit status that it calls for. That follows from the outcome
-/// alone, also for a run that was invalid.
+/// alone, also for a run that was invalid, but a procedure without a result has failed.
 pub fn print(summary: &Summary, folder: Option<&Path>, json: bool) -> Result<Status> {
     let Judgement {
         verdict, reasons, ..
     } = campaign::judge_run(summary);
     let is_invalid = verdict == Verdict::Invalid;
+    let subject = if summary.runs == RunKind::Emulation { "controller" } else { "machine" };
     let why_invalid = format!(
-        "invalid, so this run says nothing of the controller: {}",
+        "invalid, so this run says nothing of the {subject}: {}",
         reasons.join("; ")
     );
     if json && is_invalid {
@@ -46,6 +47,9 @@ pub fn print(summary: &Summary, folder: Option<&Path>, json: bool) -> Result<Sta
         print_test(summary);
         print_performance(summary);
         print_channels(summary);
+        if let Some(result) = &summary.procedure {
+            print_procedure(result);
+        }
         if let Some(steps) = summary.controller_skipped_steps {
             print_row("Controller", &format!("skipped {steps} of its steps"));
         }
@@ -60,7 +64,9 @@ pub fn print(summary: &Summary, folder: Option<&Path>, json: bool) -> Result<Sta
             print_row("Results", &folder.display().to_string());
         }
     }
+    let lacks_result = summary.procedure.as_ref().is_some_and(|result| result.analysis_problem.is_some());
     Ok(match summary.outcome {
+        Outcome::Completed if lacks_result => Status::Failed,
         Outcome::Completed => Status::Passed,
         Outcome::Aborted | Outcome::Tripped => Status::Failed,
     })
@@ -85,6 +91,12 @@ fn print_test(summary: &Summary) {
         print_row("Alarm", &text);
     }
     print_row("Ran on", summary.rig.describe());
+    if let Some(result) = &summary.procedure {
+        print_row("Procedure", &result.procedure);
+    }
+    if summary.runs != RunKind::Emulation {
+        return;
+    }
     let test = format!(
         "plant {}, sea {}, controller {}",
         summary.plant, summary.sea, summary.controller
@@ -113,7 +125,9 @@ fn print_performance(summary: &Summary) {
     if summary.mean_grid_power_w.is_some() {
         power += &format!(", {} to the grid", kw(summary.mean_grid_power_w, 2));
     }
-    print_row("Mean power", &format!("{power}; all modelled"));
+    if summary.runs == RunKind::Emulation {
+        print_row("Mean power", &format!("{power}; all modelled"));
+    }
     let speed_source = summary
         .figure_sources
         .get("mean_speed_rad_s")
@@ -156,7 +170,9 @@ fn print_channels(summary: &Summary) {
             watts(power.modelled_electrical_power_w),
             percent(power.modelled_efficiency)
         );
-        print_row("Rig power", &text);
+        if summary.runs == RunKind::Emulation {
+            print_row("Rig power", &text);
+        }
     }
     let figure = |value: Option<f64>| value.map_or("-".into(), |value| significant(value, 4));
     for channel in summary
@@ -176,6 +192,18 @@ fn print_channels(summary: &Summary) {
             text += &format!(", missing for {} % of the sea", significant(percent, 3));
         }
         print_row("Channel", &text);
+    }
+}
+
+fn print_procedure(result: &ProcedureResult) {
+    let figures = serde_json::json!(result.figures);
+    for (name, value) in figures.as_object().into_iter().flatten() {
+        if let Some(value) = value.as_f64() {
+            print_row("Measured", &format!("{name} = {}", significant(value, 4)));
+        }
+    }
+    if !result.tables.is_empty() {
+        print_row("Tables", &result.tables.join(", "));
     }
 }
 

@@ -6,7 +6,7 @@ static BENCH_CONFIG: Dir = include_dir!("$CARGO_MANIFEST_DIR/bench-config");
 static SCALING: Dir = include_dir!("$CARGO_MANIFEST_DIR/scaling");
 
 /// The keys that may hold a reference, each with its folder of presets.
-pub const SECTIONS: [(&str, &str); 8] = [
+pub const SECTIONS: [(&str, &str); 9] = [
     ("plant", "plants"),
     ("hydrodynamics", "hydrodynamics"),
     ("sea", "seas"),
@@ -15,6 +15,7 @@ pub const SECTIONS: [(&str, &str); 8] = [
     ("drive", "drives"),
     ("scaling", "scaling"),
     ("campaign", "campaigns"),
+    ("procedure", "procedures"),
 ];
 
 /// Whether `key` may hold a reference.

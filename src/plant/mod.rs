@@ -31,7 +31,7 @@ pub use interface::{MOST_PLANT_CHANNELS, Plant};
 pub use kinds::air_turbine::{AIR_DENSITY_KG_M3, AirTurbine, Turbine};
 pub use kinds::kind_has_air_chamber;
 pub use kinds::rack::Rack;
-pub use lookup::Grid;
+pub use lookup::{Grid, interpolate};
 pub use planning_model::PlanningModel;
 pub use settings::PlantSettings;
 pub use signals::{Actuation, Breakdown, Observed, Output};

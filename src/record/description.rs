@@ -92,6 +92,9 @@ pub struct Names {
     pub controller: String,
     pub rig: String,
     pub scaling: String,
+    /// Present if a procedure ran.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub procedure: Option<String>,
 }
 
 /// The limits that a test ran within.

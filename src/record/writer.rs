@@ -101,6 +101,8 @@ impl Recorder {
     pub fn create(path: &Path, description: &Description) -> Result<Self> {
         crate::files::ensure_absent(path)?;
         let file = File::create_new(path).map_err(|e| Error::unwritable(path, e))?;
+        // It shows that the file is still being written. Not every file system has locks.
+        let _ = file.try_lock();
         let failure = Arc::default();
         let disk = Disk {
             file: BufWriter::with_capacity(BUFFER_BYTES, file),

@@ -17,6 +17,7 @@ mod synthesis;
 mod tests;
 mod waves;
 
+pub use fourier::{forward, raised_cosine};
 pub use input::{Input, Record, Sea, SeaStatistics};
 pub use scatter::{Scatter, ScatterCell, read_scatter};
 pub use settings::SeaSettings;

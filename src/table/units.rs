@@ -17,6 +17,8 @@ pub enum Dimension {
     Frequency,
     /// Radians a second.
     Speed,
+    /// Radians.
+    Angle,
     /// Variance density in m²/Hz.
     Density,
     /// A pure number: 85 % is 0.85.
@@ -24,13 +26,14 @@ pub enum Dimension {
 }
 
 impl Dimension {
-    const ALL: [Self; 8] = [
+    const ALL: [Self; 9] = [
         Self::Time,
         Self::Length,
         Self::Pressure,
         Self::Torque,
         Self::Frequency,
         Self::Speed,
+        Self::Angle,
         Self::Density,
         Self::Ratio,
     ];
@@ -76,6 +79,7 @@ impl Dimension {
                 ("rpm 1/min min-1 r/min rev/min", TAU / 60.0),
                 ("rev/s rps", TAU),
             ],
+            Self::Angle => &[("rad", 1.0), ("deg", TAU / 360.0), ("rev", TAU)],
             Self::Density => &[
                 ("m2/Hz m2s m2hz-1 mm/hz metermeter/hz meter2second", 1.0),
                 ("m2s/rad m2/rad/s m2srad-1", TAU),

@@ -15,6 +15,7 @@ patterns = {
     "controller": ["bench-config/controllers/*", "examples/fmu/*.toml"],
     "drive": ["bench-config/drives/*"],
     "plant": ["bench-config/plants/*"],
+    "procedure": ["bench-config/procedures/*"],
     "rig": ["bench-config/rigs/*"],
     "scaling": ["scaling/*", "bench-config/init/scaling.toml"],
     "sea": ["bench-config/seas/*"],

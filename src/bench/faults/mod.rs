@@ -3,4 +3,5 @@
 
 pub mod excuses;
 pub mod injector;
+pub mod segment;
 pub mod settings;

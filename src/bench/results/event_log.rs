@@ -175,6 +175,11 @@ impl<'a> EventLog<'a> {
         }
     }
 
+    /// Ends the test, because another of its files cannot be written.
+    pub fn fail(&mut self, error: Error) {
+        self.failure.get_or_insert(error);
+    }
+
     /// Whether the recording could not be written, so that the test must end.
     #[inline]
     pub fn has_failed(&self) -> bool {

@@ -8,11 +8,13 @@
 pub mod channel_figures;
 pub mod channel_meter;
 pub mod channel_warnings;
+pub mod checkpoint;
 pub mod emulation_follower;
 pub mod event_log;
 pub mod follower;
 pub mod observer;
 pub mod performance;
+pub mod procedure_follower;
 pub mod recording_thread;
 pub mod statistics;
 pub mod status;

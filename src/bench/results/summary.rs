@@ -9,6 +9,7 @@ use super::performance::Performance;
 use super::timing::Timing;
 use crate::bench::safety::alarm_table::{Blame, Outcome};
 use crate::config::InputHash;
+use crate::procedure::{Analysis, ProcedureFigures};
 use crate::realtime::Lack;
 use crate::record::{BUILT_IN, Description, Origin, RigKind, RunKind};
 use crate::rig::BusReport;
@@ -61,6 +62,9 @@ pub struct Summary {
     /// Absent for a simulation.
     #[serde(flatten)]
     pub run: Option<RunFigures>,
+    /// Present if a procedure ran.
+    #[serde(flatten)]
+    pub procedure: Option<ProcedureResult>,
     pub controller_figures: BTreeMap<String, f64>,
     /// The added channels, by their names.
     #[serde(default)]
@@ -109,6 +113,7 @@ impl Summary {
             damage_equivalent_torque_nm: None,
             runs: about.runs,
             run: None,
+            procedure: None,
             controller_figures: BTreeMap::new(),
             channels: BTreeMap::new(),
             electrical_power_source: Origin::Modelled,
@@ -156,6 +161,22 @@ impl Description {
         }
         sources
     }
+}
+
+/// What only a procedure has.
+#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+pub struct ProcedureResult {
+    /// Its name.
+    pub procedure: String,
+    pub analysis: Analysis,
+    /// Why the analysis has no result, although the procedure ran. Such a test is invalid.
+    pub analysis_problem: Option<String>,
+    /// The CSV files beside the summary.
+    pub tables: Vec<String>,
+    /// The steps that ran for their whole time, because their `until` did not come.
+    pub unmet_conditions: u32,
+    #[serde(flatten)]
+    pub figures: ProcedureFigures,
 }
 
 /// One alarm of a test.

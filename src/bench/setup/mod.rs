@@ -6,5 +6,6 @@
 pub mod description;
 pub mod prediction;
 pub mod prepared;
+pub mod procedure;
 pub mod selection;
 pub mod settings;

@@ -92,15 +92,7 @@ impl Validate for BenchSettings {
         self.realtime.validate_as("realtime")?;
         self.rig.validate_as("rig")?;
         self.plant.validate_as("plant")?;
-        let few = self.faults.len() <= MOST_FAULTS;
-        require(few, "faults", format!("may list {MOST_FAULTS} at most"))?;
-        self.faults.validate_as("faults")?;
-        for (index, fault) in self.faults.iter().enumerate() {
-            let present = usize::from(fault.position.unwrap_or(0)) < self.rig.bus.devices.len();
-            fault.validate_channel(&self.rig.channels, &format!("faults.{index}.channel"))?;
-            let key = format!("faults.{index}.position");
-            require(present, &key, "is past the rig's last device")?;
-        }
+        validate_faults(&self.faults, &self.rig)?;
         let wired = self.controller.is_wired();
         require(
             wired == self.rig.generator_is_external(),
@@ -113,4 +105,18 @@ impl Validate for BenchSettings {
             "must be \"prototype\" with a wired PLC, which keeps its own time",
         )
     }
+}
+
+/// Checks the key `faults`.
+pub fn validate_faults(faults: &Vec<FaultSettings>, rig: &RigSettings) -> Checked {
+        let few = faults.len() <= MOST_FAULTS;
+        require(few, "faults", format!("may list {MOST_FAULTS} at most"))?;
+        faults.validate_as("faults")?;
+        for (index, fault) in faults.iter().enumerate() {
+            let present = usize::from(fault.position.unwrap_or(0)) < rig.bus.devices.len();
+            fault.validate_channel(&rig.channels, &format!("faults.{index}.channel"))?;
+            let key = format!("faults.{index}.position");
+            require(present, &key, "is past the rig's last device")?;
+        }
+Ok(())
 }

@@ -1,0 +1,19 @@
+//! Procedures: what a lab does to its machines before any sea, as steps at rig scale.
+//!
+//! The [`settings`] of a procedure become a [`program`] for one rig, and the [`envelope`] check
+//! refuses one that the rig cannot do. In each cycle the [`player`] says what the machines are to
+//! follow. An [`analysis`] turns what was measured into figures and tables. The bench runs all of
+//! this under its supervisor, and nothing here knows of a thread or a bus.
+
+mod analysis;
+mod envelope;
+mod player;
+mod program;
+mod settings;
+mod sizing;
+mod waves;
+
+pub use analysis::{Analyser, ProcedureFigures, Progress, ResultTable};
+pub use player::{Cue, Player, Shaft, Target};
+pub use program::Program;
+pub use settings::{Analysis, ProcedureSettings, Quantity};
