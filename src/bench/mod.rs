@@ -26,6 +26,7 @@ pub use activity::identify::procedure::Identification;
 pub use activity::identify::speed_scale::{SpeedCheck, SpeedScale};
 pub use faults::settings::FaultSettings;
 pub use results::channel_figures::{ChannelFigures, RigPower};
+pub use results::checkpoint::Checkpoint;
 pub use results::event_log::{SUMMARY_FILE, ensure_unused};
 pub use results::observer::{Agenda, AgendaItem, Observer};
 pub use results::performance::Performance;
@@ -38,7 +39,6 @@ pub use safety::alarm_table::{AlarmKind, Blame, Outcome};
 pub use safety::operator::{Action, Operator};
 pub use setup::prediction::Prediction;
 pub use setup::prepared::{Test, name_of};
-pub use results::checkpoint::Checkpoint;
 pub use setup::procedure::Procedure;
 pub use setup::selection::{Selection, fill_defaults};
 pub use setup::settings::BenchSettings;
@@ -48,18 +48,18 @@ use self::activity::identify::speed_scale::HeldSpeed;
 use self::activity::identify::trace::{NotIdentified, Trace};
 use self::activity::interface::Activity;
 use self::activity::procedure::ProcedureActivity;
-use self::results::procedure_follower::ProcedureFollower;
-use crate::procedure::Progress;
 use self::cycle::queues::{self, Inbox, Note};
 use self::cycle::step::Cycle;
 use self::cycle::thread::{Done, Ended, Handle, Job, Startup};
 use self::results::emulation_follower::EmulationFollower;
 use self::results::event_log::EventLog;
 use self::results::follower::Follower;
+use self::results::procedure_follower::ProcedureFollower;
 use self::results::recording_thread::Recording;
 use self::safety::cooling::Cooling;
 use crate::channels::Instruments;
 use crate::error::{Error, Result};
+use crate::procedure::Progress;
 use crate::realtime::{self, Clock, Lack, LatencyRequest, RealtimeSettings};
 use crate::record::{RigKind, State};
 use crate::rig::{Link, RigSettings};
@@ -167,7 +167,13 @@ impl Bench {
 
     /// Runs a procedure as `run` does a test. `earlier` is the progress of an endurance test that is
     /// resumed.
-    pub fn run_procedure(&mut self, procedure: &Procedure, earlier: Option<Progress>, folder: Option<&Path>, observer: &mut dyn Observer) -> Result<Summary> {
+    pub fn run_procedure(
+        &mut self,
+        procedure: &Procedure,
+        earlier: Option<Progress>,
+        folder: Option<&Path>,
+        observer: &mut dyn Observer,
+    ) -> Result<Summary> {
         self.require_ready(&procedure.settings.rig)?;
         let cooled_s = self.cool_down(observer);
         let earlier_s = earlier.as_ref().map_or(0.0, |progress| progress.endured_s);

@@ -249,7 +249,11 @@ fn shortfalls_of_bench(
             ));
         }
     }
-    if let Some(problem) = summary.procedure.as_ref().and_then(|result| result.analysis_problem.as_ref()) {
+    if let Some(problem) = summary
+        .procedure
+        .as_ref()
+        .and_then(|result| result.analysis_problem.as_ref())
+    {
         shortfalls.push(format!("the analysis has no result: {problem}"));
     }
     // An injected fault can hide the shaft from the bench. The test then does not pass, but the

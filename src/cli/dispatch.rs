@@ -7,8 +7,8 @@ use clap::{CommandFactory, Parser};
 
 use super::status::Status;
 use super::{
-    campaigns, check, commissioning, devices, export, init, latency, output, presets, procedure, run, schema,
-    sea, simulate, tune, watching,
+    campaigns, check, commissioning, devices, export, init, latency, output, presets, procedure,
+    run, schema, sea, simulate, tune, watching,
 };
 use crate::control::fmu;
 use crate::error::Result;

@@ -60,7 +60,10 @@ impl Args {
             bench.assign(assignment)?;
         }
         if let Some(duration_s) = self.duration {
-            bench.set("procedure.duration_s", Node::from_flag("--duration", duration_s))?;
+            bench.set(
+                "procedure.duration_s",
+                Node::from_flag("--duration", duration_s),
+            )?;
         }
         Procedure::prepare(&bench)
     }
@@ -72,7 +75,11 @@ impl Args {
             campaign::require_empty(folder)?;
             return Ok(None);
         }
-        let rig = if self.rig.interface.is_some() { RigKind::Ethercat } else { RigKind::Virtual };
+        let rig = if self.rig.interface.is_some() {
+            RigKind::Ethercat
+        } else {
+            RigKind::Virtual
+        };
         Checkpoint::read(folder, procedure, rig).map(Some)
     }
 }
@@ -95,7 +102,13 @@ pub fn execute(args: Args) -> Result<Status> {
     let operator = args.rig.operator()?;
     let result = dashboard::attend(attended, &operator, &folder, |observer| {
         observer.announce("starting the bus");
-        let mut bench = Bench::open(&settings.rig, &settings.realtime, args.rig.link(), args.rig.clock(), &operator)?;
+        let mut bench = Bench::open(
+            &settings.rig,
+            &settings.realtime,
+            args.rig.link(),
+            args.rig.clock(),
+            &operator,
+        )?;
         bench.attended = attended;
         if checkpoint.is_some() {
             Checkpoint::vacate(&folder)?;
@@ -114,5 +127,8 @@ fn print_steps(procedure: &Procedure) {
     for segment in 0..program.segment_count() {
         output::print(format!("{:>5}  {}", segment + 1, program.describe(segment)));
     }
-    output::print(format!("It fits the rig, and takes up to {:.0} s.", procedure.longest_s()));
+    output::print(format!(
+        "It fits the rig, and takes up to {:.0} s.",
+        procedure.longest_s()
+    ));
 }

@@ -29,7 +29,11 @@ pub fn print(summary: &Summary, folder: Option<&Path>, json: bool) -> Result<Sta
         verdict, reasons, ..
     } = campaign::judge_run(summary);
     let is_invalid = verdict == Verdict::Invalid;
-    let subject = if summary.runs == RunKind::Emulation { "controller" } else { "machine" };
+    let subject = if summary.runs == RunKind::Emulation {
+        "controller"
+    } else {
+        "machine"
+    };
     let why_invalid = format!(
         "invalid, so this run says nothing of the {subject}: {}",
         reasons.join("; ")
@@ -64,7 +68,10 @@ pub fn print(summary: &Summary, folder: Option<&Path>, json: bool) -> Result<Sta
             print_row("Results", &folder.display().to_string());
         }
     }
-    let lacks_result = summary.procedure.as_ref().is_some_and(|result| result.analysis_problem.is_some());
+    let lacks_result = summary
+        .procedure
+        .as_ref()
+        .is_some_and(|result| result.analysis_problem.is_some());
     Ok(match summary.outcome {
         Outcome::Completed if lacks_result => Status::Failed,
         Outcome::Completed => Status::Passed,

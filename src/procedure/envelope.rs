@@ -82,15 +82,22 @@ impl Rehearsal<'_> {
     fn has_settled_since(&self, (shaft, heat): (Shaft, PerMachine<Heat>)) -> bool {
         let drift_rad_s = (self.shaft.speed_rad_s - shaft.speed_rad_s).abs();
         let is_no_warmer = |machine| self.heat[machine].cooling_s <= heat[machine].cooling_s + 1e-9;
-        drift_rad_s < 1e-6 * self.rig.shaft.overspeed_rad_s && MachineRole::BOTH.into_iter().all(is_no_warmer)
+        drift_rad_s < 1e-6 * self.rig.shaft.overspeed_rad_s
+            && MachineRole::BOTH.into_iter().all(is_no_warmer)
     }
 
     /// How many cycles to move on by.
     fn stride(&self, cue: &Cue, is_approaching: bool) -> u64 {
         let segment = &self.program.segments[cue.segment];
-        let is_held = MachineRole::BOTH.into_iter().any(|machine| cue.targets[machine].quantity != Quantity::Torque);
+        let is_held = MachineRole::BOTH
+            .into_iter()
+            .any(|machine| cue.targets[machine].quantity != Quantity::Torque);
         let is_steady = is_held && matches!(segment.shape, Shape::Hold | Shape::Step);
-        let instants = if is_steady { MOST_STEADY_INSTANTS } else { MOST_INSTANTS };
+        let instants = if is_steady {
+            MOST_STEADY_INSTANTS
+        } else {
+            MOST_INSTANTS
+        };
         let cycles = segment.duration_s / self.program.cycle_s / instants;
         // An odd stride is less likely to meet a wave at the same phase each time.
         if is_approaching { 1 } else { cycles as u64 | 1 }
@@ -98,27 +105,43 @@ impl Rehearsal<'_> {
 
     fn follow(&mut self, cue: &Cue, is_new: bool, dt_s: f64) -> Checked {
         let key = &*self.program.segments[cue.segment].key;
-        let refusal = |problem: String| Invalid { key: key.into(), problem };
-        let leader = MachineRole::BOTH.into_iter().find(|&machine| cue.targets[machine].quantity != Quantity::Torque);
+        let refusal = |problem: String| Invalid {
+            key: key.into(),
+            problem,
+        };
+        let leader = MachineRole::BOTH
+            .into_iter()
+            .find(|&machine| cue.targets[machine].quantity != Quantity::Torque);
         match leader {
             Some(leader) => self.impose(cue, leader, is_new, dt_s).map_err(refusal)?,
             None => self.coast(cue, dt_s),
         }
 
-        let speed = RigSpeed { rad_s: self.shaft.speed_rad_s };
+        let speed = RigSpeed {
+            rad_s: self.shaft.speed_rad_s,
+        };
         let highest_rad_s = MOST_SHARE * self.rig.shaft.overspeed_rad_s;
         if !(-highest_rad_s..=highest_rad_s).contains(&speed.rad_s) {
-            return Err(refusal(format!("the shaft would pass {highest_rad_s:.1} rad/s, which is 90 % of the overspeed")));
+            return Err(refusal(format!(
+                "the shaft would pass {highest_rad_s:.1} rad/s, which is 90 % of the overspeed"
+            )));
         }
         self.lowest_rad_s = self.lowest_rad_s.min(speed.rad_s);
         for machine in MachineRole::BOTH {
             let nameplate = self.rig.machine(machine);
             let nm = self.shaft.torques_nm[machine];
-            let share = if leader == Some(machine) { MOST_SHARE_FOR_MOTION } else { 1.0 };
+            let share = if leader == Some(machine) {
+                MOST_SHARE_FOR_MOTION
+            } else {
+                1.0
+            };
             let limit_nm = share * nameplate.limit(speed).nm;
             // A rounding error must not refuse the limit itself.
             if nm.is_nan() || nm.abs() > limit_nm * (1.0 + 1e-9) {
-                return Err(refusal(format!("the {machine} would need {nm:.1} N m at {:.1} rad/s, and may give {limit_nm:.1}", speed.rad_s)));
+                return Err(refusal(format!(
+                    "the {machine} would need {nm:.1} N m at {:.1} rad/s, and may give {limit_nm:.1}",
+                    speed.rad_s
+                )));
             }
             self.heat[machine].add(nameplate, RigTorque { nm }, speed, dt_s);
             if self.heat[machine].percent(nameplate) > 100.0 * MOST_SHARE {
@@ -129,7 +152,13 @@ impl Rehearsal<'_> {
     }
 
     /// One machine moves the shaft, against friction and the other's torque.
-    fn impose(&mut self, cue: &Cue, leader: MachineRole, is_new: bool, dt_s: f64) -> Result<(), String> {
+    fn impose(
+        &mut self,
+        cue: &Cue,
+        leader: MachineRole,
+        is_new: bool,
+        dt_s: f64,
+    ) -> Result<(), String> {
         let target = cue.targets[leader];
         let follows_position = target.quantity == Quantity::Position;
         let (speed_rad_s, acceleration_rad_s2) = if follows_position {
@@ -147,14 +176,17 @@ impl Rehearsal<'_> {
         if follows_position {
             let expected_rad = self.shaft.angle_rad + self.shaft.speed_rad_s * dt_s;
             if is_new && (target.value - expected_rad).abs() > POSITION_JUMP_RAD {
-                return Err(format!("the position would jump by more than {POSITION_JUMP_RAD} rad"));
+                return Err(format!(
+                    "the position would jump by more than {POSITION_JUMP_RAD} rad"
+                ));
             }
             self.shaft.angle_rad = target.value;
         }
         self.shaft.speed_rad_s = speed_rad_s;
 
         let shaft = &self.rig.shaft;
-        let net_nm = shaft.inertia_kg_m2 * acceleration_rad_s2 + shaft.friction(RigSpeed { rad_s: speed_rad_s }).nm;
+        let net_nm = shaft.inertia_kg_m2 * acceleration_rad_s2
+            + shaft.friction(RigSpeed { rad_s: speed_rad_s }).nm;
         let mut torques_nm = PerMachine::from_fn(|machine| cue.targets[machine].value);
         match leader {
             MachineRole::Motor => torques_nm.motor = torques_nm.generator + net_nm,
@@ -168,10 +200,13 @@ impl Rehearsal<'_> {
     fn coast(&mut self, cue: &Cue, dt_s: f64) {
         let torques_nm = PerMachine::from_fn(|machine| cue.targets[machine].value);
         let rad_s_per_nm = dt_s / self.rig.shaft.inertia_kg_m2;
-        let rad_s = self.shaft.speed_rad_s + (torques_nm.motor - torques_nm.generator) * rad_s_per_nm;
+        let rad_s =
+            self.shaft.speed_rad_s + (torques_nm.motor - torques_nm.generator) * rad_s_per_nm;
         // Friction stops the shaft, but never turns it back.
         let friction_nm = self.rig.shaft.friction(RigSpeed { rad_s }).nm.abs();
-        self.shaft.speed_rad_s = (rad_s.abs() - friction_nm * rad_s_per_nm).max(0.0).copysign(rad_s);
+        self.shaft.speed_rad_s = (rad_s.abs() - friction_nm * rad_s_per_nm)
+            .max(0.0)
+            .copysign(rad_s);
         self.shaft.torques_nm = torques_nm;
     }
 }

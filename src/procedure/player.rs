@@ -84,15 +84,23 @@ impl Steadiness {
             return false;
         }
         let mean = self.sum / self.time_s;
-        let is_steady = self.last_mean.is_some_and(|last| (mean - last).abs() < within);
-        *self = Self { last_mean: Some(mean), ..Self::default() };
+        let is_steady = self
+            .last_mean
+            .is_some_and(|last| (mean - last).abs() < within);
+        *self = Self {
+            last_mean: Some(mean),
+            ..Self::default()
+        };
         is_steady
     }
 }
 
 impl Player {
     pub fn after(earlier_s: f64) -> Self {
-        Self { earlier_s, ..Self::default() }
+        Self {
+            earlier_s,
+            ..Self::default()
+        }
     }
 
     /// Since the start of this session.
@@ -106,17 +114,27 @@ impl Player {
     }
 
     pub(super) fn is_approaching(&self, program: &Program) -> bool {
-        self.current.is_some_and(|visit| visit.cycles as f64 * program.cycle_s < visit.approach_s)
+        self.current
+            .is_some_and(|visit| visit.cycles as f64 * program.cycle_s < visit.approach_s)
     }
 
     /// Moves on by some cycles. `channels` are the rig's, and may be empty where none is known. The
     /// cue is absent once the program has ended.
-    pub fn step(&mut self, program: &Program, cycles: u64, shaft: &Shaft, channels: &[f32]) -> Option<Cue> {
+    pub fn step(
+        &mut self,
+        program: &Program,
+        cycles: u64,
+        shaft: &Shaft,
+        channels: &[f32],
+    ) -> Option<Cue> {
         let mut visit = match self.current {
             None => self.enter(program, 0, shaft),
             Some(visit) => {
                 self.cycles += cycles;
-                Visit { cycles: visit.cycles + cycles, ..visit }
+                Visit {
+                    cycles: visit.cycles + cycles,
+                    ..visit
+                }
             }
         };
         let ends_s = program.repeat_until_s.unwrap_or(f64::INFINITY);
@@ -134,7 +152,14 @@ impl Player {
         Some(self.cue(program, &visit))
     }
 
-    fn is_over(&mut self, program: &Program, visit: &mut Visit, cycles: u64, shaft: &Shaft, channels: &[f32]) -> bool {
+    fn is_over(
+        &mut self,
+        program: &Program,
+        visit: &mut Visit,
+        cycles: u64,
+        shaft: &Shaft,
+        channels: &[f32],
+    ) -> bool {
         let segment = &program.segments[visit.index];
         // Half a cycle keeps a rounding error from adding one.
         let in_body_s = (visit.cycles as f64 + 0.5) * program.cycle_s - visit.approach_s;
@@ -153,7 +178,9 @@ impl Player {
         };
         let value = match ending.signal {
             Signal::Speed => shaft.speed_rad_s,
-            Signal::Channel(_, index) => channels.get(index).map_or(f64::NAN, |&value| value.into()),
+            Signal::Channel(_, index) => {
+                channels.get(index).map_or(f64::NAN, |&value| value.into())
+            }
         };
         match ending.condition {
             Condition::Above(limit) => value > limit,
@@ -180,7 +207,11 @@ impl Player {
                     0.0
                 }
             };
-            approach_s = approach_s.max(program.sizing.approach_s(track.quantity, track.value - from));
+            approach_s = approach_s.max(
+                program
+                    .sizing
+                    .approach_s(track.quantity, track.value - from),
+            );
             from
         });
         if matches!(segment.shape, Shape::Ramp | Shape::Step) {
@@ -202,7 +233,11 @@ impl Player {
         self.targets = PerMachine::from_fn(|machine| {
             let quantity = segment.tracks[machine].quantity;
             let at = |time_s| value(segment, visit, machine, time_s);
-            let mut target = Target { quantity, value: at(time_s), ..Target::default() };
+            let mut target = Target {
+                quantity,
+                value: at(time_s),
+                ..Target::default()
+            };
             if quantity != Quantity::Torque {
                 let before = at(time_s - h);
                 let after = at(time_s + h);
@@ -221,8 +256,13 @@ impl Player {
         Cue {
             targets,
             segment: visit.index,
-            is_measured: segment.settle_s.is_some_and(|settle_s| in_body_s >= settle_s),
-            swings: matches!(segment.shape, Shape::Wave(_) | Shape::Table(_) | Shape::Step),
+            is_measured: segment
+                .settle_s
+                .is_some_and(|settle_s| in_body_s >= settle_s),
+            swings: matches!(
+                segment.shape,
+                Shape::Wave(_) | Shape::Table(_) | Shape::Step
+            ),
         }
     }
 }
@@ -240,12 +280,16 @@ fn value(segment: &Segment, visit: &Visit, machine: MachineRole, time_s: f64) ->
     match &segment.shape {
         Shape::Hold | Shape::Step => track.value,
         // A position that started or ended at full speed would ask for an infinite torque.
-        Shape::Ramp if track.quantity == Quantity::Position => on_the_way(raised_cosine(t / duration_s)),
+        Shape::Ramp if track.quantity == Quantity::Position => {
+            on_the_way(raised_cosine(t / duration_s))
+        }
         Shape::Ramp => on_the_way(t / duration_s),
         Shape::Wave(wave) => {
             let fade = match track.quantity {
                 Quantity::Torque => 1.0,
-                Quantity::Speed | Quantity::Position => raised_cosine(t.min(duration_s - t) / FADE_S.min(0.25 * duration_s)),
+                Quantity::Speed | Quantity::Position => {
+                    raised_cosine(t.min(duration_s - t) / FADE_S.min(0.25 * duration_s))
+                }
             };
             track.value + fade * track.amplitude * wave.at(t)
         }

@@ -90,10 +90,18 @@ pub(super) enum Condition {
 
 impl Program {
     /// `written` is what the settings were read from, so that a refusal can point at its line.
-    pub fn new(settings: &ProcedureSettings, rig: &RigSettings, seed: u64, written: &Node) -> Result<Self> {
+    pub fn new(
+        settings: &ProcedureSettings,
+        rig: &RigSettings,
+        seed: u64,
+        written: &Node,
+    ) -> Result<Self> {
         let refusal = |invalid| written.refuse(invalid);
         let channel = analysis::channel_for(settings, rig).map_err(refusal)?;
-        let channel = channel.map(|name| signal_named(name, rig, "channel")).transpose().map_err(refusal)?;
+        let channel = channel
+            .map(|name| signal_named(name, rig, "channel"))
+            .transpose()
+            .map_err(refusal)?;
         let mut writer = Writer {
             rig,
             sizing: Sizing::of(rig),
@@ -116,7 +124,10 @@ impl Program {
         };
         analysis::require_fit(&program, rig).map_err(refusal)?;
         let course = envelope::check(&program, rig).map_err(|Invalid { key, problem }| {
-            let error = written.get(&key).unwrap_or(written).error(format!("`{key}` does not fit the rig: {problem}"));
+            let error = written
+                .get(&key)
+                .unwrap_or(written)
+                .error(format!("`{key}` does not fit the rig: {problem}"));
             error.remedy("Lower its values, or give it more time.")
         })?;
         program.longest_s = course.duration_s;
@@ -174,10 +185,16 @@ impl Program {
             Shape::Table(_) => "table from",
         };
         let track = |machine| {
-            let Track { quantity, value, .. } = segment.tracks[machine];
+            let Track {
+                quantity, value, ..
+            } = segment.tracks[machine];
             format!("{machine} {value:.1} {}", quantity.unit())
         };
-        format!("{shape} {}, {}", track(MachineRole::Motor), track(MachineRole::Generator))
+        format!(
+            "{shape} {}, {}",
+            track(MachineRole::Motor),
+            track(MachineRole::Generator)
+        )
     }
 }
 
@@ -199,11 +216,17 @@ fn signal_named(name: ChannelName, rig: &RigSettings, key: &str) -> Result<Signa
     if let Some(index) = names.clone().position(|&known| known == name) {
         return Ok(Signal::Channel(name, index));
     }
-    let choices: Vec<_> = names.map(ChannelName::as_str).chain([SPEED_CHANNEL]).collect();
+    let choices: Vec<_> = names
+        .map(ChannelName::as_str)
+        .chain([SPEED_CHANNEL])
+        .collect();
     let choices = choose_from(name.as_str(), &choices);
     Err(Invalid {
         key: key.into(),
-        problem: format!("is `{name}`, which is no channel of the rig. {}", choices.trim_end_matches('.')),
+        problem: format!(
+            "is `{name}`, which is no channel of the rig. {}",
+            choices.trim_end_matches('.')
+        ),
     })
 }
 
@@ -251,19 +274,39 @@ impl Writer<'_> {
     }
 
     fn require_room(&self, more: usize, key: &str) -> Result<(), Invalid> {
-        let problem = format!("makes more than {MOST_SEGMENTS} steps in all; the procedure's own `duration_s` repeats them for any time");
+        let problem = format!(
+            "makes more than {MOST_SEGMENTS} steps in all; the procedure's own `duration_s` repeats them for any time"
+        );
         require(self.segments.len() + more <= MOST_SEGMENTS, key, problem)
     }
 
-    fn write_grid(&mut self, step: &Step, schedule: Option<Arc<Schedule>>, key: &str) -> Result<(), Invalid> {
+    fn write_grid(
+        &mut self,
+        step: &Step,
+        schedule: Option<Arc<Schedule>>,
+        key: &str,
+    ) -> Result<(), Invalid> {
         let motors = self.tracks_of(step, schedule.as_deref(), MachineRole::Motor)?;
         let generators = self.tracks_of(step, schedule.as_deref(), MachineRole::Generator)?;
-        let one_moves = [&motors, &generators].iter().any(|tracks| tracks[0].quantity == Quantity::Torque);
-        require(one_moves, "kind", "has both machines follow a motion; give one of them a torque")?;
+        let one_moves = [&motors, &generators]
+            .iter()
+            .any(|tracks| tracks[0].quantity == Quantity::Torque);
+        require(
+            one_moves,
+            "kind",
+            "has both machines follow a motion; give one of them a torque",
+        )?;
         self.require_room(motors.len() * generators.len(), "kind")?;
 
-        let duration_s = step.duration_s.or(schedule.as_ref().map(|table| table.duration_s())).unwrap_or(0.0);
-        require(step.settle_s.unwrap_or(0.0) < duration_s, "settle_s", format!("must be less than the step's {duration_s} s"))?;
+        let duration_s = step
+            .duration_s
+            .or(schedule.as_ref().map(|table| table.duration_s()))
+            .unwrap_or(0.0);
+        require(
+            step.settle_s.unwrap_or(0.0) < duration_s,
+            "settle_s",
+            format!("must be less than the step's {duration_s} s"),
+        )?;
         let mut segment = Segment {
             key: key.into(),
             tracks: self.tracks,
@@ -279,23 +322,46 @@ impl Writer<'_> {
             }
         }
         self.tracks = PerMachine::from_fn(|machine| {
-            let last = schedule.as_ref().and_then(|table| table.at(machine, duration_s));
+            let last = schedule
+                .as_ref()
+                .and_then(|table| table.at(machine, duration_s));
             let track = segment.tracks[machine];
-            Track { value: last.unwrap_or(track.value), amplitude: 0.0, ..track }
+            Track {
+                value: last.unwrap_or(track.value),
+                amplitude: 0.0,
+                ..track
+            }
         });
         Ok(())
     }
 
     /// One track for each of the machine's values in the step.
-    fn tracks_of(&self, step: &Step, schedule: Option<&Schedule>, machine: MachineRole) -> Result<Vec<Track>, Invalid> {
+    fn tracks_of(
+        &self,
+        step: &Step,
+        schedule: Option<&Schedule>,
+        machine: MachineRole,
+    ) -> Result<Vec<Track>, Invalid> {
         let key = machine.to_string();
         let column = schedule.and_then(|table| table.columns[machine].as_ref());
         let order = step.order(machine);
         let is_free = machine == MachineRole::Motor || self.rig.commands_generator();
-        require(is_free || (order.is_none() && column.is_none()), &key, "cannot be commanded on this rig")?;
-        require(order.is_none() || column.is_none(), &key, "has a column in the table too")?;
+        require(
+            is_free || (order.is_none() && column.is_none()),
+            &key,
+            "cannot be commanded on this rig",
+        )?;
+        require(
+            order.is_none() || column.is_none(),
+            &key,
+            "has a column in the table too",
+        )?;
         if let Some((quantity, values)) = column {
-            return Ok(vec![Track { quantity: *quantity, value: values[0], amplitude: 0.0 }]);
+            return Ok(vec![Track {
+                quantity: *quantity,
+                value: values[0],
+                amplitude: 0.0,
+            }]);
         }
         let Some(order) = order else {
             return Ok(vec![self.tracks[machine]]);
@@ -305,11 +371,20 @@ impl Writer<'_> {
             self.sizing.in_si(unit, values[0])
         });
         let (unit, values) = order.given();
-        let track = |&value| Track { quantity: unit.quantity(), value: self.sizing.in_si(unit, value), amplitude };
+        let track = |&value| Track {
+            quantity: unit.quantity(),
+            value: self.sizing.in_si(unit, value),
+            amplitude,
+        };
         Ok(values.iter().map(track).collect())
     }
 
-    fn shape_of(&self, step: &Step, schedule: Option<Arc<Schedule>>, duration_s: f64) -> Result<Shape, Invalid> {
+    fn shape_of(
+        &self,
+        step: &Step,
+        schedule: Option<Arc<Schedule>>,
+        duration_s: f64,
+    ) -> Result<Shape, Invalid> {
         if let Some(schedule) = schedule {
             return Ok(Shape::Table(schedule));
         }
@@ -321,16 +396,31 @@ impl Writer<'_> {
         let too_fast = format!("must be at most {highest_hz} Hz at this rig's cycle rate");
         require(frequency_hz <= highest_hz, "frequency_hz", &too_fast)?;
         require(to_hz <= highest_hz, "to_hz", too_fast)?;
-        require(from_hz < to_hz, "from_hz", format!("must be below {to_hz} Hz, where the band ends"))?;
-        let period_cycles = (step.period_s.unwrap_or(duration_s) * cycle_hz).round().max(1.0);
+        require(
+            from_hz < to_hz,
+            "from_hz",
+            format!("must be below {to_hz} Hz, where the band ends"),
+        )?;
+        let period_cycles = (step.period_s.unwrap_or(duration_s) * cycle_hz)
+            .round()
+            .max(1.0);
         Ok(match step.kind {
             StepKind::Hold | StepKind::Table | StepKind::Repeat => Shape::Hold,
             StepKind::Ramp => Shape::Ramp,
             StepKind::Step => Shape::Step,
             StepKind::Sine => Shape::Wave(Wave::Sine { frequency_hz }),
-            StepKind::Chirp => Shape::Wave(Wave::Chirp { from_hz, to_hz, period_s: period_cycles / cycle_hz }),
+            StepKind::Chirp => Shape::Wave(Wave::Chirp {
+                from_hz,
+                to_hz,
+                period_s: period_cycles / cycle_hz,
+            }),
             StepKind::Multisine => {
-                let wave = Wave::multisine(from_hz..=to_hz, period_cycles as usize, 1.0 / cycle_hz, self.seed);
+                let wave = Wave::multisine(
+                    from_hz..=to_hz,
+                    period_cycles as usize,
+                    1.0 / cycle_hz,
+                    self.seed,
+                );
                 Shape::Wave(wave.ok_or_else(|| Invalid {
                     key: "period_s".into(),
                     problem: "is too short for any line to lie in the band".into(),

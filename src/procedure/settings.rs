@@ -166,19 +166,30 @@ impl Order {
             ("torque_percent", Unit::TorquePercent, &self.torque_percent),
             ("speed_rad_s", Unit::Si(Quantity::Speed), &self.speed_rad_s),
             ("speed_percent", Unit::SpeedPercent, &self.speed_percent),
-            ("overspeed_percent", Unit::OverspeedPercent, &self.overspeed_percent),
-            ("position_rad", Unit::Si(Quantity::Position), &self.position_rad),
+            (
+                "overspeed_percent",
+                Unit::OverspeedPercent,
+                &self.overspeed_percent,
+            ),
+            (
+                "position_rad",
+                Unit::Si(Quantity::Position),
+                &self.position_rad,
+            ),
         ];
-        keys.into_iter().filter_map(|(key, unit, values)| match values.as_ref()? {
-            Values::One(value) => Some((key, unit, std::slice::from_ref(value))),
-            Values::Many(values) => Some((key, unit, values.as_slice())),
-        })
+        keys.into_iter()
+            .filter_map(|(key, unit, values)| match values.as_ref()? {
+                Values::One(value) => Some((key, unit, std::slice::from_ref(value))),
+                Values::Many(values) => Some((key, unit, values.as_slice())),
+            })
     }
 
     /// The unit and the values of an order that has been checked.
     pub fn given(&self) -> (Unit, &[f64]) {
         let first = self.all_given().next();
-        first.map_or((Unit::Si(Quantity::Torque), &[0.0]), |(_, unit, values)| (unit, values))
+        first.map_or((Unit::Si(Quantity::Torque), &[0.0]), |(_, unit, values)| {
+            (unit, values)
+        })
     }
 
     /// `key` is the order's own.
@@ -189,7 +200,11 @@ impl Order {
         for (inner, _, values) in self.all_given() {
             let key = format!("{key}.{inner}");
             let problem = format!("must list from 1 to {MOST_GRID_VALUES} values");
-            require((1..=MOST_GRID_VALUES).contains(&values.len()), &key, problem)?;
+            require(
+                (1..=MOST_GRID_VALUES).contains(&values.len()),
+                &key,
+                problem,
+            )?;
             values.iter().try_for_each(|&value| finite(&key, value))?;
         }
         Ok(())
@@ -225,7 +240,10 @@ impl Step {
         let kind = self.kind;
         let sweeps = matches!(kind, Chirp | Multisine);
         let is_timed = !matches!(kind, Table | Repeat);
-        let has_amplitude = [&self.motor, &self.generator].into_iter().flatten().any(|order| order.amplitude.is_some());
+        let has_amplitude = [&self.motor, &self.generator]
+            .into_iter()
+            .flatten()
+            .any(|order| order.amplitude.is_some());
         // The key, whether it is given, whether it is needed, and whether it is allowed.
         for (key, is_given, is_needed, is_allowed) in [
             ("motor", self.motor.is_some(), false, kind != Repeat),
@@ -233,19 +251,51 @@ impl Step {
             ("duration_s", self.duration_s.is_some(), is_timed, is_timed),
             ("settle_s", self.settle_s.is_some(), false, kind != Repeat),
             ("until", self.until.is_some(), false, kind != Repeat),
-            ("frequency_hz", self.frequency_hz.is_some(), kind == Sine, kind == Sine),
+            (
+                "frequency_hz",
+                self.frequency_hz.is_some(),
+                kind == Sine,
+                kind == Sine,
+            ),
             ("from_hz", self.from_hz.is_some(), sweeps, sweeps),
             ("to_hz", self.to_hz.is_some(), false, sweeps),
-            ("period_s", self.period_s.is_some(), kind == Multisine, sweeps),
+            (
+                "period_s",
+                self.period_s.is_some(),
+                kind == Multisine,
+                sweeps,
+            ),
             ("file", self.file.is_some(), kind == Table, kind == Table),
-            ("times", self.times.is_some(), kind == Repeat, kind == Repeat),
-            ("steps", self.steps.is_some(), kind == Repeat, kind == Repeat),
+            (
+                "times",
+                self.times.is_some(),
+                kind == Repeat,
+                kind == Repeat,
+            ),
+            (
+                "steps",
+                self.steps.is_some(),
+                kind == Repeat,
+                kind == Repeat,
+            ),
         ] {
-            require(is_given || !is_needed, key, "is needed for this kind of step")?;
-            require(is_allowed || !is_given, key, "means nothing for this kind of step")?;
+            require(
+                is_given || !is_needed,
+                key,
+                "is needed for this kind of step",
+            )?;
+            require(
+                is_allowed || !is_given,
+                key,
+                "means nothing for this kind of step",
+            )?;
         }
         if kind == Sine || sweeps {
-            require(has_amplitude, "kind", "needs an `amplitude` in `motor` or `generator`")
+            require(
+                has_amplitude,
+                "kind",
+                "needs an `amplitude` in `motor` or `generator`",
+            )
         } else {
             require(!has_amplitude, "kind", "has no use for an `amplitude`")
         }
@@ -260,10 +310,18 @@ impl Validate for Step {
                 order.validate_in(&machine.to_string())?;
             }
         }
-        within("duration_s", self.duration_s.unwrap_or(1.0), 0.001..=LONGEST_S)?;
+        within(
+            "duration_s",
+            self.duration_s.unwrap_or(1.0),
+            0.001..=LONGEST_S,
+        )?;
         non_negative("settle_s", self.settle_s.unwrap_or(0.0))?;
         within("period_s", self.period_s.unwrap_or(1.0), 0.1..=120.0)?;
-        for (key, hz) in [("frequency_hz", self.frequency_hz), ("from_hz", self.from_hz), ("to_hz", self.to_hz)] {
+        for (key, hz) in [
+            ("frequency_hz", self.frequency_hz),
+            ("from_hz", self.from_hz),
+            ("to_hz", self.to_hz),
+        ] {
             positive(key, hz.unwrap_or(1.0))?;
         }
         self.until.validate_as("until")?;
@@ -279,7 +337,11 @@ impl Validate for Until {
     fn validate(&self) -> Checked {
         let conditions = [self.above, self.below, self.steady_within];
         let has_one = conditions.iter().flatten().count() == 1;
-        require(has_one, "above", "or `below` or `steady_within` is needed, and only one of them")?;
+        require(
+            has_one,
+            "above",
+            "or `below` or `steady_within` is needed, and only one of them",
+        )?;
         finite("above", self.above.unwrap_or(0.0))?;
         finite("below", self.below.unwrap_or(0.0))?;
         positive("steady_within", self.steady_within.unwrap_or(1.0))?;
@@ -296,7 +358,11 @@ fn validate_steps(steps: &Vec<Step>) -> Checked {
 
 impl Validate for ProcedureSettings {
     fn validate(&self) -> Checked {
-        within("duration_s", self.duration_s.unwrap_or(1.0), 0.01..=LONGEST_S)?;
+        within(
+            "duration_s",
+            self.duration_s.unwrap_or(1.0),
+            0.01..=LONGEST_S,
+        )?;
         self.recording.validate_as("recording")?;
         validate_steps(&self.steps)
     }

@@ -30,16 +30,24 @@ pub struct Sizing {
 impl Sizing {
     pub fn of(rig: &RigSettings) -> Self {
         let overspeed_rad_s = rig.shaft.overspeed_rad_s;
-        let rated_rad_s = rig.motor.rated_speed_rad_s.min(rig.generator.rated_speed_rad_s);
+        let rated_rad_s = rig
+            .motor
+            .rated_speed_rad_s
+            .min(rig.generator.rated_speed_rad_s);
         let speed_rad_s = rated_rad_s.min(SPEED_SHARE_OF_OVERSPEED * overspeed_rad_s);
         let friction_nm = rig.shaft.friction(RigSpeed { rad_s: speed_rad_s }).nm;
         let motor_nm = (rig.motor.rated_torque_nm() - friction_nm).max(0.0);
         // Above its rated speed the motor has less torque.
-        let fastest = RigSpeed { rad_s: SPEED_SHARE_OF_OVERSPEED * overspeed_rad_s };
+        let fastest = RigSpeed {
+            rad_s: SPEED_SHARE_OF_OVERSPEED * overspeed_rad_s,
+        };
         let weakest_nm = rig.motor.limit(fastest).nm / rig.motor.overload;
         Self {
             speed_rad_s,
-            torque_nm: rig.generator.rated_torque_nm().min(LOAD_SHARE_OF_MOTOR * motor_nm),
+            torque_nm: rig
+                .generator
+                .rated_torque_nm()
+                .min(LOAD_SHARE_OF_MOTOR * motor_nm),
             overspeed_rad_s,
             acceleration_rad_s2: ACCELERATING_SHARE_OF_MOTOR * weakest_nm / rig.shaft.inertia_kg_m2,
         }

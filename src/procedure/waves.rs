@@ -19,17 +19,31 @@ use crate::table::{Column, Dimension, Table};
 /// A swing with a peak of 1.
 #[derive(Debug, Clone)]
 pub enum Wave {
-    Sine { frequency_hz: f64 },
+    Sine {
+        frequency_hz: f64,
+    },
     /// Its frequency rises on a straight line, anew in each period.
-    Chirp { from_hz: f64, to_hz: f64, period_s: f64 },
+    Chirp {
+        from_hz: f64,
+        to_hz: f64,
+        period_s: f64,
+    },
     /// One period, with a value for each cycle.
-    Multisine { values: Arc<[f64]>, cycle_s: f64 },
+    Multisine {
+        values: Arc<[f64]>,
+        cycle_s: f64,
+    },
 }
 
 impl Wave {
     /// Equal lines at every multiple of 1 / period within the band, with random phases. It is absent
     /// if the band holds no such line.
-    pub fn multisine(band_hz: RangeInclusive<f64>, period_cycles: usize, cycle_s: f64, seed: u64) -> Option<Self> {
+    pub fn multisine(
+        band_hz: RangeInclusive<f64>,
+        period_cycles: usize,
+        cycle_s: f64,
+        seed: u64,
+    ) -> Option<Self> {
         let plan = RealFftPlanner::new().plan_fft_inverse(period_cycles);
         let mut random = ChaCha8Rng::seed_from_u64(seed);
         let mut lines = plan.make_input_vec();
@@ -41,7 +55,9 @@ impl Wave {
         }
         let mut values = plan.make_output_vec();
         plan.process(&mut lines, &mut values).ok()?;
-        let peak = values.iter().fold(0.0, |peak: f64, value| peak.max(value.abs()));
+        let peak = values
+            .iter()
+            .fold(0.0, |peak: f64, value| peak.max(value.abs()));
         (peak > 0.0).then(|| Self::Multisine {
             values: values.iter().map(|value| value / peak).collect(),
             cycle_s,
@@ -52,7 +68,11 @@ impl Wave {
     pub fn numbers(&self) -> Vec<f64> {
         match self {
             Self::Sine { frequency_hz } => vec![*frequency_hz],
-            Self::Chirp { from_hz, to_hz, period_s } => vec![*from_hz, *to_hz, *period_s],
+            Self::Chirp {
+                from_hz,
+                to_hz,
+                period_s,
+            } => vec![*from_hz, *to_hz, *period_s],
             Self::Multisine { values, .. } => values.to_vec(),
         }
     }
@@ -70,14 +90,20 @@ impl Wave {
     pub fn at(&self, time_s: f64) -> f64 {
         match self {
             Self::Sine { frequency_hz } => (TAU * frequency_hz * time_s).sin(),
-            Self::Chirp { from_hz, to_hz, period_s } => {
+            Self::Chirp {
+                from_hz,
+                to_hz,
+                period_s,
+            } => {
                 let t = time_s % period_s;
                 // A whole number of swings, so that one period joins the next without a jump.
                 let swings = (0.5 * (from_hz + to_hz) * period_s).round().max(1.0);
                 let rate_hz_s = 2.0 * (swings / period_s - from_hz) / period_s;
                 (TAU * (from_hz + 0.5 * rate_hz_s * t) * t).sin()
             }
-            Self::Multisine { values, cycle_s } => values[(time_s / cycle_s).round() as usize % values.len()],
+            Self::Multisine { values, cycle_s } => {
+                values[(time_s / cycle_s).round() as usize % values.len()]
+            }
         }
     }
 }
@@ -112,7 +138,10 @@ impl Schedule {
                       `motor_speed`, `motor_torque` and `motor_position`, or the same for `generator`.";
         let is_unused = |column: &&Column| !used.iter().any(|&other| std::ptr::eq(other, *column));
         if let Some(column) = table.columns.iter().find(is_unused) {
-            return Err(Error::input(format!("has a {} that means nothing here", column.label())).remedy(remedy));
+            return Err(
+                Error::input(format!("has a {} that means nothing here", column.label()))
+                    .remedy(remedy),
+            );
         }
         if used.len() < 2 || times_s.len() < 2 {
             return Err(Error::input("has nothing to follow").remedy(remedy));
@@ -125,8 +154,14 @@ impl Schedule {
 
     /// All of its numbers.
     pub fn numbers(&self) -> Vec<f64> {
-        let columns = MachineRole::BOTH.into_iter().filter_map(|machine| self.columns[machine].as_ref());
-        self.times_s.iter().chain(columns.flat_map(|(_, values)| values)).copied().collect()
+        let columns = MachineRole::BOTH
+            .into_iter()
+            .filter_map(|machine| self.columns[machine].as_ref());
+        self.times_s
+            .iter()
+            .chain(columns.flat_map(|(_, values)| values))
+            .copied()
+            .collect()
     }
 
     pub fn duration_s(&self) -> f64 {
@@ -141,7 +176,11 @@ impl Schedule {
 }
 
 /// The first column for a machine, which is then added to `used`.
-fn machines_column<'a>(table: &'a Table, machine: MachineRole, used: &mut Vec<&'a Column>) -> Result<Option<(Quantity, Vec<f64>)>> {
+fn machines_column<'a>(
+    table: &'a Table,
+    machine: MachineRole,
+    used: &mut Vec<&'a Column>,
+) -> Result<Option<(Quantity, Vec<f64>)>> {
     for (word, quantity, dimension) in [
         ("speed", Quantity::Speed, Dimension::Speed),
         ("torque", Quantity::Torque, Dimension::Torque),

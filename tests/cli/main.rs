@@ -8,6 +8,7 @@ mod campaigns;
 mod commissioning;
 mod devices;
 mod preparing;
+mod procedures;
 mod seas;
 mod stored;
 mod support;

@@ -48,7 +48,11 @@ impl ProcedureActivity {
             player: Player::after(earlier_s),
             cue: None,
             channels: vec![f32::NAN; settings.rig.channels.0.len()],
-            faults: Injector::new(&settings.faults, settings.run.seed, 1.0 / settings.rig.cycle_hz),
+            faults: Injector::new(
+                &settings.faults,
+                settings.run.seed,
+                1.0 / settings.rig.cycle_hz,
+            ),
             unmet: Arc::default(),
             start_ns: None,
             time_s: 0.0,
@@ -80,21 +84,35 @@ impl Activity for ProcedureActivity {
         self.channels.copy_from_slice(values);
     }
 
-    fn step(&mut self, rig: &Feedback, beat: Beat, sample: &mut Sample, _: &mut Notes) -> Result<Request, Alarm> {
+    fn step(
+        &mut self,
+        rig: &Feedback,
+        beat: Beat,
+        sample: &mut Sample,
+        _: &mut Notes,
+    ) -> Result<Request, Alarm> {
         self.idle(rig, sample);
         let shaft = Shaft {
             angle_rad: rig.angle_rad,
             speed_rad_s: rig.speed.rad_s,
-            torques_nm: PerMachine { motor: rig.motor.nm, generator: rig.generator.nm },
+            torques_nm: PerMachine {
+                motor: rig.motor.nm,
+                generator: rig.generator.nm,
+            },
         };
-        self.cue = self.player.step(&self.program, 1 + beat.missed, &shaft, &self.channels);
+        self.cue = self
+            .player
+            .step(&self.program, 1 + beat.missed, &shaft, &self.channels);
         self.unmet.store(self.player.unmet, Ordering::Relaxed);
         let Some(cue) = &self.cue else {
             return Ok(Request::Finished);
         };
         Ok(Request::Apply(Wanted {
             setpoints: PerMachine::from_fn(|machine| setpoint(cue.targets[machine])),
-            expected: Expected { oscillation: cue.swings, ..Expected::default() },
+            expected: Expected {
+                oscillation: cue.swings,
+                ..Expected::default()
+            },
         }))
     }
 
@@ -106,7 +124,12 @@ impl Activity for ProcedureActivity {
     fn publish(&self, _: &Sample, values: &mut [f32]) {
         let of_cue = |cue: Cue| {
             let measuring = if cue.is_measured { 1.0 } else { 0.0 };
-            [(cue.segment + 1) as f32, measuring, cue.targets.motor.value as f32, cue.targets.generator.value as f32]
+            [
+                (cue.segment + 1) as f32,
+                measuring,
+                cue.targets.motor.value as f32,
+                cue.targets.generator.value as f32,
+            ]
         };
         values.copy_from_slice(&self.cue.map(of_cue).unwrap_or_default());
     }
@@ -128,7 +151,9 @@ fn setpoint(target: Target) -> Setpoint {
     match target.quantity {
         Quantity::Torque => Setpoint::Torque(RigTorque { nm: target.value }),
         Quantity::Speed => Setpoint::Speed {
-            speed: RigSpeed { rad_s: target.value },
+            speed: RigSpeed {
+                rad_s: target.value,
+            },
             acceleration_rad_s2: target.rate,
         },
         Quantity::Position => Setpoint::Position {

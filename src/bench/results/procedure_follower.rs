@@ -49,7 +49,9 @@ impl<'a> ProcedureFollower<'a> {
     fn store_progress(&mut self, log: &EventLog) -> Result<()> {
         self.checkpointed = Some(Instant::now());
         match (self.analyser.progress(), log.folder()) {
-            (Some(progress), Some(folder)) => Checkpoint::write(folder, self.procedure, log.description.rig, progress),
+            (Some(progress), Some(folder)) => {
+                Checkpoint::write(folder, self.procedure, log.description.rig, progress)
+            }
             _ => Ok(()),
         }
     }
@@ -57,7 +59,9 @@ impl<'a> ProcedureFollower<'a> {
 
 impl Follower for ProcedureFollower<'_> {
     fn follow(&mut self, sample: &mut Sample, log: &mut EventLog) -> Option<Alarm> {
-        let (State::Active, &[step, measuring, ..]) = (sample.state, sample.added.get(self.first_channel..)?) else {
+        let (State::Active, &[step, measuring, ..]) =
+            (sample.state, sample.added.get(self.first_channel..)?)
+        else {
             return None;
         };
         let step = step as usize;
@@ -65,14 +69,20 @@ impl Follower for ProcedureFollower<'_> {
         if step > self.announced {
             self.announced = step;
             let program = &self.procedure.program;
-            let text = format!("step {step} of {}: {}", program.segment_count(), program.describe(segment));
+            let text = format!(
+                "step {step} of {}: {}",
+                program.segment_count(),
+                program.describe(segment)
+            );
             log.event(EventKind::State, text);
         }
         self.analyser.add(sample, segment, measuring == 1.0);
 
         if sample.time_s >= self.checkpoint_due_s {
             self.checkpoint_due_s = sample.time_s + CHECKPOINT_EVERY_S;
-            if self.checkpointed.is_none_or(|last| last.elapsed() >= CHECKPOINT_PAUSE)
+            if self
+                .checkpointed
+                .is_none_or(|last| last.elapsed() >= CHECKPOINT_PAUSE)
                 && let Err(error) = self.store_progress(log)
             {
                 log.fail(error);
@@ -81,7 +91,12 @@ impl Follower for ProcedureFollower<'_> {
         None
     }
 
-    fn finish(&mut self, ending: Option<Alarm>, summary: &mut Summary, log: &mut EventLog) -> Result<()> {
+    fn finish(
+        &mut self,
+        ending: Option<Alarm>,
+        summary: &mut Summary,
+        log: &mut EventLog,
+    ) -> Result<()> {
         let findings = self.analyser.finish(ending.is_none());
         let unmet_conditions = self.unmet.load(Ordering::Relaxed);
         if unmet_conditions > 0 {
@@ -94,7 +109,11 @@ impl Follower for ProcedureFollower<'_> {
             procedure: self.procedure.name.clone(),
             analysis: self.procedure.program.analysis,
             analysis_problem: findings.problem,
-            tables: findings.tables.iter().map(|table| table.file.clone()).collect(),
+            tables: findings
+                .tables
+                .iter()
+                .map(|table| table.file.clone())
+                .collect(),
             unmet_conditions,
             figures: findings.figures,
         });

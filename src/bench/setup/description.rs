@@ -37,7 +37,7 @@ impl Description {
                 controller: ABSENT.into(),
                 rig: ABSENT.into(),
                 scaling: ABSENT.into(),
- procedure: None,
+                procedure: None,
             },
             rig,
             real_time,

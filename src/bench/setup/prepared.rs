@@ -194,6 +194,6 @@ fn names(bench: &Node) -> Names {
         controller: name("controller"),
         rig: name("rig"),
         scaling: name("scaling"),
- procedure: None,
+        procedure: None,
     }
 }

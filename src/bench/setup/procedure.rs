@@ -21,10 +21,19 @@ use crate::rig::RigSettings;
 
 /// The channels that a procedure adds, in the order of their values.
 pub const PROCEDURE_CHANNELS: [(&str, &str); 4] = [
-    ("procedure_step", "The number of the step, with grids and repeats written out."),
+    (
+        "procedure_step",
+        "The number of the step, with grids and repeats written out.",
+    ),
     ("procedure_measuring", "1 while the step is measured."),
-    ("procedure_motor_setpoint", "The torque, speed or position that the motor is to follow."),
-    ("procedure_generator_setpoint", "The same for the generator."),
+    (
+        "procedure_motor_setpoint",
+        "The torque, speed or position that the motor is to follow.",
+    ),
+    (
+        "procedure_generator_setpoint",
+        "The same for the generator.",
+    ),
 ];
 
 /// One procedure on one rig.
@@ -54,7 +63,10 @@ pub struct ProcedureRun {
 
 impl Default for ProcedureRun {
     fn default() -> Self {
-        Self { seed: 1, fatigue_slope: DEFAULT_FATIGUE_SLOPE }
+        Self {
+            seed: 1,
+            fatigue_slope: DEFAULT_FATIGUE_SLOPE,
+        }
     }
 }
 
@@ -67,7 +79,11 @@ impl Validate for ProcedureBench {
         validate_faults(&self.faults, &self.rig)?;
         for (index, fault) in self.faults.iter().enumerate() {
             let problem = "needs a plant and a controller, which a procedure does not have";
-            require(fault.of_segment().is_some(), &format!("faults.{index}.kind"), problem)?;
+            require(
+                fault.of_segment().is_some(),
+                &format!("faults.{index}.kind"),
+                problem,
+            )?;
         }
         Ok(())
     }
@@ -92,13 +108,26 @@ impl Procedure {
         let settings: ProcedureBench = bench.parse()?;
         let written = bench.child("procedure").unwrap_or(bench);
         let written_rig = bench.child("rig").unwrap_or(bench);
-        let program = Program::new(&settings.procedure, &settings.rig, settings.run.seed, written)?;
+        let program = Program::new(
+            &settings.procedure,
+            &settings.rig,
+            settings.run.seed,
+            written,
+        )?;
         Ok(Self {
             name: name_of(written),
             rig_name: name_of(written_rig),
             inputs: bench.input_hashes()?,
             speed_warnings: settings.rig.speed_warnings(written_rig),
-            fingerprint: files::sha256(format!("{} {} {}", program.loads(), settings.run.seed, settings.run.fatigue_slope).as_bytes()),
+            fingerprint: files::sha256(
+                format!(
+                    "{} {} {}",
+                    program.loads(),
+                    settings.run.seed,
+                    settings.run.fatigue_slope
+                )
+                .as_bytes(),
+            ),
             program: Arc::new(program),
             settings,
         })
@@ -110,7 +139,12 @@ impl Procedure {
     }
 
     /// `earlier_s` is the time that earlier sessions have done.
-    pub(in crate::bench) fn describe(&self, rig: RigKind, real_time: bool, earlier_s: f64) -> Result<Description> {
+    pub(in crate::bench) fn describe(
+        &self,
+        rig: RigKind,
+        real_time: bool,
+        earlier_s: f64,
+    ) -> Result<Description> {
         let settings = &self.settings;
         let mut description = Description {
             seed: settings.run.seed,
@@ -124,7 +158,8 @@ impl Procedure {
         description.names.rig = self.rig_name.clone();
         description.names.procedure = Some(self.name.clone());
         description.limits.reverses = self.program.reverses;
-        let added = PROCEDURE_CHANNELS.map(|(name, meaning)| AddedChannel::modelled(name, "", meaning));
+        let added =
+            PROCEDURE_CHANNELS.map(|(name, meaning)| AddedChannel::modelled(name, "", meaning));
         description.added_channels.extend(added);
         Ok(description)
     }

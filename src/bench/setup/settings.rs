@@ -109,14 +109,14 @@ impl Validate for BenchSettings {
 
 /// Checks the key `faults`.
 pub fn validate_faults(faults: &Vec<FaultSettings>, rig: &RigSettings) -> Checked {
-        let few = faults.len() <= MOST_FAULTS;
-        require(few, "faults", format!("may list {MOST_FAULTS} at most"))?;
-        faults.validate_as("faults")?;
-        for (index, fault) in faults.iter().enumerate() {
-            let present = usize::from(fault.position.unwrap_or(0)) < rig.bus.devices.len();
-            fault.validate_channel(&rig.channels, &format!("faults.{index}.channel"))?;
-            let key = format!("faults.{index}.position");
-            require(present, &key, "is past the rig's last device")?;
-        }
-Ok(())
+    let few = faults.len() <= MOST_FAULTS;
+    require(few, "faults", format!("may list {MOST_FAULTS} at most"))?;
+    faults.validate_as("faults")?;
+    for (index, fault) in faults.iter().enumerate() {
+        let present = usize::from(fault.position.unwrap_or(0)) < rig.bus.devices.len();
+        fault.validate_channel(&rig.channels, &format!("faults.{index}.channel"))?;
+        let key = format!("faults.{index}.position");
+        require(present, &key, "is past the rig's last device")?;
+    }
+    Ok(())
 }

@@ -6,6 +6,7 @@ mod fault_table;
 mod fidelity;
 mod identification;
 mod operation;
+mod procedures;
 mod protection;
 mod random_faults;
 mod verdicts;

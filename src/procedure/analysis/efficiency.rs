@@ -18,11 +18,22 @@ struct Efficiency {
     uncertainty: f64,
 }
 
-pub fn analyse(points: &[Point], sensors: &Sensors, program: &Program, findings: &mut Findings) -> Analysed {
-    let torque = if sensors.shaft_torque.is_some() { Measure::ShaftTorque } else { Measure::GeneratorTorque };
+pub fn analyse(
+    points: &[Point],
+    sensors: &Sensors,
+    program: &Program,
+    findings: &mut Findings,
+) -> Analysed {
+    let torque = if sensors.shaft_torque.is_some() {
+        Measure::ShaftTorque
+    } else {
+        Measure::GeneratorTorque
+    };
     plateau::require(points, &[torque, Measure::ElectricalPower])?;
     let of_torque_nm = sensors.shaft_torque.and_then(|sensor| sensor.uncertainty);
-    let of_power_w = sensors.electrical_power.and_then(|sensor| sensor.uncertainty);
+    let of_power_w = sensors
+        .electrical_power
+        .and_then(|sensor| sensor.uncertainty);
     if sensors.shaft_torque.is_none() {
         findings.notes.push("The rig has no torque transducer, so the efficiency rests on the torque that the drive reports.".into());
     }
@@ -37,7 +48,10 @@ pub fn analyse(points: &[Point], sensors: &Sensors, program: &Program, findings:
         let power = plateau.mean(Measure::ElectricalPower);
         let tracks = program.segments[segment].tracks;
         if tracks.motor.value <= 0.0 || tracks.generator.value <= 0.0 || torque.value <= 0.0 {
-            return Err(format!("in step {} the generator did not brake a shaft that turns forwards", segment + 1));
+            return Err(format!(
+                "in step {} the generator did not brake a shaft that turns forwards",
+                segment + 1
+            ));
         }
         let shaft_w = torque.value * speed.value;
         let value = power.value / shaft_w;
@@ -54,26 +68,51 @@ pub fn analyse(points: &[Point], sensors: &Sensors, program: &Program, findings:
             uncertainty: COVERAGE_FACTOR * terms.into_iter().fold(0.0, f64::hypot),
         });
     }
-    map.sort_by(|a, b| a.asked[0].total_cmp(&b.asked[0]).then(a.asked[1].total_cmp(&b.asked[1])));
+    map.sort_by(|a, b| {
+        a.asked[0]
+            .total_cmp(&b.asked[0])
+            .then(a.asked[1].total_cmp(&b.asked[1]))
+    });
 
     let on_grid = |point: &Efficiency, axis: usize| {
-        let alike: Vec<_> = map.iter().filter(|other| other.asked[axis] == point.asked[axis]).collect();
+        let alike: Vec<_> = map
+            .iter()
+            .filter(|other| other.asked[axis] == point.asked[axis])
+            .collect();
         alike.iter().map(|other| other.measured[axis]).sum::<f64>() / alike.len() as f64
     };
-    let rows = map.iter().map(|point| [on_grid(point, 0), on_grid(point, 1), point.value, point.uncertainty]);
-    findings.tables.push(ResultTable::new("efficiency.csv", ["speed", "torque", "efficiency", "uncertainty"], rows));
+    let rows = map.iter().map(|point| {
+        [
+            on_grid(point, 0),
+            on_grid(point, 1),
+            point.value,
+            point.uncertainty,
+        ]
+    });
+    findings.tables.push(ResultTable::new(
+        "efficiency.csv",
+        ["speed", "torque", "efficiency", "uncertainty"],
+        rows,
+    ));
 
-    let (Some(best), Some(last)) = (map.iter().max_by(|a, b| a.value.total_cmp(&b.value)), map.last()) else {
+    let (Some(best), Some(last)) = (
+        map.iter().max_by(|a, b| a.value.total_cmp(&b.value)),
+        map.last(),
+    ) else {
         return Err("no point was measured".into());
     };
     if best.value > 1.0 + best.uncertainty || best.value <= 0.0 {
-        return Err(format!("the best efficiency is {:.3}, which no generator has; check the sign and the calibration of the channels", best.value));
+        return Err(format!(
+            "the best efficiency is {:.3}, which no generator has; check the sign and the calibration of the channels",
+            best.value
+        ));
     }
     if map.iter().any(|point| !(0.0..=1.0).contains(&point.value)) {
         findings.notes.push("Some efficiencies lie outside 0 to 1, so a plant will not read the table until those rows are mended.".into());
     }
     findings.figures.best_efficiency = Some(best.value);
     findings.figures.full_load_efficiency = Some(last.value);
-    findings.figures.largest_efficiency_uncertainty = map.iter().map(|point| point.uncertainty).reduce(f64::max);
+    findings.figures.largest_efficiency_uncertainty =
+        map.iter().map(|point| point.uncertainty).reduce(f64::max);
     Ok(())
 }

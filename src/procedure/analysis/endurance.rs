@@ -38,7 +38,11 @@ impl Histogram {
         self.counts.resize(CLASSES, 0.0);
         self.width = self.width.max(f64::MIN_POSITIVE);
         while cycle.range >= self.width * CLASSES as f64 && self.width.is_finite() {
-            self.counts = self.counts.chunks(2).map(|pair| pair.iter().sum()).collect();
+            self.counts = self
+                .counts
+                .chunks(2)
+                .map(|pair| pair.iter().sum())
+                .collect();
             self.counts.resize(CLASSES, 0.0);
             self.width *= 2.0;
         }
@@ -55,7 +59,10 @@ pub struct Endurance {
 impl Endurance {
     pub fn new(rig: &RigSettings, fatigue_slope: f64, earlier: Option<Progress>) -> Self {
         let progress = match earlier {
-            Some(earlier) => Progress { interruptions: earlier.interruptions.saturating_add(1), ..earlier },
+            Some(earlier) => Progress {
+                interruptions: earlier.interruptions.saturating_add(1),
+                ..earlier
+            },
             None => Progress {
                 endured_s: 0.0,
                 missing_s: 0.0,
@@ -67,16 +74,29 @@ impl Endurance {
                 },
             },
         };
-        Self { progress, latest_s: 0.0 }
+        Self {
+            progress,
+            latest_s: 0.0,
+        }
     }
 
     #[inline]
     pub fn add(&mut self, seen: &Observation, program: &Program) {
-        let Progress { endured_s, missing_s, damage, histogram, .. } = &mut self.progress;
+        let Progress {
+            endured_s,
+            missing_s,
+            damage,
+            histogram,
+            ..
+        } = &mut self.progress;
         let dt_s = seen.time_s - self.latest_s;
         self.latest_s = seen.time_s;
         *endured_s += dt_s;
-        let load = if program.channel.is_some() { seen.chosen } else { seen.torques_nm.generator };
+        let load = if program.channel.is_some() {
+            seen.chosen
+        } else {
+            seen.torques_nm.generator
+        };
         if load.is_nan() {
             *missing_s += dt_s;
         }
@@ -89,9 +109,19 @@ impl Endurance {
         for cycle in progress.damage.remaining() {
             histogram.add(cycle);
         }
-        let row = |(class, &count): (usize, &f64)| [class as f64 * histogram.width, (class + 1) as f64 * histogram.width, count];
+        let row = |(class, &count): (usize, &f64)| {
+            [
+                class as f64 * histogram.width,
+                (class + 1) as f64 * histogram.width,
+                count,
+            ]
+        };
         let rows = histogram.counts.iter().enumerate().map(row);
-        findings.tables.push(ResultTable::new("rainflow.csv", ["range_from", "range_to", "cycles"], rows));
+        findings.tables.push(ResultTable::new(
+            "rainflow.csv",
+            ["range_from", "range_to", "cycles"],
+            rows,
+        ));
 
         findings.figures.endured_s = Some(progress.endured_s);
         findings.figures.interruptions = Some(progress.interruptions);
@@ -102,9 +132,13 @@ impl Endurance {
             ));
         }
         if progress.missing_s > MOST_MISSING_SHARE * progress.endured_s {
-            return Err(format!("the channel whose cycles are counted was lost for {:.0} s", progress.missing_s));
+            return Err(format!(
+                "the channel whose cycles are counted was lost for {:.0} s",
+                progress.missing_s
+            ));
         }
-        findings.figures.endured_damage_equivalent_range = progress.damage.equivalent_range(progress.endured_s);
+        findings.figures.endured_damage_equivalent_range =
+            progress.damage.equivalent_range(progress.endured_s);
         Ok(())
     }
 }

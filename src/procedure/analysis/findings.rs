@@ -74,7 +74,11 @@ pub struct ResultTable {
 }
 
 impl ResultTable {
-    pub(super) fn new<const N: usize>(file: &str, columns: [&str; N], rows: impl Iterator<Item = [f64; N]>) -> Self {
+    pub(super) fn new<const N: usize>(
+        file: &str,
+        columns: [&str; N],
+        rows: impl Iterator<Item = [f64; N]>,
+    ) -> Self {
         Self {
             file: file.into(),
             columns: columns.map(String::from).into(),
@@ -86,7 +90,13 @@ impl ResultTable {
     pub fn write(&self, folder: &Path) -> Result<()> {
         let mut text = self.columns.join(",") + "\n";
         for row in &self.rows {
-            let cell = |&value: &f64| if value.is_finite() { to_digits(value, DIGITS).to_string() } else { String::new() };
+            let cell = |&value: &f64| {
+                if value.is_finite() {
+                    to_digits(value, DIGITS).to_string()
+                } else {
+                    String::new()
+                }
+            };
             let cells: Vec<_> = row.iter().map(cell).collect();
             writeln!(text, "{}", cells.join(",")).map_err(Error::host)?;
         }
@@ -99,18 +109,35 @@ impl ResultTable {
         let bytes = files::read(&path, TABLE_LIMIT_BYTES)?;
         let text = String::from_utf8_lossy(&bytes);
         let mut lines = text.lines();
-        let columns: Vec<_> = lines.next().unwrap_or_default().split(',').map(String::from).collect();
+        let columns: Vec<_> = lines
+            .next()
+            .unwrap_or_default()
+            .split(',')
+            .map(String::from)
+            .collect();
         let mut rows = Vec::new();
         for (line, text) in (2..).zip(lines) {
-            let number = |cell: &str| if cell.is_empty() { Some(f64::NAN) } else { cell.parse().ok() };
+            let number = |cell: &str| {
+                if cell.is_empty() {
+                    Some(f64::NAN)
+                } else {
+                    cell.parse().ok()
+                }
+            };
             let row: Option<Vec<f64>> = text.split(',').map(number).collect();
             let Some(row) = row.filter(|row| row.len() == columns.len()) else {
-                let error = Error::input("is not as swellbench wrote it").in_file(&path).at_line(line);
+                let error = Error::input("is not as swellbench wrote it")
+                    .in_file(&path)
+                    .at_line(line);
                 return Err(error.remedy("Restore it."));
             };
             rows.push(row);
         }
-        Ok(Self { file: file.into(), columns, rows })
+        Ok(Self {
+            file: file.into(),
+            columns,
+            rows,
+        })
     }
 
     /// The values under a name.

@@ -46,7 +46,9 @@ pub fn least_costly(mut low: f64, mut high: f64, cost: impl Fn(f64) -> f64) -> f
         let factor = (high / low).powf(1.0 / f64::from(TRIALS));
         let trials = (0..=TRIALS).map(|step| low * factor.powi(step as i32));
         let costed = trials.map(|value| (value, cost(value)));
-        best = costed.min_by(|a, b| a.1.total_cmp(&b.1)).map_or(best, |(value, _)| value);
+        best = costed
+            .min_by(|a, b| a.1.total_cmp(&b.1))
+            .map_or(best, |(value, _)| value);
         low = low.max(best / factor);
         high = high.min(best * factor);
     }

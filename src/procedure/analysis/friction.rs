@@ -13,26 +13,40 @@ struct Friction {
     uncertainty_nm: f64,
 }
 
-pub fn analyse(points: &[Point], rig: &RigSettings, program: &Program, findings: &mut Findings) -> Analysed {
+pub fn analyse(
+    points: &[Point],
+    rig: &RigSettings,
+    program: &Program,
+    findings: &mut Findings,
+) -> Analysed {
     plateau::require(points, &[Measure::MotorTorque, Measure::GeneratorTorque])?;
     let friction = |&(_, plateau): &Point| {
         let motor = plateau.mean(Measure::MotorTorque);
         let generator = plateau.mean(Measure::GeneratorTorque);
         Friction {
             speed_rad_s: plateau.value(Measure::Speed),
-            torque_nm: motor.value - generator.value - rig.shaft.inertia_kg_m2 * plateau.acceleration_rad_s2(),
+            torque_nm: motor.value
+                - generator.value
+                - rig.shaft.inertia_kg_m2 * plateau.acceleration_rad_s2(),
             uncertainty_nm: COVERAGE_FACTOR * motor.uncertainty.hypot(generator.uncertainty),
         }
     };
     let mut measured: Vec<_> = points.iter().map(friction).collect();
     measured.sort_by(|a, b| a.speed_rad_s.total_cmp(&b.speed_rad_s));
-    let rows = measured.iter().map(|point| [point.speed_rad_s, point.torque_nm, point.uncertainty_nm]);
-    findings.tables.push(ResultTable::new("friction.csv", ["speed_rad_s", "friction_nm", "uncertainty_nm"], rows));
+    let rows = measured
+        .iter()
+        .map(|point| [point.speed_rad_s, point.torque_nm, point.uncertainty_nm]);
+    findings.tables.push(ResultTable::new(
+        "friction.csv",
+        ["speed_rad_s", "friction_nm", "uncertainty_nm"],
+        rows,
+    ));
 
     // A shaft at rest has any friction up to its greatest.
     let slowest_rad_s = 0.01 * program.sizing.speed_rad_s;
     measured.retain(|point| point.speed_rad_s.abs() > slowest_rad_s);
-    let [coulomb, viscous, windage] = fit(measured.iter()).ok_or("friction needs points at three or more speeds")?;
+    let [coulomb, viscous, windage] =
+        fit(measured.iter()).ok_or("friction needs points at three or more speeds")?;
     let figures = &mut findings.figures;
     figures.coulomb_friction_nm = Some(coulomb);
     figures.viscous_friction_nm_s = Some(viscous);
@@ -40,7 +54,11 @@ pub fn analyse(points: &[Point], rig: &RigSettings, program: &Program, findings:
 
     let at_rad_s = program.sizing.speed_rad_s;
     let one_way = |sign: f64| {
-        let own = || measured.iter().filter(move |point| point.speed_rad_s * sign > 0.0);
+        let own = || {
+            measured
+                .iter()
+                .filter(move |point| point.speed_rad_s * sign > 0.0)
+        };
         let [coulomb, viscous, windage] = fit(own())?;
         let is_covered = own().any(|point| point.speed_rad_s.abs() > 0.95 * at_rad_s);
         is_covered.then_some(coulomb + (viscous + windage * at_rad_s) * at_rad_s)
@@ -54,9 +72,17 @@ pub fn analyse(points: &[Point], rig: &RigSettings, program: &Program, findings:
 /// Coulomb friction, viscous friction and windage, as a rig file has them. None may be negative
 /// there, so a term that comes out negative is left out.
 fn fit<'a>(points: impl Iterator<Item = &'a Friction>) -> Option<[f64; 3]> {
-    let forwards = |point: &Friction| (point.speed_rad_s.abs(), point.torque_nm * point.speed_rad_s.signum());
+    let forwards = |point: &Friction| {
+        (
+            point.speed_rad_s.abs(),
+            point.torque_nm * point.speed_rad_s.signum(),
+        )
+    };
     let points: Vec<_> = points.map(forwards).collect();
-    let rows: Vec<_> = points.iter().map(|&(w, nm)| ([1.0, w, w * w], nm)).collect();
+    let rows: Vec<_> = points
+        .iter()
+        .map(|&(w, nm)| ([1.0, w, w * w], nm))
+        .collect();
     let all = least_squares(&rows)?.coefficients;
     if all.iter().all(|&term| term >= 0.0) {
         return Some(all);
@@ -65,11 +91,21 @@ fn fit<'a>(points: impl Iterator<Item = &'a Friction>) -> Option<[f64; 3]> {
     for kept in [[0, 1], [0, 2], [1, 2], [0, 0], [1, 1], [2, 2]] {
         let mut terms = [0.0; 3];
         let cost = if kept[0] == kept[1] {
-            let fit = least_squares(&rows.iter().map(|(all, nm)| ([all[kept[0]]], *nm)).collect::<Vec<_>>())?;
+            let fit = least_squares(
+                &rows
+                    .iter()
+                    .map(|(all, nm)| ([all[kept[0]]], *nm))
+                    .collect::<Vec<_>>(),
+            )?;
             terms[kept[0]] = fit.coefficients[0];
             fit.cost
         } else {
-            let fit = least_squares(&rows.iter().map(|(all, nm)| (kept.map(|index| all[index]), *nm)).collect::<Vec<_>>())?;
+            let fit = least_squares(
+                &rows
+                    .iter()
+                    .map(|(all, nm)| (kept.map(|index| all[index]), *nm))
+                    .collect::<Vec<_>>(),
+            )?;
             terms[kept[0]] = fit.coefficients[0];
             terms[kept[1]] = fit.coefficients[1];
             fit.cost

@@ -50,11 +50,18 @@ pub struct Analyser {
 
 impl Analyser {
     /// `earlier` is what the sessions of an endurance test before this one have counted.
-    pub fn new(program: Arc<Program>, rig: &RigSettings, fatigue_slope: f64, earlier: Option<Progress>) -> Self {
+    pub fn new(
+        program: Arc<Program>,
+        rig: &RigSettings,
+        fatigue_slope: f64,
+        earlier: Option<Progress>,
+    ) -> Self {
         let gathered = match program.analysis {
-            Analysis::Means | Analysis::Friction | Analysis::TorqueCalibration | Analysis::EfficiencyMap | Analysis::HeatRun => {
-                Gathered::Plateaus(Plateaus::new(&program))
-            }
+            Analysis::Means
+            | Analysis::Friction
+            | Analysis::TorqueCalibration
+            | Analysis::EfficiencyMap
+            | Analysis::HeatRun => Gathered::Plateaus(Plateaus::new(&program)),
             Analysis::StepResponse => Gathered::Steps(Steps::default()),
             Analysis::FrequencyResponse => Gathered::Response(Response::default()),
             Analysis::Endurance => Gathered::Endurance(Endurance::new(rig, fatigue_slope, earlier)),
@@ -99,16 +106,24 @@ impl Analyser {
                     return findings;
                 }
                 match self.program.analysis {
-                    Analysis::Friction => friction::analyse(&points, &self.rig, &self.program, &mut findings),
-                    Analysis::TorqueCalibration => calibration::analyse(&points, &self.sensors, &mut findings),
-                    Analysis::EfficiencyMap => efficiency::analyse(&points, &self.sensors, &self.program, &mut findings),
+                    Analysis::Friction => {
+                        friction::analyse(&points, &self.rig, &self.program, &mut findings)
+                    }
+                    Analysis::TorqueCalibration => {
+                        calibration::analyse(&points, &self.sensors, &mut findings)
+                    }
+                    Analysis::EfficiencyMap => {
+                        efficiency::analyse(&points, &self.sensors, &self.program, &mut findings)
+                    }
                     Analysis::HeatRun => heat::analyse(plateaus.longest(), &mut findings),
                     _ => plateau::require(&points, &[]),
                 }
             }
             Gathered::Steps(_) | Gathered::Response(_) if !is_complete => Ok(()),
             Gathered::Steps(steps) => steps.analyse(&self.program, &mut findings),
-            Gathered::Response(response) => response.analyse(&self.program, &self.sensors, &mut findings),
+            Gathered::Response(response) => {
+                response.analyse(&self.program, &self.sensors, &mut findings)
+            }
         };
         findings.problem = analysed.err();
         findings
@@ -116,61 +131,112 @@ impl Analyser {
 }
 
 /// The procedure's `channel`. A heat run without one takes the rig's only temperature.
-pub(super) fn channel_for(settings: &ProcedureSettings, rig: &RigSettings) -> Result<Option<ChannelName>, Invalid> {
+pub(super) fn channel_for(
+    settings: &ProcedureSettings,
+    rig: &RigSettings,
+) -> Result<Option<ChannelName>, Invalid> {
     if settings.channel.is_some() || settings.analysis != Analysis::HeatRun {
         return Ok(settings.channel);
     }
     let channels = rig.channels.0.iter();
-    let temperatures: Vec<_> = channels.filter(|(_, channel)| heat::is_celsius(&channel.unit)).map(|(name, _)| *name).collect();
+    let temperatures: Vec<_> = channels
+        .filter(|(_, channel)| heat::is_celsius(&channel.unit))
+        .map(|(name, _)| *name)
+        .collect();
     let problem = match temperatures[..] {
         [only] => return Ok(Some(only)),
         [] => "is needed, and the rig has no channel in °C; add one to the rig file".into(),
         _ => format!("must choose one of the rig's temperatures: {temperatures:?}"),
     };
-    Err(Invalid { key: "channel".into(), problem })
+    Err(Invalid {
+        key: "channel".into(),
+        problem,
+    })
 }
 
 /// Refuses an analysis for which the rig lacks a sensor, or the program the steps.
 pub(super) fn require_fit(program: &Program, rig: &RigSettings) -> Checked {
     let needs = |holds: bool, what: &str| require(holds, "analysis", format!("needs {what}"));
-    let has_role = |role| rig.channels.0.values().any(|channel| channel.role == Some(role));
-    let measured: Vec<_> = program.segments.iter().filter(|segment| segment.settle_s.is_some()).collect();
+    let has_role = |role| {
+        rig.channels
+            .0
+            .values()
+            .any(|channel| channel.role == Some(role))
+    };
+    let measured: Vec<_> = program
+        .segments
+        .iter()
+        .filter(|segment| segment.settle_s.is_some())
+        .collect();
     let holds_speeds = measured.iter().all(|segment| {
         let [motor, generator] = MachineRole::BOTH.map(|machine| segment.tracks[machine].quantity);
-        matches!(segment.shape, Shape::Hold) && motor == Quantity::Speed && generator == Quantity::Torque
+        matches!(segment.shape, Shape::Hold)
+            && motor == Quantity::Speed
+            && generator == Quantity::Torque
     });
-    let holds = "measured steps that hold the motor's speed and the generator's torque, and no other";
+    let holds =
+        "measured steps that hold the motor's speed and the generator's torque, and no other";
     if !matches!(program.analysis, Analysis::Means | Analysis::Endurance) {
-        needs(!measured.is_empty(), "a measured step, which is one with `settle_s`")?;
+        needs(
+            !measured.is_empty(),
+            "a measured step, which is one with `settle_s`",
+        )?;
     }
     match program.analysis {
         Analysis::Means => Ok(()),
         Analysis::Friction => needs(holds_speeds, holds),
         Analysis::TorqueCalibration => {
-            needs(has_role(Role::ShaftTorque), "a channel with the role `shaft-torque` in the rig file")?;
+            needs(
+                has_role(Role::ShaftTorque),
+                "a channel with the role `shaft-torque` in the rig file",
+            )?;
             needs(holds_speeds, holds)
         }
         Analysis::EfficiencyMap => {
-            needs(has_role(Role::ElectricalPower), "a channel with the role `electrical-power` in the rig file")?;
-            let has_torque = has_role(Role::ShaftTorque) || rig.bus.measures_torque(MachineRole::Generator);
-            needs(has_torque, "a measured torque; add a channel with the role `shaft-torque` to the rig file")?;
+            needs(
+                has_role(Role::ElectricalPower),
+                "a channel with the role `electrical-power` in the rig file",
+            )?;
+            let has_torque =
+                has_role(Role::ShaftTorque) || rig.bus.measures_torque(MachineRole::Generator);
+            needs(
+                has_torque,
+                "a measured torque; add a channel with the role `shaft-torque` to the rig file",
+            )?;
             needs(holds_speeds, holds)
         }
         Analysis::StepResponse => {
-            let are_steps = measured.iter().all(|segment| matches!(segment.shape, Shape::Step));
+            let are_steps = measured
+                .iter()
+                .all(|segment| matches!(segment.shape, Shape::Step));
             needs(are_steps, "measured steps of the kind `step`, and no other")?;
-            let is_seen = program.channel.is_some() || MachineRole::BOTH.into_iter().all(|machine| rig.bus.measures_torque(machine));
-            needs(is_seen, "a `channel`, since this rig does not measure its torques")
+            let is_seen = program.channel.is_some()
+                || MachineRole::BOTH
+                    .into_iter()
+                    .all(|machine| rig.bus.measures_torque(machine));
+            needs(
+                is_seen,
+                "a `channel`, since this rig does not measure its torques",
+            )
         }
         Analysis::FrequencyResponse => match measured[..] {
             [only] => response::require_fit(only, program),
             _ => needs(false, "only one measured step"),
         },
         Analysis::HeatRun => {
-            let is_celsius = |name| rig.channels.0.get(&name).is_some_and(|channel| heat::is_celsius(&channel.unit));
-            let has_temperature = matches!(program.channel, Some(Signal::Channel(name, _)) if is_celsius(name));
+            let is_celsius = |name| {
+                rig.channels
+                    .0
+                    .get(&name)
+                    .is_some_and(|channel| heat::is_celsius(&channel.unit))
+            };
+            let has_temperature =
+                matches!(program.channel, Some(Signal::Channel(name, _)) if is_celsius(name));
             require(has_temperature, "channel", "must be a temperature in °C")
         }
-        Analysis::Endurance => needs(program.repeat_until_s.is_some(), "the procedure's own `duration_s`"),
+        Analysis::Endurance => needs(
+            program.repeat_until_s.is_some(),
+            "the procedure's own `duration_s`",
+        ),
     }
 }

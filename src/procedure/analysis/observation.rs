@@ -28,13 +28,18 @@ impl Sensors {
         let with_role = |role| {
             let mut channels = rig.channels.0.values().enumerate();
             let (index, channel) = channels.find(|(_, channel)| channel.role == Some(role))?;
-            Some(Sensor { index, uncertainty: channel.uncertainty })
+            Some(Sensor {
+                index,
+                uncertainty: channel.uncertainty,
+            })
         };
         Self {
             shaft_torque: with_role(Role::ShaftTorque),
             electrical_power: with_role(Role::ElectricalPower),
             chosen,
-            measures_torque: PerMachine::from_fn(|machine: MachineRole| rig.bus.measures_torque(machine)),
+            measures_torque: PerMachine::from_fn(|machine: MachineRole| {
+                rig.bus.measures_torque(machine)
+            }),
         }
     }
 }
@@ -59,9 +64,20 @@ pub struct Observation {
 
 impl Observation {
     #[inline]
-    pub(super) fn of(sample: &Sample, sensors: &Sensors, segment: usize, is_measured: bool) -> Self {
-        let added = |index: usize| sample.added.get(index).map_or(f64::NAN, |&value| value.into());
-        let of_sensor = |sensor: Option<Sensor>| sensor.map_or(f64::NAN, |sensor| added(sensor.index));
+    pub(super) fn of(
+        sample: &Sample,
+        sensors: &Sensors,
+        segment: usize,
+        is_measured: bool,
+    ) -> Self {
+        let added = |index: usize| {
+            sample
+                .added
+                .get(index)
+                .map_or(f64::NAN, |&value| value.into())
+        };
+        let of_sensor =
+            |sensor: Option<Sensor>| sensor.map_or(f64::NAN, |sensor| added(sensor.index));
         Self {
             time_s: sample.time_s,
             segment,
@@ -69,8 +85,14 @@ impl Observation {
             missed: sample.missed_cycles as usize,
             frame_lost: sample.frame_lost,
             speed_rad_s: sample.rig_speed_rad_s,
-            torques_nm: PerMachine { motor: sample.rig_motor_torque_nm, generator: sample.rig_generator_torque_nm },
-            commands_nm: PerMachine { motor: sample.rig_motor_command_nm, generator: sample.rig_generator_command_nm },
+            torques_nm: PerMachine {
+                motor: sample.rig_motor_torque_nm,
+                generator: sample.rig_generator_torque_nm,
+            },
+            commands_nm: PerMachine {
+                motor: sample.rig_motor_command_nm,
+                generator: sample.rig_generator_command_nm,
+            },
             shaft_torque_nm: of_sensor(sensors.shaft_torque),
             electrical_power_w: of_sensor(sensors.electrical_power),
             chosen: match sensors.chosen {

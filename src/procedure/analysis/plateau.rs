@@ -84,16 +84,26 @@ impl Plateau {
         }
         let count = whole.counts[measure as usize];
         if count < LEAST_PRESENT_SHARE * whole.cycles() {
-            return Mean { value: f64::NAN, uncertainty: f64::NAN };
+            return Mean {
+                value: f64::NAN,
+                uncertainty: f64::NAN,
+            };
         }
         let value = whole.mean(measure);
         let mut squares = 0.0;
         let mut batches = 0.0;
-        for batch in self.batches.iter().filter(|batch| batch.counts[measure as usize] > 0.0) {
+        for batch in self
+            .batches
+            .iter()
+            .filter(|batch| batch.counts[measure as usize] > 0.0)
+        {
             squares += batch.counts[measure as usize] * (batch.mean(measure) - value).powi(2);
             batches += 1.0;
         }
-        Mean { value, uncertainty: (squares / (batches - 1.0) / count).sqrt() }
+        Mean {
+            value,
+            uncertainty: (squares / (batches - 1.0) / count).sqrt(),
+        }
     }
 
     pub fn value(&self, measure: Measure) -> f64 {
@@ -102,7 +112,10 @@ impl Plateau {
 
     /// Pairs of a time and a mean, one for each batch that has a value.
     pub fn curve(&self, measure: Measure) -> Vec<(f64, f64)> {
-        let pairs = self.batches.iter().map(|batch| (batch.mean(Measure::Time), batch.mean(measure)));
+        let pairs = self
+            .batches
+            .iter()
+            .map(|batch| (batch.mean(Measure::Time), batch.mean(measure)));
         pairs.filter(|(_, value)| value.is_finite()).collect()
     }
 
@@ -132,12 +145,17 @@ impl Plateaus {
                 batches: Vec::new(),
                 batch_cycles: (FIRST_BATCH_S / program.cycle_s).round(),
                 held_rad_s: holds.then_some(motor.value),
-                tolerance_rad_s: SPEED_TOLERANCE_SHARE * motor.value.abs() + SPEED_TOLERANCE_SHARE_OF_REFERENCE * program.sizing.speed_rad_s,
+                tolerance_rad_s: SPEED_TOLERANCE_SHARE * motor.value.abs()
+                    + SPEED_TOLERANCE_SHARE_OF_REFERENCE * program.sizing.speed_rad_s,
             }
         };
         Self {
             by_segment: program.segments.iter().map(plateau).collect(),
-            most_batches: if program.analysis == Analysis::HeatRun { MOST_BATCHES_OF_HEAT_RUN } else { MOST_BATCHES },
+            most_batches: if program.analysis == Analysis::HeatRun {
+                MOST_BATCHES_OF_HEAT_RUN
+            } else {
+                MOST_BATCHES
+            },
         }
     }
 
@@ -163,7 +181,11 @@ impl Plateaus {
             sums: values.map(|value| if value.is_nan() { 0.0 } else { value }),
             counts: values.map(|value| if value.is_nan() { 0.0 } else { 1.0 }),
         };
-        if let Some(open) = plateau.batches.last_mut().filter(|open| open.cycles() < plateau.batch_cycles) {
+        if let Some(open) = plateau
+            .batches
+            .last_mut()
+            .filter(|open| open.cycles() < plateau.batch_cycles)
+        {
             open.join(&cycle);
             return;
         }
@@ -181,13 +203,16 @@ impl Plateaus {
     /// The segments that were measured, in order.
     pub fn points(&self) -> Vec<Point<'_>> {
         let all = self.by_segment.iter().enumerate();
-        all.filter(|(_, plateau)| !plateau.batches.is_empty()).collect()
+        all.filter(|(_, plateau)| !plateau.batches.is_empty())
+            .collect()
     }
 
     /// The segment that was measured for the longest time.
     pub fn longest(&self) -> Option<&Plateau> {
         let cycles = |plateau: &Plateau| plateau.batches.iter().map(Batch::cycles).sum::<f64>();
-        self.by_segment.iter().max_by(|a, b| cycles(a).total_cmp(&cycles(b)))
+        self.by_segment
+            .iter()
+            .max_by(|a, b| cycles(a).total_cmp(&cycles(b)))
     }
 }
 
@@ -228,15 +253,22 @@ pub fn require(points: &[Point], needed: &[Measure]) -> Analysed {
         if let Some(held_rad_s) = plateau.held_rad_s
             && (speed_rad_s - held_rad_s).abs() > plateau.tolerance_rad_s
         {
-            return Err(format!("in step {step} the shaft turned at {speed_rad_s:.2} rad/s in place of {held_rad_s:.2}; give the step a longer `settle_s`"));
+            return Err(format!(
+                "in step {step} the shaft turned at {speed_rad_s:.2} rad/s in place of {held_rad_s:.2}; give the step a longer `settle_s`"
+            ));
         }
         for &measure in needed {
             let mean = plateau.mean(measure);
             if mean.value.is_nan() {
-                return Err(format!("in step {step} a channel that the analysis needs was lost"));
+                return Err(format!(
+                    "in step {step} a channel that the analysis needs was lost"
+                ));
             }
             if mean.uncertainty.is_nan() {
-                return Err(format!("step {step} was measured for too short a time; it needs at least {} s", 2.0 * FIRST_BATCH_S));
+                return Err(format!(
+                    "step {step} was measured for too short a time; it needs at least {} s",
+                    2.0 * FIRST_BATCH_S
+                ));
             }
         }
     }

@@ -70,20 +70,33 @@ fn shaken(segment: &Segment, program: &Program) -> Option<(MachineRole, usize)> 
     let Shape::Wave(wave) = &segment.shape else {
         return None;
     };
-    let mut machines = MachineRole::BOTH.into_iter().filter(|&machine| segment.tracks[machine].amplitude > 0.0);
-    let machine = machines.next().filter(|&machine| segment.tracks[machine].quantity == Quantity::Torque)?;
-    let period_s = wave.period_s().filter(|&period_s| period_s <= LONGEST_PERIOD_S && machines.next().is_none())?;
+    let mut machines = MachineRole::BOTH
+        .into_iter()
+        .filter(|&machine| segment.tracks[machine].amplitude > 0.0);
+    let machine = machines
+        .next()
+        .filter(|&machine| segment.tracks[machine].quantity == Quantity::Torque)?;
+    let period_s = wave
+        .period_s()
+        .filter(|&period_s| period_s <= LONGEST_PERIOD_S && machines.next().is_none())?;
     Some((machine, (period_s / program.cycle_s).round() as usize))
 }
 
 pub fn require_fit(segment: &Segment, program: &Program) -> Checked {
     let Some((_, period_cycles)) = shaken(segment, program) else {
-        let problem = format!("must be a chirp or a multisine in one machine's torque, with a period of {LONGEST_PERIOD_S} s at most");
+        let problem = format!(
+            "must be a chirp or a multisine in one machine's torque, with a period of {LONGEST_PERIOD_S} s at most"
+        );
         return require(false, &format!("{}.kind", segment.key), problem);
     };
-    let measured_cycles = ((segment.duration_s - segment.settle_s.unwrap_or(0.0)) / program.cycle_s).round();
+    let measured_cycles =
+        ((segment.duration_s - segment.settle_s.unwrap_or(0.0)) / program.cycle_s).round();
     let problem = format!("must leave {FEWEST_PERIODS} times `period_s` after `settle_s`");
-    require(measured_cycles as usize >= FEWEST_PERIODS * period_cycles, &format!("{}.duration_s", segment.key), problem)
+    require(
+        measured_cycles as usize >= FEWEST_PERIODS * period_cycles,
+        &format!("{}.duration_s", segment.key),
+        problem,
+    )
 }
 
 impl Response {
@@ -99,9 +112,17 @@ impl Response {
         } else {
             seen.speed_rad_s
         };
-        let mut values = [seen.commands_nm[machine], seen.torques_nm[machine], of_shaft];
+        let mut values = [
+            seen.commands_nm[machine],
+            seen.torques_nm[machine],
+            of_shaft,
+        ];
         // A missed cycle or a lost frame keeps the last values, and so lowers the coherence.
-        let last = self.open.last().copied().unwrap_or([values[0], values[1], 0.0]);
+        let last = self
+            .open
+            .last()
+            .copied()
+            .unwrap_or([values[0], values[1], 0.0]);
         if seen.frame_lost {
             values[2] = last[2];
         }
@@ -137,7 +158,12 @@ impl Response {
     }
 
     fn excited_lines(&self, period_s: f64) -> Vec<Line> {
-        let strongest = self.command_power.iter().skip(1).copied().fold(0.0, f64::max);
+        let strongest = self
+            .command_power
+            .iter()
+            .skip(1)
+            .copied()
+            .fold(0.0, f64::max);
         let mut lines = Vec::new();
         for (index, &power) in self.command_power.iter().enumerate().skip(1) {
             let estimate = |sums: &Spectra| Estimate {
@@ -145,14 +171,26 @@ impl Response {
                 coherence: sums.cross[index].norm_sqr() / (power * sums.power[index]),
             };
             if power > EXCITED_SHARE * strongest {
-                lines.push(Line { hz: index as f64 / period_s, drive: estimate(&self.drive), shaft: estimate(&self.shaft) });
+                lines.push(Line {
+                    hz: index as f64 / period_s,
+                    drive: estimate(&self.drive),
+                    shaft: estimate(&self.shaft),
+                });
             }
         }
         lines
     }
 
-    pub fn analyse(&self, program: &Program, sensors: &Sensors, findings: &mut Findings) -> Analysed {
-        let mut measured = program.segments.iter().filter(|segment| segment.settle_s.is_some());
+    pub fn analyse(
+        &self,
+        program: &Program,
+        sensors: &Sensors,
+        findings: &mut Findings,
+    ) -> Analysed {
+        let mut measured = program
+            .segments
+            .iter()
+            .filter(|segment| segment.settle_s.is_some());
         let wave = measured.find_map(|segment| shaken(segment, program));
         let Some((machine, period_cycles)) = wave.filter(|_| self.periods >= FEWEST_PERIODS) else {
             return Err(format!("fewer than {FEWEST_PERIODS} periods were measured"));
@@ -161,19 +199,28 @@ impl Response {
         findings.tables.push(table(&lines));
 
         let coherent = |output: fn(&Line) -> Estimate| -> Vec<Line> {
-            lines.iter().copied().filter(|line| output(line).coherence > LEAST_COHERENCE).collect()
+            lines
+                .iter()
+                .copied()
+                .filter(|line| output(line).coherence > LEAST_COHERENCE)
+                .collect()
         };
         let of_shaft = coherent(|line| line.shaft);
         if of_shaft.len() < FEWEST_LINES {
             return Err("the shaft's signal was lost, or is coherent with the command at too few lines; raise the amplitude".into());
         }
-        let is_speed = matches!(sensors.chosen, Some(Signal::Speed)) || (sensors.chosen.is_none() && sensors.shaft_torque.is_none());
+        let is_speed = matches!(sensors.chosen, Some(Signal::Speed))
+            || (sensors.chosen.is_none() && sensors.shaft_torque.is_none());
         // The shaft's own gain, without the drive's lag. A speed becomes an acceleration.
         let gain = |line: &Line| {
             let gain = (line.shaft.response / line.drive.response).norm();
             (line.hz, if is_speed { gain * line.hz } else { gain })
         };
-        let gains: Vec<_> = of_shaft.iter().filter(|line| line.drive.coherence > LEAST_COHERENCE).map(gain).collect();
+        let gains: Vec<_> = of_shaft
+            .iter()
+            .filter(|line| line.drive.coherence > LEAST_COHERENCE)
+            .map(gain)
+            .collect();
         match resonance(&gains) {
             Some((hz, damping_ratio)) => {
                 findings.figures.resonance_hz = Some(hz);
@@ -186,11 +233,14 @@ impl Response {
         }
 
         if !sensors.measures_torque[machine] {
-            findings.notes.push(format!("The rig does not measure the {machine}'s torque, so there is no dead time."));
+            findings.notes.push(format!(
+                "The rig does not measure the {machine}'s torque, so there is no dead time."
+            ));
             return Ok(());
         }
-        let (dead_time_s, lag_s) = delays(&coherent(|line| line.drive), program.cycle_s)
-            .ok_or("the drive's torque is coherent with its command at too few lines; raise the amplitude")?;
+        let (dead_time_s, lag_s) = delays(&coherent(|line| line.drive), program.cycle_s).ok_or(
+            "the drive's torque is coherent with its command at too few lines; raise the amplitude",
+        )?;
         findings.figures.dead_time_s = Some(dead_time_s);
         findings.figures.torque_lag_s = Some(lag_s);
         Ok(())
@@ -224,14 +274,25 @@ fn table(lines: &[Line]) -> ResultTable {
             line.drive.coherence,
         ]
     };
-    let columns = ["frequency_hz", "gain", "phase_deg", "coherence", "drive_gain", "drive_phase_deg", "drive_coherence"];
+    let columns = [
+        "frequency_hz",
+        "gain",
+        "phase_deg",
+        "coherence",
+        "drive_gain",
+        "drive_phase_deg",
+        "drive_coherence",
+    ];
     ResultTable::new("response.csv", columns, lines.iter().enumerate().map(row))
 }
 
 /// The undamped frequency and the damping ratio of the highest peak, among pairs of a frequency and a
 /// gain. With x = f², a mode has 1 / gain² = K ((x − x_peak)² + d²), and f_0⁴ = x_peak² + d².
 fn resonance(gains: &[(f64, f64)]) -> Option<(f64, f64)> {
-    let (top, &(top_hz, top_gain)) = gains.iter().enumerate().max_by(|a, b| a.1.1.total_cmp(&b.1.1))?;
+    let (top, &(top_hz, top_gain)) = gains
+        .iter()
+        .enumerate()
+        .max_by(|a, b| a.1.1.total_cmp(&b.1.1))?;
     let is_low = |&(_, gain): &(f64, f64)| gain * PROMINENCE < top_gain;
     let first = gains[..top].iter().rposition(is_low)?;
     let last = top + gains[top..].iter().position(is_low)?;
@@ -254,7 +315,10 @@ fn resonance(gains: &[(f64, f64)]) -> Option<(f64, f64)> {
 /// The dead time and the lag of a drive, beyond the cycles of the bus. A held command gives
 /// g (1 − a) z⁻² exp(−s T) / (1 − a z⁻¹), with a = exp(−h / τ). Its gain decides τ, and its phase T.
 fn delays(lines: &[Line], cycle_s: f64) -> Option<(f64, f64)> {
-    let lines: Vec<_> = lines.iter().filter(|line| line.hz * cycle_s <= HIGHEST_FITTED_SHARE).collect();
+    let lines: Vec<_> = lines
+        .iter()
+        .filter(|line| line.hz * cycle_s <= HIGHEST_FITTED_SHARE)
+        .collect();
     if lines.len() < FEWEST_LINES {
         return None;
     }
@@ -264,15 +328,25 @@ fn delays(lines: &[Line], cycle_s: f64) -> Option<(f64, f64)> {
         (1.0 - a) * Complex64::cis(BUS_DELAY_CYCLES * angle) / (1.0 - a * Complex64::cis(angle))
     };
     let misfit = |lag_s: f64| {
-        let row = |line: &&Line| ([without_dead_time(lag_s, line.hz).norm()], line.drive.response.norm());
+        let row = |line: &&Line| {
+            (
+                [without_dead_time(lag_s, line.hz).norm()],
+                line.drive.response.norm(),
+            )
+        };
         least_squares(&lines.iter().map(row).collect::<Vec<_>>()).map_or(f64::MAX, |fit| fit.cost)
     };
     let lag_s = least_costly(0.02 * cycle_s, 1.0, misfit);
-    let phases = unwrapped(lines.iter().map(|line| line.drive.response / without_dead_time(lag_s, line.hz)));
+    let phases = unwrapped(
+        lines
+            .iter()
+            .map(|line| line.drive.response / without_dead_time(lag_s, line.hz)),
+    );
     let row = |(line, phase): (&&Line, f64)| {
         let weight = line.drive.response.norm();
         ([-weight * TAU * line.hz], weight * phase)
     };
-    let [dead_time_s] = least_squares(&lines.iter().zip(phases).map(row).collect::<Vec<_>>())?.coefficients;
+    let [dead_time_s] =
+        least_squares(&lines.iter().zip(phases).map(row).collect::<Vec<_>>())?.coefficients;
     Some((dead_time_s.max(0.0), lag_s))
 }

@@ -66,7 +66,9 @@ impl Steps {
             self.problem = Some("the first step has nothing before it; begin with a hold");
             return;
         };
-        let mut stepped = MachineRole::BOTH.into_iter().filter(|&machine| tracks[machine].value != last[machine].value);
+        let mut stepped = MachineRole::BOTH
+            .into_iter()
+            .filter(|&machine| tracks[machine].value != last[machine].value);
         let signal: fn(&Observation) -> f64 = match (stepped.next(), stepped.next()) {
             (None, _) | (_, Some(_)) => {
                 self.problem = Some("each measured step must change the value of one machine");
@@ -83,8 +85,18 @@ impl Steps {
                 }
             },
         };
-        let known: Vec<_> = self.before.iter().filter(|seen| !seen.frame_lost).map(signal).collect();
-        self.open = Some(Open { segment, signal, start: mean(&known), values: Vec::new() });
+        let known: Vec<_> = self
+            .before
+            .iter()
+            .filter(|seen| !seen.frame_lost)
+            .map(signal)
+            .collect();
+        self.open = Some(Open {
+            segment,
+            signal,
+            start: mean(&known),
+            values: Vec::new(),
+        });
     }
 
     fn close(&mut self) {
@@ -112,13 +124,23 @@ impl Steps {
             return Err("the response was lost, or did not change".into());
         }
         let cycle_s = program.cycle_s;
-        let rows = response.iter().enumerate().map(|(cycle, &value)| [cycle as f64 * cycle_s, value]);
-        findings.tables.push(ResultTable::new("step.csv", ["time_s", "response"], rows));
+        let rows = response
+            .iter()
+            .enumerate()
+            .map(|(cycle, &value)| [cycle as f64 * cycle_s, value]);
+        findings
+            .tables
+            .push(ResultTable::new("step.csv", ["time_s", "response"], rows));
 
-        let unsettled = response.iter().rposition(|value| (value - 1.0).abs() > SETTLED_BAND);
+        let unsettled = response
+            .iter()
+            .rposition(|value| (value - 1.0).abs() > SETTLED_BAND);
         let settling_cycles = unsettled.map_or(0, |last| last + 1);
         if settling_cycles as f64 > (1.0 - END_SHARE) * response.len() as f64 {
-            return Err("the response does not settle within 5 %; make the steps longer, larger or more".into());
+            return Err(
+                "the response does not settle within 5 %; make the steps longer, larger or more"
+                    .into(),
+            );
         }
         // Between the two cycles on either side of a level, on a straight line.
         let reaches_s = |level: f64| {
@@ -132,7 +154,9 @@ impl Steps {
         let peak = response.iter().copied().fold(1.0, f64::max);
         let figures = &mut findings.figures;
         figures.step_delay_s = reaches_s(0.5);
-        figures.rise_time_s = reaches_s(0.9).zip(reaches_s(0.1)).map(|(end_s, start_s)| end_s - start_s);
+        figures.rise_time_s = reaches_s(0.9)
+            .zip(reaches_s(0.1))
+            .map(|(end_s, start_s)| end_s - start_s);
         figures.overshoot_percent = Some(100.0 * (peak - 1.0));
         figures.settling_time_s = Some(settling_cycles as f64 * cycle_s);
         Ok(())
