@@ -97,7 +97,8 @@ pub fn blueprint(settings: &RigSettings) -> Result<Blueprint> {
                 .unwrap_or(shaft.viscous_friction_nm_s),
             windage_nm_s2: truth.windage_nm_s2.unwrap_or(shaft.windage_nm_s2),
             torque_lag_s: truth.torque_delay_s.unwrap_or(shaft.torque_delay_s),
-            dead_time_ns: (truth.dead_time_s.unwrap_or(0.0) * NS_PER_S).round() as u64,
+            dead_time_ns: (truth.dead_time_s.unwrap_or(shaft.dead_time_s) * NS_PER_S).round()
+                as u64,
             brake_nm: settings.generator.peak_torque_nm(),
             generator_inertia_share: truth
                 .generator_inertia_share

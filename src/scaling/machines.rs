@@ -29,13 +29,26 @@ pub struct Shaft {
     /// Friction per (rad/s)², from fans and windage.
     #[serde(default)]
     pub windage_nm_s2: f64,
-    /// Time from a torque command to its effect: dead time plus lag.
+    /// Time from a torque command to its effect, without `dead_time_s`. It is taken as a lag.
     pub torque_delay_s: f64,
+    /// A pure delay of each machine's torque, beyond the bus's own cycles and before the lag of
+    /// `torque_delay_s`; 0 by default. An emulation makes up for the delay of a rig that has one.
+    #[serde(default, skip_serializing_if = "is_zero")]
+    pub dead_time_s: f64,
     /// The bench trips above this speed, in either direction.
     pub overspeed_rad_s: f64,
 }
 
+fn is_zero(value: &f64) -> bool {
+    *value == 0.0
+}
+
 impl Shaft {
+    /// The whole time from a torque command to its effect: dead time plus lag.
+    pub fn whole_delay_s(&self) -> f64 {
+        self.dead_time_s + self.torque_delay_s
+    }
+
     /// The torque that friction takes at a speed, with the sign of the speed.
     pub fn friction(&self, speed: RigSpeed) -> RigTorque {
         let rad_s = speed.rad_s;
@@ -54,6 +67,7 @@ impl Validate for Shaft {
         non_negative("viscous_friction_nm_s", self.viscous_friction_nm_s)?;
         non_negative("windage_nm_s2", self.windage_nm_s2)?;
         within("torque_delay_s", self.torque_delay_s, 0.0..=0.5)?;
+        within("dead_time_s", self.dead_time_s, 0.0..=0.1)?;
         within("overspeed_rad_s", self.overspeed_rad_s, 1.0..=10_000.0)
     }
 }

@@ -109,6 +109,7 @@ pub(super) mod tests {
         viscous_friction_nm_s: 0.01,
         windage_nm_s2: 0.0,
         torque_delay_s: 0.003,
+        dead_time_s: 0.0,
         overspeed_rad_s: 209.4,
     };
 

@@ -44,7 +44,8 @@ pub struct VirtualSettings {
     pub generator_torque_gain: f64,
     /// The PLC that commands a generator of kind `plc`.
     pub plc: PlcSettings,
-    /// How long each torque demand waits before the lag of `torque_delay_s` starts; by default 0.
+    /// How long each torque demand waits before the lag of `torque_delay_s` starts. By
+    /// default it is `shaft.dead_time_s`.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub dead_time_s: Option<f64>,
     /// The shaft's torsional mode. Without it the shaft is rigid.

@@ -34,7 +34,7 @@ pub struct RigModel {
 
 impl RigModel {
     pub fn new(settings: &RigSettings) -> Self {
-        let delay_s = settings.shaft.torque_delay_s + BUS_DELAY_CYCLES / settings.cycle_hz;
+        let delay_s = settings.shaft.whole_delay_s() + BUS_DELAY_CYCLES / settings.cycle_hz;
         let mut model = Self {
             shaft: settings.shaft,
             machines: settings.machines(),

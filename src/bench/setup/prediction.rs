@@ -61,7 +61,7 @@ impl Prediction {
     fn check_loop(&mut self, test: &Test) {
         let rig = &test.settings.rig;
         let cycle_s = 1.0 / rig.cycle_hz * self.factors.time;
-        let delay_s = rig.shaft.torque_delay_s * self.factors.time;
+        let delay_s = rig.shaft.whole_delay_s() * self.factors.time;
         if let Err(error) = test.settings.plant.check_loop(cycle_s, delay_s) {
             let text = error.to_string();
             self.problems.push(text.trim_end_matches('.').to_owned());

@@ -34,7 +34,7 @@ impl FollowingCheck {
             role,
             tolerance: plan.torque_tolerance,
             rated_nm: plan.nameplates[role].rated_torque_nm(),
-            delay_s: plan.shaft.torque_delay_s,
+            delay_s: plan.shaft.whole_delay_s(),
             expected_nm: 0.0,
             apart_s: 0.0,
         }

@@ -212,7 +212,7 @@ impl DirectionCheck {
             self.start_rad_s = Some(feedback.speed.rad_s);
             self.modelled_rad_s = feedback.speed.rad_s;
         }
-        let share = dt_s / (dt_s + self.shaft.torque_delay_s).max(f64::MIN_POSITIVE);
+        let share = dt_s / (dt_s + self.shaft.whole_delay_s()).max(f64::MIN_POSITIVE);
         self.lagged_nm += share * (self.demand_nm - self.lagged_nm);
         let rad_s = self.modelled_rad_s;
         let mut net_nm = self.lagged_nm - self.shaft.friction(RigSpeed { rad_s }).nm;

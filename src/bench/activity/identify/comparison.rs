@@ -83,8 +83,8 @@ impl Identification<'_> {
     }
 
     fn delay_warning(&self, measured: &Shaft) -> Option<String> {
-        let measured_s = measured.torque_delay_s;
-        let file_s = self.rig.shaft.torque_delay_s;
+        let measured_s = measured.whole_delay_s();
+        let file_s = self.rig.shaft.whole_delay_s();
         let matters = file_s > 0.0 && (measured_s - file_s).abs() > 1.0 / self.rig.cycle_hz;
         (matters && are_apart(measured_s, file_s, DELAY_FACTOR)).then(|| {
             format!(

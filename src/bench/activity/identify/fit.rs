@@ -102,6 +102,9 @@ pub fn identify(
     let rig = identification.rig;
     let delay_s = (delay_s(legs, &lossless, identification.torque_nm) - speed_lag_s(rig))
         .clamp(0.0, LONGEST_DELAY_S);
+    // The ramps show only the whole delay. The declared dead time is a part of it.
+    let in_steps = |time_s: f64| (time_s * DELAY_STEPS_PER_S).round() / DELAY_STEPS_PER_S;
+    let dead_time_s = rig.shaft.dead_time_s.min(in_steps(delay_s));
     let [coulomb_friction_nm, viscous_friction_nm_s, windage_nm_s2] =
         drag.map(|term| to_digits(term * inertia_kg_m2, DIGITS));
     Ok(Identified {
@@ -110,7 +113,8 @@ pub fn identify(
             coulomb_friction_nm,
             viscous_friction_nm_s,
             windage_nm_s2,
-            torque_delay_s: (delay_s * DELAY_STEPS_PER_S).round() / DELAY_STEPS_PER_S,
+            torque_delay_s: in_steps((delay_s - dead_time_s).max(0.0)),
+            dead_time_s,
             ..rig.shaft
         },
         generator_torque_ratio: ratio.is_finite().then(|| to_digits(ratio, DIGITS)),

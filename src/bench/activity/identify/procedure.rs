@@ -117,7 +117,7 @@ impl<'a> Identification<'a> {
 
 fn ramp_torque_nm(rig: &RigSettings, top: RigSpeed) -> f64 {
     let shaft = &rig.shaft;
-    let ramp_s = (RAMP_DELAYS * shaft.torque_delay_s).max(SHORTEST_RAMP_S);
+    let ramp_s = (RAMP_DELAYS * shaft.whole_delay_s()).max(SHORTEST_RAMP_S);
     let accelerating_nm = shaft.inertia_kg_m2 * top.rad_s / STEPS as f64 / ramp_s;
     let mut torque_nm = accelerating_nm + FRICTION_MARGIN * shaft.friction(top).nm;
     for role in MachineRole::BOTH {
