@@ -73,6 +73,6 @@ fn print(prediction: &Prediction) {
         Some(flags) => output::print(format!(
             "Proposed scale, within 90 % of every limit: {flags}"
         )),
-        None => output::print("No speed ratio keeps the rig within 90 % of every limit."),
+        None => output::print("No scale keeps the rig stable and within 90 % of every limit."),
     }
 }

@@ -31,8 +31,12 @@ struct Magnitude {
 
 impl Magnitude {
     fn add(&mut self, value: f64) {
-        self.peak = self.peak.max(value.abs());
+        self.add_peak(value);
         self.sum_of_squares += value * value;
+    }
+
+    fn add_peak(&mut self, value: f64) {
+        self.peak = self.peak.max(value.abs());
     }
 }
 
@@ -74,11 +78,6 @@ pub struct Row {
 }
 
 impl Row {
-    /// Whether the figure is a heat. That adds up over time, and so is not in proportion to a scale.
-    pub fn is_heat(&self) -> bool {
-        self.unit == HEAT_UNIT
-    }
-
     /// The predicted figure over its limit.
     pub fn usage(&self) -> f64 {
         self.predicted / self.limit
@@ -115,6 +114,18 @@ impl Envelope {
         self.time_s = load.time_s;
         self.add_heat(MachineRole::Motor, motor, speed, rig_dt_s);
         self.add_heat(MachineRole::Generator, generator, speed, rig_dt_s);
+    }
+
+    /// Counts an instant towards the peaks alone.
+    pub fn add_peak(&mut self, load: Load) {
+        let speed = self.similitude.speed_down(load.speed_rad_s);
+        let generator = self.similitude.generator_down(load.generator_nm);
+        let motor = self.similitude.motor(load.turbine_nm, generator, speed);
+        self.speed.add_peak(speed.rad_s);
+        self.torque.motor.add_peak(motor.nm);
+        self.power.motor.add_peak(motor.nm * speed.rad_s);
+        self.torque.generator.add_peak(generator.nm);
+        self.power.generator.add_peak(generator.nm * speed.rad_s);
     }
 
     /// On the rig a torque past the limit is clipped, and so heats no more than the limit does.

@@ -1,6 +1,8 @@
 //! A scaling profile: the choices that fit a prototype to a rig. `similitude` turns them into
 //! factors, together with the inertias of the two shafts.
 
+use std::ops::RangeInclusive;
+
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
@@ -26,6 +28,30 @@ pub struct ScalingSettings {
     /// Whether the motor makes up for the rig's friction.
     #[serde(default = "default_friction_compensation")]
     pub friction_compensation: bool,
+    /// What the plant imposes on the rig's shaft.
+    #[serde(default, skip_serializing_if = "RigCoupling::is_torque")]
+    pub coupling: RigCoupling,
+}
+
+impl ScalingSettings {
+    pub(super) const SPEED_RATIOS: RangeInclusive<f64> = 1e-4..=1e4;
+}
+
+/// What the plant imposes on the rig's shaft.
+#[derive(Debug, Clone, Copy, Default, PartialEq, Serialize, Deserialize, JsonSchema)]
+#[serde(rename_all = "kebab-case")]
+pub enum RigCoupling {
+    /// The motor gives the plant's torque, and the plant takes the shaft's speed.
+    #[default]
+    Torque,
+    /// The plant turns its own shaft under the generator's measured torque, and the motor follows.
+    Motion,
+}
+
+impl RigCoupling {
+    fn is_torque(&self) -> bool {
+        *self == Self::Torque
+    }
 }
 
 fn default_friction_compensation() -> bool {
@@ -57,7 +83,7 @@ pub enum InertiaMode {
 impl Validate for ScalingSettings {
     fn validate(&self) -> Checked {
         within("length_ratio", self.length_ratio, 0.1..=200.0)?;
-        within("speed_ratio", self.speed_ratio, 1e-4..=1e4)?;
+        within("speed_ratio", self.speed_ratio, Self::SPEED_RATIOS)?;
         let Some(gain) = self.generator_gain else {
             return Ok(());
         };

@@ -70,6 +70,11 @@ impl Similitude {
         RigSpeed { rad_s }
     }
 
+    /// The rig's acceleration, in rad/s², for an acceleration of the prototype.
+    pub fn acceleration_down(&self, acceleration_rad_s2: f64) -> f64 {
+        acceleration_rad_s2 * self.factors.speed * self.factors.time
+    }
+
     /// The prototype generator's torque, in N m, for a torque of the rig's generator.
     pub fn generator_up(&self, torque: RigTorque) -> f64 {
         torque.nm / self.factors.generator_torque

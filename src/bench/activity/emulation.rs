@@ -2,18 +2,20 @@
 //! gives the torque that the controller under test demands.
 //!
 //! The plant and the controller work at prototype scale, so each cycle scales the measurements up
-//! and the torques down. Everything but `new` is real-time safe.
+//! and the torques down. On a slow rig, and in the motion coupling, they play ahead of the rig by a
+//! [`Lead`]. Everything but `new` is real-time safe.
 
 use std::sync::Arc;
 use std::sync::atomic::{AtomicU64, Ordering};
 
 use super::interface::{Activity, Request};
+use super::lead::{Lead, Moment};
 use crate::bench::cycle::controller_link::ControllerLink;
 use crate::bench::cycle::controller_signals::ControllerSignals;
 use crate::bench::cycle::metronome::{Beat, NS_PER_US};
-use crate::bench::cycle::published::Published;
+use crate::bench::cycle::published::{MOST_MODELLED, Published};
 use crate::bench::cycle::queues::{Note, Notes};
-use crate::bench::faults::injector::Edge;
+use crate::bench::faults::injector::{Edge, Injector};
 use crate::bench::faults::settings::FaultKind;
 use crate::bench::safety::alarm::Alarm;
 use crate::bench::safety::rig_model::Torques;
@@ -23,12 +25,12 @@ use crate::bench::safety::supervisor::Wanted;
 use crate::bench::setup::prepared::Test;
 use crate::control::Demand;
 use crate::error::Result;
-use crate::plant::{Output, Plant};
+use crate::plant::{Actuation, Output, Plant};
 use crate::realtime::NS_PER_S;
 use crate::record::{Sample, State};
 use crate::rig::{Connection, Feedback};
-use crate::scaling::Similitude;
-use crate::units::RigTorque;
+use crate::scaling::{RigCoupling, Similitude};
+use crate::units::{RigSpeed, RigTorque};
 
 pub struct Emulation {
     plant: Box<dyn Plant>,
@@ -36,7 +38,14 @@ pub struct Emulation {
     controller: Option<ControllerLink>,
     signals: ControllerSignals,
     pub published: Published,
+    /// How many of those channels the plant and the controller fill in.
+    modelled_count: usize,
+    /// The faults by the rig's time in the sea. Those of `signals` go by the plant's.
+    rig_faults: Injector,
     scale: Similitude,
+    coupling: RigCoupling,
+    /// Present if the plant plays ahead of the rig.
+    lead: Option<Lead>,
     needs: Needs,
     duration_s: f64,
     allow_saturation: bool,
@@ -48,6 +57,8 @@ pub struct Emulation {
     sea_time_s: f64,
     /// The time that the plant has been stepped to.
     plant_time_s: f64,
+    /// In the motion coupling, the mean acceleration of the plant's shaft in that step.
+    acceleration_rad_s2: f64,
 }
 
 impl Emulation {
@@ -55,12 +66,30 @@ impl Emulation {
         let period_s = controller.as_ref().map(ControllerLink::period_s);
         let plant = test.plant()?;
         let of_controller = controller.as_ref().map_or(&[][..], |link| &link.channels);
+        let settings = &test.settings;
+        let coupling = settings.scaling.coupling;
+        let mut published = Published::new(test, &*plant, of_controller)?;
+        let modelled_count = published.channels.len();
+        if coupling == RigCoupling::Motion {
+            published.add_following_error(test)?;
+        }
+        let mut lead = None;
+        if settings.scaling.plays_ahead(&settings.rig.shaft) {
+            let mut ahead = Lead::new(test, plant.output());
+            published.write(&*plant, 0.0, &mut ahead.reached.published[..modelled_count]);
+            lead = Some(ahead);
+        }
+        let signals = ControllerSignals::new(test, period_s);
         Ok(Self {
-            published: Published::new(test, &*plant, of_controller)?,
+            published,
+            modelled_count,
             plant,
             controller,
-            signals: ControllerSignals::new(test, period_s),
+            rig_faults: Injector::new(&settings.faults, settings.run.seed, signals.period_s()),
+            signals,
             scale: test.similitude,
+            coupling,
+            lead,
             needs: Needs {
                 start_speed: test.similitude.speed_down(test.start_speed_rad_s()),
                 reverses: test.settings.plant.reverses(),
@@ -73,23 +102,110 @@ impl Emulation {
             sea_start_ns: None,
             sea_time_s: 0.0,
             plant_time_s: 0.0,
+            acceleration_rad_s2: 0.0,
         })
     }
 
-    /// The plant advances by the time that has really passed, to the speed that was measured.
-    fn step_plant(&mut self, speed_rad_s: f64) -> Result<Output, Alarm> {
-        let time_s = self.sea_time_s.min(self.duration_s);
+    /// The time in the sea that the plant is to reach in this cycle.
+    fn played_time_s(&self) -> f64 {
+        self.sea_time_s + self.lead.as_ref().map_or(0.0, |lead| lead.ahead_s)
+    }
+
+    /// The plant advances by the time that has really passed. It takes the rig's speed or, in the
+    /// motion coupling, the generator's torque.
+    fn step_plant(&mut self, speed_rad_s: f64, generator_nm: f64) -> Result<Output, Alarm> {
+        let time_s = self.played_time_s().min(self.duration_s);
         let dt_s = time_s - self.plant_time_s;
         self.plant_time_s = time_s;
         let actuation = self.signals.actuation(speed_rad_s);
-        self.plant
-            .step_at_speed(dt_s, speed_rad_s, actuation)
-            .map_err(Alarm::Plant)?;
-        Ok(Output {
-            time_s,
-            speed_rad_s,
-            ..self.plant.output()
-        })
+        match self.coupling {
+            RigCoupling::Torque => {
+                self.plant
+                    .step_at_speed(dt_s, speed_rad_s, actuation)
+                    .map_err(Alarm::Plant)?;
+                Ok(Output {
+                    time_s,
+                    speed_rad_s,
+                    ..self.plant.output()
+                })
+            }
+            RigCoupling::Motion => {
+                let before_rad_s = self.plant.output().speed_rad_s;
+                let actuation = Actuation {
+                    generator_torque_nm: generator_nm,
+                    ..actuation
+                };
+                self.plant.step(dt_s, actuation).map_err(Alarm::Plant)?;
+                let output = self.plant.output();
+                self.acceleration_rad_s2 = if dt_s > 0.0 {
+                    (output.speed_rad_s - before_rad_s) / dt_s
+                } else {
+                    0.0
+                };
+                Ok(Output { time_s, ..output })
+            }
+        }
+    }
+
+    /// The sample of this cycle. Its speed and its generator's torque are always the rig's, and the
+    /// rest is the plant at the same moment of the sea.
+    fn sample(&mut self, plant: &Output, rig: &Feedback) -> Sample {
+        let played_time_s = self.played_time_s();
+        let Some(lead) = &mut self.lead else {
+            let generator_nm = self.scale.generator_up(rig.generator);
+            return self.signals.sample(plant, generator_nm);
+        };
+        let ahead = self.signals.sample(plant, 0.0);
+        let mut newest = Moment {
+            time_s: played_time_s,
+            plant: *plant,
+            generator_demand_nm: ahead.generator_demand_nm,
+            safe_mode: ahead.safe_mode,
+            published: [0.0; MOST_MODELLED],
+        };
+        let values = &mut newest.published[..self.modelled_count];
+        self.published.write(&*self.plant, 0.0, values);
+        lead.pass(newest, self.sea_time_s);
+
+        let measured = Output {
+            time_s: self.sea_time_s.min(self.duration_s),
+            speed_rad_s: self.scale.speed_up(rig.speed),
+            ..lead.reached.plant
+        };
+        let generator_nm = self.scale.generator_up(lead.generator_now(rig));
+        let mut sample = self.signals.sample(&measured, generator_nm);
+        sample.safe_mode = lead.reached.safe_mode;
+        sample.generator_demand_nm = if self.controller.is_some() {
+            lead.reached.generator_demand_nm
+        } else {
+            generator_nm
+        };
+        sample
+    }
+
+    /// `speed` is the rig's as the plant has taken it, and `generator` is what is wanted of that.
+    fn motor_torque(
+        &self,
+        plant: &Output,
+        rig: &Feedback,
+        speed: RigSpeed,
+        generator: RigTorque,
+    ) -> RigTorque {
+        let Some(lead) = &self.lead else {
+            return self
+                .scale
+                .motor(plant.turbine_torque_nm, rig.generator, speed);
+        };
+        // Both commands have the same delay, so the motor meets the generator's coming torque.
+        let coming = lead.generator_for(generator, speed);
+        match self.coupling {
+            RigCoupling::Torque => self.scale.motor(plant.turbine_torque_nm, coming, speed),
+            RigCoupling::Motion => lead.predictor.motor_to_follow(
+                self.scale.speed_down(plant.speed_rad_s),
+                self.scale.acceleration_down(self.acceleration_rad_s2),
+                coming,
+            ),
+        }
     }
 
     /// Takes the controller's answer if one has come, and asks again if a step is due. Returns how
@@ -136,7 +252,9 @@ impl Emulation {
 
     fn inject_faults(&mut self, bus: &mut Connection, notes: &mut Notes) {
         let mut changed = false;
-        self.signals.faults.advance(self.sea_time_s, |fault, edge| {
+        let played_time_s = self.played_time_s();
+        self.signals.faults.advance(played_time_s, |_, _| {});
+        self.rig_faults.advance(self.sea_time_s, |fault, edge| {
             changed = true;
             notes.send(Note::Injected(*fault, edge));
             if edge == Edge::Ends
@@ -148,7 +266,7 @@ impl Emulation {
         // All that still act are applied again. Of two faults of one kind that overlap, the second
         // then outlasts the first.
         if changed {
-            for fault in self.signals.faults.active_in_segment() {
+            for fault in self.rig_faults.active_in_segment() {
                 bus.inject(fault, true);
             }
         }
@@ -179,20 +297,23 @@ impl Activity for Emulation {
         sample: &mut Sample,
         _: &mut Notes,
     ) -> Result<Request, Alarm> {
-        let speed_rad_s = self.scale.speed_up(rig.speed);
-        let generator_nm = self.scale.generator_up(rig.generator);
-        let plant = self.step_plant(speed_rad_s)?;
+        let mut speed = rig.speed;
+        let mut generator = rig.generator;
+        if let Some(lead) = &mut self.lead {
+            speed = lead.predict(rig, beat.gap_s);
+            generator = lead.generator_for(lead.sent.generator, speed);
+        }
+        let generator_nm = self.scale.generator_up(generator);
+        let plant = self.step_plant(self.scale.speed_up(speed), generator_nm)?;
         let response_ns = self.serve_controller(&plant, generator_nm, rig, beat)?;
 
-        *sample = self.signals.sample(&plant, generator_nm);
+        *sample = self.sample(&plant, rig);
         sample.controller_response_us = response_ns as f64 / NS_PER_US;
         if self.sea_time_s >= self.duration_s {
             return Ok(Request::Finished);
         }
-        let motor = self
-            .scale
-            .motor(plant.turbine_torque_nm, rig.generator, rig.speed);
-        let generator = self.generator_torque(speed_rad_s);
+        let generator = self.generator_torque(plant.speed_rad_s);
+        let motor = self.motor_torque(&plant, rig, speed, generator);
         let faults = &self.signals.faults;
         Ok(Request::Apply(Wanted {
             torques: Torques { motor, generator },
@@ -203,13 +324,29 @@ impl Activity for Emulation {
         }))
     }
 
+    fn see_command(&mut self, sent: Torques) {
+        if let Some(lead) = &mut self.lead {
+            lead.sent = sent;
+        }
+    }
+
     fn added_count(&self) -> usize {
         self.published.channels.len()
     }
 
     fn publish(&self, sample: &Sample, values: &mut [f32]) {
+        let Some(lead) = &self.lead else {
+            self.published
+                .write(&*self.plant, sample.electrical_power_w, values);
+            return;
+        };
+        let (modelled, rest) = values.split_at_mut(self.modelled_count);
+        modelled.copy_from_slice(&lead.reached.published[..self.modelled_count]);
         self.published
-            .write(&*self.plant, sample.electrical_power_w, values);
+            .rewrite_grid_power(sample.electrical_power_w, modelled);
+        if let Some(following_error) = rest.first_mut() {
+            *following_error = (sample.speed_rad_s - lead.reached.plant.speed_rad_s) as f32;
+        }
     }
 
     /// Outside the sea the valve counts as shut, and the plant gives nothing.
@@ -220,7 +357,7 @@ impl Activity for Emulation {
     }
 
     fn leave(&self, bus: &mut Connection) {
-        for fault in self.signals.faults.active_in_segment() {
+        for fault in self.rig_faults.active_in_segment() {
             bus.inject(fault, false);
         }
     }

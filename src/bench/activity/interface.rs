@@ -3,6 +3,7 @@
 use crate::bench::cycle::metronome::Beat;
 use crate::bench::cycle::queues::Notes;
 use crate::bench::safety::alarm::Alarm;
+use crate::bench::safety::rig_model::Torques;
 use crate::bench::safety::starting::Needs;
 use crate::bench::safety::supervisor::Wanted;
 use crate::record::{Sample, State};
@@ -31,6 +32,9 @@ pub trait Activity: Send {
         sample: &mut Sample,
         notes: &mut Notes,
     ) -> Result<Request, Alarm>;
+
+    /// Sees the torques that the next frame carries, after the supervisor's limits.
+    fn see_command(&mut self, _sent: Torques) {}
 
     /// How many channels it adds to the built-in ones.
     fn added_count(&self) -> usize {

@@ -8,3 +8,4 @@
 pub mod emulation;
 pub mod identify;
 pub mod interface;
+mod lead;

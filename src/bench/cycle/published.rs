@@ -8,8 +8,11 @@ use crate::error::{Error, Result};
 use crate::plant::{Converter, MOST_PLANT_CHANNELS, Plant};
 use crate::record::{self, AddedChannel, CONTROLLER_PREFIX, MODELLED_GRID_POWER};
 
-/// The most modelled channels that a test can have.
-pub const MOST_MODELLED: usize = MOST_PLANT_CHANNELS + 1 + MOST_PUBLISHED;
+/// The most modelled channels that a test can have. The two are the grid power and the following
+/// error.
+pub const MOST_MODELLED: usize = MOST_PLANT_CHANNELS + 2 + MOST_PUBLISHED;
+/// The channel that a rig has in the motion coupling.
+pub const FOLLOWING_ERROR: &str = "following_error_rad_s";
 
 pub struct Published {
     /// In the order of their values.
@@ -48,6 +51,27 @@ impl Published {
             plant_count,
             converter,
         })
+    }
+
+    /// Adds the following error as the last channel. `write` does not fill it in, and must not be
+    /// given its place.
+    pub fn add_following_error(&mut self, test: &Test) -> Result<()> {
+        let mut of_rig = test.settings.rig.channels.0.keys().map(ChannelName::as_str);
+        if let Some(name) = of_rig.find(|name| record::names_clash(name, FOLLOWING_ERROR)) {
+            let cause = format!("the rig's channel `{name}` clashes with the motion coupling's");
+            return Err(Error::input(cause).remedy("Rename it."));
+        }
+        let meaning = "The measured speed minus that of the plant's own shaft, at prototype scale.";
+        self.channels
+            .push(AddedChannel::modelled(FOLLOWING_ERROR, "rad/s", meaning));
+        Ok(())
+    }
+
+    /// Replaces the grid power among values that were written earlier.
+    pub fn rewrite_grid_power(&self, electrical_power_w: f64, values: &mut [f32]) {
+        if let Some(converter) = &self.converter {
+            values[self.plant_count] = converter.grid_power_w(electrical_power_w) as f32;
+        }
     }
 
     /// Fills in one value for each channel.

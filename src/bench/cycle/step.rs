@@ -83,6 +83,10 @@ impl Cycle {
         let wanted = self.step_activity(&feedback, beat, &mut sample, &mut notes);
 
         self.command = self.supervisor.command(wanted, beat.gap_s);
+        self.activity.see_command(PerMachine {
+            motor: self.command.motor,
+            generator: self.command.generator,
+        });
         // A wired PLC reads these two as its sensors. They command no torque.
         self.command.plc_pressure_pa = sample.pressure_pa;
         self.command.plc_speed_rad_s = sample.speed_rad_s;

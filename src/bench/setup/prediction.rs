@@ -10,10 +10,17 @@ use crate::bench::twin::simulate::instants_s;
 use crate::config;
 use crate::control::{Controller, ControllerSettings};
 use crate::error::{Error, Result};
-use crate::scaling::{self, Envelope, Factors, Load, Row, ScalingSettings, Similitude};
+use crate::scaling::{
+    Envelope, Factors, Load, Outline, PlantClock, RigCoupling, Row, ScalingSettings, Search,
+    Similitude,
+};
 
 /// A proposed scale uses at most this share of each limit. The rig is not quite the twin.
 const PROPOSED_USAGE: f64 = 0.9;
+/// The motor answers a measured torque of the generator this many cycles later than the rig's delay.
+const BUS_DELAY_CYCLES: f64 = 1.5;
+/// In the motion coupling the plant may need this many steps of its own in one cycle.
+const MOST_STEPS_IN_A_CYCLE: f64 = 20.0;
 
 /// What a test will ask of the rig.
 #[derive(Debug, Clone, Serialize)]
@@ -26,12 +33,15 @@ pub struct Prediction {
     pub factors: Factors,
     /// The sea's time on the wall clock.
     pub wall_time_s: f64,
-    /// The profile nearest to this one that works the rig as hard as is safe.
+    /// The profile that loads the rig's generator most, within the limits and with a stable loop.
     pub proposed_scaling: Option<ScalingSettings>,
+    /// The test's own profile.
+    #[serde(skip)]
+    scaling: ScalingSettings,
 }
 
 impl Prediction {
-    /// Predicts a test. A scale is proposed if the envelope does not fit, or if `always_propose`.
+    /// Predicts a test. A scale is proposed if another would cure a problem, or if `always_propose`.
     pub fn of(test: &Test, always_propose: bool) -> Result<Self> {
         let factors = test.similitude.factors;
         let mut rehearsal = Rehearsal::of(test, &[test.settings.scaling])?;
@@ -43,28 +53,36 @@ impl Prediction {
             factors,
             wall_time_s: test.sea.duration_s / factors.time,
             proposed_scaling: None,
+            scaling: test.settings.scaling,
         };
-        prediction.check_loop(test);
+        let loop_problem = loop_problem(test, &test.settings.scaling);
+        let is_too_stiff = loop_problem.is_some();
+        prediction.problems.extend(loop_problem);
+        prediction.check_gain_ratio(test, &rehearsal.outline);
         prediction.note_stand_in(test);
         prediction.check_ending(&rehearsal);
         prediction.check_envelope(test);
         prediction.fits = prediction.problems.is_empty();
 
         let usage = worst_usage(&prediction.envelope);
-        if always_propose || (usage > 1.0 && !prediction.fits) {
-            prediction.proposed_scaling = propose(test, &prediction.envelope)?;
+        if always_propose || is_too_stiff || (usage > 1.0 && !prediction.fits) {
+            prediction.proposed_scaling = propose(test, &rehearsal.outline)?;
         }
         Ok(prediction)
     }
 
-    /// A stiff plant is unstable on a rig that answers too late.
-    fn check_loop(&mut self, test: &Test) {
-        let rig = &test.settings.rig;
-        let cycle_s = 1.0 / rig.cycle_hz * self.factors.time;
-        let delay_s = rig.shaft.whole_delay_s() * self.factors.time;
-        if let Err(error) = test.settings.plant.check_loop(cycle_s, delay_s) {
-            let text = error.to_string();
-            self.problems.push(text.trim_end_matches('.').to_owned());
+    /// The bound is an estimate, and the twin judges the run. So this only warns.
+    fn check_gain_ratio(&mut self, test: &Test, outline: &Outline) {
+        /// The bound has this factor in hand.
+        const MARGIN: f64 = 2.0;
+        let ratio = self.factors.generator_torque / self.factors.turbine_torque;
+        let most = most_gain_ratio(test, &self.scaling, outline);
+        if ratio > MARGIN * most {
+            self.warnings.push(format!(
+                "The generator's gain is {ratio:.1} times the turbine's, and the rig's delay suits \
+                 {most:.1} times. The shaft may oscillate, or part from its twin. Lower \
+                 `scaling.generator_gain`."
+            ));
         }
     }
 
@@ -113,7 +131,15 @@ impl Prediction {
         let scaling = self.proposed_scaling?;
         let mut flags = format!("--set scaling.speed_ratio={}", scaling.speed_ratio);
         if let Some(gain) = scaling.generator_gain {
+            flags += " --set scaling.inertia=emulated";
             flags += &format!(" --set scaling.generator_gain={gain}");
+        }
+        // A proposal changes each of these in one direction only.
+        if scaling.clock != self.scaling.clock {
+            flags += " --set scaling.clock=prototype";
+        }
+        if scaling.coupling != self.scaling.coupling {
+            flags += " --set scaling.coupling=motion";
         }
         Some(flags)
     }
@@ -138,18 +164,89 @@ fn worst_usage(rows: &[Row]) -> f64 {
     rows.iter().map(Row::usage).fold(0.0, f64::max)
 }
 
-fn propose(test: &Test, envelope: &[Row]) -> Result<Option<ScalingSettings>> {
-    // Too much heat says only that the scale must come down, and not by how much.
-    let guide = |row: &Row| {
-        if row.is_heat() {
-            row.usage().min(1.0)
-        } else {
-            row.usage()
-        }
+fn similitude(test: &Test, scaling: &ScalingSettings) -> Similitude {
+    let settings = &test.settings;
+    Similitude::new(scaling, settings.plant.inertia_kg_m2(), &settings.rig.shaft)
+}
+
+/// Why the plant is too stiff for the rig with this profile, if it is.
+fn loop_problem(test: &Test, scaling: &ScalingSettings) -> Option<String> {
+    let plant = &test.settings.plant;
+    let rig = &test.settings.rig;
+    let pace = similitude(test, scaling).factors.time;
+    let cycle_s = 1.0 / rig.cycle_hz * pace;
+    if scaling.coupling == RigCoupling::Motion {
+        // The take-off's loop closes inside the model, so only the work of a cycle bounds it.
+        let steps = (cycle_s / plant.simulation_step_s()).ceil();
+        return (steps > MOST_STEPS_IN_A_CYCLE).then(|| {
+            format!(
+                "the plant is too stiff for the loop: it needs {steps} steps in each cycle, and \
+                 {MOST_STEPS_IN_A_CYCLE} are allowed. Raise the rig's cycle rate, scale with the \
+                 prototype clock, or soften the take-off"
+            )
+        });
+    }
+
+    let delay_s = scaling.remaining_delay_s(&rig.shaft) * pace;
+    let mut text = plant.check_loop(cycle_s, delay_s).err()?.to_string();
+    let is_for_the_delay = plant.check_loop(cycle_s, 0.0).is_ok();
+    if is_for_the_delay && scaling.plays_ahead(&rig.shaft) {
+        text += " That delay is what may remain after the bench has made up for the declared one.";
+    } else if is_for_the_delay {
+        text += " If a part of `rig.shaft.torque_delay_s` is dead time, move it to \
+                 `rig.shaft.dead_time_s`, and the bench makes up for the delay.";
+    }
+    Some(text + " A stiff take-off can also run with `scaling.coupling = \"motion\"`")
+}
+
+/// The highest H/G that the rig's delay allows with this profile.
+fn most_gain_ratio(test: &Test, scaling: &ScalingSettings, outline: &Outline) -> f64 {
+    let rig = &test.settings.rig;
+    // A PLC's torque is known only once it is measured, so no prediction helps.
+    let torque_delay_s = if rig.generator_is_external() && scaling.plays_ahead(&rig.shaft) {
+        // The predictor also smooths that measurement, over as long again.
+        2.0 * rig.shaft.whole_delay_s()
+    } else {
+        scaling.remaining_delay_s(&rig.shaft)
     };
-    let usage = envelope.iter().map(guide).fold(0.0, f64::max);
-    let gain = test.similitude.factors.generator_torque;
-    let candidates = scaling::candidates(&test.settings.scaling, gain, usage / PROPOSED_USAGE);
+    let delay_s = torque_delay_s + BUS_DELAY_CYCLES / rig.cycle_hz;
+    let pace = similitude(test, scaling).factors.time;
+    outline.most_gain_ratio(test.settings.plant.inertia_kg_m2(), delay_s * pace)
+}
+
+/// The test's profile if its loop is stable, or else the least change of it that is.
+fn stable_profile(test: &Test) -> Option<ScalingSettings> {
+    let given = test.settings.scaling;
+    for coupling in [given.coupling, RigCoupling::Motion] {
+        for clock in [given.clock, PlantClock::Prototype] {
+            let profile = ScalingSettings {
+                clock,
+                coupling,
+                ..given
+            };
+            if loop_problem(test, &profile).is_none() {
+                return Some(profile);
+            }
+        }
+    }
+    None
+}
+
+fn propose(test: &Test, outline: &Outline) -> Result<Option<ScalingSettings>> {
+    let Some(profile) = stable_profile(test) else {
+        return Ok(None);
+    };
+    let rig = &test.settings.rig;
+    let search = Search {
+        profile,
+        outline,
+        prototype_inertia_kg_m2: test.settings.plant.inertia_kg_m2(),
+        shaft: &rig.shaft,
+        machines: rig.machines(),
+        most_gain_ratio: most_gain_ratio(test, &profile, outline),
+        usage: PROPOSED_USAGE,
+    };
+    let candidates = search.candidates();
     let rehearsal = Rehearsal::of(test, &candidates)?;
     let fits = |rows: &Vec<Row>| worst_usage(rows) <= PROPOSED_USAGE;
     let first_that_fits = rehearsal.envelopes.iter().position(fits);
@@ -160,6 +257,7 @@ fn propose(test: &Test, envelope: &[Row]) -> Result<Option<ScalingSettings>> {
 struct Rehearsal {
     /// One for each scale.
     envelopes: Vec<Vec<Row>>,
+    outline: Outline,
     /// How far it came.
     time_s: f64,
     ending: Option<Ending>,
@@ -168,16 +266,11 @@ struct Rehearsal {
 impl Rehearsal {
     fn of(test: &Test, scalings: &[ScalingSettings]) -> Result<Self> {
         let rig = &test.settings.rig;
-        let inertia_kg_m2 = test.settings.plant.inertia_kg_m2();
-        let envelope = |scaling| {
-            Envelope::new(
-                Similitude::new(scaling, inertia_kg_m2, &rig.shaft),
-                rig.machines(),
-            )
-        };
+        let envelope = |scaling| Envelope::new(similitude(test, scaling), rig.machines());
         let mut envelopes: Vec<_> = scalings.iter().map(envelope).collect();
 
         let mut twin = Twin::alone(test, controller(test)?)?.without_faults();
+        let mut outline = Outline::new(twin.period_s());
         let mut reached_s = 0.0;
         let mut ending = None;
         for time_s in instants_s(test, twin.period_s()) {
@@ -197,11 +290,13 @@ impl Rehearsal {
             for envelope in &mut envelopes {
                 envelope.add(load);
             }
+            outline.add(load);
             reached_s = time_s;
         }
         let rows = |envelope: &Envelope| envelope.rows(&rig.shaft);
         Ok(Self {
             envelopes: envelopes.iter().map(rows).collect(),
+            outline,
             time_s: reached_s,
             ending,
         })
