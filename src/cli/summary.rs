@@ -12,6 +12,7 @@ use crate::error::Result;
 use crate::number::significant;
 use crate::record::Origin;
 use crate::roles::PerMachine;
+use crate::scaling::RigCoupling;
 
 /// What `--json` prints for a run that was invalid.
 #[derive(Serialize)]
@@ -188,6 +189,12 @@ fn print_rig(run: &RunFigures) {
             "speed within {percent:.3} % rms, mean power within {power}, electrical {electrical}"
         );
         print_row("Twin", &text);
+    }
+    if run.coupling == Some(RigCoupling::Motion) {
+        print_row(
+            "Coupling",
+            "motion: the motor followed the plant's own shaft",
+        );
     }
     let cycles = format!(
         "{} at {} Hz: {} missed, {} saturated, {} frames lost, {} samples dropped",

@@ -70,11 +70,9 @@ impl Emulation {
         let coupling = settings.scaling.coupling;
         let mut published = Published::new(test, &*plant, of_controller)?;
         let modelled_count = published.channels.len();
-        if coupling == RigCoupling::Motion {
-            published.add_following_error(test)?;
-        }
         let mut lead = None;
         if settings.scaling.plays_ahead(&settings.rig.shaft) {
+            published.add_following_error(test)?;
             let mut ahead = Lead::new(test, plant.output());
             published.write(&*plant, 0.0, &mut ahead.reached.published[..modelled_count]);
             lead = Some(ahead);

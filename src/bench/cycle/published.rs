@@ -11,7 +11,7 @@ use crate::record::{self, AddedChannel, CONTROLLER_PREFIX, MODELLED_GRID_POWER};
 /// The most modelled channels that a test can have. The two are the grid power and the following
 /// error.
 pub const MOST_MODELLED: usize = MOST_PLANT_CHANNELS + 2 + MOST_PUBLISHED;
-/// The channel that a rig has in the motion coupling.
+/// The channel that a rig has when the plant plays ahead of it.
 pub const FOLLOWING_ERROR: &str = "following_error_rad_s";
 
 pub struct Published {
@@ -58,10 +58,10 @@ impl Published {
     pub fn add_following_error(&mut self, test: &Test) -> Result<()> {
         let mut of_rig = test.settings.rig.channels.0.keys().map(ChannelName::as_str);
         if let Some(name) = of_rig.find(|name| record::names_clash(name, FOLLOWING_ERROR)) {
-            let cause = format!("the rig's channel `{name}` clashes with the motion coupling's");
+            let cause = format!("the rig's channel `{name}` clashes with the bench's own");
             return Err(Error::input(cause).remedy("Rename it."));
         }
-        let meaning = "The measured speed minus that of the plant's own shaft, at prototype scale.";
+        let meaning = "The measured speed minus the speed that the plant played with.";
         self.channels
             .push(AddedChannel::modelled(FOLLOWING_ERROR, "rad/s", meaning));
         Ok(())

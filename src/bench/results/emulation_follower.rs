@@ -213,6 +213,7 @@ impl Follower for EmulationFollower<'_> {
             log.note(PLANS_DIFFER.into());
         }
         if let Some(run) = &mut summary.run {
+            run.coupling = Some(self.test.settings.scaling.coupling);
             run.twin_replayed = law.is_replayed();
             run.simulation_power_error_percent = self
                 .free_run

@@ -13,7 +13,7 @@ use crate::realtime::Lack;
 use crate::record::{BUILT_IN, Description, Origin, RigKind, RunKind};
 use crate::rig::BusReport;
 use crate::roles::PerMachine;
-use crate::scaling::Factors;
+use crate::scaling::{Factors, RigCoupling};
 use crate::sea::SeaStatistics;
 
 /// The version of the summary's format.
@@ -207,4 +207,7 @@ pub struct RunFigures {
     pub bus: BusReport,
     /// What the host did not grant for real time.
     pub host_lacks: Vec<Lack>,
+    /// What the plant imposed on the shaft. Absent where there was no plant.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub coupling: Option<RigCoupling>,
 }

@@ -6,8 +6,10 @@ mod fault_table;
 mod fidelity;
 mod identification;
 mod operation;
+mod proposals;
 mod protection;
 mod random_faults;
+mod slow_rig;
 mod verdicts;
 
 use super::*;

@@ -33,9 +33,10 @@ fn check_refuses_a_storm_that_would_overheat_the_motor_and_proposes_a_scale_that
     let refusal = prediction.require_fit().unwrap_err().to_string();
     assert!(refusal.contains("motor overload"), "{refusal}");
 
-    let speed_ratio = prediction.proposed_scaling.unwrap().speed_ratio;
-    let gentler = format!("scaling.speed_ratio={speed_ratio}");
-    assert_completes(&run(&storm(&[&gentler, "run.duration_s=320"]), &mut ()));
+    let flags = prediction.proposed_flags().unwrap();
+    let mut gentler: Vec<_> = flags.split(' ').filter(|&word| word != "--set").collect();
+    gentler.push("run.duration_s=320");
+    assert_completes(&run(&storm(&gentler), &mut ()));
 }
 
 #[test]

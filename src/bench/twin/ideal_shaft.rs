@@ -23,6 +23,8 @@ pub struct Twin {
     message: Option<String>,
     /// Present beside a rig.
     rig_valve: Option<RigValve>,
+    /// Whether the rig's plant plays ahead. A sample's last value is then the following error.
+    rig_plays_ahead: bool,
     /// Present in a simulation that is recorded.
     published: Option<Publishing>,
 }
@@ -60,6 +62,7 @@ impl Twin {
             opening: 1.0,
             is_open_or_opening: true,
         });
+        twin.rig_plays_ahead = test.settings.scaling.plays_ahead(&test.settings.rig.shaft);
         Ok(twin)
     }
 
@@ -73,6 +76,7 @@ impl Twin {
             speed_rad_s: test.start_speed_rad_s(),
             message: None,
             rig_valve: None,
+            rig_plays_ahead: false,
             published: None,
         }
     }
@@ -193,8 +197,15 @@ impl Twin {
             valve.is_open_or_opening = opening >= 1.0 || opening > valve.opening;
             valve.opening = opening;
         }
+        // The twin latches and freezes by the speed that the rig's controller was shown.
+        let mut shown_rad_s = rig.speed_rad_s;
+        if self.rig_plays_ahead
+            && let Some(&following_error_rad_s) = rig.added.last()
+        {
+            shown_rad_s -= f64::from(following_error_rad_s);
+        }
         self.signals.on_rig = Some(Measurement {
-            speed_rad_s: rig.speed_rad_s,
+            speed_rad_s: shown_rad_s,
             pressure_pa: rig.pressure_pa,
             generator_torque_nm: rig.generator_torque_nm,
             position_m: rig.position_m,
