@@ -193,7 +193,7 @@ fn print_rig(run: &RunFigures) {
     if run.coupling == Some(RigCoupling::Motion) {
         print_row(
             "Coupling",
-            "motion: the motor followed the plant's own shaft",
+            "motion; the channel following_error_rad_s shows how well the shaft followed",
         );
     }
     let cycles = format!(

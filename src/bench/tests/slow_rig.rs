@@ -102,7 +102,8 @@ fn a_rack_that_trips_the_torque_coupling_runs_in_the_motion_coupling() {
 fn a_motor_too_weak_to_follow_the_motion_shows_in_the_twin_and_the_following_error() {
     let weak = [
         MOTION,
-        "rig.motor.rated_power_w=200",
+        "rig.motor.rated_power_w=1000",
+        "scaling.generator_gain=0.005",
         "run.allow_saturation=true",
     ];
     let summary = run(&with(&STIFF, &weak), &mut ());
