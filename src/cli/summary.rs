@@ -12,6 +12,7 @@ use crate::error::Result;
 use crate::number::significant;
 use crate::record::{Origin, RunKind};
 use crate::roles::PerMachine;
+use crate::scaling::RigCoupling;
 
 /// What `--json` prints for a run that was invalid.
 #[derive(Serialize)]
@@ -223,6 +224,12 @@ fn print_rig(run: &RunFigures) {
             "speed within {percent:.3} % rms, mean power within {power}, electrical {electrical}"
         );
         print_row("Twin", &text);
+    }
+    if run.coupling == Some(RigCoupling::Motion) {
+        print_row(
+            "Coupling",
+            "motion; the channel following_error_rad_s shows how well the shaft followed",
+        );
     }
     let cycles = format!(
         "{} at {} Hz: {} missed, {} saturated, {} frames lost, {} samples dropped",

@@ -9,3 +9,4 @@ pub mod emulation;
 pub mod identify;
 pub mod interface;
 pub mod procedure;
+mod lead;

@@ -7,8 +7,10 @@ mod fidelity;
 mod identification;
 mod operation;
 mod procedures;
+mod proposals;
 mod protection;
 mod random_faults;
+mod slow_rig;
 mod verdicts;
 
 use super::*;
