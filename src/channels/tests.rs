@@ -221,7 +221,7 @@ fn a_mistake_in_a_channel_is_refused_with_its_line() {
         ),
         ("x = { unit = \"\\u001b\", TAP }".into(), "one line"),
         (
-            format!("x = {{ {} }}", sum("'Frist'")),
+            format!("x = {{ {} }}", sum("'Firstt'")),
             "Did you mean `First`",
         ),
         (format!("x = {{ {} }}", sum("'x'")), "made of itself"),

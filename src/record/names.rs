@@ -46,6 +46,8 @@ pub fn owner_of_name(name: &str) -> Option<String> {
         Some(format!(
             "the channels that a controller publishes, which start with `{CONTROLLER_PREFIX}`"
         ))
+    } else if name.to_lowercase().starts_with("procedure_") {
+        Some("the names that start with `procedure_`, which are kept for procedures".into())
     } else {
         EXPORTED
             .contains(&name)

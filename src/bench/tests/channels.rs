@@ -122,7 +122,11 @@ fn a_hot_winding_a_broken_wire_and_a_high_dc_link_each_end_at_rest_and_name_thei
         assert!(summary.performance.sea_started() && summary.run.as_ref().unwrap().shaft_stopped);
         assert_eq!(judge_run(&summary).verdict, verdict, "{setting}");
         let (_, last) = truths(&test);
-        assert!(last.speed_rad_s.abs() < 0.005 * test.settings.rig.shaft.overspeed_rad_s);
+        // A shaft that coasts is seen at rest when its noisy speed first shows that.
+        let rig = &test.settings.rig;
+        let rest_rad_s =
+            0.005 * rig.shaft.overspeed_rad_s + 5.0 * rig.virtual_rig.speed_noise_rad_s;
+        assert!(last.speed_rad_s.abs() < rest_rad_s, "{last:?}");
     }
 }
 
