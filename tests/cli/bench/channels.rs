@@ -110,9 +110,8 @@ fn an_instrument_with_a_stand_in_is_not_asked_on_the_virtual_rig() {
         .json();
     assert_eq!(summary["channels"]["oil_c"]["max"], 45.0);
 
-    lab.run("export o --units --out o.csv")
-        .exits(0)
-        .says("oil_c");
+    let printed = lab.run("export o --units --out o.csv").exits(0).stdout;
+    assert!(printed.contains("oil_c"));
     let text = lab.read("o.csv");
     let rows: Vec<Vec<_>> = text
         .lines()
