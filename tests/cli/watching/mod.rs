@@ -1,6 +1,7 @@
 //! The dashboard, the progress line, `monitor` and `replay`. A test that needs the run to wait
 //! for it uses the real clock, but asserts nothing about time.
 
+mod channels;
 mod dashboard;
 mod monitor;
 mod progress;
