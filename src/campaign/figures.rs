@@ -3,7 +3,8 @@
 
 use serde_json::{Value, json};
 
-use crate::bench::{Performance, Summary, Timing};
+use crate::bench::{Performance, RigPower, Summary, Timing};
+use crate::record::CONTROLLER_PREFIX;
 use crate::rig::BusReport;
 use crate::scaling::Factors;
 use crate::sea::SeaStatistics;
@@ -34,6 +35,29 @@ pub const NEWEST_OF_RIG: [&str; 2] = [
     "twin_electrical_power_error_percent",
     "simulation_power_error_percent",
 ];
+
+/// The model's power after its converter.
+pub const MEAN_GRID_POWER: &str = "mean_grid_power_w";
+/// The prefix of the powers at rig scale.
+pub const RIG_POWER: &str = "rig_power.";
+pub const MISSING_PERCENT: &str = "missing_percent";
+/// The figures that each added channel has.
+pub const OF_CHANNEL: [&str; 5] = ["mean", "rms", "min", "max", MISSING_PERCENT];
+
+/// The parts of `channels.NAME.FIGURE`.
+pub struct ChannelFigure<'a> {
+    pub channel: &'a str,
+    pub figure: &'a str,
+}
+
+impl<'a> ChannelFigure<'a> {
+    /// Absent for a key that is not under `channels`.
+    pub fn parse(key: &'a str) -> Option<Self> {
+        let rest = key.strip_prefix("channels.")?;
+        let (channel, figure) = rest.split_once('.').unwrap_or((rest, ""));
+        Some(Self { channel, figure })
+    }
+}
 
 /// The keys of the numbers in a tree, with dots between their parts. A null is an absent number.
 fn keys(tree: &Value) -> Vec<String> {
@@ -72,9 +96,28 @@ pub fn of_rig() -> Vec<String> {
     found
 }
 
+/// The figures that only a rig with a channel of torque or of power has.
+pub fn of_rig_power() -> Vec<String> {
+    keys(&json!({ "rig_power": RigPower::default() }))
+}
+
+/// The prototype's figures that are either measured or modelled.
+pub fn with_source() -> Vec<String> {
+    let mut found = keys(&json!(Performance::default()));
+    found.retain(|key| key != "duration_s" && key != "measured_s");
+    found.push(MEAN_GRID_POWER.into());
+    found
+}
+
 /// Why no summary has this figure, to continue a sentence.
 pub fn refusal(figure: &str) -> Option<String> {
-    let mut known = [common(), of_rig()].concat();
+    if let Some(ChannelFigure { channel, figure }) = ChannelFigure::parse(figure) {
+        let choices = OF_CHANNEL.join(", ");
+        return (!OF_CHANNEL.contains(&figure))
+            .then(|| format!("must be `channels.{channel}.` and then one of these: {choices}"));
+    }
+    let mut known = [common(), of_rig(), of_rig_power()].concat();
+    known.push(MEAN_GRID_POWER.into());
     known.extend(
         LAST_COMMON
             .into_iter()
@@ -94,9 +137,17 @@ pub fn refusal(figure: &str) -> Option<String> {
 /// Whether the way in which a test ran gives this figure a meaning: a simulation has no rig, and
 /// the virtual clock no latencies.
 pub fn is_measured(figure: &str, summary: &Summary) -> bool {
+    if let Some(ChannelFigure { channel, .. }) = ChannelFigure::parse(figure) {
+        // The plan was refused unless its rig or its plant has the channel. A simulation has all
+        // those of the plant, so one that it lacks is the rig's.
+        let is_of_rig =
+            !summary.channels.contains_key(channel) && !channel.starts_with(CONTROLLER_PREFIX);
+        return summary.run.is_some() || !is_of_rig;
+    }
     match &summary.run {
         None => {
-            !LAST_OF_RIG.contains(&figure)
+            !figure.starts_with(RIG_POWER)
+                && !LAST_OF_RIG.contains(&figure)
                 && !NEWEST_OF_RIG.contains(&figure)
                 && !of_rig().iter().any(|key| key == figure)
         }

@@ -11,6 +11,7 @@
 //! The last step needs only the folder, so a report can be made again later or on another host.
 
 mod alarms;
+mod channel_limits;
 mod counts;
 mod document;
 mod energy;
@@ -34,6 +35,7 @@ mod seas;
 mod session;
 mod settings;
 mod simulation;
+mod sources;
 mod table;
 #[cfg(test)]
 mod tests;

@@ -4,6 +4,7 @@
 use rayon::prelude::*;
 use serde::Serialize;
 
+use super::channel_limits;
 use super::entry::Entry;
 use super::manifest::Manifest;
 use super::plan::Plan;
@@ -18,6 +19,10 @@ const TRANSITION_S: f64 = 5.0;
 const CYCLE_BYTES: f64 = 60.0;
 /// A test's result, trace and bench file, and its share of the reports.
 const RESULT_BYTES: f64 = 80e3;
+/// What each channel of the rig adds to a cycle, if its values are noise.
+const CHANNEL_CYCLE_BYTES: f64 = 4.0;
+/// What it adds to the result and the trace, at most.
+const CHANNEL_RESULT_BYTES: f64 = 10e3;
 /// Tests are checked in batches of this many for each thread, so that an error shows early.
 const BATCH_PER_THREAD: usize = 16;
 
@@ -43,7 +48,7 @@ pub struct Estimate {
 struct Checked {
     sea_s: f64,
     rig_s: f64,
-    recorded_cycles: f64,
+    disk_bytes: f64,
     singular: bool,
     /// Absent in a simulation.
     prediction: Option<Prediction>,
@@ -99,7 +104,7 @@ pub fn preflight(
         tests: tests.len(),
         sea_time_s: sum(|test| test.sea_s),
         rig_time_s: sum(|test| test.rig_s),
-        disk_bytes: sum(|test| test.recorded_cycles * CYCLE_BYTES + RESULT_BYTES) as u64,
+        disk_bytes: sum(|test| test.disk_bytes) as u64,
         warnings: first_test
             .speed_warnings
             .into_iter()
@@ -119,6 +124,7 @@ fn check(
 ) -> Result<Checked> {
     let test = prepare(plan, manifest, entry)?;
     let settings = &test.settings;
+    channel_limits::require_named(plan, entry, &test)?;
     let sea_s = test.sea.duration_s;
     if let Some(late) = settings.faults.iter().find(|fault| fault.at_s >= sea_s) {
         let cause = format!(
@@ -156,6 +162,14 @@ fn check(
     } else {
         0.0
     };
+    let channels = if simulated {
+        0.0
+    } else {
+        settings.rig.channels.0.len() as f64
+    };
+    let disk_bytes = recorded_cycles * (CYCLE_BYTES + channels * CHANNEL_CYCLE_BYTES)
+        + RESULT_BYTES
+        + channels * CHANNEL_RESULT_BYTES;
     let prediction = if simulated {
         None
     } else {
@@ -164,7 +178,7 @@ fn check(
     Ok(Checked {
         sea_s,
         rig_s,
-        recorded_cycles,
+        disk_bytes,
         singular,
         prediction,
     })

@@ -108,7 +108,7 @@ pub struct Scenario {
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields)]
 pub struct Limit {
-    /// Its key, such as `max_speed_rad_s` or `timing.wakeup_us.p99`.
+    /// Its key, such as `max_speed_rad_s`, `timing.wakeup_us.p99` or `channels.dc_link_v.max`.
     pub figure: String,
     /// The least value that passes.
     pub min: Option<f64>,

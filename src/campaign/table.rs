@@ -1,14 +1,16 @@
 //! Makes `results.csv`, which has one row for each test that has a verdict. The columns are the
 //! leading ones below, then the swept keys, then every number of a summary, then its alarms.
+//! After those come the powers at rig scale, the source of each figure, and the added channels.
 
 use std::collections::BTreeSet;
 
 use serde_json::{Value, json};
 
 use super::alarms::every_alarm;
-use super::figures;
 use super::results::Results;
+use super::{figures, sources};
 use crate::error::{Error, Result};
+use crate::record::Origin;
 use crate::text::printable;
 
 const LEADING: [&str; 11] = [
@@ -26,6 +28,9 @@ const LEADING: [&str; 11] = [
 ];
 
 const TRAILING: [&str; 2] = ["alarms", "shaft_stopped"];
+
+/// The prefix of a column that says whether a figure of the prototype is measured or modelled.
+const SOURCE_OF: &str = "figure_sources.";
 
 pub fn csv(results: &Results) -> Result<Vec<u8>> {
     let first = results.manifest.tests.first();
@@ -53,6 +58,7 @@ pub fn csv(results: &Results) -> Result<Vec<u8>> {
     if !results.manifest.mode.is_simulation() {
         newest.extend(figures::NEWEST_OF_RIG);
     }
+    let sourced = sourced_columns(results);
 
     let mut writer = csv::Writer::from_writer(Vec::new());
     let names = LEADING.into_iter();
@@ -62,6 +68,7 @@ pub fn csv(results: &Results) -> Result<Vec<u8>> {
             names
                 .chain(TRAILING)
                 .chain(newest.iter().copied())
+                .chain(sourced.iter().map(String::as_str))
                 .map(text),
         )
         .map_err(Error::host)?;
@@ -82,9 +89,40 @@ pub fn csv(results: &Results) -> Result<Vec<u8>> {
         row.extend(numbers.iter().map(|key| number(key)));
         row.extend(TRAILING.map(|key| cell(&tree[key])));
         row.extend(newest.iter().map(|key| number(key)));
+        for key in &sourced {
+            row.push(match key.strip_prefix(SOURCE_OF) {
+                Some(figure) => {
+                    let source = sources::of_prototype(figure, &result.summary);
+                    source.map_or("", Origin::name).to_owned()
+                }
+                None => cell(key.split('.').fold(&tree, |tree, part| &tree[part])),
+            });
+        }
         writer.write_record(row).map_err(Error::host)?;
     }
     writer.into_inner().map_err(Error::host)
+}
+
+/// The last columns, as paths in a summary. The channels come last, since their number varies.
+fn sourced_columns(results: &Results) -> Vec<String> {
+    let mut columns = vec!["electrical_power_source".to_owned()];
+    if !results.manifest.mode.is_simulation() {
+        columns.extend(figures::of_rig_power());
+    }
+    columns.push(figures::MEAN_GRID_POWER.into());
+    for figure in figures::with_source() {
+        columns.push(format!("{SOURCE_OF}{figure}"));
+    }
+    let channels: BTreeSet<_> = results
+        .judged()
+        .flat_map(|(_, result)| result.summary.channels.keys())
+        .collect();
+    for channel in channels {
+        for key in ["unit", "source"].into_iter().chain(figures::OF_CHANNEL) {
+            columns.push(format!("channels.{channel}.{key}"));
+        }
+    }
+    columns
 }
 
 fn cell(value: &Value) -> String {

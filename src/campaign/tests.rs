@@ -212,3 +212,36 @@ fn the_mutriku_plan_is_fays_14_seas_with_7_controllers() {
         .collect();
     assert_eq!(equal, [50.0, 50.0]);
 }
+
+#[test]
+fn a_limit_on_a_channel_does_not_hold_on_thin_evidence() {
+    let judge_with = |missing_percent: Value, lost_frames: u64, limit: &str| {
+        let changes = json!({
+            "channels": { "power_w": {
+                "source": "measured", "role": "electrical-power", "max": 90,
+                "missing_percent": missing_percent,
+            } },
+            "rig_power": { "measured_electrical_power_w": 50 },
+            "timing": { "active_cycles": 10_000, "active_lost_frames": lost_frames },
+        });
+        judged(&Entry::default(), changes, &[], limit)
+    };
+    for limit in [
+        "figure = 'channels.power_w.max', max = 100",
+        "figure = 'rig_power.measured_electrical_power_w', max = 100",
+    ] {
+        assert_eq!(judge_with(json!(1.0), 0, limit).verdict, Verdict::Pass);
+        // The frames that were lost are 0.5 % of the cycles.
+        assert_eq!(judge_with(json!(1.4), 50, limit).verdict, Verdict::Pass);
+        assert_eq!(judge_with(json!(1.6), 50, limit).verdict, Verdict::Fail);
+        assert_eq!(judge_with(Value::Null, 0, limit).verdict, Verdict::Fail);
+        let thin = judge_with(json!(1.4), 0, limit);
+        assert!(!thin.limits[0].held);
+        let reason = "power_w had no value for 1.4 % of the time, where 1 % is allowed";
+        assert!(thin.reasons[0].ends_with(reason), "{thin:?}");
+    }
+    let of_share = "figure = 'channels.power_w.missing_percent', max = 5";
+    assert_eq!(judge_with(json!(4), 0, of_share).verdict, Verdict::Pass);
+    let broken = judge_with(json!(40), 0, "figure = 'channels.power_w.max', max = 80");
+    assert!(broken.reasons[0].ends_with("is 90, and must be at most 80"));
+}

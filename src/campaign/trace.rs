@@ -1,13 +1,15 @@
 //! A trace is a test in a few kilobytes, from which the report draws its plots. It is made while
 //! the test runs, sample by sample, and no peak is lost in making it.
 
-use std::collections::BTreeSet;
+use std::collections::{BTreeMap, BTreeSet};
 
 use serde::{Deserialize, Serialize};
 
 use super::local_time;
 use crate::bench::Observer;
-use crate::record::{Description, Event, EventKind, Limits, RigKind, Sample, State};
+use crate::record::{
+    BUILT_IN, Description, Event, EventKind, Limits, Origin, RigKind, Sample, State,
+};
 
 /// A band has from half this many pieces up to this many.
 const MOST_PIECES: usize = 256;
@@ -26,7 +28,11 @@ const LARGEST: f32 = 1e30;
 /// A signal as pieces, each with its start time, its least value and its greatest.
 #[derive(Debug, Clone, Default, Serialize, Deserialize)]
 pub struct Band {
+    /// A piece without any value has its least above its greatest.
     pub pieces: Vec<[f32; 3]>,
+    /// The places of the pieces in which a value was missing.
+    #[serde(default, skip_serializing_if = "BTreeSet::is_empty")]
+    pub with_gap: BTreeSet<usize>,
     /// A piece holds 2 to this power of samples.
     #[serde(skip)]
     halvings: u32,
@@ -40,20 +46,28 @@ impl Band {
     fn add(&mut self, time_s: f64, value: f64) {
         let value = (value as f32).clamp(-LARGEST, LARGEST);
         if value.is_nan() {
-            return;
+            self.extend(time_s, LARGEST, -LARGEST);
+            self.with_gap.insert(self.pieces.len() - 1);
+        } else {
+            self.extend(time_s, value, value);
         }
+    }
+
+    /// Takes in one sample. A missing one counts too, so that every piece keeps its place in time.
+    #[inline]
+    fn extend(&mut self, time_s: f64, least: f32, greatest: f32) {
         if self.room > 0
             && let Some([_, low, high]) = self.pieces.last_mut()
         {
-            *low = low.min(value);
-            *high = high.max(value);
+            *low = low.min(least);
+            *high = high.max(greatest);
             self.room -= 1;
             return;
         }
         if self.pieces.len() == MOST_PIECES {
             self.halve();
         }
-        self.pieces.push([time_s as f32, value, value]);
+        self.pieces.push([time_s as f32, least, greatest]);
         self.room = (1 << self.halvings) - 1;
     }
 
@@ -69,6 +83,7 @@ impl Band {
             ]
         };
         self.pieces = self.pieces.chunks_exact(2).map(join).collect();
+        self.with_gap = self.with_gap.iter().map(|place| place / 2).collect();
         self.halvings += 1;
     }
 }
@@ -131,18 +146,31 @@ pub struct Trace {
     pub electrical_power_w: Band,
     pub elevation_m: Band,
     pub pressure_pa: Band,
+    /// The added channels, by their names.
+    #[serde(skip_serializing_if = "BTreeMap::is_empty")]
+    pub channels: BTreeMap<String, Band>,
     /// At prototype scale.
     pub generator: Cloud,
     pub rig_motor: Cloud,
+    /// Absent in a trace of an earlier release.
+    pub motor_torque_source: Option<Origin>,
     /// The first few, without the changes of state.
     pub events: Vec<Event>,
     pub events_left_out: u64,
+}
+
+/// An added channel whose band is being made.
+struct Traced {
+    name: String,
+    origin: Origin,
+    band: Band,
 }
 
 /// Makes a [`Trace`] from what it observes.
 #[derive(Default)]
 pub struct Tracer {
     trace: Trace,
+    channels: Vec<Traced>,
     on_rig: bool,
     keep_until_s: Option<f64>,
     /// The test's bench file.
@@ -160,7 +188,22 @@ impl Tracer {
     pub fn finish(mut self) -> Trace {
         self.trace.generator.close();
         self.trace.rig_motor.close();
+        for Traced { name, band, .. } in self.channels {
+            self.trace.channels.insert(name, band);
+        }
         self.trace
+    }
+
+    /// A sensor is traced on to the shaft's rest, because braking may be what strains it.
+    #[inline]
+    fn add_channels(&mut self, sample: &Sample) {
+        let is_active = sample.state == State::Active;
+        let has_started = !self.trace.speed_rad_s.pieces.is_empty();
+        for (channel, &value) in self.channels.iter_mut().zip(&sample.added) {
+            if is_active || (has_started && channel.origin == Origin::Measured) {
+                channel.band.add(sample.time_s, value.into());
+            }
+        }
     }
 }
 
@@ -175,12 +218,20 @@ impl Observer for Tracer {
         let peak_nm = limits.rig_motor.peak_torque_nm();
         self.trace.rig_motor = Cloud::new(limits.rig_overspeed_rad_s, peak_nm);
         self.trace.limits = Some(limits.clone());
+        let traced = description.added_channels.iter().map(|about| Traced {
+            name: about.name.clone(),
+            origin: about.origin,
+            band: Band::default(),
+        });
+        self.channels = traced.collect();
+        self.trace.motor_torque_source = Some(description.origin(&BUILT_IN.rig_motor_torque_nm));
         self.on_rig = description.rig != RigKind::None;
         self.configuration.clone_from(&description.configuration);
     }
 
     #[inline]
     fn sample(&mut self, sample: &Sample) {
+        self.add_channels(sample);
         let trace = &mut self.trace;
         let time_s = sample.time_s;
         if sample.state != State::Active {
@@ -239,6 +290,24 @@ mod tests {
         assert!((MOST_PIECES / 2..=MOST_PIECES).contains(&band.pieces.len()));
         let spiked: Vec<_> = band.pieces.iter().filter(|p| p[1] == -7.0).collect();
         assert!(matches!(spiked[..], [[t, _, 1.0]] if (646.0..=654.321).contains(t)));
+    }
+
+    #[test]
+    fn a_band_keeps_a_long_gap_empty_and_a_gap_of_one_sample_at_its_time() {
+        let mut band = Band::default();
+        for step in 0..1_000_000 {
+            let is_missing = (200_000..400_000).contains(&step) || step == 654_321;
+            band.add(
+                f64::from(step) * 1e-3,
+                if is_missing { f64::NAN } else { 1.0 },
+            );
+        }
+        // A piece is 4.096 s long.
+        for (place, &[start_s, low, high]) in band.pieces.iter().enumerate() {
+            assert_eq!(low > high, (200.0..395.9).contains(&start_s), "{start_s}");
+            let has_gap = (195.9..400.0).contains(&start_s) || (650.3..654.4).contains(&start_s);
+            assert_eq!(band.with_gap.contains(&place), has_gap, "{start_s}");
+        }
     }
 
     #[test]

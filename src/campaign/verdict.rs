@@ -7,6 +7,7 @@ use serde::{Deserialize, Serialize};
 use serde_json::{Map, Value, json};
 
 use super::alarms::{describe_alarm, every_alarm, is_trip};
+use super::channel_limits;
 use super::entry::Entry;
 use super::fidelity::Measure;
 use super::figures;
@@ -47,7 +48,8 @@ pub struct Check {
     pub limit: usize,
     pub figure: String,
     pub value: Option<f64>,
-    /// Whether the test met the limit. A figure without a value never does.
+    /// Whether the test met the limit. A figure without a value never does, nor one whose
+    /// channel lacked its values for too long.
     pub held: bool,
 }
 
@@ -152,7 +154,7 @@ pub fn judge(
     }
     let checks = check_limits(entry, summary, limits);
     for check in checks.iter().filter(|check| !check.held) {
-        reasons.push(describe_broken(&limits[check.limit], check.value));
+        reasons.push(describe_broken(&limits[check.limit], check.value, summary));
     }
     let verdict = if reasons.is_empty() {
         Verdict::Pass
@@ -285,26 +287,30 @@ fn check_limits(entry: &Entry, summary: &Summary, limits: &[Limit]) -> Vec<Check
             limit: index,
             figure: limit.figure.clone(),
             value,
-            held: value.is_some_and(|value| limit.allows(value)),
+            held: value.is_some_and(|value| limit.allows(value))
+                && channel_limits::doubt(&limit.figure, summary).is_none(),
         });
     }
     checks
 }
 
-fn describe_broken(limit: &Limit, value: Option<f64>) -> String {
+fn describe_broken(limit: &Limit, value: Option<f64>, summary: &Summary) -> String {
     let figure = &limit.figure;
-    match value {
-        Some(value) => format!(
-            "{figure} is {}, and must be {}",
-            significant(value, 5),
-            limit.bounds()
-        ),
-        None => format!("{figure} has no value in this test"),
+    let bounds = limit.bounds();
+    match (value, channel_limits::doubt(figure, summary)) {
+        (Some(value), _) if !limit.allows(value) => {
+            format!(
+                "{figure} is {}, and must be {bounds}",
+                significant(value, 5)
+            )
+        }
+        (_, Some(doubt)) => format!("{figure} is not shown to be {bounds}: {doubt}"),
+        _ => format!("{figure} has no value in this test"),
     }
 }
 
 impl Limit {
-    fn applies_to(&self, entry: &Entry) -> bool {
+    pub(super) fn applies_to(&self, entry: &Entry) -> bool {
         // An empty list stands for all.
         let among = |names: &[String], name: Option<&String>| {
             names.is_empty() || name.is_some_and(|name| names.contains(name))

@@ -120,6 +120,11 @@ impl Test {
         self.build(&settings)
     }
 
+    /// The channels that the plant will publish.
+    pub fn plant_channels(&self) -> Result<Vec<AddedChannel>> {
+        Ok(self.plant()?.channels())
+    }
+
     fn build(&self, settings: &PlantSettings) -> Result<Box<dyn Plant>> {
         settings.build(self.forcing.clone(), self.start_speed_rad_s())
     }

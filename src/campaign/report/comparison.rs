@@ -1,9 +1,11 @@
 //! The section of the report that sets the controllers side by side. It compares their annual
 //! energy, their efficiencies and their peaks.
 
+use super::labels::{self, MODELLED, NO_FIGURE};
 use super::markup::{Cell, Page, kilo};
 use crate::bench::Performance;
 use crate::campaign::energy::Series;
+use crate::campaign::results::Results;
 use crate::chart::{Chart, Scale, Shape, palette};
 use crate::error::Result;
 use crate::number::significant;
@@ -15,7 +17,7 @@ const FEWEST_CHARTED_SEAS: usize = 3;
 /// Occurrences that add up to this much are shown as the whole year.
 const WHOLE_YEAR_PERCENT: f64 = 99.995;
 
-pub fn section(page: &mut Page, series: &[Series]) -> Result<()> {
+pub fn section(page: &mut Page, results: &Results, series: &[Series]) -> Result<()> {
     if series.iter().all(|one| merits(one).next().is_none()) {
         return Ok(());
     }
@@ -26,8 +28,8 @@ pub fn section(page: &mut Page, series: &[Series]) -> Result<()> {
     );
     annual_energy(page, series);
     efficiencies(page, series);
-    peaks(page, series);
-    charts(page, series)
+    peaks(page, results, series);
+    charts(page, results, series)
 }
 
 fn merits<'a>(series: &'a Series) -> impl Iterator<Item = &'a Performance> {
@@ -66,7 +68,8 @@ fn annual_energy(page: &mut Page, series: &[Series]) {
         ("", ""),
         ("Basis", ""),
     ];
-    page.table(&headings, rows);
+    let sources = [NO_FIGURE, MODELLED, MODELLED, NO_FIGURE, NO_FIGURE];
+    page.table_with_sources(&headings, &sources, rows);
     let percent = first.climate_percent;
     let rest = if percent < WHOLE_YEAR_PERCENT {
         "; the rest counts as without output"
@@ -130,7 +133,8 @@ fn efficiencies(page: &mut Page, series: &[Series]) {
         ("Generator", "efficiency, %"),
         ("Total", "efficiency, %"),
     ];
-    page.table(&headings, rows);
+    let sources = [&[NO_FIGURE; 2][..], &[MODELLED; 6]].concat();
+    page.table_with_sources(&headings, &sources, rows);
     page.note(format!(
         "Means over the seas with a result, {}; rows compare only if they have the same seas. \
          Efficiencies are ratios of these means.",
@@ -142,7 +146,7 @@ fn efficiencies(page: &mut Page, series: &[Series]) {
     ));
 }
 
-fn peaks(page: &mut Page, series: &[Series]) {
+fn peaks(page: &mut Page, results: &Results, series: &[Series]) {
     page.element("h3", "Peaks and protection");
     let rows = series.iter().map(|one| {
         let most = |figure: fn(&Performance) -> Option<f64>, decimals| {
@@ -181,11 +185,19 @@ fn peaks(page: &mut Page, series: &[Series]) {
         ("Valve", "shut, s"),
         ("Safe mode", "s"),
     ];
-    page.table(&headings, rows);
+    let torque = labels::across("peak_over_rms_generator_torque", results);
+    let speed = labels::across("max_speed_rad_s", results);
+    let sources = [
+        &[NO_FIGURE][..],
+        &[MODELLED; 3],
+        &[torque, speed, speed],
+        &[MODELLED; 3],
+    ];
+    page.table_with_sources(&headings, &sources.concat(), rows);
     page.note("The worst of any test; the last three columns are totals over all tests.");
 }
 
-fn charts(page: &mut Page, series: &[Series]) -> Result<()> {
+fn charts(page: &mut Page, results: &Results, series: &[Series]) -> Result<()> {
     let seas = series.first().map_or(0, |one| one.seas.len());
     if series.len() > palette::SERIES.len()
         || !(FEWEST_CHARTED_SEAS..=MOST_CHARTED_SEAS).contains(&seas)
@@ -193,17 +205,21 @@ fn charts(page: &mut Page, series: &[Series]) -> Result<()> {
         return Ok(());
     }
     type Figure = fn(&Performance) -> Option<f64>;
+    let speed = format!(
+        "Mean speed, {}",
+        labels::across("mean_speed_rad_s", results)
+    );
     let figures: [(_, _, Figure); 4] = [
-        ("Mean power", "Electrical power (kW)", |m| {
+        ("Mean power, modelled", "Electrical power (kW)", |m| {
             kilo(m.mean_electrical_power_w)
         }),
-        ("Total efficiency", "Efficiency (%)", |m| {
+        ("Total efficiency, modelled", "Efficiency (%)", |m| {
             m.total_efficiency.map(|ratio| 100.0 * ratio)
         }),
-        ("Peak power", "Electrical power (kW)", |m| {
+        ("Peak power, modelled", "Electrical power (kW)", |m| {
             kilo(m.peak_electrical_power_w)
         }),
-        ("Mean speed", "Speed (rad/s)", |m| m.mean_speed_rad_s),
+        (&speed, "Speed (rad/s)", |m| m.mean_speed_rad_s),
     ];
     page.raw("<div class=\"charts pairs\">");
     for (caption, axis, figure) in figures {

@@ -3,6 +3,8 @@
 
 use std::collections::BTreeSet;
 
+use super::channels::{self, Room};
+use super::labels::{self, MODELLED};
 use super::markup::{COMPLETED, Cell, Page, badge, fixed, kilo};
 use super::plots;
 use crate::bench::Summary;
@@ -20,15 +22,15 @@ const MOST_PLOTTED: usize = 120;
 /// The numbers of the tests that have plots.
 pub type Plotted = BTreeSet<usize>;
 
-/// Chooses the tests to plot. Those that did not pass come before the others.
+/// The tests to plot. Those that did not pass come before the others.
+fn foremost(results: &Results) -> impl Iterator<Item = &TestResult> {
+    let mut tests: Vec<_> = results.judged().map(|(_, result)| result).collect();
+    tests.sort_by_key(|result| (result.verdict() == Verdict::Pass, result.number));
+    tests.into_iter().take(MOST_PLOTTED)
+}
+
 pub fn chosen(results: &Results) -> Plotted {
-    let mut tests: Vec<_> = results.judged().collect();
-    tests.sort_by_key(|(entry, result)| (result.verdict() == Verdict::Pass, entry.number));
-    tests
-        .iter()
-        .take(MOST_PLOTTED)
-        .map(|(entry, _)| entry.number)
-        .collect()
+    foremost(results).map(|result| result.number).collect()
 }
 
 pub fn section(page: &mut Page, results: &Results, plotted: &Plotted) -> Result<()> {
@@ -43,6 +45,7 @@ pub fn section(page: &mut Page, results: &Results, plotted: &Plotted) -> Result<
             "Only {MOST_PLOTTED} tests are shown, those that did not pass before any other."
         ));
     }
+    let room = Room::among(foremost(results));
     for (entry, result) in results.judged() {
         let number = entry.number;
         if !plotted.contains(&number) {
@@ -67,11 +70,12 @@ pub fn section(page: &mut Page, results: &Results, plotted: &Plotted) -> Result<
         strain(page, &result.summary);
         alarms(page, &result.summary);
         match &trace {
-            Some(trace) => {
-                plots::add(page, trace, &result.summary)?;
-                events(page, trace, &result.summary);
-            }
+            Some(trace) => plots::add(page, trace, &result.summary)?,
             None => page.note("Its trace.json is missing or damaged, so it has no plots."),
+        }
+        channels::add(page, result, trace.as_ref(), &room)?;
+        if let Some(trace) = &trace {
+            events(page, trace, &result.summary);
         }
         page.raw("</section>");
     }
@@ -89,7 +93,7 @@ fn conditions(result: &TestResult, trace: Option<&Trace>) -> String {
     }
     if let Some(sea) = summary.sea_statistics {
         parts.push(format!(
-            "Sea asked: Hm0 {:.2} m, Te {:.1} s; achieved: {:.2} m, {:.1} s",
+            "Sea asked: Hm0 {:.2} m, Te {:.1} s; achieved by the model: {:.2} m, {:.1} s",
             sea.asked_hm0_m, sea.asked_te_s, sea.achieved_hm0_m, sea.achieved_te_s
         ));
     }
@@ -107,7 +111,9 @@ fn conditions(result: &TestResult, trace: Option<&Trace>) -> String {
         parts.push(format!("Steps that the controller skipped: {steps}"));
     }
     if let Some(percent) = result.rig_usage_percent {
-        parts.push(format!("Would load the rig to {percent:.0} %"));
+        parts.push(format!(
+            "Would load the rig to {percent:.0} %, by the model"
+        ));
     }
     if let Some(trace) = trace
         && let Some(started) = &trace.started
@@ -149,7 +155,7 @@ fn figures(page: &mut Page, summary: &Summary) {
         "{}, {:.0} s",
         performance.valve_closures, performance.valve_closed_s
     );
-    let headings = [
+    let mut headings = vec![
         ("Absorbed / shaft / electrical", "mean, kW"),
         ("Turbine / generator / total", "efficiency, %"),
         ("Peak power", "over rated / mean"),
@@ -159,7 +165,7 @@ fn figures(page: &mut Page, summary: &Summary) {
         ("Valve", "closures, time shut"),
         ("Safe mode", "s"),
     ];
-    let row = vec![
+    let mut row = vec![
         Cell::figure(powers.join(" / ")),
         Cell::figure(efficiencies.join(" / ")),
         Cell::figure(peaks.join(" / ")),
@@ -169,7 +175,15 @@ fn figures(page: &mut Page, summary: &Summary) {
         Cell::figure(valve),
         Cell::number(performance.safe_mode_s, 0),
     ];
-    page.table(&headings, [row]);
+    let torque = labels::of("peak_over_rms_generator_torque", summary);
+    let speed = labels::of("mean_speed_rad_s", summary);
+    let mut sources = [&[MODELLED; 4][..], &[torque, speed], &[MODELLED; 2]].concat();
+    if summary.mean_grid_power_w.is_some() {
+        headings.push(("Grid", "mean, kW"));
+        sources.push(MODELLED);
+        row.push(Cell::number(kilo(summary.mean_grid_power_w), 2));
+    }
+    page.table_with_sources(&headings, &sources, [row]);
 }
 
 /// What the test asked of the rig.
@@ -201,7 +215,9 @@ fn strain(page: &mut Page, summary: &Summary) {
             "not seen to stop"
         }),
     ];
-    page.table(&headings, [row]);
+    let measured = labels::of("mean_speed_rad_s", summary);
+    let sources = [MODELLED, MODELLED, measured, measured, measured];
+    page.table_with_sources(&headings, &sources, [row]);
 }
 
 fn alarms(page: &mut Page, summary: &Summary) {

@@ -33,9 +33,38 @@ impl Cell {
         }
     }
 
+    /// Text that needs no wide column, such as a unit.
+    pub fn short_text(text: &str) -> Self {
+        Self {
+            html: format!("<td class=\"text short\">{}</td>", escape_markup(text)),
+            is_text: true,
+        }
+    }
+
+    /// A name, with smaller words under it.
+    pub fn described(name: &str, description: &str) -> Self {
+        Self {
+            html: format!(
+                "<td class=\"text described\">{}<small>{}</small></td>",
+                escape_markup(name),
+                escape_markup(description)
+            ),
+            is_text: true,
+        }
+    }
+
     /// Text that is aligned as a number.
     pub fn figure(text: impl Display) -> Self {
         Self::of_html(&escape_markup(&text.to_string()))
+    }
+
+    /// Figures one above the other, or a dash if there is none.
+    pub fn stacked(figures: &[String]) -> Self {
+        if figures.is_empty() {
+            return Self::number(None, 0);
+        }
+        let lines: Vec<_> = figures.iter().map(|text| escape_markup(text)).collect();
+        Self::of_html(&lines.join("<br>"))
     }
 
     pub fn number(value: impl Into<Option<f64>>, decimals: usize) -> Self {
@@ -150,6 +179,16 @@ impl Page {
 
     /// A table without rows is left out.
     pub fn table(&mut self, headings: &[Heading], rows: impl IntoIterator<Item = Vec<Cell>>) {
+        self.table_with_sources(headings, &[], rows);
+    }
+
+    /// Each of the `sources` stands under its heading, and says if the column is measured or modelled.
+    pub fn table_with_sources(
+        &mut self,
+        headings: &[Heading],
+        sources: &[&str],
+        rows: impl IntoIterator<Item = Vec<Cell>>,
+    ) {
         let mut rows = rows.into_iter().peekable();
         let Some(first_row) = rows.peek() else {
             return;
@@ -157,6 +196,12 @@ impl Page {
         let mut head = String::new();
         for (&heading, cell_below) in headings.iter().zip(first_row) {
             head += &heading_html(heading, cell_below);
+        }
+        if !sources.is_empty() {
+            head += "</tr><tr class=\"sources\">";
+            for source in sources {
+                head += &format!("<th>{}</th>", escape_markup(source));
+            }
         }
         self.raw(&format!("<table><thead><tr>{head}</tr></thead><tbody>"));
         for row in rows.by_ref().take(MOST_ROWS) {

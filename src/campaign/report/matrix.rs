@@ -36,8 +36,8 @@ pub fn section(page: &mut Page, series: &[Series]) {
     };
     page.element("h2", "Power matrix");
     page.note(
-        "Mean electrical power. Hm0 and Te are those that were asked for. A dash marks a sea in \
-         which a test is missing, tripped or invalid.",
+        "Mean electrical power, modelled. Hm0 and Te are those that were asked for. A dash marks a \
+         sea in which a test is missing, tripped or invalid.",
     );
     let shown = &series[..series.len().min(MOST_SERIES)];
     for group in shown.chunks(SERIES_PER_TABLE) {
@@ -147,7 +147,7 @@ fn by_state(page: &mut Page, series: &Series, top_kw: f64) {
     page.element("h3", &series.name);
     page.table(&headings.map(|name| (name, "")).collect::<Vec<_>>(), rows);
     page.note(format!(
-        "Mean kW by Hm0 (rows, to {height_m} m) and Te (columns, to {period_s} s)."
+        "Modelled mean kW by Hm0 (rows, to {height_m} m) and Te (columns, to {period_s} s)."
     ));
     page.raw("</div>");
 }

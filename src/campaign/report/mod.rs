@@ -3,12 +3,15 @@
 //! This file puts the sections in order, and each section has a file of its own. They all write
 //! through `markup`, which escapes users' text.
 
+mod channels;
 mod comparison;
 mod detail;
+mod labels;
 mod markup;
 mod matrix;
 mod overview;
 mod plots;
+mod power;
 mod provenance;
 mod timing;
 
@@ -40,12 +43,13 @@ pub fn html(results: &Results) -> Result<String> {
         let is_one_case =
             matches!(&series[..], [only] if only.seas.len() == 1 && only.energy().is_none());
         if !is_one_case {
-            comparison::section(&mut page, &series)?;
+            comparison::section(&mut page, results, &series)?;
             matrix::section(&mut page, &series);
         }
         overview::all_tests(&mut page, results, &plotted);
         overview::trips(&mut page, results, &plotted);
     }
+    power::section(&mut page, results, &plotted);
     timing::section(&mut page, results)?;
     detail::section(&mut page, results, &plotted)?;
     provenance::section(&mut page, results);

@@ -4,11 +4,13 @@
 use std::collections::BTreeSet;
 
 use super::detail::Plotted;
+use super::labels::{self, MODELLED, NO_FIGURE};
 use super::markup::{COMPLETED, Cell, Page, kilo};
 use crate::bench::Summary;
 use crate::campaign::alarms::{cause_of, every_alarm};
 use crate::campaign::entry::Entry;
 use crate::campaign::results::Results;
+use crate::campaign::sources;
 use crate::campaign::verdict::{TestResult, Verdict};
 use crate::number::{duration, significant};
 use crate::record::RigKind;
@@ -45,6 +47,7 @@ pub fn verdicts(page: &mut Page, results: &Results, plotted: &Plotted) {
     ];
     page.facts(facts.into_iter().filter(|(_, value)| !value.is_empty()));
     page.note("Figures are at prototype scale, unless they are said to be the rig's.");
+    labels::explain(page, results);
     if let Some(misfits) = results.misfits() {
         page.note(format!(
             "At this scale {} of these tests would not fit the rig: the hardest would take \
@@ -91,7 +94,7 @@ fn banner(page: &mut Page, results: &Results) {
 }
 
 /// A test's number, which leads to its plots if it has any.
-fn number_cell(entry: &Entry, plotted: &Plotted) -> Cell {
+pub fn number_cell(entry: &Entry, plotted: &Plotted) -> Cell {
     if plotted.contains(&entry.number) {
         Cell::link_to_test(entry.number)
     } else {
@@ -176,6 +179,7 @@ fn limits(page: &mut Page, results: &Results) {
         let held = checks.iter().filter(|check| check.held).count();
         vec![
             Cell::text(&limit.figure),
+            Cell::short_text(source_of_limit(index, results)),
             Cell::text(limit.bounds()),
             Cell::text(scope),
             extreme(f64::min),
@@ -188,6 +192,7 @@ fn limits(page: &mut Page, results: &Results) {
     });
     let headings = [
         "Figure",
+        "Source",
         "Must be",
         "Applies to",
         "Least",
@@ -195,6 +200,24 @@ fn limits(page: &mut Page, results: &Results) {
         "Met in",
     ];
     page.table(&headings.map(|name| (name, "")), rows);
+}
+
+/// Whether a limit's figure is measured or modelled, in the tests where it had a value.
+fn source_of_limit(index: usize, results: &Results) -> &'static str {
+    let mut found = BTreeSet::new();
+    for (_, result) in results.judged() {
+        for check in &result.judgement.limits {
+            if check.limit == index && check.value.is_some() {
+                let source = sources::of_any(&check.figure, &result.summary);
+                found.extend(source.map(|source| labels::origin(source, result.summary.rig)));
+            }
+        }
+    }
+    match found.pop_first() {
+        Some(only) if found.is_empty() => only,
+        Some(_) => labels::MIXED,
+        None => "–",
+    }
 }
 
 pub fn all_tests(page: &mut Page, results: &Results, plotted: &Plotted) {
@@ -231,7 +254,9 @@ pub fn all_tests(page: &mut Page, results: &Results, plotted: &Plotted) {
         ("Speed", "top, rad/s"),
         ("Valve", "shut, s"),
     ];
-    page.table(&headings, rows);
+    let speed = labels::across("max_speed_rad_s", results);
+    let sources = [&[NO_FIGURE; 4][..], &[MODELLED; 5], &[speed, MODELLED]].concat();
+    page.table_with_sources(&headings, &sources, rows);
 }
 
 pub fn trips(page: &mut Page, results: &Results, plotted: &Plotted) {

@@ -1,6 +1,7 @@
 //! The plots of one test, made from its trace. Every test has three, and a test on a rig has three
 //! more.
 
+use super::labels;
 use super::markup::Page;
 use crate::bench::Summary;
 use crate::campaign::trace::{Band, Cloud, Trace};
@@ -13,7 +14,7 @@ use crate::units::RigSpeed;
 /// The motor's limit is drawn as this many straight lines.
 const LIMIT_SEGMENTS: u32 = 40;
 /// The factors from a trace's SI unit to the unit of an axis.
-const SAME_UNIT: f64 = 1.0;
+pub const SAME_UNIT: f64 = 1.0;
 const TO_KILO: f64 = 1e-3;
 
 /// The quadrants of the torque-speed plane in which a machine works.
@@ -37,18 +38,32 @@ pub fn add(page: &mut Page, trace: &Trace, summary: &Summary) -> Result<()> {
     }
     let on_rig = summary.run.is_some();
     let speed_name = if on_rig { "rig" } else { "" };
-    let speed = Chart::new("Shaft speed", "Time (s)", "Speed (rad/s)")
-        .with(speed_name, BLUE, line_of(&trace.speed_rad_s, SAME_UNIT))
-        .with("twin", ORANGE, line_of(&trace.twin_speed_rad_s, SAME_UNIT));
+    let speed_source = labels::of("mean_speed_rad_s", summary);
+    let torque_source = labels::of("rms_generator_torque_nm", summary);
+    let speed = Chart::new(
+        &format!("Shaft speed, {speed_source}"),
+        "Time (s)",
+        "Speed (rad/s)",
+    )
+    .with(speed_name, BLUE, line_of(&trace.speed_rad_s, SAME_UNIT))
+    .with(
+        "twin, modelled",
+        ORANGE,
+        line_of(&trace.twin_speed_rad_s, SAME_UNIT),
+    );
     let power = over_time(
-        "Electrical power",
+        "Electrical power, modelled",
         "Power (kW)",
         &trace.electrical_power_w,
         TO_KILO,
     );
-    let generator = Chart::new("Generator", "Speed (rad/s)", "Torque (N m)")
-        .with("visited", BLUE, boxes_of(&trace.generator))
-        .with("limit", RED, generator_limit(limits));
+    let generator = Chart::new(
+        &format!("Generator, {torque_source}"),
+        "Speed (rad/s)",
+        "Torque (N m)",
+    )
+    .with("visited", BLUE, boxes_of(&trace.generator))
+    .with("limit", RED, generator_limit(limits));
 
     page.raw("<div class=\"charts\">");
     page.chart(&speed)?;
@@ -56,14 +71,24 @@ pub fn add(page: &mut Page, trace: &Trace, summary: &Summary) -> Result<()> {
     page.chart(&generator)?;
     if on_rig {
         let error = over_time(
-            "Rig minus twin",
+            &format!("Rig minus twin, {speed_source} minus modelled"),
             "Speed error (rad/s)",
             &trace.speed_error_rad_s,
             SAME_UNIT,
         );
-        let motor = Chart::new("Rig's motor", "Rig speed (rad/s)", "Rig torque (N m)")
-            .with("visited", BLUE, boxes_of(&trace.rig_motor))
-            .with("limit", RED, motor_limit(limits));
+        // An old recording's description says no more of its torques than its summary does.
+        let is_recorded = !summary.figure_sources.is_empty();
+        let motor_source = match trace.motor_torque_source.filter(|_| is_recorded) {
+            Some(source) => labels::origin(source, summary.rig),
+            None => labels::NOT_RECORDED,
+        };
+        let motor = Chart::new(
+            &format!("Rig's motor, {motor_source}"),
+            "Rig speed (rad/s)",
+            "Rig torque (N m)",
+        )
+        .with("visited", BLUE, boxes_of(&trace.rig_motor))
+        .with("limit", RED, motor_limit(limits));
         page.chart(&error)?;
         page.chart(&waves_or_pressure(trace))?;
         page.chart(&motor)?;
@@ -81,13 +106,18 @@ fn waves_or_pressure(trace: &Trace) -> Chart {
         .any(|&[_, _, high]| high != 0.0);
     if has_waves {
         over_time(
-            "Incident waves",
+            "Incident waves, modelled",
             "Elevation (m)",
             &trace.elevation_m,
             SAME_UNIT,
         )
     } else {
-        over_time("Chamber", "Pressure (kPa)", &trace.pressure_pa, TO_KILO)
+        over_time(
+            "Chamber, modelled",
+            "Pressure (kPa)",
+            &trace.pressure_pa,
+            TO_KILO,
+        )
     }
 }
 
@@ -95,13 +125,24 @@ fn over_time(caption: &str, y_title: &str, band: &Band, factor: f64) -> Chart {
     Chart::new(caption, "Time (s)", y_title).with("", BLUE, line_of(band, factor))
 }
 
-/// A line that visits both extremes of each piece, the nearer one first.
-fn line_of(band: &Band, factor: f64) -> Shape {
+/// A line that visits both extremes of each piece, the nearer one first. No line leads into or out of
+/// a piece with a gap.
+pub fn line_of(band: &Band, factor: f64) -> Shape {
+    let mut parts = Vec::new();
     let mut points: Vec<Point> = Vec::new();
     for (index, piece) in band.pieces.iter().enumerate() {
         let [start_s, low, high] = piece.map(f64::from);
         let low = low * factor;
         let high = high * factor;
+        if band.with_gap.contains(&index) {
+            parts.push(std::mem::take(&mut points));
+            if low == high {
+                parts.push(vec![(start_s, low)]);
+            } else if low < high {
+                parts.push(vec![(start_s, low), (start_s, high)]);
+            }
+            continue;
+        }
         let falling = points
             .last()
             .is_some_and(|&(_, last)| 2.0 * last > low + high);
@@ -115,7 +156,8 @@ fn line_of(band: &Band, factor: f64) -> Shape {
             points.push(((start_s + end_s) / 2.0, second));
         }
     }
-    Shape::Line(points)
+    parts.push(points);
+    Shape::Broken(parts)
 }
 
 fn boxes_of(cloud: &Cloud) -> Shape {

@@ -3,6 +3,7 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
+use super::labels::{self, NO_FIGURE};
 use super::markup::{Cell, Page};
 use crate::bench::{RunFigures, Timing};
 use crate::campaign::fidelity::Measure;
@@ -12,6 +13,7 @@ use crate::chart::{Chart, Scale, Shape};
 use crate::error::Result;
 use crate::number::significant;
 use crate::realtime::Percentiles;
+use crate::record::Origin;
 
 /// The bins of a summary's histograms in each factor of ten.
 const BINS_PER_DECADE: f64 = 5.0;
@@ -65,10 +67,11 @@ pub fn section(page: &mut Page, results: &Results) -> Result<()> {
             ""
         },
     )];
-    page.table(&[&first[..], &levels].concat(), rows);
+    let sources = [&[NO_FIGURE][..], &[Origin::Measured.name(); 4]].concat();
+    page.table_with_sources(&[&first[..], &levels].concat(), &sources, rows);
     page.raw("<div class=\"charts pairs\">");
     for (name, latency) in LATENCIES {
-        let chart = Chart::new(name, "Time (µs)", "Cycles (count)").large();
+        let chart = Chart::new(&format!("{name}, measured"), "Time (µs)", "Cycles (count)").large();
         let chart = chart.scales(Scale::Decades, Scale::BarDecades);
         page.chart(&chart.with("", BLUE, histogram(&runs, latency)))?;
     }
@@ -140,7 +143,13 @@ fn fidelity(page: &mut Page, results: &Results, runs: &[&RunFigures]) {
     ];
     page.table(&headings, rows);
     let cycles: f64 = runs.iter().map(|run| run.timing.cycles as f64).sum();
-    page.note(format!("{cycles} cycles in all."));
+    page.note(format!(
+        "{cycles} cycles in all. The counts are the bench's own. Each error sets the rig against \
+         the twin, which is modelled. The rig's speed is {}, its torque {}, and its electrical \
+         power modelled from those.",
+        labels::across("mean_speed_rad_s", results),
+        labels::across("rms_generator_torque_nm", results)
+    ));
     page.note(
         "The twin is the same plant and controller in the same sea, on an ideal shaft. Missed \
          cycles and lost frames are shares of the cycles in which the sea played. Frames that an \

@@ -60,6 +60,14 @@ const HEADINGS: [Heading; 7] = [
     Heading::words("source", 8),
 ];
 
+/// Which limits are shown of a channel that has one below and one above.
+#[derive(Clone, Copy, PartialEq)]
+enum Sides {
+    Both,
+    /// The one that its values have come nearer to. This leaves more room for the names.
+    Nearer,
+}
+
 type Cells = [Span<'static>; HEADINGS.len()];
 
 pub fn draw(scene: &Scene, controls: &Controls, area: Rect, buffer: &mut Buffer) {
@@ -87,10 +95,14 @@ pub fn draw(scene: &Scene, controls: &Controls, area: Rect, buffer: &mut Buffer)
         .saturating_sub(room / 2)
         .min(all.len().saturating_sub(room));
     let shown = &all[first..all.len().min(first + room)];
-    let rows: Vec<Cells> = shown
-        .iter()
-        .map(|listed| cells(listed, &instant, scene, controls))
-        .collect();
+    let rows_with = |sides: Sides| -> Vec<Cells> {
+        let row = |listed| cells(listed, &instant, sides, scene, controls);
+        shown.iter().map(row).collect()
+    };
+    let mut rows = rows_with(Sides::Both);
+    if Widths::of(shown, &rows, list.width).cuts_names {
+        rows = rows_with(Sides::Nearer);
+    }
     let widths = Widths::of(shown, &rows, list.width);
     let picked = controls.picks.among(scene);
 
@@ -112,7 +124,13 @@ pub fn draw(scene: &Scene, controls: &Controls, area: Rect, buffer: &mut Buffer)
     theme::lines(about_chosen, foot, buffer);
 }
 
-fn cells(listed: &Listed, instant: &Instant, scene: &Scene, controls: &Controls) -> Cells {
+fn cells(
+    listed: &Listed,
+    instant: &Instant,
+    sides: Sides,
+    scene: &Scene,
+    controls: &Controls,
+) -> Cells {
     let limits = &listed.about.limits;
     let (unit, gain) = controls.speed_unit.applied_to(&listed.about.unit);
     let so_far = scene.moment.detail.so_far.as_ref();
@@ -130,7 +148,17 @@ fn cells(listed: &Listed, instant: &Instant, scene: &Scene, controls: &Controls)
         let number = reading::number(gain * value, RANGE_DIGITS);
         span(format!("{}{number}", reading::flag(standing)), style)
     };
-    let pair = |below, above| span(reading::limits(below, above, gain), PLAIN);
+    let pair = |below: Option<f64>, above: Option<f64>| {
+        let Some((least, most)) = below.zip(above).filter(|_| sides == Sides::Nearer) else {
+            return span(reading::limits(below, above, gain), PLAIN);
+        };
+        let nearer = if range.is_some_and(|(low, high)| low - least < most - high) {
+            reading::limits(below, None, gain)
+        } else {
+            reading::limits(None, above, gain)
+        };
+        span(nearer + "*", PLAIN)
+    };
     [
         instant.read(listed, controls.speed_unit),
         span(unit, MUTED),
@@ -145,6 +173,7 @@ fn cells(listed: &Listed, instant: &Instant, scene: &Scene, controls: &Controls)
 /// The width of the names, and of each other column that is shown.
 struct Widths {
     name: usize,
+    cuts_names: bool,
     columns: Vec<usize>,
 }
 
@@ -165,6 +194,7 @@ impl Widths {
         let left = usize::from(width).saturating_sub(taken);
         Self {
             name: left.min(longest.unwrap_or(0)).max(LEAST_NAME),
+            cuts_names: longest.is_some_and(|longest| longest > left),
             columns,
         }
     }
@@ -193,6 +223,23 @@ fn put(line: &mut Line<'static>, cell: Span<'static>, width: usize, is_number: b
     }
 }
 
+/// A line across the list, with every limit of the channel at its end.
+fn limits_in_rule(listed: &Listed, controls: &Controls, width: u16) -> Line<'static> {
+    let limits = &listed.about.limits;
+    let (_, gain) = controls.speed_unit.applied_to(&listed.about.unit);
+    let mut text = String::new();
+    for (word, below, above) in [
+        ("warn", limits.warn_below, limits.warn_above),
+        ("trip", limits.trip_below, limits.trip_above),
+    ] {
+        if below.or(above).is_some() {
+            text += &format!(" {word} {} ", reading::limits(below, above, gain));
+        }
+    }
+    let rule = "─".repeat(usize::from(width).saturating_sub(text.len()));
+    vec![span(rule, MUTED), span(text, PLAIN)].into()
+}
+
 /// The whole name of a channel, and what its row has no room for.
 fn describe(listed: &Listed, scene: &Scene, controls: &Controls, width: u16) -> [Line<'static>; 3] {
     let about = &listed.about;
@@ -216,7 +263,7 @@ fn describe(listed: &Listed, scene: &Scene, controls: &Controls, width: u16) -> 
         &about.description
     };
     [
-        span("─".repeat(width.into()), MUTED).into(),
+        limits_in_rule(listed, controls, width),
         Line::from(vec![
             span(format!(" {}", about.name), STRONG),
             span(format!("  {}", facts.join(", ")), PLAIN),

@@ -139,6 +139,23 @@ fn a_row_has_the_value_the_range_the_limits_and_the_origin() {
 }
 
 #[test]
+fn a_narrow_list_keeps_the_names_and_the_nearer_limits_and_gives_all_limits_below() {
+    let mut about = instrumented();
+    about.added_channels[1].limits.warn_below = Some(630.5);
+    about.added_channels[1].limits.warn_above = Some(700.5);
+    let mut desk = Desk::of(about, sensed());
+    desk.press("8↓");
+    let screen = desk.screen(SMALL);
+    // The DC link has been from 642 to 658 V.
+    assert_eq!(row(&screen, "dc_link_v")[7..], ["<630.5*", ">750*"]);
+    assert!(screen.contains("measured_electrical_power_w"), "{screen}");
+    assert!(
+        screen.contains("warn <630.5 >700.5  trip <500 >750"),
+        "{screen}"
+    );
+}
+
+#[test]
 fn a_value_past_a_limit_is_reversed_so_that_it_needs_no_colour() {
     let mut desk = desk();
     desk.press("8");

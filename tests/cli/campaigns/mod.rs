@@ -1,6 +1,7 @@
 //! `campaign`, `report` and `export --format mat`.
 
 mod cases;
+mod channels;
 mod export;
 mod plans;
 mod reports;
