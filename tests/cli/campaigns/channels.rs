@@ -112,8 +112,9 @@ fn a_wire_that_breaks_for_a_while_fails_its_limit_and_leaves_a_gap_in_its_plot()
                    status = { subindex = 7, type = 'bit' } }",
     );
     lab.run("campaign plan.toml --fast --duration 3 --out out")
-        .exits(1)
-        .says("spare_c had no value for 20");
+        .exits(1);
+    let reasons = &column(&results(&lab, "out"), "reasons")[0];
+    assert!(reasons.contains("spare_c had no value for 20"), "{reasons}");
     assert_eq!(column(&results(&lab, "out"), "verdict"), ["fail"]);
     assert_eq!(
         lab.read("out/report.html").matches("</i>no value").count(),
