@@ -41,6 +41,8 @@ pub struct Feedback {
     pub speed: RigSpeed,
     /// From the next of those, if there is one. The two have been compared.
     pub second_speed: Option<RigSpeed>,
+    /// The integral of `speed`, since the bus was opened.
+    pub angle_rad: f64,
     /// The measured torque, or the demand on a rig that does not measure it.
     pub motor: RigTorque,
     /// The same for the generator. It is positive when it brakes.

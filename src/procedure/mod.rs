@@ -14,6 +14,6 @@ mod sizing;
 mod waves;
 
 pub use analysis::{Analyser, ProcedureFigures, Progress, ResultTable};
-pub use player::{Cue, Player, Shaft, Target};
+pub use player::{Cue, Player, Shaft};
 pub use program::Program;
 pub use settings::{Analysis, ProcedureSettings, Quantity};

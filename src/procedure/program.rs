@@ -345,7 +345,7 @@ impl Writer<'_> {
         let key = machine.to_string();
         let column = schedule.and_then(|table| table.columns[machine].as_ref());
         let order = step.order(machine);
-        let is_free = machine == MachineRole::Motor || self.rig.commands_generator();
+        let is_free = machine == MachineRole::Motor || !self.rig.generator_is_external();
         require(
             is_free || (order.is_none() && column.is_none()),
             &key,

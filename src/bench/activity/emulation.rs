@@ -14,8 +14,9 @@ use crate::bench::cycle::controller_link::ControllerLink;
 use crate::bench::cycle::controller_signals::ControllerSignals;
 use crate::bench::cycle::metronome::{Beat, NS_PER_US};
 use crate::bench::cycle::published::{MOST_MODELLED, Published};
-use crate::bench::cycle::queues::{Note, Notes};
-use crate::bench::faults::injector::{Edge, Injector};
+use crate::bench::cycle::queues::Notes;
+use crate::bench::faults::injector::Injector;
+use crate::bench::faults::segment;
 use crate::bench::faults::settings::FaultKind;
 use crate::bench::safety::alarm::Alarm;
 use crate::bench::safety::rig_model::Torques;
@@ -249,25 +250,9 @@ impl Emulation {
     }
 
     fn inject_faults(&mut self, bus: &mut Connection, notes: &mut Notes) {
-        let mut changed = false;
         let played_time_s = self.played_time_s();
         self.signals.faults.advance(played_time_s, |_, _| {});
-        self.rig_faults.advance(self.sea_time_s, |fault, edge| {
-            changed = true;
-            notes.send(Note::Injected(*fault, edge));
-            if edge == Edge::Ends
-                && let Some(fault) = fault.of_segment()
-            {
-                bus.inject(fault, false);
-            }
-        });
-        // All that still act are applied again. Of two faults of one kind that overlap, the second
-        // then outlasts the first.
-        if changed {
-            for fault in self.rig_faults.active_in_segment() {
-                bus.inject(fault, true);
-            }
-        }
+        segment::inject(&mut self.rig_faults, self.sea_time_s, bus, notes);
     }
 }
 
@@ -315,9 +300,11 @@ impl Activity for Emulation {
         let faults = &self.signals.faults;
         Ok(Request::Apply(Wanted {
             torques: Torques { motor, generator },
+            motion: None,
             expected: Expected {
                 saturation: self.allow_saturation || faults.changes_torques(),
                 swings: faults.holds(FaultKind::SensorNoise),
+                oscillation: false,
             },
         }))
     }
@@ -355,8 +342,6 @@ impl Activity for Emulation {
     }
 
     fn leave(&self, bus: &mut Connection) {
-        for fault in self.rig_faults.active_in_segment() {
-            bus.inject(fault, false);
-        }
+        segment::withdraw(&self.rig_faults, bus);
     }
 }

@@ -8,5 +8,5 @@
 pub mod emulation;
 pub mod identify;
 pub mod interface;
-pub mod procedure;
 mod lead;
+pub mod procedure;

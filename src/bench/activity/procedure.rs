@@ -10,16 +10,15 @@ use crate::bench::cycle::queues::Notes;
 use crate::bench::faults::injector::Injector;
 use crate::bench::faults::segment;
 use crate::bench::safety::alarm::Alarm;
-use crate::bench::safety::setpoint::Setpoint;
-use crate::bench::safety::stability::Expected;
+use crate::bench::safety::motion::Motion;
 use crate::bench::safety::starting::{IfTurning, Needs};
 use crate::bench::safety::supervisor::Wanted;
 use crate::bench::setup::procedure::{PROCEDURE_CHANNELS, Procedure};
-use crate::procedure::{Cue, Player, Program, Quantity, Shaft, Target};
+use crate::procedure::{Cue, Player, Program, Quantity, Shaft};
 use crate::realtime::NS_PER_S;
 use crate::record::{Sample, State};
 use crate::rig::{Connection, Feedback};
-use crate::roles::PerMachine;
+use crate::roles::{MachineRole, PerMachine};
 use crate::units::{RigSpeed, RigTorque};
 
 /// A torque that swings faster than this, in a step that asks for no swings, may be a loop's.
@@ -107,13 +106,7 @@ impl Activity for ProcedureActivity {
         let Some(cue) = &self.cue else {
             return Ok(Request::Finished);
         };
-        Ok(Request::Apply(Wanted {
-            setpoints: PerMachine::from_fn(|machine| setpoint(cue.targets[machine])),
-            expected: Expected {
-                oscillation: cue.swings,
-                ..Expected::default()
-            },
-        }))
+        Ok(Request::Apply(wanted(cue)))
     }
 
     fn added_count(&self) -> usize {
@@ -147,19 +140,32 @@ impl Activity for ProcedureActivity {
     }
 }
 
-fn setpoint(target: Target) -> Setpoint {
-    match target.quantity {
-        Quantity::Torque => Setpoint::Torque(RigTorque { nm: target.value }),
-        Quantity::Speed => Setpoint::Speed {
-            speed: RigSpeed {
-                rad_s: target.value,
-            },
-            acceleration_rad_s2: target.rate,
-        },
-        Quantity::Position => Setpoint::Position {
-            angle_rad: target.value,
-            speed: RigSpeed { rad_s: target.rate },
-            acceleration_rad_s2: target.second_rate,
-        },
+fn wanted(cue: &Cue) -> Wanted {
+    let mut wanted = Wanted::default();
+    wanted.expected.oscillation = cue.swings;
+    for machine in MachineRole::BOTH {
+        let target = cue.targets[machine];
+        match target.quantity {
+            Quantity::Torque => wanted.torques[machine] = RigTorque { nm: target.value },
+            Quantity::Speed => {
+                wanted.motion = Some(Motion {
+                    machine,
+                    angle_rad: None,
+                    speed: RigSpeed {
+                        rad_s: target.value,
+                    },
+                    acceleration_rad_s2: target.rate,
+                });
+            }
+            Quantity::Position => {
+                wanted.motion = Some(Motion {
+                    machine,
+                    angle_rad: Some(target.value),
+                    speed: RigSpeed { rad_s: target.rate },
+                    acceleration_rad_s2: target.second_rate,
+                });
+            }
+        }
     }
+    wanted
 }

@@ -163,7 +163,7 @@ impl Oscillation {
     }
 
     /// Ends the present run.
-    fn forget(&mut self) {
+    pub fn forget(&mut self) {
         self.breaks = 0;
         self.latest = Swing::default();
         self.before_latest = Swing::default();

@@ -22,6 +22,8 @@ pub struct Expected {
     pub saturation: bool,
     /// Noise is injected, which swings the torque at random.
     pub swings: bool,
+    /// A procedure swings the torque on purpose.
+    pub oscillation: bool,
 }
 
 /// Times how long a torque has stayed at its limit without an excuse.
@@ -84,6 +86,9 @@ impl StabilityWatch {
         // The difference of the two torques is what shakes the shaft.
         self.oscillation
             .add(wanted.motor.nm - wanted.generator.nm, dt_s);
+        if expected.oscillation {
+            self.oscillation.forget();
+        }
         if expected.swings {
             self.oscillation.expect_noise();
         }

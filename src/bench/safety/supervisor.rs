@@ -11,6 +11,7 @@
 use super::alarm::Alarm;
 use super::alarm_table::{Outcome, Severity};
 use super::limits::{self, TorqueWatch};
+use super::motion::{Motion, MotionLoop};
 use super::operator::Orders;
 use super::overload::Overload;
 use super::rig_model::{RigModel, Torques, clip};
@@ -34,6 +35,8 @@ const MOST_ALARMS: usize = 512;
 #[derive(Debug, Clone, Copy, Default)]
 pub struct Wanted {
     pub torques: Torques,
+    /// It takes the place of its machine's torque.
+    pub motion: Option<Motion>,
     pub expected: Expected,
 }
 
@@ -64,6 +67,7 @@ pub struct Supervisor {
     speed_watch: SpeedWatch,
     stability: StabilityWatch,
     torque_watch: TorqueWatch,
+    motion_loop: MotionLoop,
     checks: Checks,
     run_up: RunUp,
     brake: Brake,
@@ -93,6 +97,7 @@ impl Supervisor {
             speed_watch: SpeedWatch::new(settings),
             stability: StabilityWatch::new(&rig, needs.longest_swing_s),
             torque_watch: TorqueWatch::default(),
+            motion_loop: MotionLoop::default(),
             checks: Checks::new(settings, &needs),
             run_up: RunUp::new(&needs),
             brake: Brake::default(),
@@ -307,16 +312,18 @@ impl Supervisor {
 
     /// The next frame's command. `wanted` counts only in the active state.
     pub fn command(&mut self, wanted: Wanted, dt_s: f64) -> Command {
-        if self.state == State::Active
-            && let Err(alarm) = self.check_wanted(wanted, dt_s)
-        {
-            self.raise(alarm);
+        let mut wanted_torques = Torques::default();
+        if self.state == State::Active {
+            wanted_torques = self.follow(wanted.torques, wanted.motion);
+            if let Err(alarm) = self.check_wanted(wanted_torques, wanted.expected, dt_s) {
+                self.raise(alarm);
+            }
         }
         let was_active = self.state == State::Active;
 
         let mut torques = match self.state {
             State::Checks | State::RunUp => self.start(dt_s),
-            State::Active => wanted.torques,
+            State::Active => wanted_torques,
             State::Boot | State::SlowDown | State::Brake => Torques::default(),
         };
         // This is not an arm of the match, because the start may have just raised an alarm.
@@ -346,8 +353,23 @@ impl Supervisor {
         self.command
     }
 
-    fn check_wanted(&mut self, wanted: Wanted, dt_s: f64) -> Result<(), Alarm> {
-        let Wanted { torques, expected } = wanted;
+    /// Turns a motion into its machine's torque.
+    fn follow(&mut self, torques: Torques, motion: Option<Motion>) -> Torques {
+        let Some(motion) = motion else {
+            self.motion_loop.open();
+            return torques;
+        };
+        let may_integrate = self.speed_is_known && self.clipped.is_none();
+        self.motion_loop
+            .close(&self.rig, torques, motion, &self.feedback, may_integrate)
+    }
+
+    fn check_wanted(
+        &mut self,
+        torques: Torques,
+        expected: Expected,
+        dt_s: f64,
+    ) -> Result<(), Alarm> {
         if !(torques.motor.nm.is_finite() && torques.generator.nm.is_finite()) {
             return Err(Alarm::Plant(Breakdown::Diverged));
         }

@@ -37,9 +37,20 @@ impl Ran {
     fn of(procedure: &Procedure, observer: &mut dyn Observer) -> Self {
         let settings = &procedure.settings;
         let folder = tempfile::tempdir().unwrap();
-        let bench = Bench::open(&settings.rig, &settings.realtime, Link::InProcess, Clock::new_virtual(), &armed());
-        let summary = bench.unwrap().run_procedure(procedure, None, Some(folder.path()), observer);
-        Self { summary: summary.unwrap(), folder }
+        let bench = Bench::open(
+            &settings.rig,
+            &settings.realtime,
+            Link::InProcess,
+            Clock::new_virtual(),
+            &armed(),
+        );
+        let summary = bench
+            .unwrap()
+            .run_procedure(procedure, None, Some(folder.path()), observer);
+        Self {
+            summary: summary.unwrap(),
+            folder,
+        }
     }
 
     fn preset(name: &str, assignments: &[impl AsRef<str>]) -> Self {
@@ -61,7 +72,11 @@ impl Ran {
     fn assert_invalid(&self, words: &str) {
         let judgement = judge_run(&self.summary);
         assert_eq!(judgement.verdict, Verdict::Invalid);
-        assert!(judgement.reasons.concat().contains(words), "{:?}", judgement.reasons);
+        assert!(
+            judgement.reasons.concat().contains(words),
+            "{:?}",
+            judgement.reasons
+        );
     }
 }
 
@@ -76,7 +91,10 @@ fn every_preset_sizes_itself_to_very_different_rigs() {
     let heavy = ["rig.shaft.inertia_kg_m2=40", "rig.motor.rated_power_w=4000"];
     for name in presets::names("procedure") {
         for rig in [&[][..], &small, &heavy] {
-            assert!(try_prepare(name, rig).unwrap().longest_s() > 10.0, "{name} on {rig:?}");
+            assert!(
+                try_prepare(name, rig).unwrap().longest_s() > 10.0,
+                "{name} on {rig:?}"
+            );
         }
     }
 }
@@ -91,17 +109,27 @@ fn friction_is_found_in_both_directions() {
     assert_within_percent(found.windage_nm_s2.unwrap(), 1e-4, 4.0);
     let rad_s = found.friction_speed_rad_s.unwrap();
     for one_way in [found.friction_forwards_nm, found.friction_backwards_nm] {
-        assert_within_percent(one_way.unwrap(), 1.5 + 0.02 * rad_s + 1e-4 * rad_s * rad_s, 1.0);
+        assert_within_percent(
+            one_way.unwrap(),
+            1.5 + 0.02 * rad_s + 1e-4 * rad_s * rad_s,
+            1.0,
+        );
     }
 }
 
 #[test]
 fn the_gains_of_both_torques_are_found_within_half_a_percent() {
-    let ran = Ran::preset("torque-calibration", &["rig.virtual={generator_torque_gain=1.04,motor_torque_gain=0.97}"]);
+    let ran = Ran::preset(
+        "torque-calibration",
+        &["rig.virtual={generator_torque_gain=1.04,motor_torque_gain=0.97}"],
+    );
     let found = ran.figures();
     assert_within_percent(found.generator_torque_gain.unwrap(), 1.04, 0.5);
     assert_within_percent(found.motor_torque_gain.unwrap(), 0.97, 0.5);
-    assert!((found.generator_torque_gain.unwrap() - 1.04).abs() < found.generator_torque_gain_uncertainty.unwrap());
+    assert!(
+        (found.generator_torque_gain.unwrap() - 1.04).abs()
+            < found.generator_torque_gain_uncertainty.unwrap()
+    );
 }
 
 /// The true generator loses 2 % of its rating at any load, and 10 % more at its rated torque.
@@ -114,18 +142,37 @@ fn true_efficiency(speed_rad_s: f64, torque_nm: f64) -> f64 {
 
 #[test]
 fn the_efficiency_map_is_within_half_a_point_and_a_plant_reads_it() {
-    let ran = Ran::preset("efficiency-map", &[LOSSES, "rig.virtual.generator_torque_gain=1.03"]);
+    let ran = Ran::preset(
+        "efficiency-map",
+        &[LOSSES, "rig.virtual.generator_torque_gain=1.03"],
+    );
     let rows = ran.rows("efficiency.csv");
     assert_eq!(rows.len(), 25);
     for row in &rows {
-        assert!((row[2] - true_efficiency(row[0], row[1])).abs() < 0.005, "{row:?}");
+        assert!(
+            (row[2] - true_efficiency(row[0], row[1])).abs() < 0.005,
+            "{row:?}"
+        );
     }
-    assert_within_percent(ran.figures().full_load_efficiency.unwrap(), rows[24][2], 1e-4);
+    assert_within_percent(
+        ran.figures().full_load_efficiency.unwrap(),
+        rows[24][2],
+        1e-4,
+    );
 
     let file = ran.folder.path().join("efficiency.csv");
-    let test = prepare(&[format!("plant.generator.losses={{kind='file',file='{}'}}", file.display())]);
-    let [speed, torque, efficiency, _] = rows[12][..] else { panic!() };
-    assert_within_percent(test.generator.electrical_power_w(speed, torque), efficiency * speed * torque, 1e-6);
+    let test = prepare(&[format!(
+        "plant.generator.losses={{kind='file',file='{}'}}",
+        file.display()
+    )]);
+    let [speed, torque, efficiency, _] = rows[12][..] else {
+        panic!()
+    };
+    assert_within_percent(
+        test.generator.electrical_power_w(speed, torque),
+        efficiency * speed * torque,
+        1e-6,
+    );
 }
 
 #[test]
@@ -146,7 +193,10 @@ fn the_uncertainty_of_an_efficiency_covers_the_truth_in_95_of_100_labs() {
         let row = &Ran::preset("efficiency-map", &settings).rows("efficiency.csv")[0];
         (row[2] - true_efficiency(25.0, 50.0)).abs() <= row[3]
     };
-    let covered = (0..300).into_par_iter().filter(|&seed| is_covered(seed)).count();
+    let covered = (0..300)
+        .into_par_iter()
+        .filter(|&seed| is_covered(seed))
+        .count();
     // 285 are expected, and 2.5 standard deviations of that count are 9.
     assert!((276..=294).contains(&covered), "{covered} of 300");
 }
@@ -154,17 +204,30 @@ fn the_uncertainty_of_an_efficiency_covers_the_truth_in_95_of_100_labs() {
 #[test]
 fn a_reversed_power_channel_gives_no_efficiency() {
     let few = "procedure.steps=[{kind='hold',motor={speed_rad_s=40},generator={torque_nm=50},settle_s=3,duration_s=4}]";
-    let ran = Ran::preset("efficiency-map", &[few, "rig.virtual.sensors.measured_electrical_power_w.gain_error=-2"]);
+    let ran = Ran::preset(
+        "efficiency-map",
+        &[
+            few,
+            "rig.virtual.sensors.measured_electrical_power_w.gain_error=-2",
+        ],
+    );
     ran.assert_invalid("which no generator has");
 }
 
 #[test]
 fn a_step_shows_the_dead_time_and_the_lag() {
-    let ran = Ran::preset("step-response", &["rig.virtual={dead_time_s=0.01,torque_delay_s=0.02}"]);
+    let ran = Ran::preset(
+        "step-response",
+        &["rig.virtual={dead_time_s=0.01,torque_delay_s=0.02}"],
+    );
     let found = ran.figures();
     // A lag takes ln 9 time constants from 10 to 90 %, and ln 2 to 50 %. The frame adds a cycle.
     assert_within_percent(found.rise_time_s.unwrap(), 0.02 * 9.0_f64.ln(), 3.0);
-    assert_within_percent(found.step_delay_s.unwrap(), 0.001 + 0.01 + 0.02 * 2.0_f64.ln(), 3.0);
+    assert_within_percent(
+        found.step_delay_s.unwrap(),
+        0.001 + 0.01 + 0.02 * 2.0_f64.ln(),
+        3.0,
+    );
     assert!(found.overshoot_percent.unwrap() < 1.0);
 }
 
@@ -190,7 +253,11 @@ fn the_resonance_is_found_within_3_percent_and_the_dead_time_within_2_cycles() {
 #[test]
 fn a_rigid_shaft_has_no_resonance_and_a_chirp_finds_its_dead_time_too() {
     for (kind, to_hz) in [("multisine", 400), ("chirp", 100)] {
-        let settings = ["rig.virtual.dead_time_s=0.006".to_owned(), format!("procedure.steps.0.kind={kind}"), format!("procedure.steps.0.to_hz={to_hz}")];
+        let settings = [
+            "rig.virtual.dead_time_s=0.006".to_owned(),
+            format!("procedure.steps.0.kind={kind}"),
+            format!("procedure.steps.0.to_hz={to_hz}"),
+        ];
         let ran = Ran::preset("frequency-response", &settings);
         assert_eq!(ran.figures().resonance_hz, None);
         assert_within_percent(ran.figures().dead_time_s.unwrap(), 0.006, 5.0);
@@ -200,11 +267,19 @@ fn a_rigid_shaft_has_no_resonance_and_a_chirp_finds_its_dead_time_too() {
 #[test]
 fn a_heat_run_ends_when_steady_and_finds_the_time_constant_and_the_final_temperature() {
     let truth = "rig.virtual.generator_winding={time_constant_s=40,ambient_c=25,no_load_rise_c=10,rise_c=100}";
-    let settings = [truth, "procedure.steps.0.until.over_s=40", "rig.cycle_hz=250"];
+    let settings = [
+        truth,
+        "procedure.steps.0.until.over_s=40",
+        "rig.cycle_hz=250",
+    ];
     let ran = Ran::preset("heat-run", &settings);
     let load = ran.rows("means.csv")[0][4] * 80.42 / 11_000.0;
     assert_within_percent(ran.figures().thermal_time_constant_s.unwrap(), 40.0, 5.0);
-    assert_within_percent(ran.figures().final_temperature_c.unwrap(), 35.0 + 100.0 * load * load, 1.0);
+    assert_within_percent(
+        ran.figures().final_temperature_c.unwrap(),
+        35.0 + 100.0 * load * load,
+        1.0,
+    );
     assert!(ran.summary.performance.duration_s < 10.0 * 40.0);
 }
 
@@ -220,16 +295,26 @@ fn a_heat_run_that_is_too_short_or_does_not_warm_has_no_result() {
 
 #[test]
 fn a_procedure_that_trips_keeps_its_means_and_has_no_figures() {
-    let ran = Ran::preset("efficiency-map", &["faults=[{kind='drive-fault',machine='generator',at_s=20}]"]);
+    let ran = Ran::preset(
+        "efficiency-map",
+        &["faults=[{kind='drive-fault',machine='generator',at_s=20}]"],
+    );
     assert_eq!(judge_run(&ran.summary).verdict, Verdict::Tripped);
-    assert_eq!(ran.summary.procedure.as_ref().unwrap().figures, ProcedureFigures::default());
+    assert_eq!(
+        ran.summary.procedure.as_ref().unwrap().figures,
+        ProcedureFigures::default()
+    );
     assert!(!ran.rows("means.csv").is_empty() && ran.summary.run.unwrap().shaft_stopped);
 }
 
 #[test]
 fn each_kind_of_step_is_followed_by_the_shaft() {
     let table = tempfile::Builder::new().suffix(".csv").tempfile().unwrap();
-    std::fs::write(&table, "time (s);motor speed (rpm);generator_torque_nm\n5;0;0\n10;300;10,5\n15;0;0\n").unwrap();
+    std::fs::write(
+        &table,
+        "time (s);motor speed (rpm);generator_torque_nm\n5;0;0\n10;300;10,5\n15;0;0\n",
+    )
+    .unwrap();
     let steps = format!(
         "{{ kind = 'ramp', motor = {{ torque_nm = 20 }}, duration_s = 20, until = {{ channel = 'rig_speed_rad_s', above = 30 }} }},
          {{ kind = 'hold', motor = {{ torque_nm = 20 }}, generator = {{ speed_rad_s = 30 }}, duration_s = 3 }},
@@ -242,7 +327,10 @@ fn each_kind_of_step_is_followed_by_the_shaft() {
     let ran = Ran::of(&try_steps(&steps, &[]).unwrap(), &mut witness);
     ran.figures();
     let of_step = |step: f32| -> Vec<_> {
-        let active = witness.samples.iter().filter(|sample| sample.state == State::Active);
+        let active = witness
+            .samples
+            .iter()
+            .filter(|sample| sample.state == State::Active);
         active.filter(|sample| sample.added[4] == step).collect()
     };
     assert_within_percent(of_step(1.0).last().unwrap().speed_rad_s, 30.0, 0.5);
@@ -263,25 +351,82 @@ fn each_kind_of_step_is_followed_by_the_shaft() {
 fn a_step_that_is_wrong_or_does_not_fit_is_refused_with_its_line() {
     let sine = "kind = 'sine', duration_s = 9, frequency_hz";
     for (step, says) in [
-        ("kind = 'hold', duration_s = 1, motor = { speed_rpm = 1900 }".to_owned(), "90 % of the overspeed"),
-        ("kind = 'hold', duration_s = 60, motor = { torque_nm = 20 }".into(), "90 % of the overspeed"),
-        ("kind = 'hold', duration_s = 1, generator = { torque_nm = 160 }".into(), "the motor would need"),
-        ("kind = 'hold', duration_s = 900, generator = { torque_nm = 110 }".into(), "the motor would use up its I²t"),
-        ("kind = 'step', duration_s = 1, motor = { speed_rad_s = 60 }".into(), "would jump"),
-        ("kind = 'hold', duration_s = 1, motor = { position_rad = 0 }".into(), "would jump"),
-        (format!("{sine} = 5, motor = {{ speed_rad_s = 20, amplitude = {{ speed_rad_s = 9 }} }}"), "the motor would need"),
-        (format!("{sine} = 500, generator = {{ torque_nm = 0, amplitude = {{ torque_nm = 1 }} }}"), "at most 400 Hz"),
-        (format!("{sine} = 5, generator = {{ torque_nm = 0, amplitude = {{ speed_rad_s = 1 }} }}"), "same quantity"),
-        ("kind = 'hold', duration_s = 1, generator = { speed_rad_s = 20 }".into(), "both machines"),
-        ("kind = 'hold', duration_s = 1, motor = { speed_rad_s = 1, torque_nm = 1 }".into(), "must have one of"),
-        ("kind = 'hold', duration_s = 1, motor = { speed_rad_s = 'fast' }".into(), "expected a number"),
-        ("kind = 'hold', duration_s = 1, frequency_hz = 1".into(), "means nothing"),
-        ("kind = 'hold', duration_s = 1, until = { channel = 'dc_link', above = 1 }".into(), "Did you mean `dc_link_v`"),
-        ("kind = 'repeat', times = 4000000000, steps = [{ kind = 'hold', duration_s = 1 }]".into(), "more than 10000 steps"),
+        (
+            "kind = 'hold', duration_s = 1, motor = { speed_rpm = 1900 }".to_owned(),
+            "90 % of the overspeed",
+        ),
+        (
+            "kind = 'hold', duration_s = 60, motor = { torque_nm = 20 }".into(),
+            "90 % of the overspeed",
+        ),
+        (
+            "kind = 'hold', duration_s = 1, generator = { torque_nm = 160 }".into(),
+            "the motor would need",
+        ),
+        (
+            "kind = 'hold', duration_s = 900, generator = { torque_nm = 110 }".into(),
+            "the motor would use up its I²t",
+        ),
+        (
+            "kind = 'step', duration_s = 1, motor = { speed_rad_s = 60 }".into(),
+            "would jump",
+        ),
+        (
+            "kind = 'hold', duration_s = 1, motor = { position_rad = 0 }".into(),
+            "would jump",
+        ),
+        (
+            format!(
+                "{sine} = 5, motor = {{ speed_rad_s = 20, amplitude = {{ speed_rad_s = 9 }} }}"
+            ),
+            "the motor would need",
+        ),
+        (
+            format!(
+                "{sine} = 500, generator = {{ torque_nm = 0, amplitude = {{ torque_nm = 1 }} }}"
+            ),
+            "at most 400 Hz",
+        ),
+        (
+            format!(
+                "{sine} = 5, generator = {{ torque_nm = 0, amplitude = {{ speed_rad_s = 1 }} }}"
+            ),
+            "same quantity",
+        ),
+        (
+            "kind = 'hold', duration_s = 1, generator = { speed_rad_s = 20 }".into(),
+            "both machines",
+        ),
+        (
+            "kind = 'hold', duration_s = 1, motor = { speed_rad_s = 1, torque_nm = 1 }".into(),
+            "must have one of",
+        ),
+        (
+            "kind = 'hold', duration_s = 1, motor = { speed_rad_s = 'fast' }".into(),
+            "expected a number",
+        ),
+        (
+            "kind = 'hold', duration_s = 1, frequency_hz = 1".into(),
+            "means nothing",
+        ),
+        (
+            "kind = 'hold', duration_s = 1, until = { channel = 'dc_link', above = 1 }".into(),
+            "Did you mean `dc_link_v`",
+        ),
+        (
+            "kind = 'repeat', times = 4000000000, steps = [{ kind = 'hold', duration_s = 1 }]"
+                .into(),
+            "more than 10000 steps",
+        ),
     ] {
-        let steps = format!("{{ kind = 'hold', motor = {{ speed_rad_s = 20 }}, duration_s = 1 }},\n{{ {step} }}");
+        let steps = format!(
+            "{{ kind = 'hold', motor = {{ speed_rad_s = 20 }}, duration_s = 1 }},\n{{ {step} }}"
+        );
         let error = try_steps(&steps, &[]).err().unwrap().to_string();
-        assert!(error.contains(says) && error.contains("line 3"), "{step}: {error}");
+        assert!(
+            error.contains(says) && error.contains("line 3"),
+            "{step}: {error}"
+        );
     }
 }
 
@@ -289,13 +434,19 @@ fn a_step_that_is_wrong_or_does_not_fit_is_refused_with_its_line() {
 fn heat_that_builds_up_over_the_repeats_of_an_endurance_test_is_refused() {
     let steps = "{ kind = 'hold', motor = { speed_rad_s = 20 }, generator = { torque_nm = [120, 80] }, duration_s = 5 }";
     assert!(try_steps(steps, &["procedure.duration_s=60"]).is_ok());
-    let error = try_steps(steps, &["procedure.duration_s=1e6"]).err().unwrap();
+    let error = try_steps(steps, &["procedure.duration_s=1e6"])
+        .err()
+        .unwrap();
     assert!(error.to_string().contains("I²t"), "{error}");
 }
 
 #[test]
 fn an_analysis_is_refused_on_a_rig_without_its_sensor() {
-    for (name, says) in [("efficiency-map", "`electrical-power`"), ("torque-calibration", "`shaft-torque`"), ("heat-run", "in °C")] {
+    for (name, says) in [
+        ("efficiency-map", "`electrical-power`"),
+        ("torque-calibration", "`shaft-torque`"),
+        ("heat-run", "in °C"),
+    ] {
         let error = try_prepare(name, &["rig=virtual"]).err().unwrap();
         assert!(error.to_string().contains(says), "{error}");
     }
@@ -303,12 +454,19 @@ fn an_analysis_is_refused_on_a_rig_without_its_sensor() {
 
 #[test]
 fn no_cycle_of_a_procedure_allocates() {
-    let procedure = try_prepare("frequency-response", &["procedure.steps.0={period_s=0.25,settle_s=0,duration_s=2}"]).unwrap();
+    let procedure = try_prepare(
+        "frequency-response",
+        &["procedure.steps.0={period_s=0.25,settle_s=0,duration_s=2}"],
+    )
+    .unwrap();
     let activity = Box::new(ProcedureActivity::new(&procedure, 0.0));
     let mut stepper = Stepper::of_activity(&procedure.settings.rig, activity, Clock::new_virtual());
     drop(std::thread::current());
     while !stepper.has_ended() {
-        assert_eq!(allocation_counter::measure(|| stepper.run_cycle()).count_total, 0);
+        assert_eq!(
+            allocation_counter::measure(|| stepper.run_cycle()).count_total,
+            0
+        );
         while stepper.inbox.note_until(u64::MAX).is_some() {}
         stepper.inbox.sample();
     }

@@ -58,6 +58,7 @@ pub struct Machines {
     speed_vote: SpeedVote,
     /// The last speed that was measured. The torque limits depend on it.
     speed: RigSpeed,
+    angle_rad: f64,
     fault: Option<Fault>,
     watchdog_ns: u64,
     /// The host's time of the last valid frame.
@@ -93,6 +94,7 @@ impl Machines {
             speed_tolerance: SpeedTolerance::new(plan),
             speed_vote: SpeedVote::default(),
             speed: RigSpeed::default(),
+            angle_rad: 0.0,
             fault: None,
             watchdog_ns: (wiring.watchdog_s * NS_PER_S) as u64,
             observed_ns: 0,
@@ -186,6 +188,7 @@ impl Machines {
 
         let rad_s = speed.rad_s?;
         self.speed = RigSpeed { rad_s };
+        self.angle_rad += rad_s * dt_s;
         Some(self.feedback(bus, &speed))
     }
 
@@ -193,6 +196,7 @@ impl Machines {
         let PerMachine { motor, generator } = &self.machines;
         Feedback {
             speed: self.speed,
+            angle_rad: self.angle_rad,
             second_speed: voted.second_rad_s.map(|rad_s| RigSpeed { rad_s }),
             motor: motor.torque(),
             generator: generator.torque(),
