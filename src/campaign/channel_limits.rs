@@ -95,15 +95,20 @@ fn lack_of_channel(name: &str, test: &Test) -> Result<Option<Lack>> {
     if known.iter().any(|known| known == name) {
         return Ok(None);
     }
-    let remedy = match closest(name, known.iter().map(String::as_str)) {
+    let remedy = choice_of_channel(name, &known);
+    let cause = format!("neither the rig nor the plant adds a channel `{name}`");
+    Ok(Some(Lack { cause, remedy }))
+}
+
+/// The remedy for a limit on a channel that is not among the `known` ones.
+pub(super) fn choice_of_channel(name: &str, known: &[String]) -> String {
+    match closest(name, known.iter().map(String::as_str)) {
         Some(guess) => format!("Did you mean `{guess}`?"),
         None if (1..=MOST_CHOICES).contains(&known.len()) => {
             format!("The choices are: {}.", known.join(", "))
         }
         None => "Declare it under `channels` in the rig file, or remove the limit.".to_owned(),
-    };
-    let cause = format!("neither the rig nor the plant adds a channel `{name}`");
-    Ok(Some(Lack { cause, remedy }))
+    }
 }
 
 /// Why a test cannot show that this figure is within a limit, to follow the figure's name. It is

@@ -95,7 +95,7 @@ pub fn series<'a>(
     // By the index of the series and the name of the sea.
     let mut sea_indices: HashMap<(usize, &str), usize> = HashMap::new();
     for (entry, result) in tests {
-        if entry.injects_faults || entry.expect_alarm.is_some() {
+        if entry.injects_faults || entry.expect_alarm.is_some() || entry.procedure.is_some() {
             continue;
         }
         let series_index = *series_indices

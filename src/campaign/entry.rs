@@ -23,8 +23,14 @@ pub struct Entry {
     /// The share of the year that its sea stands for.
     pub occurrence_percent: Option<f64>,
     pub injects_faults: bool,
-    /// Whether a fault is of the bus or the drives, which a simulation does not have.
+    /// Whether it is a procedure, or has a fault of the bus or the drives. A simulation has neither.
     pub needs_bus: bool,
+    /// The name of its procedure. Such a test has no sea and no controller.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub procedure: Option<String>,
+    /// The number of the first test of the same procedure, if this is a later one.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub repeats: Option<usize>,
 }
 
 impl Entry {
@@ -46,9 +52,14 @@ impl Entry {
         )
     }
 
-    /// Sea, controller and variant.
+    /// Its procedure, or else its sea.
+    pub fn subject(&self) -> &String {
+        self.procedure.as_ref().unwrap_or(&self.sea)
+    }
+
+    /// Subject, controller and variant.
     pub fn title(&self) -> String {
-        let parts = [&self.sea, &self.controller, &self.variant].map(String::as_str);
+        let parts = [self.subject(), &self.controller, &self.variant].map(String::as_str);
         let given: Vec<_> = parts.into_iter().filter(|part| !part.is_empty()).collect();
         given.join(", ")
     }

@@ -4,7 +4,8 @@
 use serde_json::{Value, json};
 
 use crate::bench::{Performance, RigPower, Summary, Timing};
-use crate::record::CONTROLLER_PREFIX;
+use crate::procedure::ProcedureFigures;
+use crate::record::{CONTROLLER_PREFIX, RunKind};
 use crate::rig::BusReport;
 use crate::scaling::Factors;
 use crate::sea::SeaStatistics;
@@ -38,6 +39,17 @@ pub const NEWEST_OF_RIG: [&str; 2] = [
 
 /// The model's power after its converter.
 pub const MEAN_GRID_POWER: &str = "mean_grid_power_w";
+pub const DAMAGE_EQUIVALENT_TORQUE: &str = "damage_equivalent_torque_nm";
+pub const FRICTION_DRIFT: &str = "friction_drift_percent";
+const UNMET_CONDITIONS: &str = "unmet_conditions";
+/// The figures of the rig itself start with one of these. They mean the same in a procedure as in a sea.
+const OF_RIG_ITSELF: [&str; 5] = [
+    "channels.",
+    "timing.",
+    "bus.",
+    "peak_overload_percent.",
+    "cooling_needed_s.",
+];
 /// The prefix of the powers at rig scale.
 pub const RIG_POWER: &str = "rig_power.";
 pub const MISSING_PERCENT: &str = "missing_percent";
@@ -101,6 +113,26 @@ pub fn of_rig_power() -> Vec<String> {
     keys(&json!({ "rig_power": RigPower::default() }))
 }
 
+/// The figures that the analyses of procedures give.
+pub fn of_analyses() -> Vec<String> {
+    keys(&json!(ProcedureFigures::default()))
+}
+
+/// Whether only a procedure has this figure.
+pub fn is_of_procedure(figure: &str) -> bool {
+    figure == UNMET_CONDITIONS || of_analyses().iter().any(|key| key == figure)
+}
+
+pub fn is_of_rig_itself(figure: &str) -> bool {
+    OF_RIG_ITSELF
+        .iter()
+        .any(|prefix| figure.starts_with(prefix))
+}
+
+pub fn can_limit_procedure(figure: &str) -> bool {
+    is_of_procedure(figure) || is_of_rig_itself(figure) || figure == DAMAGE_EQUIVALENT_TORQUE
+}
+
 /// The prototype's figures that are either measured or modelled.
 pub fn with_source() -> Vec<String> {
     let mut found = keys(&json!(Performance::default()));
@@ -116,8 +148,8 @@ pub fn refusal(figure: &str) -> Option<String> {
         return (!OF_CHANNEL.contains(&figure))
             .then(|| format!("must be `channels.{channel}.` and then one of these: {choices}"));
     }
-    let mut known = [common(), of_rig(), of_rig_power()].concat();
-    known.push(MEAN_GRID_POWER.into());
+    let mut known = [common(), of_rig(), of_rig_power(), of_analyses()].concat();
+    known.extend([MEAN_GRID_POWER, DAMAGE_EQUIVALENT_TORQUE, UNMET_CONDITIONS].map(String::from));
     known.extend(
         LAST_COMMON
             .into_iter()
@@ -138,6 +170,10 @@ pub fn refusal(figure: &str) -> Option<String> {
 /// the virtual clock no latencies.
 pub fn is_measured(figure: &str, summary: &Summary) -> bool {
     if let Some(ChannelFigure { channel, .. }) = ChannelFigure::parse(figure) {
+        // A procedure has all the channels of the rig, so one that it lacks is the plant's.
+        if summary.runs == RunKind::Procedure {
+            return summary.channels.contains_key(channel);
+        }
         // The plan was refused unless its rig or its plant has the channel. A simulation has all
         // those of the plant, so one that it lacks is the rig's.
         let is_of_rig =

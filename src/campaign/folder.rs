@@ -11,6 +11,7 @@ use serde::de::DeserializeOwned;
 
 use super::entry::Entry;
 use super::manifest::{FORMAT_VERSION, Manifest};
+use super::procedures;
 use super::recorded;
 use super::trace::{Trace, Tracer};
 use super::verdict::{self, Judgement, TestResult, Verdict};
@@ -138,10 +139,16 @@ impl Folder {
     pub(super) fn store(
         &self,
         entry: &Entry,
-        summary: Summary,
+        mut summary: Summary,
         mut tracer: Tracer,
         rig_usage_percent: Option<f64>,
     ) -> Result<TestResult> {
+        if let Some(number) = entry.repeats
+            && let Some(first) = read_result(&self.path, number)?
+            && first.has_usable_means()
+        {
+            procedures::add_drift(&mut summary, &first.summary);
+        }
         let configuration = std::mem::take(&mut tracer.configuration);
         let trace = tracer.finish();
         let Manifest {
@@ -173,8 +180,9 @@ pub fn pending_tests(
     repeat: Repeat,
 ) -> Result<Vec<Entry>> {
     if manifest.tests.iter().all(|test| manifest.leaves_out(test)) {
-        let error = Error::input("every test injects a fault of the bus or the drives");
-        return Err(error.remedy("A simulation has neither. Use --fast, on the virtual rig."));
+        let error =
+            Error::input("every test is a procedure, or injects a fault of the bus or the drives");
+        return Err(error.remedy("A simulation has no rig. Use --fast, on the virtual rig."));
     }
     let mut pending = Vec::new();
     for test in manifest.own_tests() {

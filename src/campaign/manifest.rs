@@ -9,10 +9,12 @@ use std::str::FromStr;
 use serde::{Deserialize, Serialize};
 use serde_json::{Map, json};
 
+use super::client::ReportFields;
 use super::entry::{Entry, assignments};
 use super::fingerprint::Fingerprint;
 use super::local_time;
-use super::plan::{Case, Plan};
+use super::plan::{Case, Plan, Subject};
+use super::procedures;
 use super::settings::{DEFAULT_RETRIES, Limit, OnFailure, Validity};
 use crate::bench::{BenchSettings, name_of};
 use crate::config::{InputHash, Node};
@@ -94,6 +96,8 @@ pub struct Manifest {
     pub flags: Vec<String>,
     pub inputs: Vec<InputHash>,
     pub notes: Vec<String>,
+    #[serde(default)]
+    pub report: ReportFields,
     pub limits: Vec<Limit>,
     pub validity: Validity,
     pub on_failure: OnFailure,
@@ -134,6 +138,7 @@ impl Manifest {
             flags: plan.overrides.flags(),
             inputs: fingerprint.inputs.into_iter().collect(),
             notes: plan.seas.notes.clone(),
+            report: settings.report.clone(),
             limits: settings.limits.clone(),
             validity: settings.validity,
             on_failure: settings.on_failure,
@@ -205,7 +210,14 @@ fn list_tests(plan: &Plan, fingerprint: &mut Fingerprint) -> Result<Vec<Entry>> 
     let mut tests = Vec::new();
     let mut shared = Entry::default();
     for number in 1..=plan.count() {
-        let case = plan.case(number);
+        let case = match plan.subject(number) {
+            Subject::Sea(case) => case,
+            Subject::Procedure(procedure) => {
+                fingerprint.add(&plan.procedure_bench(procedure)?)?;
+                tests.push(procedures::entry(procedure, &tests));
+                continue;
+            }
+        };
         let starts_group = case.controller == 0 && case.sea == 0 && case.seed == 0;
         if starts_group {
             let bench = plan.bench(&case)?;
@@ -217,14 +229,19 @@ fn list_tests(plan: &Plan, fingerprint: &mut Fingerprint) -> Result<Vec<Entry>> 
     Ok(tests)
 }
 
-/// Refuses a limit that names a sea, a scenario or a controller which no test has.
+/// Refuses a limit that names a sea, a scenario, a procedure or a controller which no test has.
 fn refuse_unused_limits(plan: &Plan, tests: &[Entry]) -> Result<()> {
     let names = |name: fn(&Entry) -> Option<&str>| -> Vec<&str> {
         let distinct: BTreeSet<_> = tests.iter().filter_map(name).collect();
-        distinct.into_iter().collect()
+        distinct
+            .into_iter()
+            .filter(|name| !name.is_empty())
+            .collect()
     };
     plan.require_limits_among("seas", &names(|test| Some(&test.sea)))?;
     plan.require_limits_among("scenarios", &names(|test| test.scenario.as_deref()))?;
+    plan.require_limits_among("procedures", &names(|test| test.procedure.as_deref()))?;
+    procedures::refuse_idle_limits(plan, tests)?;
     // With --controller, the limits for the plan's own controllers are unused on purpose.
     if plan.overrides.controllers.is_empty() {
         plan.require_limits_among("controllers", &names(|test| Some(&test.controller)))?;

@@ -12,6 +12,7 @@
 
 mod alarms;
 mod channel_limits;
+mod client;
 mod counts;
 mod document;
 mod energy;
@@ -27,6 +28,7 @@ mod local_time;
 mod manifest;
 mod plan;
 mod preflight;
+mod procedures;
 mod publish;
 mod recorded;
 mod report;

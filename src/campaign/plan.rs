@@ -1,6 +1,6 @@
 //! Loads a plan, and composes the whole bench of each of its tests.
 //!
-//! The tests are every combination of the plan's lists. They are not stored: a test's number gives
+//! The tests in a sea are every combination of the plan's lists. They are not stored: a test's number gives
 //! its place in each list, and from those places its bench is composed when it is needed.
 
 use super::seas::Seas;
@@ -51,6 +51,8 @@ pub struct Plan {
     pub(super) seas: Seas,
     pub(super) controllers: Vec<Node>,
     pub(super) seeds: Vec<u32>,
+    procedures_before: Vec<Node>,
+    procedures_after: Vec<Node>,
     /// What every test starts from.
     base: Node,
 }
@@ -63,6 +65,12 @@ pub(super) struct Case {
     pub seed: usize,
     pub scenario: usize,
     pub swept: Vec<usize>,
+}
+
+/// What one test runs.
+pub(super) enum Subject<'a> {
+    Sea(Case),
+    Procedure(&'a Node),
 }
 
 impl Plan {
@@ -92,6 +100,8 @@ impl Plan {
         let plan = Self {
             seas: Seas::of(node.child("seas"))?,
             controllers: controllers(&node, &overrides)?,
+            procedures_before: procedures(&node, "procedures_before")?,
+            procedures_after: procedures(&node, "procedures_after")?,
             seeds: overrides
                 .seed
                 .map_or(settings.seeds.clone(), |seed| vec![seed]),
@@ -116,6 +126,15 @@ impl Plan {
             self.overrides.rig.as_ref().map(|_| "rig"),
         ];
         for key in assigned.chain(flagged.into_iter().flatten()) {
+            let section = key.split('.').next().unwrap_or_default();
+            let reaches_procedure =
+                matches!(section, "rig" | "realtime") || key == "run.fatigue_slope";
+            if self.sea_tests() == 0 && !reaches_procedure {
+                let error = Error::input(format!(
+                    "`{key}` is set by a flag, but the plan plays no sea"
+                ));
+                return Err(error.remedy("Remove the flag. Change a procedure in the plan."));
+            }
             let listed = match key {
                 "sea" => !self.seas.all.is_empty(),
                 "controller" => !self.controllers.is_empty(),
@@ -162,13 +181,41 @@ impl Plan {
         lists.into_iter().chain(swept).map(|length| length.max(1))
     }
 
-    pub(super) fn count(&self) -> usize {
+    fn procedure_count(&self) -> usize {
+        self.procedures_before.len() + self.procedures_after.len()
+    }
+
+    /// How many tests play a sea. A plan whose only lists are of procedures has none.
+    pub(super) fn sea_tests(&self) -> usize {
+        let lists = ["seas", "controllers", "seeds", "scenarios", "sweeps"];
+        let has_list = lists.iter().any(|key| self.node.child(key).is_some());
+        if self.procedure_count() > 0 && !has_list && self.controllers.is_empty() {
+            return 0;
+        }
         self.lengths().fold(1, usize::saturating_mul)
     }
 
-    /// Tests are numbered from 1. Each list is one digit of the number, with its length as base.
-    pub(super) fn case(&self, number: usize) -> Case {
-        let mut rest = number - 1;
+    pub(super) fn count(&self) -> usize {
+        self.sea_tests().saturating_add(self.procedure_count())
+    }
+
+    /// Tests are numbered from 1.
+    pub(super) fn subject(&self, number: usize) -> Subject<'_> {
+        let place = number - 1;
+        if let Some(procedure) = self.procedures_before.get(place) {
+            return Subject::Procedure(procedure);
+        }
+        let place = place - self.procedures_before.len();
+        let after_seas = place.checked_sub(self.sea_tests());
+        match after_seas.and_then(|place| self.procedures_after.get(place)) {
+            Some(procedure) => Subject::Procedure(procedure),
+            None => Subject::Sea(self.case(place)),
+        }
+    }
+
+    /// Each list is one digit of a test's place among those in a sea, with its length as base.
+    fn case(&self, place: usize) -> Case {
+        let mut rest = place;
         let digit = |length| {
             let digit = rest % length;
             rest /= length;
@@ -228,6 +275,22 @@ impl Plan {
         Ok(bench)
     }
 
+    /// A procedure with the rig that the seas have, before any sweep. It is not yet checked.
+    pub(super) fn procedure_bench(&self, procedure: &Node) -> Result<Node> {
+        let mut shared = self.base.clone();
+        self.assign(&mut shared, &[], |key| !key.contains('.'))?;
+        fill_defaults(&mut shared)?;
+        self.assign(&mut shared, &[], |key| key.contains('.'))?;
+        let mut bench = Node::empty();
+        bench.set("procedure", procedure.clone())?;
+        for key in ["rig", "realtime", "run.fatigue_slope"] {
+            if let Some(value) = shared.get(key) {
+                bench.set(key, value.clone())?;
+            }
+        }
+        Ok(bench)
+    }
+
     /// Applies the values of `--set` and then those of the sweeps, for the keys that are `chosen`.
     fn assign(
         &self,
@@ -267,6 +330,14 @@ fn refuse_emptiness(plan: &Node, reference: &str) -> Result<()> {
 
 fn key_of(assignment: &str) -> &str {
     assignment.split('=').next().unwrap_or_default().trim()
+}
+
+fn procedures(plan: &Node, key: &str) -> Result<Vec<Node>> {
+    let items = plan.child(key).and_then(Node::items).unwrap_or_default();
+    items
+        .iter()
+        .map(|item| item.clone().expanded("procedure"))
+        .collect()
 }
 
 fn controllers(plan: &Node, overrides: &Overrides) -> Result<Vec<Node>> {

@@ -7,9 +7,11 @@ use serde::Serialize;
 use super::channel_limits;
 use super::entry::Entry;
 use super::manifest::Manifest;
-use super::plan::Plan;
-use crate::bench::{self, Action, Operator, Prediction, Test};
+use super::plan::{Case, Plan, Subject};
+use super::procedures;
+use crate::bench::{self, Action, Operator, Prediction, Procedure, Test};
 use crate::error::{Error, Result};
+use crate::realtime::RealtimeSettings;
 use crate::record::RigKind;
 use crate::rig::RigSettings;
 
@@ -50,15 +52,53 @@ struct Checked {
     rig_s: f64,
     disk_bytes: f64,
     singular: bool,
-    /// Absent in a simulation.
+    /// Absent in a simulation, and for a procedure.
     prediction: Option<Prediction>,
 }
 
+/// One test of the plan, ready to start.
+pub(super) enum Prepared {
+    Sea(Box<Test>, Case),
+    Procedure(Box<Procedure>),
+}
+
+impl Prepared {
+    pub fn rig(&self) -> &RigSettings {
+        match self {
+            Self::Sea(test, _) => &test.settings.rig,
+            Self::Procedure(procedure) => &procedure.settings.rig,
+        }
+    }
+
+    pub fn realtime(&self) -> RealtimeSettings {
+        match self {
+            Self::Sea(test, _) => test.settings.realtime,
+            Self::Procedure(procedure) => procedure.settings.realtime,
+        }
+    }
+
+    fn speed_warnings(&self) -> &[String] {
+        match self {
+            Self::Sea(test, _) => &test.speed_warnings,
+            Self::Procedure(procedure) => &procedure.speed_warnings,
+        }
+    }
+}
+
 /// Makes one test of the plan. It is refused if an input file has changed since the start.
-pub(super) fn prepare(plan: &Plan, manifest: &Manifest, entry: &Entry) -> Result<Test> {
-    let test = Test::prepare(&plan.bench(&plan.case(entry.number))?)?;
-    manifest.require_same_inputs(&test.inputs)?;
-    Ok(test)
+pub(super) fn prepare(plan: &Plan, manifest: &Manifest, entry: &Entry) -> Result<Prepared> {
+    match plan.subject(entry.number) {
+        Subject::Sea(case) => {
+            let test = Test::prepare(&plan.bench(&case)?)?;
+            manifest.require_same_inputs(&test.inputs)?;
+            Ok(Prepared::Sea(Box::new(test), case))
+        }
+        Subject::Procedure(written) => {
+            let procedure = Procedure::prepare(&plan.procedure_bench(written)?)?;
+            manifest.require_same_inputs(&procedure.inputs)?;
+            Ok(Prepared::Procedure(Box::new(procedure)))
+        }
+    }
 }
 
 /// Names the test in an error.
@@ -78,9 +118,9 @@ pub fn preflight(
         return Ok(Estimate::default());
     };
     let first_test = prepare(plan, manifest, first).map_err(during(first))?;
-    let rig = first_test.settings.rig;
+    let rig = first_test.rig();
     let each = |entry: &Entry| {
-        let outcome = check(plan, manifest, entry, &rig, record).map_err(during(entry));
+        let outcome = check(plan, manifest, entry, rig, record).map_err(during(entry));
         checked();
         outcome
     };
@@ -106,8 +146,9 @@ pub fn preflight(
         rig_time_s: sum(|test| test.rig_s),
         disk_bytes: sum(|test| test.disk_bytes) as u64,
         warnings: first_test
-            .speed_warnings
-            .into_iter()
+            .speed_warnings()
+            .iter()
+            .cloned()
             .chain(warnings)
             .collect(),
         each_s: all.iter().map(|test| test.rig_s).collect(),
@@ -122,9 +163,47 @@ fn check(
     first_rig: &RigSettings,
     record: bool,
 ) -> Result<Checked> {
-    let test = prepare(plan, manifest, entry)?;
+    let prepared = prepare(plan, manifest, entry)?;
+    if manifest.mode.rig == RigKind::Ethercat && prepared.rig() != first_rig {
+        let error = Error::input("its rig is not that of the first test");
+        return Err(error.remedy("On an interface, sweep no key of the rig."));
+    }
+    match &prepared {
+        Prepared::Sea(test, case) => {
+            channel_limits::require_named(plan, entry, test)?;
+            check_sea(test, case, manifest, record)
+        }
+        Prepared::Procedure(procedure) => {
+            procedures::require_named(plan, entry, procedure)?;
+            Ok(cost_of(procedure))
+        }
+    }
+}
+
+/// A procedure was shown to fit the rig when it was prepared.
+fn cost_of(procedure: &Procedure) -> Checked {
+    let settings = &procedure.settings;
+    let rig_s = procedure.longest_s() + TRANSITION_S;
+    let thinning = settings.procedure.recording;
+    let rate_hz = thinning.map_or(settings.rig.cycle_hz, |thinning| thinning.rate_hz);
+    Checked {
+        sea_s: 0.0,
+        rig_s,
+        disk_bytes: disk_bytes(rig_s * rate_hz, settings.rig.channels.0.len()),
+        singular: false,
+        prediction: None,
+    }
+}
+
+fn disk_bytes(recorded_cycles: f64, channels: usize) -> f64 {
+    let channels = channels as f64;
+    recorded_cycles * (CYCLE_BYTES + channels * CHANNEL_CYCLE_BYTES)
+        + RESULT_BYTES
+        + channels * CHANNEL_RESULT_BYTES
+}
+
+fn check_sea(test: &Test, case: &Case, manifest: &Manifest, record: bool) -> Result<Checked> {
     let settings = &test.settings;
-    channel_limits::require_named(plan, entry, &test)?;
     let sea_s = test.sea.duration_s;
     if let Some(late) = settings.faults.iter().find(|fault| fault.at_s >= sea_s) {
         let cause = format!(
@@ -135,20 +214,15 @@ fn check(
     }
     if manifest.mode.rig == RigKind::Ethercat {
         test.require_no_segment_faults()?;
-        if settings.rig != *first_rig {
-            let error = Error::input("its rig is not that of the first test");
-            return Err(error.remedy("On an interface, sweep no key of the rig."));
-        }
     }
     let simulated = manifest.mode.is_simulation();
     let singular = settings.controller.is_singular();
-    let case = plan.case(entry.number);
     let first_of_controller = case.sea == 0 && case.seed == 0 && case.scenario == 0;
     if simulated && (settings.controller.is_wired() || (first_of_controller && !singular)) {
         // Only making a controller shows that it suits the plant. This ends at the first step.
         let stopped_operator = Operator::default();
         stopped_operator.act(Action::Stop);
-        bench::simulate(&test, None, &stopped_operator, &mut ())?;
+        bench::simulate(test, None, &stopped_operator, &mut ())?;
     }
     let rig_s = sea_s / test.similitude.factors.time + TRANSITION_S;
     let step_s = settings
@@ -163,22 +237,19 @@ fn check(
         0.0
     };
     let channels = if simulated {
-        0.0
+        0
     } else {
-        settings.rig.channels.0.len() as f64
+        settings.rig.channels.0.len()
     };
-    let disk_bytes = recorded_cycles * (CYCLE_BYTES + channels * CHANNEL_CYCLE_BYTES)
-        + RESULT_BYTES
-        + channels * CHANNEL_RESULT_BYTES;
     let prediction = if simulated {
         None
     } else {
-        Some(Prediction::of(&test, false)?)
+        Some(Prediction::of(test, false)?)
     };
     Ok(Checked {
         sea_s,
         rig_s,
-        disk_bytes,
+        disk_bytes: disk_bytes(recorded_cycles, channels),
         singular,
         prediction,
     })

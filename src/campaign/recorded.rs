@@ -6,29 +6,37 @@ use std::path::Path;
 use super::trace::Tracer;
 use crate::bench::{Observer, Outcome, RunFigures, Statistics, Summary};
 use crate::error::{Error, Result};
-use crate::record::{Description, Item, Reader, RigKind};
+use crate::record::{self, Description, Item, Reader, RigKind};
 
-/// Reads a whole recording. One that was cut short gets a summary of what is in it.
+/// Reads a whole recording, and all its parts if `path` is its folder. One that was cut short gets a summary of what is in it.
 pub fn digest(path: &Path) -> Result<(Summary, Tracer)> {
     let mut reader = Reader::open(path)?;
     let mut tracer = Tracer::default();
-    let mut statistics = Statistics::new(&reader.description);
-    tracer.begin(&reader.description);
+    let description = reader.description.clone();
+    let mut statistics = Statistics::new(&description);
+    tracer.begin(&description);
     let mut written = None;
-    for item in &mut reader {
-        match item {
-            Item::Sample(sample) => {
-                tracer.sample(&sample);
-                statistics.add(&sample);
+    for next_part in 2.. {
+        for item in &mut reader {
+            match item {
+                Item::Sample(sample) => {
+                    tracer.sample(&sample);
+                    statistics.add(&sample);
+                }
+                Item::Event(event) => tracer.event(&event),
+                Item::Summary(json) => written = Some(json),
+                Item::Bus(_) => {}
             }
-            Item::Event(event) => tracer.event(&event),
-            Item::Summary(json) => written = Some(json),
-            Item::Bus(_) => {}
         }
+        let next = path.join(record::part_name(next_part));
+        if written.is_some() || !next.exists() {
+            break;
+        }
+        reader = Reader::open(&next)?;
     }
     let summary = match written {
         Some(json) => serde_json::from_value(json).map_err(|e| Error::unreadable(path, e))?,
-        None => cut_short(reader.description, &statistics),
+        None => cut_short(description, &statistics),
     };
     Ok((summary, tracer))
 }

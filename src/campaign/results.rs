@@ -4,6 +4,7 @@
 use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
 
+use super::client::ReportFields;
 use super::counts::Counts;
 use super::energy::{self, Energy, Series};
 use super::entry::Entry;
@@ -15,6 +16,7 @@ use super::trace::Trace;
 use super::verdict::{self, Judgement, TestResult, Verdict};
 use crate::bench::Summary;
 use crate::error::{Error, Result};
+use crate::procedure::ResultTable;
 use crate::record::EventKind;
 use crate::{files, record, text};
 
@@ -37,6 +39,7 @@ struct Finished {
 enum Source {
     Folder(PathBuf),
     SingleRun {
+        folder: PathBuf,
         trace: Box<Trace>,
         configuration: String,
     },
@@ -68,11 +71,7 @@ impl Standard {
 
     /// Present if `path` is a finished test of a campaign, or the recording of one.
     fn of_campaign(path: &Path) -> Result<Option<Self>> {
-        let test = if path.is_file() {
-            files::folder_of(path)
-        } else {
-            path
-        };
+        let test = folder_of_run(path);
         let Some(TestResult { mut judgement, .. }) = folder::read_result_in(test)? else {
             return Ok(None);
         };
@@ -152,6 +151,10 @@ impl Results {
             number: SINGLE_RUN_NUMBER,
             sea: summary.sea.clone(),
             controller: summary.controller.clone(),
+            procedure: summary
+                .procedure
+                .as_ref()
+                .map(|found| found.procedure.clone()),
             injects_faults: trace
                 .events
                 .iter()
@@ -182,6 +185,7 @@ impl Results {
             flags: Vec::new(),
             inputs: summary.inputs.clone(),
             notes: Vec::new(),
+            report: ReportFields::default(),
             limits,
             validity,
             on_failure: OnFailure::default(),
@@ -189,6 +193,7 @@ impl Results {
             tests: vec![entry.clone()],
         };
         let source = Source::SingleRun {
+            folder: folder_of_run(path).into(),
             trace: Box::new(trace),
             configuration,
         };
@@ -211,6 +216,14 @@ impl Results {
     pub fn is_completed_run(&self) -> bool {
         self.single_run()
             .is_some_and(|run| run.verdict() == Verdict::Pass && run.judgement.limits.is_empty())
+    }
+
+    /// Whether any test is not a procedure.
+    pub(super) fn plays_seas(&self) -> bool {
+        self.manifest
+            .tests
+            .iter()
+            .any(|test| test.procedure.is_none())
     }
 
     pub fn is_single_run(&self) -> bool {
@@ -293,6 +306,13 @@ impl Results {
         }
     }
 
+    /// One of a procedure's tables. It is absent if its file is missing or damaged.
+    pub(super) fn table(&self, number: usize, file: &str) -> Option<ResultTable> {
+        let (Source::Folder(folder) | Source::SingleRun { folder, .. }) =
+            &self.finished.get(&number)?.source;
+        ResultTable::read(folder, file).ok()
+    }
+
     /// Every setting of a test, as the text of a bench file.
     pub(super) fn configuration(&self, entry: &Entry) -> Option<String> {
         match &self.finished.get(&entry.number)?.source {
@@ -302,6 +322,15 @@ impl Results {
             }
             Source::SingleRun { configuration, .. } => Some(configuration.clone()),
         }
+    }
+}
+
+/// `path` is the folder of a run, or its recording.
+fn folder_of_run(path: &Path) -> &Path {
+    if path.is_file() {
+        files::folder_of(path)
+    } else {
+        path
     }
 }
 

@@ -9,11 +9,11 @@ use super::entry::Entry;
 use super::folder::{self, Folder};
 use super::heat::LeftHeat;
 use super::plan::Plan;
-use super::preflight::{Estimate, during, prepare};
+use super::preflight::{Estimate, Prepared, during, prepare};
 use super::settings::OnFailure;
 use super::trace::Tracer;
 use super::verdict::{self, TestResult};
-use crate::bench::{Action, Agenda, AgendaItem, Bench, Observer, Operator, Status, Summary, Test};
+use crate::bench::{Action, Agenda, AgendaItem, Bench, Observer, Operator, Status, Summary};
 use crate::error::Result;
 use crate::realtime::{Clock, RealtimeSettings};
 use crate::record::{Description, Event, RigKind, Sample};
@@ -212,7 +212,12 @@ impl Session<'_> {
             .connect(&test, carried, traced.observer)
             .and_then(|bench| {
                 let folder = self.folder.vacate(entry.number)?;
-                bench.run(&test, Some(&folder), &mut traced)
+                match &test {
+                    Prepared::Sea(test, _) => bench.run(test, Some(&folder), &mut traced),
+                    Prepared::Procedure(procedure) => {
+                        bench.run_procedure(procedure, None, Some(&folder), &mut traced)
+                    }
+                }
             });
         match ran {
             Ok(summary) if !verdict::is_unfinished(&summary) => {
@@ -232,13 +237,13 @@ impl Session<'_> {
     /// before it. A fresh bench is told how warm the machines are.
     fn connect<'c>(
         &self,
-        test: &Test,
+        test: &Prepared,
         carried: &'c mut Carried,
         observer: &mut dyn Observer,
     ) -> Result<&'c mut Bench> {
         let real_time = self.folder.manifest.mode.real_time;
-        let rig = test.settings.rig.clone();
-        let realtime = test.settings.realtime;
+        let rig = test.rig().clone();
+        let realtime = test.realtime();
         let connected = &mut carried.connected;
         if let Some(open) = connected.take() {
             if real_time && open.rig == rig && open.realtime == realtime {
@@ -269,9 +274,9 @@ impl Session<'_> {
 }
 
 fn agenda_item(entry: &Entry, result: Option<&TestResult>) -> AgendaItem {
-    let usable = result.filter(|result| result.has_usable_means());
+    let usable = result.filter(|result| result.has_usable_means() && entry.procedure.is_none());
     AgendaItem {
-        sea: entry.sea.clone(),
+        sea: entry.subject().clone(),
         controller: entry.controller.clone(),
         variant: entry.variant.clone(),
         verdict: result.map(TestResult::verdict),

@@ -6,6 +6,7 @@ use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 use serde_json::{Map, Value};
 
+use super::client::ReportFields;
 use super::expected::ExpectedAlarms;
 use super::figures;
 use crate::bench::{AlarmKind, FaultSettings, Outcome};
@@ -46,6 +47,12 @@ pub struct PlanSettings {
     pub sweeps: Vec<Sweep>,
     /// Sets of faults to inject.
     pub scenarios: Vec<Scenario>,
+    /// Procedures that run before the seas. Each is a preset, a file or a table.
+    pub procedures_before: Vec<Value>,
+    /// Procedures that run after the seas.
+    pub procedures_after: Vec<Value>,
+    /// What the report says of the client, the item under test and the instruments.
+    pub report: ReportFields,
     /// What a test must meet to pass.
     pub limits: Vec<Limit>,
     /// What the bench must meet for a test to count.
@@ -123,6 +130,9 @@ pub struct Limit {
     /// The names of the scenarios that it applies to; all by default.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub scenarios: Vec<String>,
+    /// The names of the procedures that it applies to. It then applies to no sea.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub procedures: Vec<String>,
 }
 
 /// Past any of these the bench itself fell short, and the test is invalid.
@@ -254,10 +264,29 @@ impl Validate for Scenario {
     }
 }
 
+impl Limit {
+    pub(super) fn names_sea_tests(&self) -> bool {
+        !(self.seas.is_empty() && self.controllers.is_empty() && self.scenarios.is_empty())
+    }
+}
+
 impl Validate for Limit {
     fn validate(&self) -> Checked {
         let unknown = figures::refusal(&self.figure);
         require(unknown.is_none(), "figure", unknown.unwrap_or_default())?;
+        if self.procedures.is_empty() {
+            let problem = "is a procedure's; name it in this limit's `procedures`";
+            require(!figures::is_of_procedure(&self.figure), "figure", problem)?;
+        } else {
+            let problem = "cannot go with `seas`, `controllers` or `scenarios`; write two limits";
+            require(!self.names_sea_tests(), "procedures", problem)?;
+            let problem = "is no figure of a procedure";
+            require(
+                figures::can_limit_procedure(&self.figure),
+                "figure",
+                problem,
+            )?;
+        }
         let bounded = self.min.is_some() || self.max.is_some();
         require(bounded, "figure", "needs a `min` or a `max`")?;
         if let Some(min) = self.min

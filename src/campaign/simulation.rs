@@ -12,12 +12,12 @@ use crossbeam_channel::{Receiver, Sender};
 use super::entry::Entry;
 use super::folder::Folder;
 use super::plan::Plan;
-use super::preflight::{Estimate, during, prepare};
+use super::preflight::{Estimate, Prepared, during, prepare};
 use super::settings::OnFailure;
 use super::trace::Tracer;
 use super::verdict;
 use crate::bench::{self, Observer, Operator, Summary};
-use crate::error::Result;
+use crate::error::{Error, Result};
 use crate::record::{Description, Event, Sample};
 use crate::scaling::{Envelope, Load};
 
@@ -155,7 +155,9 @@ impl Simulation<'_> {
     }
 
     fn simulate(&self, entry: &Entry) -> Result<Simulated> {
-        let test = prepare(self.plan, &self.folder.manifest, entry)?;
+        let Prepared::Sea(test, _) = prepare(self.plan, &self.folder.manifest, entry)? else {
+            return Err(Error::input("a procedure needs a rig").remedy("Use --fast."));
+        };
         let folder = self.folder.vacate(entry.number)?;
         let mut watch = Watch {
             tracer: Tracer::live(),

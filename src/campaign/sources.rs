@@ -1,6 +1,7 @@
 //! Says whether a figure of a summary is measured or modelled, also for a summary of an earlier
 //! release, which does not say so itself.
 
+use super::figures;
 use crate::bench::Summary;
 use crate::record::{Origin, RigKind};
 
@@ -49,6 +50,9 @@ pub fn of_any(figure: &str, summary: &Summary) -> Option<Origin> {
             | "slew_limited_cycles",
             _,
         ) => of_prototype(OF_SPEED[0], summary),
+        _ if summary.procedure.is_some() && figures::is_of_procedure(figure) => {
+            Some(Origin::Measured)
+        }
         _ => of_prototype(figure, summary),
     }
 }

@@ -1,6 +1,7 @@
 //! Makes `results.csv`, which has one row for each test that has a verdict. The columns are the
 //! leading ones below, then the swept keys, then every number of a summary, then its alarms.
-//! After those come the powers at rig scale, the source of each figure, and the added channels.
+//! After those come the powers at rig scale, the source of each figure, the added channels, and
+//! the figures of fatigue and of the procedures.
 
 use std::collections::BTreeSet;
 
@@ -11,7 +12,7 @@ use super::results::Results;
 use super::{figures, sources};
 use crate::error::{Error, Result};
 use crate::record::Origin;
-use crate::text::printable;
+use crate::text::in_spreadsheet;
 
 const LEADING: [&str; 11] = [
     "number",
@@ -33,7 +34,11 @@ const TRAILING: [&str; 2] = ["alarms", "shaft_stopped"];
 const SOURCE_OF: &str = "figure_sources.";
 
 pub fn csv(results: &Results) -> Result<Vec<u8>> {
-    let first = results.manifest.tests.first();
+    let first = results
+        .manifest
+        .tests
+        .iter()
+        .find(|test| test.procedure.is_none());
     let swept: Vec<&String> = first.iter().flat_map(|test| test.sweep.keys()).collect();
     let mut numbers = figures::common();
     if results.manifest.mode.is_simulation() {
@@ -69,7 +74,7 @@ pub fn csv(results: &Results) -> Result<Vec<u8>> {
                 .chain(TRAILING)
                 .chain(newest.iter().copied())
                 .chain(sourced.iter().map(String::as_str))
-                .map(text),
+                .map(in_spreadsheet),
         )
         .map_err(Error::host)?;
     for (entry, result) in results.judged() {
@@ -103,7 +108,7 @@ pub fn csv(results: &Results) -> Result<Vec<u8>> {
     writer.into_inner().map_err(Error::host)
 }
 
-/// The last columns, as paths in a summary. The channels come last, since their number varies.
+/// The last columns, as paths in a summary.
 fn sourced_columns(results: &Results) -> Vec<String> {
     let mut columns = vec!["electrical_power_source".to_owned()];
     if !results.manifest.mode.is_simulation() {
@@ -122,6 +127,16 @@ fn sourced_columns(results: &Results) -> Vec<String> {
             columns.push(format!("channels.{channel}.{key}"));
         }
     }
+    columns.push(figures::DAMAGE_EQUIVALENT_TORQUE.into());
+    if results
+        .manifest
+        .tests
+        .iter()
+        .any(|test| test.procedure.is_some())
+    {
+        columns.push("procedure".into());
+        columns.extend(figures::of_analyses());
+    }
     columns
 }
 
@@ -129,13 +144,7 @@ fn cell(value: &Value) -> String {
     match value {
         Value::Null => String::new(),
         Value::Number(number) => number.to_string(),
-        Value::String(words) => text(words),
-        other => text(&other.to_string()),
+        Value::String(words) => in_spreadsheet(words),
+        other => in_spreadsheet(&other.to_string()),
     }
-}
-
-/// A spreadsheet would take text that starts like a formula for one.
-fn text(words: &str) -> String {
-    let formula = words.trim_start().starts_with(['=', '+', '-', '@']);
-    format!("{}{}", if formula { "'" } else { "" }, printable(words))
 }

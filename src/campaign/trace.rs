@@ -16,12 +16,12 @@ const MOST_PIECES: usize = 256;
 /// How much of the stop after an alarm is kept.
 const AFTERMATH_S: f64 = 20.0;
 const MOST_EVENTS: usize = 40;
-/// A cloud's cells between standstill and the speed limit.
-const SPEED_CELLS: f64 = 64.0;
-/// A cloud's cells between zero and the torque limit.
-const TORQUE_CELLS: f64 = 48.0;
-/// A cloud reaches this many cells from zero. A wilder value goes into the last of them.
-const FURTHEST_CELL: f64 = 256.0;
+/// A cloud starts with this many cells between zero and each limit.
+const FIRST_CELLS: f64 = 4096.0;
+/// A cloud reaches this many cells from zero.
+const FURTHEST_CELL: f64 = 64.0;
+/// It then reaches four times the limit. A wilder value goes into the last cell.
+const MOST_DOUBLINGS: u32 = 8;
 /// A band cuts larger values to this, because JSON cannot hold an infinite one.
 const LARGEST: f32 = 1e30;
 
@@ -88,7 +88,8 @@ impl Band {
     }
 }
 
-/// The cells of the torque-speed plane that a machine visited.
+/// The cells of the torque-speed plane that a machine visited. They start small, and are doubled as
+/// the machine goes further, so that a light load is drawn as finely as a heavy one.
 #[derive(Debug, Clone, Default, Serialize, Deserialize)]
 pub struct Cloud {
     /// The size of a cell in rad/s and N m.
@@ -99,22 +100,43 @@ pub struct Cloud {
     visited: BTreeSet<[i16; 2]>,
     #[serde(skip)]
     last: Option<[i16; 2]>,
+    /// How often the cells have been doubled, along each axis.
+    #[serde(skip)]
+    doublings: [u32; 2],
 }
 
 impl Cloud {
     fn new(top_rad_s: f64, top_nm: f64) -> Self {
         Self {
-            cell: [top_rad_s / SPEED_CELLS, top_nm / TORQUE_CELLS],
+            cell: [top_rad_s / FIRST_CELLS, top_nm / FIRST_CELLS],
             ..Self::default()
         }
     }
 
     #[inline]
     fn add(&mut self, speed_rad_s: f64, torque_nm: f64) {
-        let [cell_rad_s, cell_nm] = self.cell;
-        let index = |cells: f64| cells.floor().clamp(-FURTHEST_CELL, FURTHEST_CELL) as i16;
-        let cell = [index(speed_rad_s / cell_rad_s), index(torque_nm / cell_nm)];
+        let mut cell = [0; 2];
+        for (axis, value) in [speed_rad_s, torque_nm].into_iter().enumerate() {
+            while value.abs() > FURTHEST_CELL * self.cell[axis]
+                && self.doublings[axis] < MOST_DOUBLINGS
+            {
+                self.double(axis);
+            }
+            cell[axis] = (value / self.cell[axis])
+                .floor()
+                .clamp(-FURTHEST_CELL, FURTHEST_CELL) as i16;
+        }
         if self.last.replace(cell) != Some(cell) {
+            self.visited.insert(cell);
+        }
+    }
+
+    fn double(&mut self, axis: usize) {
+        self.cell[axis] *= 2.0;
+        self.doublings[axis] += 1;
+        self.last = None;
+        for mut cell in std::mem::take(&mut self.visited) {
+            cell[axis] = cell[axis].div_euclid(2);
             self.visited.insert(cell);
         }
     }
@@ -144,6 +166,7 @@ pub struct Trace {
     pub twin_speed_rad_s: Band,
     pub speed_error_rad_s: Band,
     pub electrical_power_w: Band,
+    pub generator_torque_nm: Band,
     pub elevation_m: Band,
     pub pressure_pa: Band,
     /// The added channels, by their names.
@@ -246,6 +269,9 @@ impl Observer for Tracer {
             .electrical_power_w
             .add(time_s, sample.electrical_power_w);
         trace
+            .generator_torque_nm
+            .add(time_s, sample.generator_torque_nm);
+        trace
             .generator
             .add(sample.speed_rad_s, sample.generator_torque_nm);
         if self.on_rig {
@@ -312,11 +338,21 @@ mod tests {
 
     #[test]
     fn a_cloud_leaves_open_the_cells_that_were_not_visited() {
-        let mut cloud = Cloud::new(SPEED_CELLS, TORQUE_CELLS);
+        let mut cloud = Cloud::new(FIRST_CELLS, FIRST_CELLS);
         for (speed, torque) in [(2.5, 4.5), (2.5, 0.5), (2.1, 1.5), (-0.5, -0.5)] {
             cloud.add(speed, torque);
         }
         cloud.close();
         assert_eq!(cloud.runs, [[-1, -1, -1], [2, 0, 1], [2, 4, 4]]);
+    }
+
+    #[test]
+    fn a_cloud_grows_its_cells_and_keeps_the_earlier_visits_in_their_places() {
+        let mut cloud = Cloud::new(FIRST_CELLS, FIRST_CELLS);
+        cloud.add(-9.5, 5.5);
+        cloud.add(3.0 * FURTHEST_CELL, 5.5);
+        cloud.close();
+        assert_eq!(cloud.cell, [4.0, 1.0]);
+        assert_eq!(cloud.runs, [[-3, 5, 5], [48, 5, 5]]);
     }
 }

@@ -324,7 +324,15 @@ impl Limit {
         let among = |names: &[String], name: Option<&String>| {
             names.is_empty() || name.is_some_and(|name| names.contains(name))
         };
-        among(&self.seas, Some(&entry.sea))
+        if let Some(procedure) = &entry.procedure {
+            if self.procedures.is_empty() {
+                return !self.names_sea_tests() && figures::is_of_rig_itself(&self.figure);
+            }
+            let has_figure = self.figure != figures::FRICTION_DRIFT || entry.repeats.is_some();
+            return self.procedures.contains(procedure) && has_figure;
+        }
+        self.procedures.is_empty()
+            && among(&self.seas, Some(&entry.sea))
             && among(&self.controllers, Some(&entry.controller))
             && among(&self.scenarios, entry.scenario.as_ref())
     }

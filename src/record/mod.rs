@@ -39,6 +39,6 @@ pub use reader::{Item, Reader};
 pub use resample::read_channel;
 pub use sample::{BUILT_IN, Channel, Sample};
 pub use state::State;
-pub use store::Store;
+pub use store::{Store, part_name};
 #[cfg(test)]
 pub use writer::Recorder;

@@ -19,6 +19,11 @@ use crate::realtime::NS_PER_S;
 /// A thinned recording has the state of the bus this often, and around each event.
 const BUS_EVERY_NS: u64 = 60_000_000_000;
 
+/// The file of a long recording's second part, or of a later one.
+pub fn part_name(number: u64) -> String {
+    format!("run-{number:04}.mcap")
+}
+
 /// The recording of one test, in its folder. Not real-time safe.
 pub struct Store {
     recorder: Recorder,
@@ -122,7 +127,7 @@ impl Thinner {
                     // The moments around an event stay together.
                     if at_ns >= self.file * self.file_ns && !is_near_event {
                         self.file += 1;
-                        let path = self.folder.join(format!("run-{:04}.mcap", self.file));
+                        let path = self.folder.join(part_name(self.file));
                         recorder.continue_in(&path, &self.description)?;
                     }
                     recorder.sample(&sample)?;

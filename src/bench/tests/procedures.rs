@@ -11,7 +11,7 @@ use crate::config::{Node, presets};
 use crate::procedure::{ProcedureFigures, ResultTable};
 use crate::test_support::assert_within_percent;
 
-fn try_prepare(reference: &str, assignments: &[impl AsRef<str>]) -> Result<Procedure> {
+pub(super) fn try_prepare(reference: &str, assignments: &[impl AsRef<str>]) -> Result<Procedure> {
     let mut bench = Node::empty();
     bench.set("procedure", Node::from_reference("procedure", reference)?)?;
     bench.assign("rig=virtual-instrumented")?;

@@ -145,31 +145,78 @@ fn survive(seed: u64) -> Option<AlarmKind> {
     } else {
         ["cl2.3", "cl1", "cl3", "bca"][seed as usize % 4]
     };
-    let mut test = prepare(&[
-        &format!("rig={rig}"),
-        &format!("controller={}", law),
-        &format!("faults=[{}]", faults.join(",")),
-        "sea=regular:height=3,period=6",
-        "run.duration_s=3",
-        // A short run-up, a quick coast, and a generator that the controller can saturate.
-        "plant.shaft.start_speed_rad_s=50",
-        "rig.shaft.coulomb_friction_nm=6",
-        "rig.generator.rated_power_w=900",
-        // It reaches its power limit and its overload within the test.
-        "rig.generator.rated_speed_rad_s=24",
-        "rig.generator.overload_s=0.15",
-        "rig.generator.max_slew_nm_per_s=1000",
-        "rig.motor.max_slew_nm_per_s=3000",
-        "rig.cycle_hz=500",
-        "rig.safety.max_lost_frames=3",
-        "rig.bus.watchdog_s=0.02",
-    ]);
+    let mut settings = vec![
+        format!("rig={rig}"),
+        format!("controller={law}"),
+        format!("faults=[{}]", faults.join(",")),
+    ];
+    settings.extend(
+        [
+            "sea=regular:height=3,period=6",
+            "run.duration_s=3",
+            // A short run-up, a quick coast, and a generator that the controller can saturate.
+            "plant.shaft.start_speed_rad_s=50",
+            "rig.shaft.coulomb_friction_nm=6",
+            "rig.generator.rated_power_w=900",
+            // It reaches its power limit and its overload within the test.
+            "rig.generator.rated_speed_rad_s=24",
+            "rig.generator.overload_s=0.15",
+            "rig.generator.max_slew_nm_per_s=1000",
+            "rig.motor.max_slew_nm_per_s=3000",
+            "rig.cycle_hz=500",
+            "rig.safety.max_lost_frames=3",
+            "rig.bus.watchdog_s=0.02",
+        ]
+        .map(String::from),
+    );
+    let mut test = prepare(&settings);
     if rig == "virtual-analog" && seed % 5 < 3 {
         test = with_lone_sensor(test, seed.is_multiple_of(5));
     }
     let context = format!("seed {seed}, {rig}: {faults:?}");
-    let rig = &test.settings.rig;
-    let mut stepper = Stepper::new(&test);
+    audited(Stepper::new(&test), &test.settings.rig, &context)
+}
+
+/// A machine follows a speed or a position against the other, while the rig's faults strike.
+fn survive_procedure(seed: u64) -> Option<AlarmKind> {
+    let mut random = ChaCha8Rng::seed_from_u64(seed);
+    let of_segment = |fault: &String| {
+        !["'sensor-", "valve", "drop-out", "controller"]
+            .iter()
+            .any(|kind| fault.contains(kind))
+    };
+    let count = random.random_range(1..=3);
+    let faults: Vec<_> = std::iter::repeat_with(|| fault(&mut random))
+        .filter(of_segment)
+        .take(count)
+        .collect();
+    let steps = [
+        "{kind='ramp',motor={speed_rad_s=40},generator={torque_nm=30},duration_s=2},{kind='ramp',motor={speed_rad_s=10},duration_s=1.5}",
+        "{kind='ramp',generator={speed_rad_s=-30},motor={torque_nm=-20},duration_s=3.5}",
+        "{kind='sine',motor={position_rad=0,amplitude={position_rad=2}},frequency_hz=0.5,duration_s=4}",
+    ][seed as usize % 3];
+    let rig = ["virtual", "virtual-analog"][seed as usize % 2];
+    let settings = [
+        format!("rig={rig}"),
+        format!("procedure.steps=[{steps}]"),
+        format!("faults=[{}]", faults.join(",")),
+        "procedure.analysis=means".into(),
+        "rig.shaft.coulomb_friction_nm=6".into(),
+        "rig.generator.max_slew_nm_per_s=1000".into(),
+        "rig.motor.max_slew_nm_per_s=3000".into(),
+        "rig.cycle_hz=500".into(),
+        "rig.safety.max_lost_frames=3".into(),
+        "rig.bus.watchdog_s=0.02".into(),
+    ];
+    let procedure = super::procedures::try_prepare("friction", &settings).unwrap();
+    let rig = &procedure.settings.rig;
+    let activity = Box::new(ProcedureActivity::new(&procedure, 0.0));
+    let stepper = Stepper::of_activity(rig, activity, Clock::new_virtual());
+    audited(stepper, rig, &format!("seed {seed}: {settings:?}"))
+}
+
+/// Holds every cycle to the rig's limits, and the end to rest without torque.
+fn audited(mut stepper: Stepper, rig: &RigSettings, context: &str) -> Option<AlarmKind> {
     let mut audits = PerMachine::<Audit>::default();
     let (mut was_enabled, mut was_released) = (false, false);
     stepper.until(|stepper, sample, truth| {
@@ -224,4 +271,14 @@ fn a_thousand_random_schedules_keep_within_the_limits_and_end_at_rest_without_to
     }
     // Otherwise the audit of the overload would have nothing to find.
     assert!(alarms.contains(&Some(AlarmKind::Overload)));
+}
+
+#[test]
+fn speed_and_position_modes_keep_within_the_limits_under_random_faults() {
+    let alarms: Vec<_> = (0..300).into_par_iter().map(survive_procedure).collect();
+    let completed = alarms.iter().filter(|alarm| alarm.is_none()).count();
+    assert!(
+        (20..280).contains(&completed),
+        "{completed} of 300 completed"
+    );
 }

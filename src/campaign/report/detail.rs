@@ -5,7 +5,7 @@ use std::collections::BTreeSet;
 
 use super::channels::{self, Room};
 use super::labels::{self, MODELLED};
-use super::markup::{COMPLETED, Cell, Page, badge, fixed, kilo};
+use super::markup::{Cell, Page, badge, fixed, kilo};
 use super::plots;
 use crate::bench::Summary;
 use crate::campaign::alarms::{cause_of, every_alarm};
@@ -13,6 +13,7 @@ use crate::campaign::results::Results;
 use crate::campaign::trace::Trace;
 use crate::campaign::verdict::{TestResult, Verdict};
 use crate::error::Result;
+use crate::number::significant;
 use crate::roles::PerMachine;
 use crate::text::escape_markup;
 
@@ -39,7 +40,7 @@ pub fn section(page: &mut Page, results: &Results, plotted: &Plotted) -> Result<
     }
     let single = results.is_single_run();
     page.element("h2", if single { "The test" } else { "Test by test" });
-    page.note("The plots are thinned to their width, and keep every peak.");
+    page.note("The plots are thinned to their width, and keep every peak of the recording.");
     if results.judged().count() > plotted.len() {
         page.note(format!(
             "Only {MOST_PLOTTED} tests are shown, those that did not pass before any other."
@@ -52,14 +53,9 @@ pub fn section(page: &mut Page, results: &Results, plotted: &Plotted) -> Result<
             continue;
         }
         let title = escape_markup(&entry.title());
-        let verdict_name = if results.is_completed_run() {
-            COMPLETED
-        } else {
-            result.verdict().name()
-        };
         page.raw(&format!(
             "<section class=\"test\" id=\"test-{number}\"><h3>{}Test {number}: {title}</h3>",
-            badge(verdict_name)
+            badge(labels::verdict(result, results))
         ));
         for reason in &result.judgement.reasons {
             page.element("p", reason);
@@ -84,10 +80,18 @@ pub fn section(page: &mut Page, results: &Results, plotted: &Plotted) -> Result<
 
 fn conditions(result: &TestResult, trace: Option<&Trace>) -> String {
     let summary = &result.summary;
-    let mut parts = vec![format!(
-        "{:.1} s played with seed {}",
-        summary.performance.duration_s, summary.seed
-    )];
+    let duration_s = summary.performance.duration_s;
+    let mut parts = vec![match summary.procedure {
+        Some(_) => format!("{duration_s:.1} s at rig scale"),
+        None => format!("{duration_s:.1} s played with seed {}", summary.seed),
+    }];
+    if let Some(range_nm) = summary.damage_equivalent_torque_nm {
+        let source = labels::of("rms_generator_torque_nm", summary);
+        parts.push(format!(
+            "Damage-equivalent range of torque at 1 Hz: {} N m, {source}",
+            significant(range_nm, 3)
+        ));
+    }
     if summary.settle_s > 0.0 {
         parts.push(format!("Means from {} s", summary.settle_s));
     }
@@ -125,7 +129,7 @@ fn conditions(result: &TestResult, trace: Option<&Trace>) -> String {
 
 fn figures(page: &mut Page, summary: &Summary) {
     let performance = &summary.performance;
-    if !performance.sea_started() {
+    if !performance.sea_started() || summary.procedure.is_some() {
         return;
     }
     let powers = [

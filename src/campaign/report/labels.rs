@@ -2,10 +2,11 @@
 
 use std::collections::BTreeSet;
 
-use super::markup::Page;
+use super::markup::{COMPLETED, Page};
 use crate::bench::Summary;
 use crate::campaign::results::Results;
 use crate::campaign::sources;
+use crate::campaign::verdict::TestResult;
 use crate::record::{Origin, RigKind};
 
 pub const MODELLED: &str = "modelled";
@@ -19,6 +20,15 @@ pub fn origin(origin: Origin, rig: RigKind) -> &'static str {
     match (origin, rig) {
         (Origin::Measured, RigKind::Virtual) => "measured (virtual)",
         _ => origin.name(),
+    }
+}
+
+/// A single run that had no limit to meet has completed, and not passed.
+pub fn verdict(result: &TestResult, results: &Results) -> &'static str {
+    if results.is_completed_run() {
+        COMPLETED
+    } else {
+        result.verdict().name()
     }
 }
 
@@ -53,6 +63,9 @@ pub fn explain(page: &mut Page, results: &Results) {
             "Each figure is marked as measured, by a sensor of the rig, or as modelled."
         }
     });
+    if !results.plays_seas() {
+        return;
+    }
     let mut summaries = results.judged().map(|(_, result)| &result.summary);
     let is_measured = summaries.any(|summary| summary.electrical_power_source == Origin::Measured);
     page.note(if is_measured {

@@ -4,16 +4,20 @@
 //! through `markup`, which escapes users' text.
 
 mod channels;
+mod client;
 mod comparison;
 mod detail;
 mod labels;
+mod machine;
 mod markup;
 mod matrix;
 mod overview;
 mod plots;
 mod power;
 mod provenance;
+mod repeats;
 mod timing;
+mod words;
 
 use super::results::Results;
 use crate::error::Result;
@@ -37,6 +41,7 @@ pub fn html(results: &Results) -> Result<String> {
     ));
     let plotted = detail::chosen(results);
     overview::verdicts(&mut page, results, &plotted);
+    machine::section(&mut page, results)?;
     if !results.is_single_run() {
         let series = results.series();
         // One controller in one sea, as in a campaign of faults, leaves nothing to compare.
@@ -46,12 +51,15 @@ pub fn html(results: &Results) -> Result<String> {
             comparison::section(&mut page, results, &series)?;
             matrix::section(&mut page, &series);
         }
+        repeats::section(&mut page, &series)?;
         overview::all_tests(&mut page, results, &plotted);
         overview::trips(&mut page, results, &plotted);
     }
     power::section(&mut page, results, &plotted);
     timing::section(&mut page, results)?;
     detail::section(&mut page, results, &plotted)?;
+    client::instruments(&mut page, &results.manifest.report);
+    client::sign_off(&mut page, &results.manifest.report);
     provenance::section(&mut page, results);
     page.raw("</body>\n</html>");
     Ok(page.into_text())

@@ -6,6 +6,7 @@ use std::collections::BTreeSet;
 use super::detail::Plotted;
 use super::labels::{self, MODELLED, NO_FIGURE};
 use super::markup::{COMPLETED, Cell, Page, kilo};
+use super::words;
 use crate::bench::Summary;
 use crate::campaign::alarms::{cause_of, every_alarm};
 use crate::campaign::entry::Entry;
@@ -29,24 +30,40 @@ pub fn verdicts(page: &mut Page, results: &Results, plotted: &Plotted) {
     banner(page, results);
     let summaries = || results.judged().map(|(_, result)| &result.summary);
     let distinct = |name: fn(&Summary) -> &str| {
-        let names: BTreeSet<_> = summaries().map(name).collect();
+        let names: BTreeSet<_> = summaries()
+            .map(name)
+            .filter(|name| !name.is_empty())
+            .collect();
         Vec::from_iter(names.into_iter().take(MOST_NAMES)).join(", ")
     };
     let sea_s: f64 = summaries()
+        .filter(|summary| summary.procedure.is_none())
         .map(|summary| summary.performance.duration_s)
         .sum();
     let shard = manifest
         .shard
         .map(|shard| format!("{} of {}", shard.index, shard.count));
     let facts = [
+        ("Client", manifest.report.client.clone()),
+        ("Item under test", manifest.report.item.clone()),
+        ("Operator", manifest.report.operator.clone()),
         ("Plant", distinct(|summary| &summary.plant)),
         ("Rig file", distinct(|summary| &summary.rig_name)),
-        ("Sea played", duration(sea_s)),
+        (
+            "Sea played",
+            if results.plays_seas() {
+                duration(sea_s)
+            } else {
+                String::new()
+            },
+        ),
         ("Shard", shard.unwrap_or_default()),
         ("Started", manifest.started.clone().unwrap_or_default()),
     ];
     page.facts(facts.into_iter().filter(|(_, value)| !value.is_empty()));
-    page.note("Figures are at prototype scale, unless they are said to be the rig's.");
+    if results.plays_seas() {
+        page.note("Figures are at prototype scale, unless they are said to be the rig's.");
+    }
     labels::explain(page, results);
     if let Some(misfits) = results.misfits() {
         page.note(format!(
@@ -134,7 +151,10 @@ fn exceptions(page: &mut Page, results: &Results, plotted: &Plotted) {
         }
     }
     for entry in results.left_out() {
-        let why = "its faults are of the bus or the drives, which a simulation does not have";
+        let why = match entry.procedure {
+            Some(_) => "a procedure needs a rig, which a simulation does not have",
+            None => "its faults are of the bus or the drives, which a simulation does not have",
+        };
         rows.push(row(entry, Cell::figure("left out"), why));
     }
     if rows.is_empty() && results.judged().next().is_some() {
@@ -170,17 +190,32 @@ fn limits(page: &mut Page, results: &Results) {
             let value = checks.iter().filter_map(|check| check.value).reduce(pick);
             Cell::figure(value.map_or("–".into(), |value| significant(value, 4)))
         };
-        let scope = [&limit.seas[..], &limit.controllers, &limit.scenarios].concat();
+        let scope = [
+            &limit.seas[..],
+            &limit.controllers,
+            &limit.scenarios,
+            &limit.procedures,
+        ]
+        .concat();
         let scope = match &scope[..] {
-            [] => "all tests".into(),
+            [] if results
+                .manifest
+                .tests
+                .iter()
+                .all(|test| limit.applies_to(test)) =>
+            {
+                "all tests".into()
+            }
+            [] => "every sea".into(),
             [first, _, _, _, .., last] => format!("{first} … {last} ({} names)", scope.len()),
             few => few.join(", "),
         };
         let held = checks.iter().filter(|check| check.held).count();
+        let worded = words::of(&limit.figure);
         vec![
-            Cell::text(&limit.figure),
+            Cell::described(&worded.name, &limit.figure),
             Cell::short_text(source_of_limit(index, results)),
-            Cell::text(limit.bounds()),
+            Cell::text(format!("{} {}", limit.bounds(), worded.unit).trim_end()),
             Cell::text(scope),
             extreme(f64::min),
             extreme(f64::max),
@@ -221,11 +256,24 @@ fn source_of_limit(index: usize, results: &Results) -> &'static str {
 }
 
 pub fn all_tests(page: &mut Page, results: &Results, plotted: &Plotted) {
-    if results.judged().next().is_none() {
+    let in_seas = || {
+        results
+            .judged()
+            .filter(|(entry, _)| entry.procedure.is_none())
+    };
+    if in_seas().next().is_none() {
         return;
     }
-    page.element("h2", "All tests");
-    let rows = results.judged().map(|(entry, result)| {
+    let is_all = in_seas().count() == results.judged().count();
+    page.element(
+        "h2",
+        if is_all {
+            "All tests"
+        } else {
+            "All tests in a sea"
+        },
+    );
+    let rows = in_seas().map(|(entry, result)| {
         let performance = &result.summary.performance;
         vec![
             number_cell(entry, plotted),

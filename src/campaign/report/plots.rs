@@ -1,5 +1,5 @@
-//! The plots of one test, made from its trace. Every test has three, and a test on a rig has three
-//! more.
+//! The plots of one test, made from its trace. Every test has its speed, its torque and its generator's
+//! working points. A sea adds its power, and a rig its motor and its twin.
 
 use super::labels;
 use super::markup::Page;
@@ -8,11 +8,14 @@ use crate::campaign::trace::{Band, Cloud, Trace};
 use crate::chart::palette::{BLUE, ORANGE, RED};
 use crate::chart::{Chart, Point, Shape};
 use crate::error::Result;
+use crate::number::significant;
 use crate::record::Limits;
 use crate::units::RigSpeed;
 
 /// The motor's limit is drawn as this many straight lines.
 const LIMIT_SEGMENTS: u32 = 40;
+/// A limit is drawn if the machine used this share of it. It would otherwise squeeze the points flat.
+const SHOWN_FROM_SHARE: f64 = 0.25;
 /// The factors from a trace's SI unit to the unit of an axis.
 pub const SAME_UNIT: f64 = 1.0;
 const TO_KILO: f64 = 1e-3;
@@ -36,40 +39,47 @@ pub fn add(page: &mut Page, trace: &Trace, summary: &Summary) -> Result<()> {
     if trace.speed_rad_s.pieces.is_empty() {
         return Ok(());
     }
-    let on_rig = summary.run.is_some();
-    let speed_name = if on_rig { "rig" } else { "" };
+    let in_sea = summary.procedure.is_none();
+    let has_twin = summary.run.is_some() && in_sea;
+    let speed_name = if has_twin { "rig" } else { "" };
     let speed_source = labels::of("mean_speed_rad_s", summary);
     let torque_source = labels::of("rms_generator_torque_nm", summary);
-    let speed = Chart::new(
+    let mut speed = Chart::new(
         &format!("Shaft speed, {speed_source}"),
         "Time (s)",
         "Speed (rad/s)",
     )
-    .with(speed_name, BLUE, line_of(&trace.speed_rad_s, SAME_UNIT))
-    .with(
-        "twin, modelled",
-        ORANGE,
-        line_of(&trace.twin_speed_rad_s, SAME_UNIT),
-    );
-    let power = over_time(
-        "Electrical power, modelled",
-        "Power (kW)",
-        &trace.electrical_power_w,
-        TO_KILO,
-    );
-    let generator = Chart::new(
-        &format!("Generator, {torque_source}"),
-        "Speed (rad/s)",
-        "Torque (N m)",
-    )
-    .with("visited", BLUE, boxes_of(&trace.generator))
-    .with("limit", RED, generator_limit(limits));
-
+    .with(speed_name, BLUE, line_of(&trace.speed_rad_s, SAME_UNIT));
+    if has_twin {
+        speed = speed.with(
+            "twin, modelled",
+            ORANGE,
+            line_of(&trace.twin_speed_rad_s, SAME_UNIT),
+        );
+    }
     page.raw("<div class=\"charts\">");
     page.chart(&speed)?;
-    page.chart(&power)?;
-    page.chart(&generator)?;
-    if on_rig {
+    page.chart(&over_time(
+        &format!("Generator's torque, {torque_source}"),
+        "Torque (N m)",
+        &trace.generator_torque_nm,
+        SAME_UNIT,
+    ))?;
+    if in_sea {
+        page.chart(&over_time(
+            "Electrical power, modelled",
+            "Power (kW)",
+            &trace.electrical_power_w,
+            TO_KILO,
+        ))?;
+    }
+    page.chart(&working_points(
+        &format!("Generator, {torque_source}"),
+        ["Speed (rad/s)", "Torque (N m)"],
+        &trace.generator,
+        generator_limit(limits),
+    ))?;
+    if has_twin {
         let error = over_time(
             &format!("Rig minus twin, {speed_source} minus modelled"),
             "Speed error (rad/s)",
@@ -82,13 +92,12 @@ pub fn add(page: &mut Page, trace: &Trace, summary: &Summary) -> Result<()> {
             Some(source) => labels::origin(source, summary.rig),
             None => labels::NOT_RECORDED,
         };
-        let motor = Chart::new(
+        let motor = working_points(
             &format!("Rig's motor, {motor_source}"),
-            "Rig speed (rad/s)",
-            "Rig torque (N m)",
-        )
-        .with("visited", BLUE, boxes_of(&trace.rig_motor))
-        .with("limit", RED, motor_limit(limits));
+            ["Rig speed (rad/s)", "Rig torque (N m)"],
+            &trace.rig_motor,
+            motor_limit(limits),
+        );
         page.chart(&error)?;
         page.chart(&waves_or_pressure(trace))?;
         page.chart(&motor)?;
@@ -160,7 +169,29 @@ pub fn line_of(band: &Band, factor: f64) -> Shape {
     Shape::Broken(parts)
 }
 
-fn boxes_of(cloud: &Cloud) -> Shape {
+/// Where a machine worked in the torque-speed plane. A limit that it stayed far from is only named.
+fn working_points(
+    caption: &str,
+    [x_title, y_title]: [&str; 2],
+    cloud: &Cloud,
+    limit: Vec<Point>,
+) -> Chart {
+    let boxes = boxes_of(cloud);
+    let highest_nm = |points: &[Point]| points.iter().fold(0.0, |top, &(_, nm)| nm.abs().max(top));
+    let limit_nm = highest_nm(&limit);
+    if highest_nm(boxes.as_flattened()) < SHOWN_FROM_SHARE * limit_nm {
+        let caption = format!(
+            "{caption}. Its limit, up to {} N m, is not drawn",
+            significant(limit_nm, 3)
+        );
+        return Chart::new(&caption, x_title, y_title).with("", BLUE, Shape::Boxes(boxes));
+    }
+    Chart::new(caption, x_title, y_title)
+        .with("visited", BLUE, Shape::Boxes(boxes))
+        .with("limit", RED, Shape::Line(limit))
+}
+
+fn boxes_of(cloud: &Cloud) -> Vec<[Point; 2]> {
     let [width, height] = cloud.cell;
     let boxes = cloud.runs.iter().map(|run| {
         let [column, first_row, last_row] = run.map(f64::from);
@@ -168,10 +199,10 @@ fn boxes_of(cloud: &Cloud) -> Shape {
         let upper_right = ((column + 1.0) * width, (last_row + 1.0) * height);
         [lower_left, upper_right]
     });
-    Shape::Boxes(boxes.collect())
+    boxes.collect()
 }
 
-fn generator_limit(limits: &Limits) -> Shape {
+fn generator_limit(limits: &Limits) -> Vec<Point> {
     let quadrants = if limits.reverses {
         Quadrants::Four
     } else {
@@ -180,7 +211,7 @@ fn generator_limit(limits: &Limits) -> Shape {
     outline(&limits.generator_limit, quadrants)
 }
 
-fn motor_limit(limits: &Limits) -> Shape {
+fn motor_limit(limits: &Limits) -> Vec<Point> {
     let mut curve = Vec::new();
     for step in 0..=LIMIT_SEGMENTS {
         let rad_s = limits.rig_overspeed_rad_s * f64::from(step) / f64::from(LIMIT_SEGMENTS);
@@ -195,13 +226,13 @@ fn motor_limit(limits: &Limits) -> Shape {
 }
 
 /// A torque limit from standstill to the top speed, mirrored into the quadrants that are in use.
-fn outline(curve: &[Point], quadrants: Quadrants) -> Shape {
+fn outline(curve: &[Point], quadrants: Quadrants) -> Vec<Point> {
     let mut points = curve.to_vec();
     if quadrants == Quadrants::One {
         if let Some(&(top_speed, _)) = curve.last() {
             points.push((top_speed, 0.0));
         }
-        return Shape::Line(points);
+        return points;
     }
     points.extend(curve.iter().rev().map(|&(speed, torque)| (speed, -torque)));
     if quadrants == Quadrants::Four {
@@ -213,5 +244,5 @@ fn outline(curve: &[Point], quadrants: Quadrants) -> Shape {
                 .map(|&(speed, torque)| (-speed, torque)),
         );
     }
-    Shape::Line(points)
+    points
 }

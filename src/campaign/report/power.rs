@@ -81,7 +81,7 @@ pub fn section(page: &mut Page, results: &Results, plotted: &Plotted) {
     let columns = columns(results);
     let mut rows = Vec::new();
     for (entry, result) in results.judged() {
-        let Some(power) = &result.summary.rig_power else {
+        let (Some(power), None) = (&result.summary.rig_power, &entry.procedure) else {
             continue;
         };
         let mut row = vec![

@@ -12,7 +12,7 @@ const MOST_CHARACTERS: usize = 40_000;
 
 pub fn section(page: &mut Page, results: &Results) {
     let manifest = &results.manifest;
-    page.element("h2", "Set-up");
+    page.element("h2", "Appendix: the set-up");
     let versions = results.judged().map(|(_, result)| &*result.summary.version);
     let versions: BTreeSet<_> = versions.chain([&*manifest.version]).collect();
     let facts = [
@@ -36,31 +36,40 @@ pub fn section(page: &mut Page, results: &Results) {
     let rows = inputs.map(|input| vec![Cell::text(&input.file), Cell::figure(&input.sha256)]);
     page.table(&[("File", ""), ("SHA-256", "")], rows);
     if !manifest.plan_text.is_empty() {
-        page.element("h3", "Plan");
-        listing(page, "pre", &manifest.plan_text);
+        listing(page, "Plan", "pre", &manifest.plan_text);
     }
-    for (entry, _) in results.judged() {
+    // A test in a sea has every section that a procedure has but its steps, and more.
+    let mut tests: Vec<_> = results.judged().map(|(entry, _)| entry).collect();
+    tests.sort_by_key(|entry| entry.procedure.is_some());
+    for entry in tests {
         let Some(text) = results.configuration(entry) else {
             continue;
         };
-        page.element("h3", format!("Every setting of test {}", entry.number));
+        let title = format!("Every setting of test {}", entry.number);
+        listing(page, &title, "pre class=\"columns\"", &text);
         if !results.is_single_run() {
-            page.note("Each test has its own in its folder, as bench.toml.");
+            page.note("Each test has its own settings in its folder, as bench.toml.");
         }
-        listing(page, "pre class=\"columns\"", &text);
         break;
     }
 }
 
-fn listing(page: &mut Page, tag: &'static str, text: &str) {
+/// It is folded, and is printed only if the reader has opened it.
+fn listing(page: &mut Page, title: &str, tag: &'static str, text: &str) {
+    page.raw("<details>");
+    page.element("summary", title);
     page.element(tag, format!("{text:.MOST_CHARACTERS$}"));
     if text.chars().count() > MOST_CHARACTERS {
         page.note("The rest is left out for its length.");
     }
+    page.raw("</details>");
 }
 
 fn scaling(page: &mut Page, results: &Results) {
-    let profiles = results.judged().map(|(_, result)| {
+    let in_seas = results
+        .judged()
+        .filter(|(entry, _)| entry.procedure.is_none());
+    let profiles = in_seas.map(|(_, result)| {
         let all = result.summary.factors;
         let factors = [
             all.speed,

@@ -35,6 +35,8 @@ pub struct ProcedureFigures {
     pub friction_forwards_nm: Option<f64>,
     pub friction_backwards_nm: Option<f64>,
     pub friction_speed_rad_s: Option<f64>,
+    /// Only a campaign gives this, to a procedure that it repeats.
+    pub friction_drift_percent: Option<f64>,
 
     pub generator_torque_gain: Option<f64>,
     pub generator_torque_gain_uncertainty: Option<f64>,

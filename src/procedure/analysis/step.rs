@@ -30,7 +30,6 @@ pub struct Steps {
 }
 
 struct Open {
-    segment: usize,
     signal: fn(&Observation) -> f64,
     start: f64,
     values: Vec<f64>,
@@ -92,7 +91,6 @@ impl Steps {
             .map(signal)
             .collect();
         self.open = Some(Open {
-            segment,
             signal,
             start: mean(&known),
             values: Vec::new(),

@@ -4,6 +4,7 @@ mod cases;
 mod channels;
 mod export;
 mod plans;
+mod procedures;
 mod reports;
 mod resuming;
 mod verdicts;
