@@ -27,6 +27,7 @@ MEASURES: dict[str, Callable[[Lab], Figures]] = {
     "campaign": throughput.campaign,
     "long-record": throughput.long_record,
     "ten-hours": throughput.ten_hours,
+    "endurance": throughput.endurance,
     "4-khz": real_time.four_kilohertz,
 }
 

@@ -37,6 +37,7 @@ pub use results::timing::Timing;
 pub use results::verdict::Verdict;
 pub use safety::alarm_table::{AlarmKind, Blame, Outcome};
 pub use safety::operator::{Action, Operator};
+pub use setup::jog::Jog;
 pub use setup::prediction::Prediction;
 pub use setup::prepared::{Test, name_of};
 pub use setup::procedure::Procedure;
@@ -47,6 +48,7 @@ pub use twin::simulate::simulate;
 use self::activity::identify::speed_scale::HeldSpeed;
 use self::activity::identify::trace::{NotIdentified, Trace};
 use self::activity::interface::Activity;
+use self::activity::jog::JogActivity;
 use self::activity::procedure::ProcedureActivity;
 use self::cycle::queues::{self, Inbox, Note};
 use self::cycle::step::Cycle;
@@ -54,6 +56,7 @@ use self::cycle::thread::{Done, Ended, Handle, Job, Startup};
 use self::results::emulation_follower::EmulationFollower;
 use self::results::event_log::EventLog;
 use self::results::follower::Follower;
+use self::results::jog_follower::JogFollower;
 use self::results::procedure_follower::ProcedureFollower;
 use self::results::recording_thread::Recording;
 use self::safety::cooling::Cooling;
@@ -182,6 +185,25 @@ impl Bench {
         let description = procedure.describe(self.kind, !self.clock.is_virtual(), earlier_s)?;
         let mut log = EventLog::open(description, folder, observer)?;
         for warning in &procedure.speed_warnings {
+            log.warn(warning.clone());
+        }
+        self.record(Box::new(activity), &mut follower, log, cooled_s)
+    }
+
+    /// Lets the operator turn the shaft, until the jog's time is up or the operator stops it.
+    pub fn jog(
+        &mut self,
+        jog: &Jog,
+        folder: Option<&Path>,
+        observer: &mut dyn Observer,
+    ) -> Result<Summary> {
+        self.require_ready(&jog.settings.rig)?;
+        let cooled_s = self.cool_down(observer);
+        let activity = JogActivity::new(jog);
+        let mut follower = JogFollower::new(jog, activity.setpoints.clone());
+        let description = jog.describe(self.kind, !self.clock.is_virtual())?;
+        let mut log = EventLog::open(description, folder, observer)?;
+        for warning in &jog.speed_warnings {
             log.warn(warning.clone());
         }
         self.record(Box::new(activity), &mut follower, log, cooled_s)

@@ -7,8 +7,8 @@ use clap::{CommandFactory, Parser};
 
 use super::status::Status;
 use super::{
-    campaigns, check, commissioning, devices, export, init, latency, output, presets, procedure,
-    run, schema, sea, simulate, tune, watching,
+    campaigns, check, commissioning, devices, export, init, jog, latency, output, presets,
+    procedure, run, schema, sea, simulate, tune, watching,
 };
 use crate::control::fmu;
 use crate::error::Result;
@@ -37,6 +37,8 @@ enum Command {
     Run(run::Args),
     /// Runs steps at rig scale that measure the machine: friction, efficiency, response, heat
     Procedure(procedure::Args),
+    /// Turns the shaft by hand, from the dashboard
+    Jog(jog::Args),
     /// Runs one test on an ideal shaft, as fast as possible
     Simulate(simulate::Args),
     /// Predicts what a test asks of the rig, and proposes a scale that fits
@@ -75,6 +77,7 @@ impl Command {
         match self {
             Self::Run(args) => run::execute(args),
             Self::Procedure(args) => procedure::execute(args),
+            Self::Jog(args) => jog::execute(args),
             Self::Simulate(args) => simulate::execute(args),
             Self::Check(args) => check::execute(args),
             Self::Campaigns(command) => command.execute(),

@@ -10,6 +10,7 @@ mod devices;
 mod dispatch;
 mod export;
 mod init;
+mod jog;
 mod latency;
 mod output;
 mod presets;

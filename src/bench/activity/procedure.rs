@@ -127,17 +127,21 @@ impl Activity for ProcedureActivity {
         values.copy_from_slice(&self.cue.map(of_cue).unwrap_or_default());
     }
 
-    /// The rig stands for itself, so the prototype's channels are its own.
     fn idle(&self, rig: &Feedback, sample: &mut Sample) {
-        sample.time_s = self.time_s;
-        sample.speed_rad_s = rig.speed.rad_s;
-        sample.turbine_torque_nm = rig.motor.nm;
-        sample.generator_torque_nm = rig.generator.nm;
+        fill_at_rig_scale(sample, rig, self.time_s);
     }
 
     fn leave(&self, bus: &mut Connection) {
         segment::withdraw(&self.faults, bus);
     }
+}
+
+/// The rig stands for itself, so the prototype's channels are its own.
+pub(super) fn fill_at_rig_scale(sample: &mut Sample, rig: &Feedback, time_s: f64) {
+    sample.time_s = time_s;
+    sample.speed_rad_s = rig.speed.rad_s;
+    sample.turbine_torque_nm = rig.motor.nm;
+    sample.generator_torque_nm = rig.generator.nm;
 }
 
 fn wanted(cue: &Cue) -> Wanted {

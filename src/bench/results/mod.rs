@@ -12,6 +12,7 @@ pub mod checkpoint;
 pub mod emulation_follower;
 pub mod event_log;
 pub mod follower;
+pub mod jog_follower;
 pub mod observer;
 pub mod performance;
 pub mod procedure_follower;

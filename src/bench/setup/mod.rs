@@ -4,6 +4,7 @@
 //! [`prepared`] test with its sea and its scale. The [`prediction`] says whether it fits the rig.
 
 pub mod description;
+pub mod jog;
 pub mod prediction;
 pub mod prepared;
 pub mod procedure;

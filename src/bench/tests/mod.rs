@@ -5,6 +5,7 @@ mod controllers;
 mod fault_table;
 mod fidelity;
 mod identification;
+mod jog;
 mod operation;
 mod procedures;
 mod proposals;

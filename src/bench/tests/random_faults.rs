@@ -177,18 +177,32 @@ fn survive(seed: u64) -> Option<AlarmKind> {
     audited(Stepper::new(&test), &test.settings.rig, &context)
 }
 
+fn fault_of_rig(random: &mut ChaCha8Rng) -> String {
+    loop {
+        let fault = fault(random);
+        if !["'sensor-", "valve", "drop-out", "controller"]
+            .iter()
+            .any(|kind| fault.contains(kind))
+        {
+            return fault;
+        }
+    }
+}
+
+const QUICK_RIG: [&str; 6] = [
+    "rig.shaft.coulomb_friction_nm=6",
+    "rig.generator.max_slew_nm_per_s=1000",
+    "rig.motor.max_slew_nm_per_s=3000",
+    "rig.cycle_hz=500",
+    "rig.safety.max_lost_frames=3",
+    "rig.bus.watchdog_s=0.02",
+];
+
 /// A machine follows a speed or a position against the other, while the rig's faults strike.
 fn survive_procedure(seed: u64) -> Option<AlarmKind> {
     let mut random = ChaCha8Rng::seed_from_u64(seed);
-    let of_segment = |fault: &String| {
-        !["'sensor-", "valve", "drop-out", "controller"]
-            .iter()
-            .any(|kind| fault.contains(kind))
-    };
-    let count = random.random_range(1..=3);
-    let faults: Vec<_> = std::iter::repeat_with(|| fault(&mut random))
-        .filter(of_segment)
-        .take(count)
+    let faults: Vec<_> = (0..random.random_range(1..=3))
+        .map(|_| fault_of_rig(&mut random))
         .collect();
     let steps = [
         "{kind='ramp',motor={speed_rad_s=40},generator={torque_nm=30},duration_s=2},{kind='ramp',motor={speed_rad_s=10},duration_s=1.5}",
@@ -196,18 +210,13 @@ fn survive_procedure(seed: u64) -> Option<AlarmKind> {
         "{kind='sine',motor={position_rad=0,amplitude={position_rad=2}},frequency_hz=0.5,duration_s=4}",
     ][seed as usize % 3];
     let rig = ["virtual", "virtual-analog"][seed as usize % 2];
-    let settings = [
+    let mut settings = vec![
         format!("rig={rig}"),
         format!("procedure.steps=[{steps}]"),
         format!("faults=[{}]", faults.join(",")),
         "procedure.analysis=means".into(),
-        "rig.shaft.coulomb_friction_nm=6".into(),
-        "rig.generator.max_slew_nm_per_s=1000".into(),
-        "rig.motor.max_slew_nm_per_s=3000".into(),
-        "rig.cycle_hz=500".into(),
-        "rig.safety.max_lost_frames=3".into(),
-        "rig.bus.watchdog_s=0.02".into(),
     ];
+    settings.extend(QUICK_RIG.map(String::from));
     let procedure = super::procedures::try_prepare("friction", &settings).unwrap();
     let rig = &procedure.settings.rig;
     let activity = Box::new(ProcedureActivity::new(&procedure, 0.0));
@@ -215,10 +224,41 @@ fn survive_procedure(seed: u64) -> Option<AlarmKind> {
     audited(stepper, rig, &format!("seed {seed}: {settings:?}"))
 }
 
+/// An operator sets the limits at random, while one fault of the rig comes and stays.
+fn survive_jog(seed: u64) -> Option<AlarmKind> {
+    let mut random = ChaCha8Rng::seed_from_u64(seed);
+    let speed_by =
+        [Some(MachineRole::Motor), Some(MachineRole::Generator), None][seed as usize % 3];
+    let rig = ["rig=virtual", "rig=virtual-analog"][seed as usize % 2];
+    let settings = [&[rig][..], &QUICK_RIG].concat();
+    let jog = super::jog::jog(speed_by, 3.0, &settings);
+    let (mut stepper, setpoints) = super::jog::started(&jog);
+    for machine in MachineRole::BOTH {
+        setpoints.set(
+            machine,
+            jog.gentle()[machine].most * random.random_range(-1.0..=1.0),
+        );
+    }
+    let written = fault_of_rig(&mut random);
+    let fault: FaultSettings = toml::from_str::<toml::Table>(&format!("f={written}")).unwrap()["f"]
+        .clone()
+        .try_into()
+        .unwrap();
+    stepper.until(|stepper, sample, _| sample.time_s > fault.at_s.min(2.9) || stepper.has_ended());
+    stepper.bus.inject(fault.of_segment().unwrap(), true);
+    audited(
+        stepper,
+        &jog.settings.rig,
+        &format!("seed {seed}: {written}"),
+    )
+}
+
 /// Holds every cycle to the rig's limits, and the end to rest without torque.
 fn audited(mut stepper: Stepper, rig: &RigSettings, context: &str) -> Option<AlarmKind> {
     let mut audits = PerMachine::<Audit>::default();
-    let (mut was_enabled, mut was_released) = (false, false);
+    audits.motor.last_command_nm = stepper.cycle.command.motor.nm;
+    audits.generator.last_command_nm = stepper.cycle.command.generator.nm;
+    let (mut was_enabled, mut was_released) = (stepper.cycle.command.enable, false);
     stepper.until(|stepper, sample, truth| {
         let command = stepper.cycle.command;
         for role in MachineRole::BOTH {
@@ -281,4 +321,10 @@ fn speed_and_position_modes_keep_within_the_limits_under_random_faults() {
         (20..280).contains(&completed),
         "{completed} of 300 completed"
     );
+}
+
+#[test]
+fn a_jog_keeps_within_the_limits_under_random_faults() {
+    let alarms: Vec<_> = (0..150).into_par_iter().map(survive_jog).collect();
+    assert!(alarms.iter().flatten().count() > 50, "{alarms:?}");
 }

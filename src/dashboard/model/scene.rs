@@ -10,7 +10,7 @@ use serde::{Deserialize, Serialize};
 use super::{Column, Detail, Signal, Slice, Snapshot};
 use crate::bench::{Agenda, Outcome, Status};
 use crate::realtime::NS_PER_S;
-use crate::record::{Description, Event, EventKind, RigKind, State};
+use crate::record::{Description, Event, EventKind, RigKind, RunKind, State};
 
 /// The log's length. Past it, the oldest entries make room: routine ones first.
 const LOG_ENTRIES: usize = 2000;
@@ -216,6 +216,12 @@ impl Scene {
     /// Whether there is a rig, and so a bus and a cycle to time.
     pub fn has_rig(&self) -> bool {
         self.description().is_none_or(|d| d.rig != RigKind::None)
+    }
+
+    /// A procedure and a jog have no plant, no controller and no twin.
+    pub fn has_prototype(&self) -> bool {
+        self.description()
+            .is_none_or(|about| about.runs == RunKind::Emulation)
     }
 
     /// Whether a measurement is by a sensor that is itself software.

@@ -51,7 +51,11 @@ pub fn draw(dialog: &Dialog, scene: &Scene, unit: SpeedUnit, area: Rect, buffer:
             "Enter record · Esc cancel",
         ),
         Dialog::Tune(tuning) => (
-            "Controller parameters",
+            if scene.has_prototype() {
+                "Controller parameters"
+            } else {
+                "Setpoints"
+            },
             parameters(tuning, &scene.moment.status.parameters, unit),
             "↑ ↓ choose · type or ← → · Enter apply · Esc cancel",
         ),

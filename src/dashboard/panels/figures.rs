@@ -242,6 +242,14 @@ pub fn draw_column(scene: &Scene, controls: &Controls, area: Rect, buffer: &mut 
         Section::new("Controller", parameters(scene, controls.speed_unit, width)),
         Section::new("Rig over prototype", scale_factors(scene, width)),
     ];
+    if !scene.has_prototype() {
+        sections = vec![
+            Section::new("Share of the limits", loads(scene, width)),
+            Section::new("Setpoints", parameters(scene, controls.speed_unit, width)),
+            Section::new("Overload, I²t, modelled", overloads(scene, width)),
+            Section::new("Wake-up jitter, measured", jitter(scene, width)),
+        ];
+    }
     sections.retain(|section| !section.lines.is_empty());
     let mut rest = area;
     for (index, section) in sections.iter().enumerate() {
@@ -303,13 +311,24 @@ pub fn draw_rows(scene: &Scene, controls: &Controls, area: Rect, buffer: &mut Bu
         Scale::Rig => "Prototype",
         Scale::Prototype => "So far",
     };
-    let mut lines = vec![row(title, test)];
+    let mut lines = Vec::new();
+    if scene.has_prototype() {
+        lines.push(row(title, test));
+    } else if !status.parameters.is_empty() {
+        let setpoints = status
+            .parameters
+            .iter()
+            .map(|one| (one.name.clone(), span(setting(one.value), PLAIN)));
+        lines.push(row("Set", setpoints.collect()));
+    }
 
-    let powers = RigPowers::of(scene, controls).map(|powers| {
-        let measured = (origin::label(Origin::Measured), powers.measured);
-        let modelled = (origin::label(Origin::Modelled), powers.modelled);
-        row("Rig's electrical power", vec![measured, modelled])
-    });
+    let powers = RigPowers::of(scene, controls)
+        .filter(|_| scene.has_prototype())
+        .map(|powers| {
+            let measured = (origin::label(Origin::Measured), powers.measured);
+            let modelled = (origin::label(Origin::Modelled), powers.modelled);
+            row("Rig's electrical power", vec![measured, modelled])
+        });
     // Either line says what the signs mean.
     lines.push(powers.unwrap_or_else(origin::key));
 

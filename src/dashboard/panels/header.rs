@@ -9,7 +9,7 @@ use crate::bench::Outcome;
 use crate::dashboard::controls::{Controls, View};
 use crate::dashboard::model::{Complaint, Link, Role, Scene, SpeedUnit, Trouble};
 use crate::number::{clock, count, tick};
-use crate::record::{RigKind, State};
+use crate::record::{RigKind, RunKind, State};
 use crate::roles::MachineRole;
 
 /// A machine that has used less of its I²t than this is not worth a caution.
@@ -65,6 +65,17 @@ fn identity(scene: &Scene, width: u16) -> Line<'static> {
         RigKind::None => span("simulation", STRONG),
     });
     let names = &about.names;
+    if let Some(procedure) = &names.procedure {
+        line.extend([span("  procedure ", MUTED), span(procedure, PLAIN)]);
+        return theme::fit(line, width);
+    }
+    if about.runs == RunKind::Jog {
+        line.extend([
+            span("  by hand", PLAIN),
+            span("  p sets a speed or a torque", MUTED),
+        ]);
+        return theme::fit(line, width);
+    }
     let named = [
         ("sea", &names.sea),
         ("controller", &names.controller),

@@ -40,14 +40,18 @@ pub fn draw(scene: &Scene, controls: &Controls, area: Rect, buffer: &mut Buffer)
         figures::draw_rows(scene, controls, foot, buffer);
         room
     };
-    let cells: [Rect; 4] = if stacked {
-        Layout::vertical([Fill(5), Fill(4), Fill(4), Fill(4)]).areas(room)
+    let charts = charts(scene, controls);
+    let cells = if stacked {
+        let heights = [Fill(5), Fill(4), Fill(4), Fill(4)];
+        Layout::vertical(&heights[..charts.len()])
+            .split(room)
+            .to_vec()
     } else {
         let rows: [Rect; 2] = Layout::vertical([Fill(1); 2]).areas(room);
         let [[a, b], [c, d]] = rows.map(|row| Layout::horizontal([Length(width); 2]).areas(row));
-        [a, b, c, d]
+        vec![a, b, c, d]
     };
-    for (chart, cell) in charts(scene, controls).iter().zip(cells) {
+    for (chart, cell) in charts.iter().zip(cells) {
         chart.draw(scene, controls, cell, buffer);
     }
 }
@@ -78,7 +82,7 @@ fn speed_chart(scene: &Scene, scale: Scale, unit: SpeedUnit) -> Chart {
     } else {
         Chart::new("Speed", unit.name(), &shaft(Trace::Speed))
     };
-    if scene.has_rig() {
+    if scene.has_rig() && scene.has_prototype() {
         chart.series.push(twin);
     }
     if let Some(about) = about {
@@ -128,21 +132,28 @@ fn power_chart(scale: Scale) -> Chart {
     }
 }
 
-fn charts(scene: &Scene, controls: &Controls) -> [Chart; 4] {
-    let scale = controls.scale;
+fn charts(scene: &Scene, controls: &Controls) -> Vec<Chart> {
+    let scale = if scene.has_prototype() {
+        controls.scale
+    } else {
+        Scale::Rig
+    };
     let torque = if scale == Scale::Rig {
         "Rig torque"
     } else {
         "Torque"
     };
-    [
+    let mut charts = vec![
         Chart::new(
             torque,
             Trace::GeneratorTorque.unit(),
             &torques(scene, scale),
         ),
         speed_chart(scene, scale, controls.speed_unit),
-        sea_chart(scene, scale),
-        power_chart(scale),
-    ]
+    ];
+    if scene.has_prototype() {
+        charts.push(sea_chart(scene, scale));
+    }
+    charts.push(power_chart(scale));
+    charts
 }

@@ -3,6 +3,7 @@
 
 mod channels;
 mod dashboard;
+mod jog;
 mod monitor;
 mod progress;
 mod replay;
