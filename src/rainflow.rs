@@ -1,5 +1,5 @@
-//! Counts the load cycles of a signal as it comes, by the three-point rainflow method that ASTM E1049
-//! describes. What has not closed by the end counts as half cycles.
+//! Counts the load cycles of a signal as it comes, by the three-point rainflow method that ASTM
+//! E1049 describes. What has not closed by the end counts as half cycles.
 
 use serde::{Deserialize, Serialize};
 

@@ -46,6 +46,23 @@ def ten_hours(lab: Lab) -> Figures:
     }
 
 
+def endurance(lab: Lab) -> Figures:
+    """200 hours at 250 Hz. The recording is thinned to one rate, whatever the cycle's."""
+    run = lab.run(
+        "procedure endurance --rig virtual-instrumented --set rig.cycle_hz=250"
+        " --fast --duration 720000 --out long"
+    )
+    size = sum(file.stat().st_size for file in (lab.folder / "long").iterdir())
+    shutil.rmtree(lab.folder / "long")
+    return {
+        "hours": run.json["endured_s"] / 3600,
+        "dropped samples": run.json["dropped_samples"],
+        "memory MB": run.peak_mb,
+        "disk MB": size / 1e6,
+        "wall s": run.wall_s,
+    }
+
+
 def recording(lab: Lab) -> Figures:
     """On the real clock, whose latencies and uneven times take room too."""
     summary = lab.run_for(3 * lab.seconds, "--out real")

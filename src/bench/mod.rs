@@ -168,8 +168,8 @@ impl Bench {
         self.record(Box::new(emulation), &mut follower, log, cooled_s)
     }
 
-    /// Runs a procedure as `run` does a test. `earlier` is the progress of an endurance test that is
-    /// resumed.
+    /// Runs a procedure as `run` does a test. `earlier` is the progress of an endurance test that
+    /// is resumed.
     pub fn run_procedure(
         &mut self,
         procedure: &Procedure,

@@ -6,7 +6,8 @@
 use super::entry::Entry;
 use super::figures::{ChannelFigure, MISSING_PERCENT, RIG_POWER};
 use super::plan::Plan;
-use crate::bench::{Summary, Test};
+use super::settings::Limit;
+use crate::bench::{RigPower, Summary, Test};
 use crate::error::Result;
 use crate::number::significant;
 use crate::record::{CONTROLLER_PREFIX, MODELLED_GRID_POWER, Role};
@@ -112,8 +113,9 @@ pub(super) fn choice_of_channel(name: &str, known: &[String]) -> String {
 }
 
 /// Why a test cannot show that this figure is within a limit, to follow the figure's name. It is
-/// absent if the figure rests on no channel, or on channels that had their values.
-pub(super) fn doubt(figure: &str, summary: &Summary) -> Option<String> {
+/// absent if the figure rests on no channel, or on channels that had their values and agree.
+pub(super) fn doubt(limit: &Limit, summary: &Summary) -> Option<String> {
+    let figure = limit.figure.as_str();
     if let Some(ChannelFigure { channel, figure }) = ChannelFigure::parse(figure) {
         if !summary.channels.contains_key(channel) {
             return Some(format!("this test has no channel {channel}"));
@@ -123,7 +125,31 @@ pub(super) fn doubt(figure: &str, summary: &Summary) -> Option<String> {
     let roles = roles_behind(figure);
     let channels = summary.channels.iter();
     let mut behind = channels.filter(|(_, c)| c.about.role.is_some_and(|r| roles.contains(&r)));
-    behind.find_map(|(name, _)| thin_evidence(name, summary))
+    let thin = behind.find_map(|(name, _)| thin_evidence(name, summary));
+    if thin.is_some() || roles.is_empty() {
+        return thin;
+    }
+    doubt_of_power(limit, summary.rig_power.as_ref()?)
+}
+
+fn doubt_of_power(limit: &Limit, power: &RigPower) -> Option<String> {
+    let outputs = [
+        power.measured_electrical_power_w,
+        power.measured_grid_power_w,
+    ];
+    if outputs
+        .into_iter()
+        .flatten()
+        .any(|output_w| power.is_impossible(output_w))
+    {
+        return Some("more power was measured out of the generator than into it".into());
+    }
+    let is_efficiency = limit.figure.strip_prefix(RIG_POWER) == Some("measured_efficiency");
+    let holds_anyway = power
+        .efficiency_without_storage()
+        .is_some_and(|other| limit.allows(other));
+    (is_efficiency && power.measured_efficiency.is_some() && !holds_anyway)
+        .then(|| "the energy in the generator's rotor may account for it; lengthen the test".into())
 }
 
 fn thin_evidence(name: &str, summary: &Summary) -> Option<String> {

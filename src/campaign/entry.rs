@@ -23,7 +23,8 @@ pub struct Entry {
     /// The share of the year that its sea stands for.
     pub occurrence_percent: Option<f64>,
     pub injects_faults: bool,
-    /// Whether it is a procedure, or has a fault of the bus or the drives. A simulation has neither.
+    /// Whether it is a procedure, or has a fault of the bus or the drives. A simulation has
+    /// neither.
     pub needs_bus: bool,
     /// The name of its procedure. Such a test has no sea and no controller.
     #[serde(default, skip_serializing_if = "Option::is_none")]

@@ -4,8 +4,8 @@
 use super::settings::Validity;
 use crate::bench::Summary;
 
-/// A simulation may shut its valve in another wave than a perfect rig does, so it is allowed this many
-/// times the twin's error of power.
+/// A simulation may shut its valve in another wave than a perfect rig does, so it is allowed this
+/// many times the twin's error of power.
 const SIMULATION_FACTOR: f64 = 2.0;
 
 pub struct Measure {

@@ -42,7 +42,8 @@ pub const MEAN_GRID_POWER: &str = "mean_grid_power_w";
 pub const DAMAGE_EQUIVALENT_TORQUE: &str = "damage_equivalent_torque_nm";
 pub const FRICTION_DRIFT: &str = "friction_drift_percent";
 const UNMET_CONDITIONS: &str = "unmet_conditions";
-/// The figures of the rig itself start with one of these. They mean the same in a procedure as in a sea.
+/// The figures of the rig itself start with one of these. They mean the same in a procedure as in a
+/// sea.
 const OF_RIG_ITSELF: [&str; 5] = [
     "channels.",
     "timing.",

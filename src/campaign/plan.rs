@@ -1,7 +1,8 @@
 //! Loads a plan, and composes the whole bench of each of its tests.
 //!
-//! The tests in a sea are every combination of the plan's lists. They are not stored: a test's number gives
-//! its place in each list, and from those places its bench is composed when it is needed.
+//! The tests in a sea are every combination of the plan's lists. They are not stored: a test's
+//! number gives its place in each list, and from those places its bench is composed when it is
+//! needed.
 
 use super::seas::Seas;
 use super::settings::{MOST_TESTS, PlanSettings};

@@ -8,7 +8,8 @@ use crate::bench::{Observer, Outcome, RunFigures, Statistics, Summary};
 use crate::error::{Error, Result};
 use crate::record::{self, Description, Item, Reader, RigKind};
 
-/// Reads a whole recording, and all its parts if `path` is its folder. One that was cut short gets a summary of what is in it.
+/// Reads a whole recording, and all its parts if `path` is its folder. One that was cut short gets
+/// a summary of what is in it.
 pub fn digest(path: &Path) -> Result<(Summary, Tracer)> {
     let mut reader = Reader::open(path)?;
     let mut tracer = Tracer::default();

@@ -141,7 +141,8 @@ pub struct Limit {
 pub struct Validity {
     /// The rms difference between the rig's speed and the twin's; 2 by default.
     pub max_twin_speed_error_percent: f64,
-    /// The difference between the generator's mean power and the twin's, at the shaft and at the terminals; 5 by default.
+    /// The difference between the generator's mean power and the twin's, at the shaft and at the
+    /// terminals; 5 by default.
     pub max_twin_power_error_percent: f64,
     /// Of the cycles in which the sea plays; 1 by default.
     pub max_missed_cycles_percent: f64,

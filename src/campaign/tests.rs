@@ -245,3 +245,18 @@ fn a_limit_on_a_channel_does_not_hold_on_thin_evidence() {
     let broken = judge_with(json!(40), 0, "figure = 'channels.power_w.max', max = 80");
     assert!(broken.reasons[0].ends_with("is 90, and must be at most 80"));
 }
+
+#[test]
+fn a_limit_on_the_efficiency_holds_only_if_it_is_possible_and_owes_nothing_to_stored_energy() {
+    let verdict = |electrical_w: f64, stored_w: f64| {
+        let changes = json!({ "rig_power": {
+            "measured_shaft_power_w": 1000, "measured_electrical_power_w": electrical_w,
+            "measured_efficiency": electrical_w / 1000.0, "stored_power_w": stored_w,
+        } });
+        let limit = "figure = 'rig_power.measured_efficiency'\nmin = 0.85";
+        judged(&Entry::default(), changes, &[], limit).verdict
+    };
+    assert_eq!(verdict(900.0, -50.0), Verdict::Pass);
+    assert_eq!(verdict(900.0, -100.0), Verdict::Fail);
+    assert_eq!(verdict(1110.0, 0.0), Verdict::Fail);
+}

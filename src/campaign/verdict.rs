@@ -297,7 +297,7 @@ fn check_limits(entry: &Entry, summary: &Summary, limits: &[Limit]) -> Vec<Check
             figure: limit.figure.clone(),
             value,
             held: value.is_some_and(|value| limit.allows(value))
-                && channel_limits::doubt(&limit.figure, summary).is_none(),
+                && channel_limits::doubt(limit, summary).is_none(),
         });
     }
     checks
@@ -306,7 +306,7 @@ fn check_limits(entry: &Entry, summary: &Summary, limits: &[Limit]) -> Vec<Check
 fn describe_broken(limit: &Limit, value: Option<f64>, summary: &Summary) -> String {
     let figure = &limit.figure;
     let bounds = limit.bounds();
-    match (value, channel_limits::doubt(figure, summary)) {
+    match (value, channel_limits::doubt(limit, summary)) {
         (Some(value), _) if !limit.allows(value) => {
             format!(
                 "{figure} is {}, and must be {bounds}",
@@ -337,7 +337,7 @@ impl Limit {
             && among(&self.scenarios, entry.scenario.as_ref())
     }
 
-    fn allows(&self, value: f64) -> bool {
+    pub(super) fn allows(&self, value: f64) -> bool {
         let min = self.min.unwrap_or(f64::MIN);
         let max = self.max.unwrap_or(f64::MAX);
         min <= value && value <= max

@@ -15,6 +15,8 @@ const MOST_INPUTS: usize = 16;
 const LONGEST_UNIT: usize = 20;
 const LONGEST_DESCRIPTION: usize = 200;
 const LONGEST_FILTER_S: f64 = 600.0;
+/// Mean powers are made from the filtered values, and a longer filter would falsify them.
+const LONGEST_FILTER_OF_POWER_S: f64 = 0.1;
 
 impl RigChannels {
     /// The keys of a refusal start with a channel's name.
@@ -112,6 +114,12 @@ impl Validate for ChannelSettings {
         validate_text("description", description, LONGEST_DESCRIPTION)?;
         if let Some(role) = self.role {
             validate_unit(role, &self.unit)?;
+            let is_short = self.filter_s.unwrap_or(0.0) <= LONGEST_FILTER_OF_POWER_S;
+            let problem = format!(
+                "must be at most {LONGEST_FILTER_OF_POWER_S} s for this role, or the mean power \
+                 would be wrong; filter a sum of this one channel instead"
+            );
+            require(is_short || role == Role::DcLink, "filter_s", problem)?;
         }
         self.source.validate_as("source")?;
         self.validate_calibration()?;

@@ -28,13 +28,15 @@ pub struct Args {
     /// A preset or a file
     #[arg(long = "rig", default_value = "virtual", value_name = "RIG")]
     rig_name: String,
-    /// Overrides one setting, such as rig.cycle_hz=2000 or procedure.channel=stator_c; may be repeated
+    /// Overrides one setting, such as rig.cycle_hz=2000 or procedure.channel=stator_c; may be
+    /// repeated
     #[arg(long, value_name = "KEY=VALUE")]
     set: Vec<String>,
     /// Repeats the steps for this many seconds [default: the procedure's]
     #[arg(long, value_name = "S", allow_negative_numbers = true)]
     duration: Option<f64>,
-    /// The folder for the recording, the tables and the report [default: a new dated folder in runs/]
+    /// The folder for the recording, the tables and the report [default: a new dated folder in
+    /// runs/]
     #[arg(long, value_name = "DIR")]
     out: Option<PathBuf>,
     /// Goes on with the endurance test in that folder

@@ -51,7 +51,8 @@ pub(super) fn document(source: Source) -> Result<Node> {
         let found = version.to_value();
         let error = version.error(format!("format version {found} is unknown to this release"));
         return Err(error.remedy(format!(
-            "This release reads `format_version = {FORMAT_VERSION}`. A later version needs a newer swellbench."
+            "This release reads `format_version = {FORMAT_VERSION}`. A later version needs a newer \
+             swellbench."
         )));
     }
     Ok(node)

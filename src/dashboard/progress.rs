@@ -76,12 +76,11 @@ fn remark(update: &Update, running: &mut Option<usize>) -> Option<String> {
             let test = agenda.tests.get(index)?;
             let all = agenda.tests.len();
             let verdict = test.verdict?.name();
-            let sea = &test.sea;
-            let controller = &test.controller;
-            Some(format!(
-                "test {} of {all}: {verdict} ({sea}, {controller})",
-                index + 1
-            ))
+            let mut names = test.sea.clone();
+            if !test.controller.is_empty() {
+                names += &format!(", {}", test.controller);
+            }
+            Some(format!("test {} of {all}: {verdict} ({names})", index + 1))
         }
         Update::Announce(text) => Some(text.clone()),
         Update::Event(event) => match event.kind {

@@ -47,7 +47,8 @@ impl Mapping {
         }
     }
 
-    /// Each object with its place, if the device's data starts at `first_byte`. Padding is left out.
+    /// Each object with its place, if the device's data starts at `first_byte`. Padding is left
+    /// out.
     pub fn places(&self, first_byte: usize) -> impl Iterator<Item = (PdoEntry, Place)> {
         let mut places = Vec::new();
         let mut first_bit = 8 * first_byte;

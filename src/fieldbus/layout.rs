@@ -1,5 +1,5 @@
-//! Where each device's objects are in the process image. Start-up makes a [`Layout`] once the bus is
-//! mapped, and with it `machines` and `taps` find their signals.
+//! Where each device's objects are in the process image. Start-up makes a [`Layout`] once the bus
+//! is mapped, and with it `machines` and `taps` find their signals.
 
 use super::configured::Configured;
 use super::image::Place;

@@ -2,8 +2,8 @@
 //!
 //! The process data does not hold a device's error flag, the offset of its clock, or its emergency
 //! messages. The probes read these from each device in turn, so that they need no frame of their
-//! own. The frames that are left over carry the steps of `mailbox_reads`. Once built, all of this is
-//! real-time safe.
+//! own. The frames that are left over carry the steps of `mailbox_reads`. Once built, all of this
+//! is real-time safe.
 
 use super::codes::{AlCode, DeviceState};
 use super::coe;

@@ -1,5 +1,5 @@
-//! Reads the rig file's taps. Start-up finds each one in the process image, and refuses one that the
-//! device does not map. Each cycle then gives a [`Reading`] for each, which is real-time safe.
+//! Reads the rig file's taps. Start-up finds each one in the process image, and refuses one that
+//! the device does not map. Each cycle then gives a [`Reading`] for each, which is real-time safe.
 
 use super::codes::DeviceState;
 use super::image::{Place, Status};

@@ -1,8 +1,8 @@
 //! Finds the analogue inputs and the counters of terminals by their channel's number, each with the
 //! bits by which its terminal flags a bad value. The machines and the taps both read these.
 //!
-//! Terminals have those bits in one of two forms. Older ones send a status byte as subindex 1 and the
-//! value as subindex 2. Newer ones send single bits, and then the value as subindex 0x11.
+//! Terminals have those bits in one of two forms. Older ones send a status byte as subindex 1 and
+//! the value as subindex 2. Newer ones send single bits, and then the value as subindex 0x11.
 
 use super::image::{Place, Status};
 use super::layout::Layout;
@@ -12,7 +12,8 @@ use crate::error::{Error, Result};
 
 /// The subindex of the value in the newer form.
 const VALUE: u8 = 0x11;
-/// The bit "TxPDO state" says that a value is not valid. It has this subindex in the value's object.
+/// The bit "TxPDO state" says that a value is not valid. It has this subindex in the value's
+/// object.
 const NOT_VALID: u8 = 0x0F;
 /// The count at 10 V in the extended range.
 const EXTENDED_RANGE_COUNTS: u32 = 30_518;

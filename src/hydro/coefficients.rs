@@ -96,14 +96,16 @@ impl SolverResults {
         let density = match (self.density_kg_m3, options.density) {
             (Some(own), Some(asked)) if own != asked && !options.rescale => {
                 self.notes.push(format!(
-                    "The file's own density, {own} kg/m³, is used. Add --rescale to convert it to {asked}."
+                    "The file's own density, {own} kg/m³, is used. Add --rescale to convert it to \
+                     {asked}."
                 ));
                 own
             }
             (_, Some(density)) | (Some(density), None) => density,
             (None, None) => {
                 self.notes.push(format!(
-                    "The file names no density, so {SEA_WATER_KG_M3} kg/m³ is used. Give another with --density."
+                    "The file names no density, so {SEA_WATER_KG_M3} kg/m³ is used. Give another \
+                     with --density."
                 ));
                 SEA_WATER_KG_M3
             }
@@ -262,7 +264,8 @@ fn frequencies(
         all.filter(|omega| *omega <= highest).partition(solved);
     if let [first, ..] = failed[..] {
         notes.push(format!(
-            "The solver gave no {what} at {} frequencies, the first at {first:.3} rad/s. They are left out.",
+            "The solver gave no {what} at {} frequencies, the first at {first:.3} rad/s. They are \
+             left out.",
             failed.len()
         ));
     }

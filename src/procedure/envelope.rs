@@ -139,7 +139,8 @@ impl Rehearsal<'_> {
             // A rounding error must not refuse the limit itself.
             if nm.is_nan() || nm.abs() > limit_nm * (1.0 + 1e-9) {
                 return Err(refusal(format!(
-                    "the {machine} would need {nm:.1} N m at {:.1} rad/s, and may give {limit_nm:.1}",
+                    "the {machine} would need {nm:.1} N m at {:.1} rad/s, and may give \
+                     {limit_nm:.1}",
                     speed.rad_s
                 )));
             }
@@ -169,7 +170,8 @@ impl Rehearsal<'_> {
         let most_rad_s = SPEED_JUMP_SHARE * self.rig.shaft.overspeed_rad_s;
         if is_new && (speed_rad_s - self.shaft.speed_rad_s).abs() > most_rad_s {
             return Err(format!(
-                "the speed would jump from {:.1} to {speed_rad_s:.1} rad/s, and may jump by {most_rad_s:.1}",
+                "the speed would jump from {:.1} to {speed_rad_s:.1} rad/s, and may jump by \
+                 {most_rad_s:.1}",
                 self.shaft.speed_rad_s
             ));
         }

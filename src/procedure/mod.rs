@@ -8,6 +8,7 @@
 mod analysis;
 mod envelope;
 mod player;
+mod prepare;
 mod program;
 mod settings;
 mod sizing;
@@ -15,5 +16,6 @@ mod waves;
 
 pub use analysis::{Analyser, ProcedureFigures, Progress, ResultTable};
 pub use player::{Cue, Player, Shaft};
+pub use prepare::prepare;
 pub use program::Program;
 pub use settings::{Analysis, ProcedureSettings, Quantity};

@@ -2,8 +2,8 @@
 //! check of the envelope use the same walk. Everything here is real-time safe.
 //!
 //! A segment begins with an approach, which takes each machine gently from where it is to the
-//! segment's value. A ramp and a step have none. Time is counted in whole cycles, so that the host's
-//! jitter does not distort a wave.
+//! segment's value. A ramp and a step have none. Time is counted in whole cycles, so that the
+//! host's jitter does not distort a wave.
 
 use super::program::{Condition, Program, Segment, Shape, Signal};
 use super::settings::Quantity;
@@ -267,7 +267,8 @@ impl Player {
     }
 }
 
-/// A machine's value at a time since the visit began. It is held before the start and after the end.
+/// A machine's value at a time since the visit began. It is held before the start and after the
+/// end.
 fn value(segment: &Segment, visit: &Visit, machine: MachineRole, time_s: f64) -> f64 {
     let track = segment.tracks[machine];
     let from = visit.from[machine];

@@ -1,5 +1,5 @@
-//! A procedure for one rig: a plain list of segments in SI units, with every grid and repeat written
-//! out.
+//! A procedure for one rig: a plain list of segments in SI units, with every grid and repeat
+//! written out.
 
 use std::collections::BTreeSet;
 use std::sync::Arc;
@@ -7,7 +7,6 @@ use std::sync::Arc;
 use super::settings::{Analysis, ProcedureSettings, Quantity, Step, StepKind, Until};
 use super::sizing::Sizing;
 use super::waves::{Schedule, Wave};
-use super::{analysis, envelope};
 use crate::bounds::{Invalid, require};
 use crate::channels::ChannelName;
 use crate::config::Node;
@@ -89,15 +88,15 @@ pub(super) enum Condition {
 }
 
 impl Program {
-    /// `written` is what the settings were read from, so that a refusal can point at its line.
-    pub fn new(
+    /// Writes the steps out. Its length and its direction are known only once it has been checked.
+    pub(super) fn unchecked(
         settings: &ProcedureSettings,
+        channel: Option<ChannelName>,
         rig: &RigSettings,
         seed: u64,
         written: &Node,
     ) -> Result<Self> {
         let refusal = |invalid| written.refuse(invalid);
-        let channel = analysis::channel_for(settings, rig).map_err(refusal)?;
         let channel = channel
             .map(|name| signal_named(name, rig, "channel"))
             .transpose()
@@ -112,7 +111,7 @@ impl Program {
             tracks: PerMachine::default(),
         };
         writer.write_steps(&settings.steps, "steps")?;
-        let mut program = Self {
+        Ok(Self {
             analysis: settings.analysis,
             segments: writer.segments,
             repeat_until_s: settings.duration_s,
@@ -121,26 +120,15 @@ impl Program {
             sizing: writer.sizing,
             longest_s: 0.0,
             reverses: false,
-        };
-        analysis::require_fit(&program, rig).map_err(refusal)?;
-        let course = envelope::check(&program, rig).map_err(|Invalid { key, problem }| {
-            let error = written
-                .get(&key)
-                .unwrap_or(written)
-                .error(format!("`{key}` does not fit the rig: {problem}"));
-            error.remedy("Lower its values, or give it more time.")
-        })?;
-        program.longest_s = course.duration_s;
-        program.reverses = course.reverses;
-        Ok(program)
+        })
     }
 
     pub fn segment_count(&self) -> usize {
         self.segments.len()
     }
 
-    /// A text that differs between two programs whose loads, or whose counted signals, differ. Stored
-    /// progress is matched by it, so it must stay the same in later releases.
+    /// A text that differs between two programs whose loads, or whose counted signals, differ.
+    /// Stored progress is matched by it, so it must stay the same in later releases.
     pub fn loads(&self) -> String {
         let mut text = match self.channel {
             Some(Signal::Channel(name, _)) => name.to_string(),
@@ -275,7 +263,8 @@ impl Writer<'_> {
 
     fn require_room(&self, more: usize, key: &str) -> Result<(), Invalid> {
         let problem = format!(
-            "makes more than {MOST_SEGMENTS} steps in all; the procedure's own `duration_s` repeats them for any time"
+            "makes more than {MOST_SEGMENTS} steps in all; the procedure's own `duration_s` \
+             repeats them for any time"
         );
         require(self.segments.len() + more <= MOST_SEGMENTS, key, problem)
     }

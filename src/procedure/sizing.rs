@@ -1,4 +1,5 @@
-//! What a procedure's percentages mean on one rig, and how gently it goes from one value to the next.
+//! What a procedure's percentages mean on one rig, and how gently it goes from one value to the
+//! next.
 
 use std::f64::consts::FRAC_PI_2;
 

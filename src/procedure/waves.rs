@@ -1,4 +1,5 @@
-//! The shapes that a step can lay over its value: a sine, a chirp, a multisine, or a table from a file.
+//! The shapes that a step can lay over its value: a sine, a chirp, a multisine, or a table from a
+//! file.
 
 use std::f64::consts::TAU;
 use std::ops::RangeInclusive;
@@ -36,8 +37,8 @@ pub enum Wave {
 }
 
 impl Wave {
-    /// Equal lines at every multiple of 1 / period within the band, with random phases. It is absent
-    /// if the band holds no such line.
+    /// Equal lines at every multiple of 1 / period within the band, with random phases. It is
+    /// absent if the band holds no such line.
     pub fn multisine(
         band_hz: RangeInclusive<f64>,
         period_cycles: usize,

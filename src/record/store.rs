@@ -1,5 +1,5 @@
-//! Keeps the recording of a long test small. It thins the samples, keeps them all around each event,
-//! and cuts the recording into files.
+//! Keeps the recording of a long test small. It thins the samples, keeps them all around each
+//! event, and cuts the recording into files.
 //!
 //! To keep the samples before an event, everything is held back for a moment before it is written.
 

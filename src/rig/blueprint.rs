@@ -56,7 +56,8 @@ const DEFAULT_CONVERTER: Converter = Converter {
 };
 
 impl RigSettings {
-    /// What a user should know about the channels, if the rig is the virtual one. Each is a sentence.
+    /// What a user should know about the channels, if the rig is the virtual one. Each is a
+    /// sentence.
     pub fn virtual_warnings(&self) -> Vec<String> {
         virtual_sensors(self, &devices(self)).warnings
     }

@@ -1,5 +1,6 @@
-//! Gives the virtual rig a sensor for each channel on the bus, and gives its devices the objects that
-//! those channels read. `virtual.sensors` or the channel's role says what each sensor measures.
+//! Gives the virtual rig a sensor for each channel on the bus, and gives its devices the objects
+//! that those channels read. `virtual.sensors` or the channel's role says what each sensor
+//! measures.
 
 use super::settings::RigSettings;
 use crate::channels::{ChannelName, ChannelSettings, Source};

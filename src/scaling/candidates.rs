@@ -1,6 +1,6 @@
 //! Searches the speed ratio and the generator's gain together, for the scale that puts the most
-//! power through the rig's generator. It works on an [`Outline`], so the bench tries the result, and
-//! a few gentler scales, on the whole simulation before it proposes one.
+//! power through the rig's generator. It works on an [`Outline`], so the bench tries the result,
+//! and a few gentler scales, on the whole simulation before it proposes one.
 
 use super::envelope::Envelope;
 use super::machines::{Machine, Shaft};

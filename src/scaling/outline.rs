@@ -119,8 +119,9 @@ impl Outline {
 
     /// The highest H/G at which the rig is stable and stays near its twin.
     ///
-    /// The motor answers the generator's torque `delay_s` late, in prototype seconds. So each change
-    /// of that torque moves the speed by (H/G − 1) delay ΔT_g / I_p, and the controller answers that.
+    /// The motor answers the generator's torque `delay_s` late, in prototype seconds. So each
+    /// change of that torque moves the speed by (H/G − 1) delay ΔT_g / I_p, and the controller
+    /// answers that.
     pub fn most_gain_ratio(&self, inertia_kg_m2: f64, delay_s: f64) -> f64 {
         let count = self.loads.len().max(1) as f64;
         let mean = |of: &dyn Fn(&Load) -> f64| self.loads.iter().map(of).sum::<f64>() / count;

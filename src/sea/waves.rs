@@ -189,7 +189,8 @@ pub(super) fn check_length(duration_s: f64, step_s: f64) -> Result<()> {
         return Ok(());
     }
     let cause = format!(
-        "{duration_s:.0} s of this sea, sampled at {:.0} Hz, pass the limit of {MOST_SAMPLES} samples",
+        "{duration_s:.0} s of this sea, sampled at {:.0} Hz, pass the limit of {MOST_SAMPLES} \
+         samples",
         1.0 / step_s
     );
     Err(Error::input(cause).remedy("Play a shorter part, or scale a tank sea up."))

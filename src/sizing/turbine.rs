@@ -21,7 +21,8 @@ const HOURS_A_YEAR: f64 = 8760.0;
 #[derive(Debug, Serialize)]
 pub struct Rotor {
     pub diameter_m: f64,
-    /// At each speed; over the year for a site. None past the tip speed, or if the model broke down.
+    /// At each speed; over the year for a site. None past the tip speed, or if the model broke
+    /// down.
     pub mean_turbine_power_w: Vec<Option<f64>>,
     /// With the best of the speeds in each of a site's seas.
     pub annual_energy_mwh: Option<f64>,

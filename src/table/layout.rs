@@ -62,7 +62,8 @@ impl<'a> Layout<'a> {
         let numeric = numeric_columns(&rows);
         let (Some(last_numeric), Some(first)) = (numeric.last(), first_row(&rows, &numeric)) else {
             return Err(Error::input("holds no rows of numbers").remedy(
-                "Save it as CSV or plain text, with one row on each line, and check that it is whole.",
+                "Save it as CSV or plain text, with one row on each line, and check that it is \
+                 whole.",
             ));
         };
         let widths = rows[first..].iter().filter(|row| row.values() > 0);

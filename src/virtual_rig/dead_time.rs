@@ -1,4 +1,5 @@
-//! The dead time of a machine: each torque demand waits here before the machine starts to follow it.
+//! The dead time of a machine: each torque demand waits here before the machine starts to follow
+//! it.
 
 use std::collections::VecDeque;
 

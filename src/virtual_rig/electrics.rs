@@ -1,5 +1,5 @@
-//! The electrical side of the virtual rig: the generator's losses, the DC link, the converter, and the
-//! heat in both windings. All of it follows the shaft, and none of it acts back on the shaft.
+//! The electrical side of the virtual rig: the generator's losses, the DC link, the converter, and
+//! the heat in both windings. All of it follows the shaft, and none of it acts back on the shaft.
 
 use super::blueprint::ElectricsPlan;
 use super::shaft::TrueShaft;

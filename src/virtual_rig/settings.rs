@@ -98,7 +98,8 @@ pub struct WindingSettings {
     pub rise_c: f64,
 }
 
-/// A DC link that approaches `nominal_v` + `rise_v` × the generator's electrical over its rated power.
+/// A DC link that approaches `nominal_v` + `rise_v` × the generator's electrical over its rated
+/// power.
 #[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields, default)]
 pub struct DcLinkSettings {

@@ -1,5 +1,6 @@
-//! Runs a procedure's program on the rig. It only says what each machine is to follow. The supervisor
-//! closes the loops, and starts, limits and stops the shaft. Everything but `new` is real-time safe.
+//! Runs a procedure's program on the rig. It only says what each machine is to follow. The
+//! supervisor closes the loops, and starts, limits and stops the shaft. Everything but `new` is
+//! real-time safe.
 
 use std::sync::Arc;
 use std::sync::atomic::{AtomicU32, Ordering};

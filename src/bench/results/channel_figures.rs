@@ -40,4 +40,29 @@ pub struct RigPower {
     pub measured_efficiency: Option<f64>,
     /// The modelled electrical power over the drive's shaft power.
     pub modelled_efficiency: Option<f64>,
+    /// The mean rate at which the whole shaft gained kinetic energy, by the rig file's inertia. An
+    /// unknown share of it passed the torque transducer, and stayed in the generator's rotor.
+    pub stored_power_w: Option<f64>,
+}
+
+impl RigPower {
+    /// What the measured efficiency would be if all of the shaft's inertia were the generator's.
+    /// The truth lies between the two. It is absent if the rotor could have taken all the power.
+    pub fn efficiency_without_storage(&self) -> Option<f64> {
+        let (Some(shaft_w), Some(stored_w)) = (self.measured_shaft_power_w, self.stored_power_w)
+        else {
+            return self.measured_efficiency;
+        };
+        let converted_w = shaft_w - stored_w;
+        (converted_w > 0.0).then_some(self.measured_electrical_power_w? / converted_w)
+    }
+
+    /// Whether a mean output is more than the shaft and a slowing rotor can have given.
+    pub fn is_impossible(&self, output_w: f64) -> bool {
+        let released_w = self
+            .stored_power_w
+            .map_or(0.0, |stored_w| (-stored_w).max(0.0));
+        let shaft_w = self.measured_shaft_power_w.or(self.drive_shaft_power_w);
+        output_w > 0.0 && shaft_w.is_some_and(|shaft_w| output_w > shaft_w + released_w)
+    }
 }

@@ -68,6 +68,9 @@ pub struct ChannelMeter {
     shaft_power: Integral,
     drive_power: Integral,
     drive_measures: bool,
+    /// The rig's speed at the start of the means' time, and at its end.
+    first_rad_s: Option<f64>,
+    last_rad_s: f64,
 }
 
 impl ChannelMeter {
@@ -93,6 +96,8 @@ impl ChannelMeter {
             shaft_power: Integral::default(),
             drive_power: Integral::default(),
             drive_measures: description.measures_generator_torque(),
+            first_rad_s: None,
+            last_rad_s: 0.0,
         }
     }
 
@@ -109,6 +114,10 @@ impl ChannelMeter {
             self.measured_s += dt_s;
         }
         let speed_rad_s = sample.rig_speed_rad_s;
+        if dt_s > 0.0 {
+            self.first_rad_s.get_or_insert(speed_rad_s);
+            self.last_rad_s = speed_rad_s;
+        }
         let drive_w = sample.rig_generator_torque_nm * speed_rad_s;
         for (tally, &value) in self.tallies.iter_mut().zip(&sample.added) {
             if is_active || tally.about.origin == Origin::Measured {
@@ -194,7 +203,15 @@ impl ChannelMeter {
             modelled_grid_power_w: self.modelled_grid_power_w().map(scaled_down),
             measured_efficiency: efficiency(measured_electrical_power_w, input_w),
             modelled_efficiency: efficiency(modelled_electrical_power_w, drive_shaft_power_w),
+            stored_power_w: None,
         })
+    }
+
+    /// Absent without a torque transducer, since a drive's torque does not include it.
+    pub fn stored_power_w(&self, inertia_kg_m2: f64) -> Option<f64> {
+        self.shaft_torque?;
+        let gained_j = inertia_kg_m2 * (self.last_rad_s.powi(2) - self.first_rad_s?.powi(2)) / 2.0;
+        Some(gained_j * self.factors.time / self.measured_s)
     }
 
     /// The power channels that fall when the shaft's power rises.

@@ -5,11 +5,13 @@ use super::channel_figures::RigPower;
 use super::channel_meter::ChannelMeter;
 use super::summary::Summary;
 use crate::number::significant;
-use crate::record::{AddedChannel, Description, Role, Sample, Standing, State};
+use crate::record::{AddedChannel, Description, Role, RunKind, Sample, Standing, State};
 
 /// Two mean powers agree within this share of either, plus this share of the generator's rating.
 const POWER_TOLERANCE_SHARE: f64 = 0.05;
 const POWER_TOLERANCE_SHARE_OF_RATED: f64 = 0.01;
+/// Stored energy is worth a note once it can move the efficiency by this much.
+const NOTABLE_EFFICIENCY: f64 = 0.01;
 /// A transducer's zero should be within this share of the generator's rated torque.
 const LARGEST_ZERO_SHARE: f64 = 0.05;
 
@@ -96,7 +98,35 @@ pub fn doubts(summary: &Summary, description: &Description, meter: &ChannelMeter
         power,
         POWER_TOLERANCE_SHARE_OF_RATED * generator.rated_power_w,
     ));
+    // A procedure has no single efficiency. Its analysis gives one for each point.
+    if description.runs == RunKind::Emulation {
+        doubts.extend(about_efficiency(power));
+    }
     doubts
+}
+
+fn about_efficiency(power: &RigPower) -> Option<String> {
+    let efficiency = power.measured_efficiency?;
+    if efficiency < 0.0 {
+        return Some(
+            "The rig's generator drew electrical power on the whole, so its efficiency is \
+             negative. Its losses are larger than the power at this scale."
+                .into(),
+        );
+    }
+    let without = match power.efficiency_without_storage() {
+        Some(other) if (other - efficiency).abs() < NOTABLE_EFFICIENCY => return None,
+        Some(other) => format!(
+            "Without it, the efficiency is between {:.1} and {:.1} %",
+            100.0 * efficiency.min(other),
+            100.0 * efficiency.max(other)
+        ),
+        None => "That may be all the power that it got".into(),
+    };
+    Some(format!(
+        "The shaft ended at another speed than it began, so the measured efficiency counts energy \
+         in the generator's rotor. {without}. A longer test narrows this."
+    ))
 }
 
 fn contradictions(power: &RigPower, floor_w: f64) -> Vec<String> {
@@ -104,10 +134,12 @@ fn contradictions(power: &RigPower, floor_w: f64) -> Vec<String> {
         one_w - other_w > POWER_TOLERANCE_SHARE * other_w.abs() + floor_w
     };
     let watts = |power_w: f64| significant(power_w, 4);
+    let stored_w = power.stored_power_w.unwrap_or(0.0);
     let mut found = Vec::new();
     if let (Some(shaft_w), Some(drive_w)) =
         (power.measured_shaft_power_w, power.drive_shaft_power_w)
-        && (exceeds(shaft_w, drive_w) || exceeds(drive_w, shaft_w))
+        && (exceeds(shaft_w, drive_w + stored_w.max(0.0))
+            || exceeds(drive_w + stored_w.min(0.0), shaft_w))
     {
         found.push(format!(
             "The shaft's mean power is {} W by the torque channel, and {} W by the generator's \
@@ -125,7 +157,7 @@ fn contradictions(power: &RigPower, floor_w: f64) -> Vec<String> {
         let (Some(output_w), Some(shaft_w)) = (output_w, shaft_w) else {
             continue;
         };
-        if output_w > shaft_w && output_w > 0.0 {
+        if power.is_impossible(output_w) {
             found.push(format!(
                 "The measured {name} power of {} W is more than the {} W at the shaft. Check the \
                  calibration of both.",

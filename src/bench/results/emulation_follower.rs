@@ -1,5 +1,5 @@
-//! Follows an emulation on the recording thread. It steps the twin to the instant of each sample, and
-//! passes the operator's changes of parameters to the controller.
+//! Follows an emulation on the recording thread. It steps the twin to the instant of each sample,
+//! and passes the operator's changes of parameters to the controller.
 //!
 //! That thread may block on the disk. So no alarm comes from here but the signs of instability that
 //! need the twin. The overspeed and overload trips stand behind those.

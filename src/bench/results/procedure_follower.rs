@@ -1,5 +1,5 @@
-//! Follows a procedure on the recording thread. It gives each cycle to the analysis, says which step
-//! runs, keeps an endurance test's progress on the disk, and at the end writes the tables.
+//! Follows a procedure on the recording thread. It gives each cycle to the analysis, says which
+//! step runs, keeps an endurance test's progress on the disk, and at the end writes the tables.
 
 use std::sync::Arc;
 use std::sync::atomic::{AtomicU32, Ordering};

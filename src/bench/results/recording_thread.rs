@@ -1,7 +1,7 @@
 //! Records a test on the rig from outside the plant thread, whatever runs in it.
 //!
-//! It takes each sample from the queue, shows it to the activity's [`Follower`], and logs it. It also
-//! logs the alarms and the operator's actions. It may block on the disk.
+//! It takes each sample from the queue, shows it to the activity's [`Follower`], and logs it. It
+//! also logs the alarms and the operator's actions. It may block on the disk.
 
 use super::channel_warnings::{self, LimitWarnings};
 use super::event_log::EventLog;
@@ -234,6 +234,10 @@ impl<'a, 'b> Recording<'a, 'b> {
             if let Some(channel) = summary.channels.get_mut(name.as_str()) {
                 channel.zero_offset = Some(zero);
             }
+        }
+        if let Some(power) = &mut summary.rig_power {
+            let meter = &self.log.statistics.channels;
+            power.stored_power_w = meter.stored_power_w(self.rig.shaft.inertia_kg_m2);
         }
         for doubt in channel_warnings::doubts(
             &summary,

@@ -1,10 +1,11 @@
 //! Everything that decides whether torque may flow, and how the shaft is stopped when it may not.
 //!
 //! The [`supervisor`] is the only maker of commands for the bus. It leaves the start of a test to
-//! [`starting`], its end to [`stopping`], and a speed or a position to [`motion`]. In every cycle [`limits`], [`overload`] and
-//! [`speed_sensor`] check the measurements, [`stability`] checks what is wanted, and [`slew`]
-//! softens the command. Each reports trouble as an [`alarm`], and the [`alarm_table`] says what
-//! follows. The [`operator`] arms and stops the bench from any other thread.
+//! [`starting`], its end to [`stopping`], and a speed or a position to [`motion`]. In every cycle
+//! [`limits`], [`overload`] and [`speed_sensor`] check the measurements, [`stability`] checks what
+//! is wanted, and [`slew`] softens the command. Each reports trouble as an [`alarm`], and the
+//! [`alarm_table`] says what follows. The [`operator`] arms and stops the bench from any other
+//! thread.
 
 pub mod alarm;
 pub mod alarm_table;

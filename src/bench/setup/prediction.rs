@@ -17,7 +17,8 @@ use crate::scaling::{
 
 /// A proposed scale uses at most this share of each limit. The rig is not quite the twin.
 const PROPOSED_USAGE: f64 = 0.9;
-/// The motor answers a measured torque of the generator this many cycles later than the rig's delay.
+/// The motor answers a measured torque of the generator this many cycles later than the rig's
+/// delay.
 const BUS_DELAY_CYCLES: f64 = 1.5;
 /// In the motion coupling the plant may need this many steps of its own in one cycle.
 const MOST_STEPS_IN_A_CYCLE: f64 = 20.0;
@@ -41,7 +42,8 @@ pub struct Prediction {
 }
 
 impl Prediction {
-    /// Predicts a test. A scale is proposed if another would cure a problem, or if `always_propose`.
+    /// Predicts a test. A scale is proposed if another would cure a problem, or if
+    /// `always_propose`.
     pub fn of(test: &Test, always_propose: bool) -> Result<Self> {
         let factors = test.similitude.factors;
         let mut rehearsal = Rehearsal::of(test, &[test.settings.scaling])?;

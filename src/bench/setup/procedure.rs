@@ -1,5 +1,5 @@
-//! A [`Procedure`] is ready to start on one rig: its settings are checked, its steps are sized to that
-//! rig, and they have been shown to fit it.
+//! A [`Procedure`] is ready to start on one rig: its settings are checked, its steps are sized to
+//! that rig, and they have been shown to fit it.
 
 use std::sync::Arc;
 
@@ -14,7 +14,7 @@ use crate::bounds::{Checked, Validate, require, within};
 use crate::config::{InputHash, Node};
 use crate::error::Result;
 use crate::files;
-use crate::procedure::{ProcedureSettings, Program};
+use crate::procedure::{self, ProcedureSettings, Program};
 use crate::realtime::RealtimeSettings;
 use crate::record::{AddedChannel, DEFAULT_FATIGUE_SLOPE, Description, RigKind, RunKind};
 use crate::rig::RigSettings;
@@ -108,7 +108,7 @@ impl Procedure {
         let settings: ProcedureBench = bench.parse()?;
         let written = bench.child("procedure").unwrap_or(bench);
         let written_rig = bench.child("rig").unwrap_or(bench);
-        let program = Program::new(
+        let program = procedure::prepare(
             &settings.procedure,
             &settings.rig,
             settings.run.seed,

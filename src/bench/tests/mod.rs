@@ -41,7 +41,8 @@ fn prepare<T: AsRef<str>>(assignments: &[T]) -> Test {
     Test::prepare(&selection.compose().unwrap()).unwrap()
 }
 
-/// cl2.2 at first. From a time on it panics (0), fails (1), demands NaN (2) or an absurd torque (3), or hangs.
+/// cl2.2 at first. From a time on it panics (0), fails (1), demands NaN (2) or an absurd torque
+/// (3), or hangs.
 struct Unreliable(f64, u8);
 
 impl Controller for Unreliable {
@@ -187,7 +188,9 @@ impl Stepper {
 
     fn finish(mut self) {
         drop(self.cycle);
-        self.controller.take().unwrap().finish(None);
+        if let Some(controller) = self.controller.take() {
+            controller.finish(None);
+        }
     }
 }
 

@@ -83,7 +83,8 @@ impl Ran {
 #[test]
 fn every_preset_sizes_itself_to_very_different_rigs() {
     let small = [
-        "rig.shaft={inertia_kg_m2=0.02,coulomb_friction_nm=0.1,viscous_friction_nm_s=5e-4,overspeed_rpm=3600}",
+        "rig.shaft={inertia_kg_m2=0.02,coulomb_friction_nm=0.1,viscous_friction_nm_s=5e-4,overspee \
+         d_rpm=3600}",
         "rig.motor={rated_power_w=5000,rated_speed_rpm=3000,overload=1}",
         "rig.generator={rated_power_w=5000,rated_speed_rpm=3000,overload=1}",
         "rig.cycle_hz=250",

@@ -205,9 +205,11 @@ fn survive_procedure(seed: u64) -> Option<AlarmKind> {
         .map(|_| fault_of_rig(&mut random))
         .collect();
     let steps = [
-        "{kind='ramp',motor={speed_rad_s=40},generator={torque_nm=30},duration_s=2},{kind='ramp',motor={speed_rad_s=10},duration_s=1.5}",
+        "{kind='ramp',motor={speed_rad_s=40},generator={torque_nm=30},duration_s=2},{kind='ramp',m \
+         otor={speed_rad_s=10},duration_s=1.5}",
         "{kind='ramp',generator={speed_rad_s=-30},motor={torque_nm=-20},duration_s=3.5}",
-        "{kind='sine',motor={position_rad=0,amplitude={position_rad=2}},frequency_hz=0.5,duration_s=4}",
+        "{kind='sine',motor={position_rad=0,amplitude={position_rad=2}},frequency_hz=0.5,duration_ \
+         s=4}",
     ][seed as usize % 3];
     let rig = ["virtual", "virtual-analog"][seed as usize % 2];
     let mut settings = vec![

@@ -88,6 +88,10 @@ pub fn add(page: &mut Page, test: &TestResult, trace: Option<&Trace>, room: &Roo
 /// The rig's channels, and then the modelled ones.
 fn in_order(summary: &Summary) -> Vec<&ChannelFigures> {
     let mut channels: Vec<_> = summary.channels.values().collect();
+    if summary.procedure.is_some() {
+        // Its own channels only count its steps and repeat its setpoints.
+        channels.retain(|channel| channel.about.origin == Origin::Measured);
+    }
     channels.sort_by_key(|channel| channel.about.origin == Origin::Modelled);
     channels
 }

@@ -182,7 +182,8 @@ impl Page {
         self.table_with_sources(headings, &[], rows);
     }
 
-    /// Each of the `sources` stands under its heading, and says if the column is measured or modelled.
+    /// Each of the `sources` stands under its heading, and says if the column is measured or
+    /// modelled.
     pub fn table_with_sources(
         &mut self,
         headings: &[Heading],

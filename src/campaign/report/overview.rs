@@ -29,11 +29,8 @@ pub fn verdicts(page: &mut Page, results: &Results, plotted: &Plotted) {
     }
     banner(page, results);
     let summaries = || results.judged().map(|(_, result)| &result.summary);
-    let distinct = |name: fn(&Summary) -> &str| {
-        let names: BTreeSet<_> = summaries()
-            .map(name)
-            .filter(|name| !name.is_empty())
-            .collect();
+    let distinct = |name: fn(&Summary) -> Option<&str>| {
+        let names: BTreeSet<_> = summaries().filter_map(name).collect();
         Vec::from_iter(names.into_iter().take(MOST_NAMES)).join(", ")
     };
     let sea_s: f64 = summaries()
@@ -47,8 +44,11 @@ pub fn verdicts(page: &mut Page, results: &Results, plotted: &Plotted) {
         ("Client", manifest.report.client.clone()),
         ("Item under test", manifest.report.item.clone()),
         ("Operator", manifest.report.operator.clone()),
-        ("Plant", distinct(|summary| &summary.plant)),
-        ("Rig file", distinct(|summary| &summary.rig_name)),
+        (
+            "Plant",
+            distinct(|summary| summary.procedure.is_none().then_some(&summary.plant)),
+        ),
+        ("Rig file", distinct(|summary| Some(&summary.rig_name))),
         (
             "Sea played",
             if results.plays_seas() {

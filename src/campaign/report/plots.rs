@@ -1,5 +1,5 @@
-//! The plots of one test, made from its trace. Every test has its speed, its torque and its generator's
-//! working points. A sea adds its power, and a rig its motor and its twin.
+//! The plots of one test, made from its trace. Every test has its speed, its torque and its
+//! generator's working points. A sea adds its power, and a rig its motor and its twin.
 
 use super::labels;
 use super::markup::Page;
@@ -14,7 +14,8 @@ use crate::units::RigSpeed;
 
 /// The motor's limit is drawn as this many straight lines.
 const LIMIT_SEGMENTS: u32 = 40;
-/// A limit is drawn if the machine used this share of it. It would otherwise squeeze the points flat.
+/// A limit is drawn if the machine used this share of it. It would otherwise squeeze the points
+/// flat.
 const SHOWN_FROM_SHARE: f64 = 0.25;
 /// The factors from a trace's SI unit to the unit of an axis.
 pub const SAME_UNIT: f64 = 1.0;
@@ -134,8 +135,8 @@ fn over_time(caption: &str, y_title: &str, band: &Band, factor: f64) -> Chart {
     Chart::new(caption, "Time (s)", y_title).with("", BLUE, line_of(band, factor))
 }
 
-/// A line that visits both extremes of each piece, the nearer one first. No line leads into or out of
-/// a piece with a gap.
+/// A line that visits both extremes of each piece, the nearer one first. No line leads into or out
+/// of a piece with a gap.
 pub fn line_of(band: &Band, factor: f64) -> Shape {
     let mut parts = Vec::new();
     let mut points: Vec<Point> = Vec::new();

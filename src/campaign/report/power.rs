@@ -1,5 +1,5 @@
-//! The section of the report that sets the rig's measured powers beside the model's. Only a rig with
-//! a channel of torque or of power has it.
+//! The section of the report that sets the rig's measured powers beside the model's. Only a rig
+//! with a channel of torque or of power has it.
 
 use super::detail::Plotted;
 use super::labels::{self, MODELLED, NO_FIGURE};

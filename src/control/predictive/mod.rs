@@ -74,7 +74,8 @@ impl Controller for Predictive {
             sensor.sample_until(m.time_s);
         }
         let is_due = |time_s: f64| m.time_s + 0.5 * settings.period_s >= time_s;
-        // A plan takes effect at a set time, not when it is ready, so that a simulation does the same.
+        // A plan takes effect at a set time, not when it is ready, so that a simulation does the
+        // same.
         if self.adopt_at_s.take_if(|time_s| is_due(*time_s)).is_some()
             && let Some(planned) = self.planner.collect()?
         {

@@ -44,7 +44,8 @@ pub struct PickedStrip {
     pub columns: Vec<Column>,
 }
 
-/// What a frame shows beyond the slices of its window. A run of an earlier release sends none of it.
+/// What a frame shows beyond the slices of its window. A run of an earlier release sends none of
+/// it.
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(default)]
 pub struct Detail {

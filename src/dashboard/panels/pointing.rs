@@ -1,4 +1,5 @@
-//! The instant whose values the panels show: the cursor's, the end of paused charts, or the present.
+//! The instant whose values the panels show: the cursor's, the end of paused charts, or the
+//! present.
 
 use crate::dashboard::controls::Controls;
 use crate::dashboard::model::{Scene, Snapshot};

@@ -1,7 +1,7 @@
 //! A channel's value and limits as text.
 //!
-//! A channel without a value gets a word in its place. A value past a limit gets a sign and is shown
-//! in reverse, so that it stands out without colour too.
+//! A channel without a value gets a word in its place. A value past a limit gets a sign and is
+//! shown in reverse, so that it stands out without colour too.
 
 use ratatui::text::Span;
 

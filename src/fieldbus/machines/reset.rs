@@ -12,7 +12,8 @@ pub struct ResetPulse {
 }
 
 impl ResetPulse {
-    /// Whether the signal is high in this cycle. A request that lasts gives one pulse after another.
+    /// Whether the signal is high in this cycle. A request that lasts gives one pulse after
+    /// another.
     pub fn level(&mut self, is_requested: bool, now_ns: u64) -> bool {
         if let Some(started_ns) = self.started_ns
             && now_ns - started_ns >= 2 * PULSE_NS

@@ -1,8 +1,8 @@
-//! Reads what the library does not give of a device's EEPROM: some flags, and the input objects of a
-//! terminal that has no mailbox to ask.
+//! Reads what the library does not give of a device's EEPROM: some flags, and the input objects of
+//! a terminal that has no mailbox to ask.
 //!
-//! After a header of fixed words, an EEPROM is a chain of categories. Each starts with two words: its
-//! kind, and the length of its content in words.
+//! After a header of fixed words, an EEPROM is a chain of categories. Each starts with two words:
+//! its kind, and the length of its content in words.
 
 use std::ops::Range;
 
@@ -49,8 +49,8 @@ impl<W: Wire> Eeprom<'_, '_, W> {
         self.has_general_flag(COE_DETAILS_WORD, SDO_INFORMATION)
     }
 
-    /// The inputs of a terminal without a mailbox. They follow each other in the order of their sync
-    /// managers, and each sync manager starts at a whole byte.
+    /// The inputs of a terminal without a mailbox. They follow each other in the order of their
+    /// sync managers, and each sync manager starts at a whole byte.
     pub fn inputs(&mut self) -> Result<Mapping> {
         /// A PDO is a header and its entries, each of this length.
         const RECORD_WORDS: u16 = 4;

@@ -1,5 +1,6 @@
-//! Asks the devices about their input objects: for the list that `scan` shows, and for the checks of
-//! the rig file's taps that the mapping alone does not allow. A device without a tap is not asked.
+//! Asks the devices about their input objects: for the list that `scan` shows, and for the checks
+//! of the rig file's taps that the mapping alone does not allow. A device without a tap is not
+//! asked.
 
 use super::discovery::Unmapped;
 use super::eeprom::Eeprom;
@@ -150,8 +151,8 @@ fn stated_type<W: Wire>(
     Ok(None)
 }
 
-/// An integer that is read as a float is nearly zero, and would never reach a limit. A count without
-/// a sign may be read with one, as is usual for a position.
+/// An integer that is read as a float is nearly zero, and would never reach a limit. A count
+/// without a sign may be read with one, as is usual for a position.
 fn check_type<W: Wire>(
     device: &mut Dictionary<'_, '_, W>,
     describes_objects: &mut bool,

@@ -204,7 +204,8 @@ fn set_watchdogs<W: Wire>(
             let kept = session.read(position, register, 2)?;
             if kept != u64::from(value) {
                 let cause = format!(
-                    "{} does not keep its watchdog setting: {register:#06X} reads {kept}, not {value}",
+                    "{} does not keep its watchdog setting: {register:#06X} reads {kept}, not \
+                     {value}",
                     plan.bus.label(position)
                 );
                 let remedy = "Nothing would stop it if the bench died. See its manual for a \

@@ -1,5 +1,5 @@
-//! The outcome of a fit is a model in SI units, with the error of each kernel. The import writes the
-//! model, and reports the errors.
+//! The outcome of a fit is a model in SI units, with the error of each kernel. The import writes
+//! the model, and reports the errors.
 
 use nalgebra::DMatrix;
 use serde::Serialize;

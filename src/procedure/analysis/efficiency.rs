@@ -1,7 +1,7 @@
 //! The generator's efficiency over speed and torque: the electrical power over the shaft's.
 //!
-//! The table is in the form that a plant's `generator.losses` reads, which needs a whole grid. So each
-//! point stands at the mean speed of its row and the mean torque of its column.
+//! The table is in the form that a plant's `generator.losses` reads, which needs a whole grid. So
+//! each point stands at the mean speed of its row and the mean torque of its column.
 
 use super::findings::{Analysed, Findings, ResultTable};
 use super::fit::COVERAGE_FACTOR;
@@ -103,7 +103,8 @@ pub fn analyse(
     };
     if best.value > 1.0 + best.uncertainty || best.value <= 0.0 {
         return Err(format!(
-            "the best efficiency is {:.3}, which no generator has; check the sign and the calibration of the channels",
+            "the best efficiency is {:.3}, which no generator has; check the sign and the \
+             calibration of the channels",
             best.value
         ));
     }

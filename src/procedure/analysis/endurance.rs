@@ -127,7 +127,8 @@ impl Endurance {
         findings.figures.interruptions = Some(progress.interruptions);
         if progress.interruptions > 0 {
             findings.notes.push(format!(
-                "The test was interrupted {} time(s). The `endured_` figures and the rainflow table cover all its sessions, and the other figures only the last.",
+                "The test was interrupted {} time(s). The `endured_` figures and the rainflow \
+                 table cover all its sessions, and the other figures only the last.",
                 progress.interruptions
             ));
         }

@@ -24,8 +24,8 @@ pub struct Findings {
     pub problem: Option<String>,
 }
 
-/// The figures of all analyses, at rig scale. Each analysis fills in its own. docs/procedures.md says
-/// what they mean. An uncertainty is the half-width of an interval of 95 %.
+/// The figures of all analyses, at rig scale. Each analysis fills in its own. docs/procedures.md
+/// says what they mean. An uncertainty is the half-width of an interval of 95 %.
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(default)]
 pub struct ProcedureFigures {

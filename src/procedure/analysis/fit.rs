@@ -17,8 +17,8 @@ pub struct Fit<const N: usize> {
     pub cost: f64,
 }
 
-/// The coefficients that bring the sum of each row's terms nearest to its value. It is absent if the
-/// rows do not decide them.
+/// The coefficients that bring the sum of each row's terms nearest to its value. It is absent if
+/// the rows do not decide them.
 pub fn least_squares<const N: usize>(rows: &[([f64; N], f64)]) -> Option<Fit<N>> {
     if rows.len() < N {
         return None;

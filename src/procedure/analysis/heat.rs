@@ -61,12 +61,14 @@ pub fn analyse(plateau: Option<&Plateau>, findings: &mut Findings) -> Analysed {
     let error_c = (fit.cost / curve.len() as f64).sqrt();
     if change_c < (LEAST_CHANGE_OVER_ERROR * error_c).max(LEAST_CHANGE_C) {
         return Err(format!(
-            "the temperature changed by only {change_c:.1} °C, or not along a curve; start from a cold machine, or raise the load"
+            "the temperature changed by only {change_c:.1} °C, or not along a curve; start from a \
+             cold machine, or raise the load"
         ));
     }
     if constant_s > span_s {
         return Err(format!(
-            "the {span_s:.0} s under load are less than one time constant, so the final temperature cannot be told"
+            "the {span_s:.0} s under load are less than one time constant, so the final \
+             temperature cannot be told"
         ));
     }
     if error_c > POOR_FIT_SHARE * change_c {

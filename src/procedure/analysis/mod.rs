@@ -1,7 +1,7 @@
 //! Turns what a procedure measured into figures and tables.
 //!
-//! An [`Analyser`] takes every cycle as it comes, and keeps only what its analysis needs, so that its
-//! memory does not grow with the procedure's length. Each analysis has a file of its own.
+//! An [`Analyser`] takes every cycle as it comes, and keeps only what its analysis needs, so that
+//! its memory does not grow with the procedure's length. Each analysis has a file of its own.
 
 mod calibration;
 mod efficiency;

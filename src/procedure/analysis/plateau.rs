@@ -254,7 +254,8 @@ pub fn require(points: &[Point], needed: &[Measure]) -> Analysed {
             && (speed_rad_s - held_rad_s).abs() > plateau.tolerance_rad_s
         {
             return Err(format!(
-                "in step {step} the shaft turned at {speed_rad_s:.2} rad/s in place of {held_rad_s:.2}; give the step a longer `settle_s`"
+                "in step {step} the shaft turned at {speed_rad_s:.2} rad/s in place of \
+                 {held_rad_s:.2}; give the step a longer `settle_s`"
             ));
         }
         for &measure in needed {

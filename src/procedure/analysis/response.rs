@@ -2,9 +2,9 @@
 //! shakes.
 //!
 //! The measured time is cut into whole periods of the wave, so no window is needed. The response is
-//! the cross spectrum over the command's spectrum, averaged over the periods. Two outputs are taken:
-//! the torque that the drive measures, whose phase gives the dead time, and a signal of the shaft,
-//! whose peak gives the resonance.
+//! the cross spectrum over the command's spectrum, averaged over the periods. Two outputs are
+//! taken: the torque that the drive measures, whose phase gives the dead time, and a signal of the
+//! shaft, whose peak gives the resonance.
 
 use std::f64::consts::{PI, TAU};
 
@@ -85,7 +85,8 @@ fn shaken(segment: &Segment, program: &Program) -> Option<(MachineRole, usize)> 
 pub fn require_fit(segment: &Segment, program: &Program) -> Checked {
     let Some((_, period_cycles)) = shaken(segment, program) else {
         let problem = format!(
-            "must be a chirp or a multisine in one machine's torque, with a period of {LONGEST_PERIOD_S} s at most"
+            "must be a chirp or a multisine in one machine's torque, with a period of \
+             {LONGEST_PERIOD_S} s at most"
         );
         return require(false, &format!("{}.kind", segment.key), problem);
     };
@@ -286,8 +287,8 @@ fn table(lines: &[Line]) -> ResultTable {
     ResultTable::new("response.csv", columns, lines.iter().enumerate().map(row))
 }
 
-/// The undamped frequency and the damping ratio of the highest peak, among pairs of a frequency and a
-/// gain. With x = f², a mode has 1 / gain² = K ((x − x_peak)² + d²), and f_0⁴ = x_peak² + d².
+/// The undamped frequency and the damping ratio of the highest peak, among pairs of a frequency and
+/// a gain. With x = f², a mode has 1 / gain² = K ((x − x_peak)² + d²), and f_0⁴ = x_peak² + d².
 fn resonance(gains: &[(f64, f64)]) -> Option<(f64, f64)> {
     let (top, &(top_hz, top_gain)) = gains
         .iter()
@@ -312,8 +313,8 @@ fn resonance(gains: &[(f64, f64)]) -> Option<(f64, f64)> {
     (c2 > 0.0 && (gains[first].0..=gains[last].0).contains(&hz)).then_some((hz, damping_ratio))
 }
 
-/// The dead time and the lag of a drive, beyond the cycles of the bus. A held command gives
-/// g (1 − a) z⁻² exp(−s T) / (1 − a z⁻¹), with a = exp(−h / τ). Its gain decides τ, and its phase T.
+/// The dead time and the lag of a drive, beyond the cycles of the bus. A held command gives g (1 −
+/// a) z⁻² exp(−s T) / (1 − a z⁻¹), with a = exp(−h / τ). Its gain decides τ, and its phase T.
 fn delays(lines: &[Line], cycle_s: f64) -> Option<(f64, f64)> {
     let lines: Vec<_> = lines
         .iter()

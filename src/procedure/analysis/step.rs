@@ -1,5 +1,5 @@
-//! The response to a step, averaged over all measured steps. Each is first scaled to run from 0, its
-//! value before the step, to 1, its value at the end.
+//! The response to a step, averaged over all measured steps. Each is first scaled to run from 0,
+//! its value before the step, to 1, its value at the end.
 
 use std::collections::VecDeque;
 

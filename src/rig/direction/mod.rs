@@ -1,4 +1,5 @@
-//! A small push with each machine before a test, to see that the shaft answers as the rig file says.
+//! A small push with each machine before a test, to see that the shaft answers as the rig file
+//! says.
 //!
 //! With a reversed sign, the bench would speed the shaft up when it means to brake. So the motor
 //! pushes forwards, the generator pushes back, and the shaft coasts before and after each push.

@@ -116,7 +116,8 @@ impl Samples {
             let (_, waves_m) = mean_and_deviation(&kept.values);
             if lowest_m.abs().max(highest_m.abs()) > 0.1 * waves_m {
                 notes.push(format!(
-                    "removed the tide and offset, a level between {lowest_m:.2} and {highest_m:.2} m"
+                    "removed the tide and offset, a level between {lowest_m:.2} and {highest_m:.2} \
+                     m"
                 ));
             }
         } else if self.quantity == Quantity::Pressure {
@@ -132,7 +133,8 @@ impl Samples {
             } else if mean_pa.abs() > 0.5 * deviation_pa {
                 // A chamber's mean pressure is not zero, so it cannot be told from an offset.
                 notes.push(format!(
-                    "the mean pressure of {mean_pa:.0} Pa is large and was kept; check the sensor's zero"
+                    "the mean pressure of {mean_pa:.0} Pa is large and was kept; check the \
+                     sensor's zero"
                 ));
             }
         }

@@ -1,6 +1,6 @@
 //! A device's mailboxes, for CANopen over EtherCAT. The device answers SDO transfers that fit one
-//! message, describes some objects, and sends emergency messages. Each message waits in a queue until
-//! the master has read the one before it.
+//! message, describes some objects, and sends emergency messages. Each message waits in a queue
+//! until the master has read the one before it.
 
 use std::ops::Range;
 
@@ -191,7 +191,8 @@ impl Device {
 
     /// Serves an SDO request.
     fn transfer(&mut self, request: [u8; 8]) -> Result<SdoReply, Abort> {
-        // The top three bits of the command byte say what is asked. Bits 2 and 3 count unused bytes.
+        // The top three bits of the command byte say what is asked. Bits 2 and 3 count unused
+        // bytes.
         const DOWNLOAD: u8 = 1;
         const UPLOAD: u8 = 2;
         const DOWNLOAD_REPLY: u8 = 0x60;

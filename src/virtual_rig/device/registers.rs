@@ -53,7 +53,8 @@ impl Device {
         } else {
             LINKS_ON_PORTS_0_AND_1
         };
-        // Type, revision, build (two bytes), FMMUs, sync managers, KiB of memory, and kinds of port.
+        // Type, revision, build (two bytes), FMMUs, sync managers, KiB of memory, and kinds of
+        // port.
         self.store(0, &[0x11, 0, 1, 0, FMMUS as u8, 8, 4, 0x0F]);
         self.store(FEATURES, &features.to_le_bytes());
         self.store(DL_STATUS, &links.to_le_bytes());

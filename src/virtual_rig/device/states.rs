@@ -162,7 +162,8 @@ impl Device {
         }
     }
 
-    /// Whether the sync manager of one direction has the length of the PDOs that are assigned to it.
+    /// Whether the sync manager of one direction has the length of the PDOs that are assigned to
+    /// it.
     fn fits_mapping(&self, purpose: Purpose, assignment: u16) -> bool {
         let length = self.design.dictionary.mapped_bytes(assignment);
         length <= MOST_BYTES && self.is_set_up(purpose, Some(length))

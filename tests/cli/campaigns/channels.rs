@@ -19,7 +19,7 @@ fn limits_on_channels_and_rig_powers_decide_the_verdict_and_the_files_say_what_i
         "'channels.dc_link_v.max', max = 1",
         "'channels.generator_winding_c.mean', min = 0, max = 100",
         "'channels.shaft_torque_nm.missing_percent', max = 0",
-        "'rig_power.measured_efficiency', max = 1",
+        "'rig_power.measured_electrical_power_w', max = 11000",
     ]);
     lab.run(&format!("{INSTRUMENTED} --fast")).exits(1);
     let results = results(&lab, "out");
@@ -176,4 +176,25 @@ fn the_report_of_many_channels_in_many_tests_is_bounded_and_keeps_their_text_as_
         csv_column(&lab, "out", "channels.copy_7.unit")[0],
         "'=<script>"
     );
+}
+
+#[test]
+fn energy_in_the_rotor_is_named_and_a_filter_that_would_falsify_the_power_is_refused() {
+    let lab = Lab::new();
+    let run = "run --fast --json --rig virtual-instrumented --sea mutriku-ss10 --duration 20";
+    let summary = lab.run(&format!("{run} --out first")).exits(0).json();
+    let power_w = |key: &str| number(&summary, &format!("/rig_power/{key}_power_w"));
+    // Half of the virtual shaft's inertia is the generator's.
+    let kept_w = power_w("measured_shaft") - power_w("drive_shaft");
+    assert!((kept_w / power_w("stored") - 0.5).abs() < 0.02, "{summary}");
+    let notes = summary["notes"].to_string();
+    assert!(
+        notes.contains("generator's rotor") && !notes.contains("Check the sign"),
+        "{notes}"
+    );
+
+    let filtered = format!("{run} --set rig.channels.shaft_torque_nm.filter_s=60");
+    lab.run(&filtered)
+        .exits(2)
+        .says("at most 0.1 s for this role");
 }

@@ -44,7 +44,8 @@ pub(super) fn check(
         Quantity::Elevation if moving => {
             if hm0_m > HIGHEST_HM0_M || peak > HIGHEST_HM0_M || too_steep(hm0_m, te_s) {
                 let cause = format!(
-                    "no sea has an Hm0 of {hm0_m:.2} m, a Te of {te_s:.2} s and a crest of {peak:.2} m"
+                    "no sea has an Hm0 of {hm0_m:.2} m, a Te of {te_s:.2} s and a crest of \
+                     {peak:.2} m"
                 );
                 return refuse(cause, ELEVATION_UNITS);
             }

@@ -88,7 +88,8 @@ impl Samples {
             } else if time_s < latest_s {
                 let cause = format!("time runs backwards, by {:.3} s", latest_s - time_s);
                 return Err(self.error_at(row, cause).remedy(
-                    "Sort the rows by time, oldest first, or split the file where its clock was set.",
+                    "Sort the rows by time, oldest first, or split the file where its clock was \
+                     set.",
                 ));
             } else if time_s - latest_s < 1e-9 {
                 repeats.push(row);
