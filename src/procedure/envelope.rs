@@ -63,7 +63,8 @@ pub fn check(program: &Program, rig: &RigSettings) -> Result<Course, Invalid> {
             if last_pass.is_some_and(|last| rehearsal.has_settled_since(last)) {
                 break;
             }
-            let problem = "the speed or the heat still rises after many repeats, so it cannot be shown to fit";
+            let problem = "the speed or the heat still rises after many repeats, so it cannot be \
+                shown to fit";
             require(instants < BUDGET_INSTANTS, "duration_s", problem)?;
             last_pass = Some(now);
         }

@@ -16,7 +16,9 @@ REPLIES = {"MEAS:POW?": "+1.25000E+03", "MEAS:ALL?": "2.301E+02,5.5E+00"}
 async def main(most_replies: float) -> None:
     asked = itertools.count()
 
-    async def answer(reader: asyncio.StreamReader, writer: asyncio.StreamWriter) -> None:
+    async def answer(
+        reader: asyncio.StreamReader, writer: asyncio.StreamWriter
+    ) -> None:
         while query := (await reader.readline()).decode().strip():
             if next(asked) < most_replies:
                 writer.write(f"{REPLIES[query]}\r\n".encode())

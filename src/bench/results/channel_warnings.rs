@@ -79,7 +79,10 @@ pub fn doubts(summary: &Summary, description: &Description, meter: &ChannelMeter
             Some(Role::DcLink) | None => continue,
         };
         if let (None, Some(percent)) = (figure, channel.missing_percent) {
-            doubts.push(format!("The channel {name} had no value for {percent:.1} % of the sea, so it gives no mean power."));
+            doubts.push(format!(
+                "The channel {name} had no value for {percent:.1} % of the sea, \
+                so it gives no mean power."
+            ));
         }
         if channel.about.role == Some(Role::ShaftTorque)
             && let Some(zero_nm) = channel.zero_offset
@@ -92,7 +95,10 @@ pub fn doubts(summary: &Summary, description: &Description, meter: &ChannelMeter
         }
     }
     for AddedChannel { name, .. } in meter.reversed() {
-        doubts.push(format!("The channel {name} falls when the shaft's power rises, so its sign is probably wrong. Power out of the generator is positive."));
+        doubts.push(format!(
+            "The channel {name} falls when the shaft's power rises, so its sign \
+            is probably wrong. Power out of the generator is positive."
+        ));
     }
     doubts.extend(contradictions(
         power,

@@ -70,7 +70,8 @@ impl Checkpoint {
         }
         let checkpoint: Self = serde_json::from_value(tree).map_err(damaged)?;
         if checkpoint.fingerprint != procedure.fingerprint {
-            let remedy = "Give the same procedure, machines, seed and fatigue slope. Only the duration may differ.";
+            let remedy = "Give the same procedure, machines, seed and fatigue slope. Only the \
+                duration may differ.";
             return Err(refusal("holds a test with other loads", remedy));
         }
         if checkpoint.rig != rig {

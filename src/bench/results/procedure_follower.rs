@@ -100,7 +100,10 @@ impl Follower for ProcedureFollower<'_> {
         let findings = self.analyser.finish(ending.is_none());
         let unmet_conditions = self.unmet.load(Ordering::Relaxed);
         if unmet_conditions > 0 {
-            log.warn(format!("{unmet_conditions} step(s) ran for their whole time, because their `until` did not come."));
+            log.warn(format!(
+                "{unmet_conditions} step(s) ran for their whole time, because their \
+                `until` did not come."
+            ));
         }
         for note in findings.notes {
             log.note(note);

@@ -56,7 +56,8 @@ fn print_verdicts(results: &Results) {
 
 fn print_advice(results: &Results) {
     if results.left_out().next().is_some() {
-        let why = "procedures, and tests with faults of the bus or the drives; --fast runs them on the virtual rig";
+        let why = "procedures, and tests with faults of the bus or the drives; --fast runs them \
+            on the virtual rig";
         print_row("Left out", why);
     }
     if results.not_run().next().is_some() {

@@ -70,7 +70,10 @@ impl<T: HeaveTakeOff> Equations for HeaveEquations<'_, T> {
                 1e3 * longest_s,
                 1e3 * step_s
             ))
-            .remedy("Raise the rig's cycle rate, scale with the prototype clock, or soften the take-off."));
+            .remedy(
+                "Raise the rig's cycle rate, scale with the prototype clock, or soften the \
+                take-off.",
+            ));
         }
         let DelayLimit { unstable_s, remedy } = self.take_off.delay_limit(&self.parts)?;
         let late_s = delay_s + step_s;

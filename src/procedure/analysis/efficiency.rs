@@ -35,10 +35,18 @@ pub fn analyse(
         .electrical_power
         .and_then(|sensor| sensor.uncertainty);
     if sensors.shaft_torque.is_none() {
-        findings.notes.push("The rig has no torque transducer, so the efficiency rests on the torque that the drive reports.".into());
+        findings.notes.push(
+            "The rig has no torque transducer, so the efficiency rests on the \
+            torque that the drive reports."
+                .into(),
+        );
     }
     if of_torque_nm.is_none() || of_power_w.is_none() {
-        findings.notes.push("The rig file gives no `uncertainty` for the torque or for the power, so the efficiency's leaves that out.".into());
+        findings.notes.push(
+            "The rig file gives no `uncertainty` for the torque or for the \
+            power, so the efficiency's leaves that out."
+                .into(),
+        );
     }
 
     let mut map = Vec::new();
@@ -109,7 +117,11 @@ pub fn analyse(
         ));
     }
     if map.iter().any(|point| !(0.0..=1.0).contains(&point.value)) {
-        findings.notes.push("Some efficiencies lie outside 0 to 1, so a plant will not read the table until those rows are mended.".into());
+        findings.notes.push(
+            "Some efficiencies lie outside 0 to 1, so a plant will not read the \
+            table until those rows are mended."
+                .into(),
+        );
     }
     findings.figures.best_efficiency = Some(best.value);
     findings.figures.full_load_efficiency = Some(last.value);

@@ -72,7 +72,10 @@ pub fn analyse(plateau: Option<&Plateau>, findings: &mut Findings) -> Analysed {
         ));
     }
     if error_c > POOR_FIT_SHARE * change_c {
-        findings.notes.push(format!("One time constant fits the temperature only within {error_c:.1} °C rms, so the machine probably has two."));
+        findings.notes.push(format!(
+            "One time constant fits the temperature only within \
+            {error_c:.1} °C rms, so the machine probably has two."
+        ));
     }
     findings.figures.thermal_time_constant_s = Some(constant_s);
     findings.figures.final_temperature_c = Some(final_c);

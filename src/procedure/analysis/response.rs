@@ -208,7 +208,11 @@ impl Response {
         };
         let of_shaft = coherent(|line| line.shaft);
         if of_shaft.len() < FEWEST_LINES {
-            return Err("the shaft's signal was lost, or is coherent with the command at too few lines; raise the amplitude".into());
+            return Err(
+                "the shaft's signal was lost, or is coherent with the command at too few \
+                lines; raise the amplitude"
+                    .into(),
+            );
         }
         let is_speed = matches!(sensors.chosen, Some(Signal::Speed))
             || (sensors.chosen.is_none() && sensors.shaft_torque.is_none());
@@ -229,7 +233,10 @@ impl Response {
             }
             None => {
                 let highest_hz = gains.last().map_or(0.0, |(hz, _)| *hz);
-                findings.notes.push(format!("No resonance shows up to {highest_hz:.0} Hz, which is the highest coherent line."));
+                findings.notes.push(format!(
+                    "No resonance shows up to {highest_hz:.0} Hz, which \
+                    is the highest coherent line."
+                ));
             }
         }
 
