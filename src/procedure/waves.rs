@@ -138,7 +138,12 @@ impl Schedule {
         let remedy = "Give it two or more rows, and the columns `time` and, for either machine, one of \
                       `motor_speed`, `motor_torque` and `motor_position`, or the same for `generator`.";
         let is_unused = |column: &&Column| !used.iter().any(|&other| std::ptr::eq(other, *column));
-        if let Some(column) = table.columns.iter().find(is_unused) {
+        // A separator at the end of each line leaves an empty column.
+        let mut filled = table
+            .columns
+            .iter()
+            .filter(|column| column.content.is_some());
+        if let Some(column) = filled.find(is_unused) {
             return Err(
                 Error::input(format!("has a {} that means nothing here", column.label()))
                     .remedy(remedy),

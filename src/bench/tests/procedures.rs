@@ -313,7 +313,7 @@ fn each_kind_of_step_is_followed_by_the_shaft() {
     let table = tempfile::Builder::new().suffix(".csv").tempfile().unwrap();
     std::fs::write(
         &table,
-        "time (s);motor speed (rpm);generator_torque_nm\n5;0;0\n10;300;10,5\n15;0;0\n",
+        "time (s);motor speed (rpm);generator_torque_nm;\n5;0;0;\n10;300;10,5;\n15;0;0;\n",
     )
     .unwrap();
     let steps = format!(
