@@ -6,6 +6,7 @@ use std::fmt;
 use std::mem::discriminant;
 
 use super::codes::{AlCode, DeviceState, DriveState, ErrorCode};
+use super::objects::{POSITION_MODE, VELOCITY_MODE};
 use crate::roles::MachineRole;
 
 /// A condition on which the bench must trip.
@@ -87,8 +88,12 @@ pub enum Cause {
         machine: MachineRole,
         state: DriveState,
     },
-    /// A drive is enabled, but not in torque mode.
-    WrongMode { machine: MachineRole, mode: i8 },
+    /// A drive is enabled, but not in the mode that it was asked for.
+    WrongMode {
+        machine: MachineRole,
+        mode: i8,
+        asked: i8,
+    },
     /// An analogue input is saturated.
     OutOfRange {
         input: Input,
@@ -226,9 +231,19 @@ impl fmt::Display for Fault {
                 "the {machine} drive does not enable and stays in \"{state}\"; check its supply, \
                  its safe-torque-off inputs and its mode"
             ),
-            Cause::WrongMode { machine, mode } => write!(
+            Cause::WrongMode {
+                machine,
+                mode,
+                asked,
+            } => write!(
                 f,
-                "the {machine} drive is in mode {mode}, not in cyclic synchronous torque mode (10)"
+                "the {machine} drive is in mode {mode}, not in cyclic synchronous {} mode \
+                 ({asked})",
+                match asked as u32 {
+                    POSITION_MODE => "position",
+                    VELOCITY_MODE => "velocity",
+                    _ => "torque",
+                }
             ),
             Cause::OutOfRange {
                 input,

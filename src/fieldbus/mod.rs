@@ -41,6 +41,6 @@ mod transport;
 pub use fault::{Cause, Fault, Notice};
 pub use master::Master;
 pub use plan::{BusPlan, NamedTap};
-pub use signals::{BusStatus, Command, DriveStatus, Feedback};
+pub use signals::{BusStatus, Command, DriveStatus, Feedback, Motion};
 pub use startup::list_devices;
 pub use transport::Wire;

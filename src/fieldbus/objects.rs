@@ -18,21 +18,26 @@ pub const TARGET_TORQUE: u16 = 0x6071;
 pub const MAX_TORQUE: u16 = 0x6072;
 pub const RATED_TORQUE: u16 = 0x6076;
 pub const ACTUAL_TORQUE: u16 = 0x6077;
+pub const TARGET_POSITION: u16 = 0x607A;
 pub const MAX_SPEED: u16 = 0x6080;
+pub const VELOCITY_OFFSET: u16 = 0x60B1;
 pub const TORQUE_OFFSET: u16 = 0x60B2;
 pub const INTERPOLATION_PERIOD: u16 = 0x60C2;
 pub const POSITIVE_TORQUE_LIMIT: u16 = 0x60E0;
 pub const NEGATIVE_TORQUE_LIMIT: u16 = 0x60E1;
 pub const DIGITAL_INPUTS: u16 = 0x60FD;
+pub const TARGET_VELOCITY: u16 = 0x60FF;
 pub const SUPPORTED_MODES: u16 = 0x6502;
 
-/// The mode of operation "cyclic synchronous torque".
+/// The cyclic synchronous modes of operation.
+pub const POSITION_MODE: u32 = 8;
+pub const VELOCITY_MODE: u32 = 9;
 pub const TORQUE_MODE: u32 = 10;
 /// A drive counts every torque in thousandths of its rated torque.
 pub const COUNTS_PER_RATED_TORQUE: f64 = 1000.0;
 
 /// The width that the profile gives an object.
-pub fn standard_bits(index: u16) -> Option<u8> {
+fn standard_bits(index: u16) -> Option<u8> {
     match index {
         MODE | MODE_DISPLAY => Some(8),
         ERROR_CODE
@@ -44,7 +49,18 @@ pub fn standard_bits(index: u16) -> Option<u8> {
         | TORQUE_OFFSET
         | POSITIVE_TORQUE_LIMIT
         | NEGATIVE_TORQUE_LIMIT => Some(16),
-        POSITION | VELOCITY | RATED_TORQUE | MAX_SPEED | DIGITAL_INPUTS => Some(32),
+        POSITION | VELOCITY | RATED_TORQUE | MAX_SPEED | DIGITAL_INPUTS | TARGET_POSITION
+        | TARGET_VELOCITY | VELOCITY_OFFSET => Some(32),
         _ => None,
+    }
+}
+
+/// The width that an object must have, unless `mapped_bits` is a known exception: AMC's drives give
+/// the mode of operation 16 bits.
+pub fn required_bits(index: u16, mapped_bits: u8) -> Option<u8> {
+    if index == MODE && mapped_bits == 16 {
+        None
+    } else {
+        standard_bits(index)
     }
 }

@@ -2,15 +2,45 @@
 //! [`Command`] and gets a [`Feedback`]. [`BusStatus`] is only for display and for the summary.
 
 use super::codes::{AlCode, DeviceState, DriveState, ErrorCode};
-use super::settings::MOST_DEVICES;
-use crate::roles::PerMachine;
+use super::settings::{DriveMode, MOST_DEVICES};
+use crate::roles::{MachineRole, PerMachine};
 use crate::units::{RigSpeed, RigTorque};
+
+/// How one machine is to move the shaft. Only one can, since two loops would fight each other. All
+/// of it is positive forwards, for either machine.
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub struct Motion {
+    pub machine: MachineRole,
+    /// In the sense of [`Feedback::angle_rad`]. Absent if only the speed is followed.
+    pub angle_rad: Option<f64>,
+    pub speed: RigSpeed,
+    pub acceleration_rad_s2: f64,
+}
+
+impl Motion {
+    /// The mode that a drive needs to follow it by itself.
+    pub fn mode(&self) -> DriveMode {
+        match self.angle_rad {
+            Some(_) => DriveMode::Position,
+            None => DriveMode::Speed,
+        }
+    }
+
+    pub fn is_finite(&self) -> bool {
+        self.angle_rad.is_none_or(f64::is_finite)
+            && self.speed.rad_s.is_finite()
+            && self.acceleration_rad_s2.is_finite()
+    }
+}
 
 /// What the bench asks of the rig. The default is all off.
 #[derive(Debug, Clone, Copy, Default, PartialEq)]
 pub struct Command {
     pub motor: RigTorque,
     pub generator: RigTorque,
+    /// For a drive that follows it by its own loops. That machine's torque above is then only what
+    /// the drive is expected to give.
+    pub motion: Option<Motion>,
     /// A drive that left the enabled state stays off until this has been false and true again.
     pub enable: bool,
     /// Applies the mechanical brake, where there is one.
@@ -41,7 +71,8 @@ pub struct Feedback {
     pub speed: RigSpeed,
     /// From the next of those, if there is one. The two have been compared.
     pub second_speed: Option<RigSpeed>,
-    /// The integral of `speed`, since the bus was opened.
+    /// Since the bus was opened. It is from a count of the position if the rig has one, and else
+    /// the integral of `speed`.
     pub angle_rad: f64,
     /// The measured torque, or the demand on a rig that does not measure it.
     pub motor: RigTorque,

@@ -334,7 +334,7 @@ impl Writer<'_> {
         let key = machine.to_string();
         let column = schedule.and_then(|table| table.columns[machine].as_ref());
         let order = step.order(machine);
-        let is_free = machine == MachineRole::Motor || !self.rig.generator_is_external();
+        let is_free = machine == MachineRole::Motor || self.rig.commands_generator();
         require(
             is_free || (order.is_none() && column.is_none()),
             &key,

@@ -19,6 +19,8 @@ use crate::virtual_rig::blueprint::*;
 
 /// A drive's own speed limit is this many times the rig's overspeed.
 const DRIVE_SPEED_LIMIT: f64 = 1.25;
+/// A drive's own speed loop is this many times slower than its torque.
+const DRIVE_RESPONSE_OVER_DELAY: f64 = 8.0;
 /// Oscillators are off by up to this much. The reference is exact, so that on the virtual clock
 /// every cycle has exactly its length.
 const DRIFT_PPM: f64 = 25.0;
@@ -150,24 +152,30 @@ fn machine(settings: &RigSettings, role: MachineRole, speed_gains: &mut SpeedGai
         MachineRole::Motor => truth.motor_torque_gain,
         MachineRole::Generator => truth.generator_torque_gain,
     };
-    let amplifier =
-        |enable, torque: Option<&AnalogChannel>, ready: &Option<DigitalInput>| Amplifier {
-            peak_nm: settings.machine(role).peak_torque_nm(),
-            enable: output(enable),
-            torque: torque.map(analog),
-            ready: ready.as_ref().map(input),
-        };
+    let amplifier = |enable: Option<&DigitalOutput>,
+                     torque: Option<&AnalogChannel>,
+                     ready: &Option<DigitalInput>| Amplifier {
+        peak_nm: settings.machine(role).peak_torque_nm(),
+        enable: enable.map(output),
+        torque: torque.map(analog),
+        ready: ready.as_ref().map(input),
+    };
     let link = match settings.bus.wiring(role) {
         MachineWiring::Cia402 {
             position,
             reversed,
             drive,
+            ..
         } => {
             let sign = miswiring * sign(*reversed);
             let sensed = sign * speed_gains.for_next_source();
             let link = MachineLink::Drive(DriveLink {
                 position: usize::from(*position),
                 rated_torque_nm: rated_torque_nm(settings, role, drive),
+                counts_current: drive.current.is_some(),
+                actual_per_target_count: drive.actual_per_target_count(),
+                tuning: tuning(settings),
+                mode_delay_ns: 0,
                 velocity_per_rad_s: sensed / drive.unit_rad_s(drive.velocity_unit),
                 counts_per_rad: sensed * drive.counts_per_rev.unwrap_or(DEFAULT_COUNTS_PER_REV)
                     / TAU,
@@ -183,7 +191,7 @@ fn machine(settings: &RigSettings, role: MachineRole, speed_gains: &mut SpeedGai
             ready,
         } => MachineLink::Analog {
             reference: analog(reference),
-            amplifier: amplifier(enable, torque.as_ref(), ready),
+            amplifier: amplifier(Some(enable), torque.as_ref(), ready),
         },
         MachineWiring::Plc {
             speed,
@@ -196,11 +204,35 @@ fn machine(settings: &RigSettings, role: MachineRole, speed_gains: &mut SpeedGai
             settings: truth.plc,
             speed: analog(speed),
             valve_open: input(valve_open),
-            amplifier: amplifier(enable, Some(torque), ready),
+            amplifier: amplifier(Some(enable), Some(torque), ready),
+        },
+        MachineWiring::Passive {
+            torque,
+            enable,
+            ready,
+        } => MachineLink::Passive {
+            // By default it takes the rated power at the overspeed.
+            load_nm_s: truth.passive_load_nm_s.unwrap_or(
+                settings.generator.rated_power_w / settings.shaft.overspeed_rad_s.powi(2),
+            ),
+            amplifier: amplifier(enable.as_ref(), torque.as_ref(), ready),
         },
     };
     let sign = miswiring * role.forward_sign();
     MachinePlan { sign, gain, link }
+}
+
+/// A drive's own loops are tuned on the true rig, as someone would when commissioning it.
+fn tuning(settings: &RigSettings) -> Tuning {
+    let shaft = &settings.shaft;
+    let truth = &settings.virtual_rig;
+    let delay_s = truth.torque_delay_s.unwrap_or(shaft.torque_delay_s)
+        + truth.dead_time_s.unwrap_or(shaft.dead_time_s)
+        + 1.0 / settings.cycle_hz;
+    Tuning {
+        inertia_kg_m2: truth.inertia_kg_m2.unwrap_or(shaft.inertia_kg_m2),
+        response_s: DRIVE_RESPONSE_OVER_DELAY * delay_s,
+    }
 }
 
 fn devices(settings: &RigSettings) -> Vec<DevicePlan> {
@@ -322,6 +354,9 @@ fn terminal_model(claims: &[Claim], position: usize) -> Option<Model> {
 
 /// Drives hold it in whole thousandths of a newton metre.
 fn rated_torque_nm(settings: &RigSettings, role: MachineRole, profile: &DriveProfile) -> f64 {
+    if let Some(current) = profile.current {
+        return current.nm_per_thousand_counts();
+    }
     let nameplate_nm = (settings.machine(role).rated_torque_nm() * 1e3).round() / 1e3;
     profile.rated_torque_nm.unwrap_or(nameplate_nm)
 }

@@ -8,6 +8,7 @@ mod blueprint;
 mod connection;
 mod direction;
 mod draft;
+mod motion_settings;
 mod report;
 mod round_trips;
 mod scan;
@@ -28,7 +29,7 @@ pub use scan::scan;
 pub use serve::Server;
 pub use settings::{RigSettings, Safety};
 
-pub use crate::fieldbus::{BusStatus, Cause, Command, Fault, Feedback, Notice};
+pub use crate::fieldbus::{BusStatus, Cause, Command, Fault, Feedback, Motion, Notice};
 pub use crate::record::BusReport;
 pub use crate::roles::MachineRole;
 pub use crate::virtual_rig::SensorFailure;

@@ -5,11 +5,13 @@
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
+use super::motion_settings::MotionSettings;
 use crate::bounds::{Checked, Validate, positive, require, within};
 use crate::channels::{ChannelName, RigChannels};
 use crate::config::{Node, ShaftSpeeds, Speed};
-use crate::fieldbus::settings::{AnalogChannel, BusSettings, MachineWiring};
+use crate::fieldbus::settings::{AnalogChannel, BusSettings, MachineWiring, Tap};
 use crate::realtime::NS_PER_S;
+use crate::record::Role;
 use crate::roles::{MachineRole, PerMachine};
 use crate::scaling::{Machine, Shaft};
 use crate::virtual_rig::VirtualSettings;
@@ -29,6 +31,9 @@ pub struct RigSettings {
     pub generator: Machine,
     /// When the bench trips.
     pub safety: Safety,
+    /// How a machine follows a speed or a position.
+    #[serde(default, skip_serializing_if = "MotionSettings::is_default")]
+    pub motion: MotionSettings,
     /// The EtherCAT segment.
     pub bus: BusSettings,
     /// The lab's own sensors, by their names.
@@ -68,9 +73,29 @@ fn default_speed_tolerance() -> f64 {
 }
 
 impl RigSettings {
-    /// Whether an outside PLC commands the generator, so that the bench drives only the motor.
-    pub fn generator_is_external(&self) -> bool {
-        matches!(self.bus.generator, MachineWiring::Plc { .. })
+    /// False if the generator is passive or belongs to a PLC. The motor then does all the starting
+    /// and the braking.
+    pub fn commands_generator(&self) -> bool {
+        !matches!(
+            self.bus.generator,
+            MachineWiring::Plc { .. } | MachineWiring::Passive { .. }
+        )
+    }
+
+    /// The place, among the channels, of the one that stands for a passive generator's torque. That
+    /// is the torque in the shaft, if the generator has no torque input of its own.
+    pub fn generator_torque_channel(&self) -> Option<usize> {
+        let MachineWiring::Passive { torque: None, .. } = self.bus.generator else {
+            return None;
+        };
+        let mut channels = self.channels.0.values();
+        channels.position(|channel| channel.role == Some(Role::ShaftTorque))
+    }
+
+    /// Whether a machine's torque is measured, by its own wiring or by a channel.
+    pub fn measures_torque(&self, role: MachineRole) -> bool {
+        self.bus.measures_torque(role)
+            || (role == MachineRole::Generator && self.generator_torque_channel().is_some())
     }
 
     /// The raw value that an instrument's channel has on the virtual rig, if it is not to be asked.
@@ -123,7 +148,20 @@ impl RigSettings {
                 require_reach(&format!("{role}.{name}"), channel, peak_nm, "peak torque")
             };
             match self.bus.wiring(role) {
-                MachineWiring::Cia402 { .. } => {}
+                MachineWiring::Cia402 { drive, .. } => {
+                    let reach_nm = drive
+                        .current
+                        .map_or(f64::INFINITY, |current| current.reach_nm());
+                    let problem = format!(
+                        "reaches {reach_nm:.1} N m in 16 bits, short of the peak torque of \
+                         {peak_nm:.1}"
+                    );
+                    require(
+                        reach_nm >= peak_nm,
+                        &format!("bus.{role}.drive.current"),
+                        problem,
+                    )?;
+                }
                 MachineWiring::Analog {
                     reference, torque, ..
                 } => {
@@ -133,6 +171,11 @@ impl RigSettings {
                     }
                 }
                 MachineWiring::Plc { torque, .. } => covers_peak("torque", torque)?,
+                MachineWiring::Passive { torque, .. } => {
+                    if let Some(torque) = torque {
+                        covers_peak("torque", torque)?;
+                    }
+                }
             }
         }
         if let Some(tachometer) = &self.bus.tachometer {
@@ -144,6 +187,34 @@ impl RigSettings {
             )?;
         }
         Ok(())
+    }
+
+    /// The supervisor must not lose sight of a load that it does not command.
+    fn validate_passive_generator(&self) -> Checked {
+        let place = self.generator_torque_channel();
+        if let Some((name, channel)) = place.and_then(|place| self.channels.0.iter().nth(place)) {
+            let is_cyclic = matches!(channel.source.tap(), Some(Tap::Analog(_) | Tap::Object(_)));
+            let problem =
+                "must be `analog` or `object`, since it gives a passive generator's torque";
+            require(is_cyclic, &format!("channels.{name}.source"), problem)?;
+            let problem =
+                "needs `trip_above`, so that its loss trips: it gives a passive generator's torque";
+            require(
+                channel.trip_above.is_some(),
+                &format!("channels.{name}"),
+                problem,
+            )?;
+        }
+        // A lone sensor is checked against the torques.
+        let knows_load = self.commands_generator() || self.measures_torque(MachineRole::Generator);
+        let problem = "needs `torque`, a channel with the role `shaft-torque`, or a second source \
+                       of the speed: with none of them the bench cannot tell that its speed \
+                       sensor has failed";
+        require(
+            knows_load || self.bus.speed_sources() > 1,
+            "bus.generator",
+            problem,
+        )
     }
 
     /// Each virtual sensor must belong to a channel, and know what it measures.
@@ -198,6 +269,10 @@ impl Validate for RigSettings {
             "bus.watchdog_s",
             "must be 3 cycles or more",
         )?;
+        self.motion
+            .validate_on(&self.shaft)
+            .map_err(|invalid| invalid.below("motion"))?;
+        self.validate_passive_generator()?;
         self.validate_sensors()?;
         self.validate_ranges()
     }

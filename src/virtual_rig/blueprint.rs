@@ -229,19 +229,39 @@ pub enum MachineLink {
         valve_open: Digital,
         amplifier: Amplifier,
     },
+    /// A generator on a resistor, whose torque is in proportion to its speed.
+    Passive {
+        load_nm_s: f64,
+        amplifier: Amplifier,
+    },
 }
 
 /// A CiA 402 drive and its units.
 #[derive(Debug, Clone, Copy)]
 pub struct DriveLink {
     pub position: usize,
+    /// The torque of a target of 1000.
     pub rated_torque_nm: f64,
+    /// Whether its target is a current, which 0x6072 does not limit.
+    pub counts_current: bool,
+    pub actual_per_target_count: f64,
+    pub tuning: Tuning,
+    /// How long it takes to change its mode while it is enabled.
+    pub mode_delay_ns: u64,
     /// Its velocity for 1 rad/s forwards.
     pub velocity_per_rad_s: f64,
     /// Its position for 1 rad forwards.
     pub counts_per_rad: f64,
     pub max_speed_unit_rad_s: f64,
     pub emergency_stop_bit: Option<u8>,
+}
+
+/// What a drive's own loops are set to.
+#[derive(Debug, Clone, Copy)]
+pub struct Tuning {
+    pub inertia_kg_m2: f64,
+    /// The time constant of its speed loop.
+    pub response_s: f64,
 }
 
 /// An encoder on a counter terminal.
@@ -260,7 +280,8 @@ pub struct EncoderLink {
 #[derive(Debug, Clone, Copy)]
 pub struct Amplifier {
     pub peak_nm: f64,
-    pub enable: Digital,
+    /// Without it, the machine is always on.
+    pub enable: Option<Digital>,
     pub torque: Option<Analog>,
     pub ready: Option<Digital>,
 }

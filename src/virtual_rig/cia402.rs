@@ -1,10 +1,14 @@
-//! The firmware of a CiA 402 drive in cyclic synchronous torque mode. It follows the controlword
-//! through the drive's states, limits the torque as a real drive would, and reports what it
-//! measures. The bus side of the drive is a `Device`.
+//! The firmware of a CiA 402 drive with the three cyclic synchronous modes. It follows the
+//! controlword through the drive's states, limits the torque as a real drive would, and reports
+//! what it measures. The bus side of the drive is a `Device`.
 
 use super::blueprint::DriveLink;
 use super::device::{Device, DriveSignal as Signal};
+use super::servo::{Errors, Servo};
+use super::speed_sensor::Sensed;
 
+const POSITION_MODE: u32 = 8;
+const VELOCITY_MODE: u32 = 9;
 const TORQUE_MODE: u32 = 10;
 const COMMUNICATION_LOST: u16 = 0x8100;
 
@@ -25,6 +29,8 @@ pub struct Measured {
     pub speed_rad_s: f64,
     /// In the drive's own direction.
     pub own_torque_nm: f64,
+    /// How its rotor really moves, in the drive's own direction.
+    pub own_truth: Sensed,
 }
 
 /// The states of the power stage, as the statusword shows them.
@@ -58,6 +64,12 @@ pub struct Firmware {
     error_code: u16,
     reset_was_high: bool,
     safe_torque_off: bool,
+    /// The mode that it is in while it is enabled, and when that was last the one asked for.
+    mode: u32,
+    agreed_ns: u64,
+    servo: Servo,
+    /// How its rotor really moved when it last reported.
+    reported_truth: Sensed,
 }
 
 impl Firmware {
@@ -66,9 +78,10 @@ impl Firmware {
         &mut self,
         device: &mut Device,
         link: &DriveLink,
-        own_speed_rad_s: f64,
+        own_truth: Sensed,
         failure: Option<u16>,
         safe_torque_off: bool,
+        now_ns: u64,
     ) -> Option<f64> {
         if !device.is_powered() {
             *self = Self::default();
@@ -76,22 +89,69 @@ impl Firmware {
         }
         self.safe_torque_off = safe_torque_off;
         self.follow_controlword(device, failure);
+        self.follow_mode(device, link, now_ns);
         if self.state != State::OperationEnabled {
+            self.servo.track(0.0, now_ns);
             return None;
         }
-        if device.signal(Signal::Mode) != TORQUE_MODE || !device.has_its_sync_signals() {
+        if !device.has_its_sync_signals() {
             return Some(0.0);
         }
-        let limit = f64::from(device.signal(Signal::MaxTorque));
-        let target = f64::from(device.signal(Signal::TargetTorque) as i16);
-        let max_speed = f64::from(device.signal(Signal::MaxSpeed));
-        let too_fast = own_speed_rad_s * target.signum() > max_speed * link.max_speed_unit_rad_s;
-        let thousandths = if too_fast {
-            0.0
+        let limit = if link.counts_current {
+            f64::from(i16::MAX)
         } else {
-            target.clamp(-limit, limit)
+            f64::from(device.signal(Signal::MaxTorque))
         };
-        Some(thousandths * link.rated_torque_nm / 1000.0)
+        let in_nm = |thousandths: f64| thousandths * link.rated_torque_nm / 1000.0;
+        let torque_nm = match self.mode {
+            TORQUE_MODE => {
+                let target = f64::from(device.signal(Signal::TargetTorque) as i16);
+                let torque_nm = in_nm(target.clamp(-limit, limit));
+                self.servo.track(torque_nm, now_ns);
+                torque_nm
+            }
+            VELOCITY_MODE | POSITION_MODE => {
+                let errors = self.errors(device, link, own_truth);
+                self.servo
+                    .torque_nm(link.tuning, errors, in_nm(limit), now_ns)
+            }
+            _ => 0.0,
+        };
+        let max_speed = f64::from(device.signal(Signal::MaxSpeed));
+        let too_fast =
+            own_truth.speed_rad_s * torque_nm.signum() > max_speed * link.max_speed_unit_rad_s;
+        Some(if too_fast { 0.0 } else { torque_nm })
+    }
+
+    fn follow_mode(&mut self, device: &Device, link: &DriveLink, now_ns: u64) {
+        let asked = device.signal(Signal::Mode);
+        let has_waited = now_ns.saturating_sub(self.agreed_ns) >= link.mode_delay_ns;
+        if asked == self.mode || has_waited || self.state != State::OperationEnabled {
+            self.mode = asked;
+            self.agreed_ns = now_ns;
+        }
+    }
+
+    /// The loops use what the drive reports, with any fault of its sensor. They go on between
+    /// frames, so the motion since that report is added.
+    fn errors(&self, device: &Device, link: &DriveLink, own_truth: Sensed) -> Errors {
+        let signed = |signal| f64::from(device.signal(signal) as i32);
+        let mut velocity = signed(Signal::VelocityOffset) - signed(Signal::Velocity);
+        let mut angle_rad = 0.0;
+        if self.mode == POSITION_MODE {
+            let counts = device
+                .signal(Signal::TargetPosition)
+                .wrapping_sub(device.signal(Signal::Position));
+            angle_rad = f64::from(counts as i32) / link.counts_per_rad.abs()
+                - (own_truth.angle_rad - self.reported_truth.angle_rad);
+        } else {
+            velocity += signed(Signal::TargetVelocity);
+        }
+        Errors {
+            angle_rad,
+            speed_rad_s: velocity / link.velocity_per_rad_s.abs()
+                - (own_truth.speed_rad_s - self.reported_truth.speed_rad_s),
+        }
     }
 
     fn follow_controlword(&mut self, device: &mut Device, failure: Option<u16>) {
@@ -132,7 +192,7 @@ impl Firmware {
     }
 
     /// Publishes the drive's state and what it measures.
-    pub fn report(&self, device: &mut Device, link: &DriveLink, measured: Measured) {
+    pub fn report(&mut self, device: &mut Device, link: &DriveLink, measured: Measured) {
         const VOLTAGE_ENABLED: u32 = 0x0010;
         const REMOTE: u32 = 0x0200;
         const FOLLOWS_COMMAND: u32 = 0x1000;
@@ -142,10 +202,16 @@ impl Firmware {
             | flag(!self.safe_torque_off, VOLTAGE_ENABLED)
             | flag(self.state == State::OperationEnabled, FOLLOWS_COMMAND);
         let stop_bit = link.emergency_stop_bit.map_or(0, |bit| 1 << bit);
-        let torque = (measured.own_torque_nm * 1000.0 / link.rated_torque_nm).round() as i16;
+        let thousandths = measured.own_torque_nm * 1000.0 / link.rated_torque_nm;
+        let torque = (thousandths * link.actual_per_target_count).round() as i16;
         let velocity = (measured.speed_rad_s * link.velocity_per_rad_s).round() as i32;
         let position = (measured.angle_rad * link.counts_per_rad) as i64;
-        let mode = device.signal(Signal::Mode);
+        let mode = if self.state == State::OperationEnabled {
+            self.mode
+        } else {
+            device.signal(Signal::Mode)
+        };
+        self.reported_truth = measured.own_truth;
         for (signal, value) in [
             (Signal::Statusword, statusword),
             (Signal::ModeDisplay, mode),

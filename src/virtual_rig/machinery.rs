@@ -107,9 +107,10 @@ impl Machinery {
                 MachineLink::Drive(link) => self.firmware[machine].act(
                     &mut devices[link.position],
                     link,
-                    plan.sign * self.shaft.end(machine).speed_rad_s,
+                    own_motion(&self.shaft, machine, plan.sign),
                     self.failures[machine],
                     self.emergency_stop,
+                    now_ns,
                 ),
                 MachineLink::Analog {
                     reference,
@@ -123,6 +124,13 @@ impl Machinery {
                 } => {
                     self.plc.scan(settings, now_ns, speed.read(devices));
                     self.amplify(machine, amplifier, devices, self.plc.torque_nm)
+                }
+                MachineLink::Passive {
+                    load_nm_s,
+                    amplifier,
+                } => {
+                    let torque_nm = load_nm_s * self.shaft.end(machine).speed_rad_s;
+                    self.amplify(machine, amplifier, devices, torque_nm)
                 }
             };
             let forwards_nm = torque_nm.map(|nm| plan.sign * plan.gain * nm);
@@ -142,11 +150,11 @@ impl Machinery {
         devices: &[Device],
         reference_nm: f64,
     ) -> Option<f64> {
-        let enabled = amplifier.enable.read(devices);
+        let enabled = amplifier.enable.map(|wire| wire.read(devices));
         // Without a wire for the reset, a low enable resets the fault.
         let reset = match self.plan.fault_reset {
             Some(wire) => wire.read(devices),
-            None => !enabled,
+            None => enabled != Some(true),
         };
         let faulted = &mut self.amplifier_faulted[machine];
         if self.failures[machine].is_some() {
@@ -154,7 +162,8 @@ impl Machinery {
         } else if reset {
             *faulted = false;
         }
-        let runs = enabled && !*faulted && !self.emergency_stop;
+        // The emergency stop cannot reach a machine that has no enable.
+        let runs = !*faulted && enabled.is_none_or(|enabled| enabled && !self.emergency_stop);
         runs.then(|| reference_nm.clamp(-amplifier.peak_nm, amplifier.peak_nm))
     }
 
@@ -191,12 +200,15 @@ impl Machinery {
                         angle_rad: sensed.angle_rad,
                         speed_rad_s: sensed.speed_rad_s,
                         own_torque_nm: torque_nm,
+                        own_truth: own_motion(&self.shaft, machine, plan.sign),
                     };
                     let device = &mut devices[link.position];
                     self.firmware[machine].report(device, link, measured);
                     continue;
                 }
-                MachineLink::Analog { amplifier, .. } => amplifier,
+                MachineLink::Analog { amplifier, .. } | MachineLink::Passive { amplifier, .. } => {
+                    amplifier
+                }
                 MachineLink::Plc {
                     valve_open,
                     amplifier,
@@ -246,6 +258,15 @@ impl Machinery {
 
     fn unit_noise(&mut self) -> f64 {
         StandardNormal.sample(&mut self.noise)
+    }
+}
+
+/// How a machine's rotor moves, in the direction that its drive calls positive.
+fn own_motion(shaft: &TrueShaft, machine: MachineRole, sign: f64) -> Sensed {
+    let end = shaft.end(machine);
+    Sensed {
+        angle_rad: sign * end.angle_rad,
+        speed_rad_s: sign * end.speed_rad_s,
     }
 }
 

@@ -18,6 +18,7 @@ mod machinery;
 mod plc;
 mod segment;
 mod sensors;
+mod servo;
 mod settings;
 mod shaft;
 mod speed_sensor;

@@ -44,6 +44,10 @@ pub struct VirtualSettings {
     pub generator_torque_gain: f64,
     /// The PLC that commands a generator of kind `plc`.
     pub plc: PlcSettings,
+    /// The torque per rad/s of a generator of kind `passive`. By default it takes its rated power
+    /// at the overspeed.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub passive_load_nm_s: Option<f64>,
     /// How long each torque demand waits before the lag of `torque_delay_s` starts. By
     /// default it is `shaft.dead_time_s`.
     #[serde(skip_serializing_if = "Option::is_none")]
@@ -181,6 +185,7 @@ impl Default for VirtualSettings {
             motor_torque_gain: 1.0,
             generator_torque_gain: 1.0,
             plc: PlcSettings::default(),
+            passive_load_nm_s: None,
             dead_time_s: None,
             torsion: None,
             generator_inertia_share: None,
@@ -236,6 +241,7 @@ impl Validate for VirtualSettings {
             ("coulomb_friction_nm", self.coulomb_friction_nm),
             ("viscous_friction_nm_s", self.viscous_friction_nm_s),
             ("windage_nm_s2", self.windage_nm_s2),
+            ("passive_load_nm_s", self.passive_load_nm_s),
             ("speed_noise_rad_s", Some(self.speed_noise_rad_s)),
             ("torque_noise_nm", Some(self.torque_noise_nm)),
         ] {

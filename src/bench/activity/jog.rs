@@ -9,17 +9,22 @@ use crate::bench::cycle::metronome::Beat;
 use crate::bench::cycle::queues::Notes;
 use crate::bench::safety::alarm::Alarm;
 use crate::bench::safety::motion::Motion;
-use crate::bench::safety::rig_model::{RigModel, clip};
+use crate::bench::safety::rig_model::{CALM_RESPONSE_S, LowPass, RigModel, Torques};
 use crate::bench::safety::starting::{IfTurning, Needs};
 use crate::bench::safety::supervisor::Wanted;
 use crate::bench::setup::jog::{Gentle, Jog};
 use crate::record::Sample;
 use crate::rig::Feedback;
 use crate::roles::{MachineRole, PerMachine};
-use crate::units::{RigSpeed, RigTorque};
+use crate::units::RigSpeed;
 
 /// The ramps are too slow for an operator to swing a torque faster than this.
 const LONGEST_SWING_S: f64 = 1.0;
+/// Torques settle the shaft at this share of the top speed, which leaves room for a rig that
+/// differs from its file.
+const GOVERNED_SHARE: f64 = 0.97;
+/// Past this many times the top speed, something else drives the shaft, and the bench trips.
+const TRIP_FACTOR: f64 = 1.25;
 
 /// What the operator has set, on its way to the plant thread. Clones share it. Both start at zero.
 #[derive(Clone, Default)]
@@ -43,6 +48,7 @@ pub struct JogActivity {
     top_speed_rad_s: f64,
     /// How far each ramp has come.
     ramped: PerMachine<f64>,
+    speed: LowPass,
     duration_s: f64,
     time_s: f64,
 }
@@ -56,6 +62,7 @@ impl JogActivity {
             gentle: jog.gentle(),
             top_speed_rad_s: jog.top_speed_rad_s(),
             ramped: PerMachine::default(),
+            speed: LowPass::default(),
             duration_s: jog.duration_s,
             time_s: 0.0,
         }
@@ -70,18 +77,34 @@ impl JogActivity {
         step / self.rig.period_s
     }
 
-    /// With no machine to hold the speed, a driving torque fades as the top speed comes near.
-    fn governed(&self, machine: MachineRole, speed: RigSpeed) -> RigTorque {
-        let torque = RigTorque {
-            nm: self.ramped[machine],
-        };
-        let drives = machine.forward_sign() * torque.nm * speed.rad_s > 0.0;
-        if self.speed_by.is_some() || !drives {
-            return torque;
+    /// With no machine to hold the speed, the driving torques fade as the top speed comes near.
+    /// This is a loop too, and so is slow and filtered.
+    fn govern(&mut self, torques: &mut Torques, speed: RigSpeed) {
+        let response_s = self.rig.response_s.max(CALM_RESPONSE_S);
+        let rad_s = self.speed.pass(speed.rad_s, &self.rig, response_s);
+        for direction in [1.0, -1.0] {
+            let room_rad_s = GOVERNED_SHARE * self.top_speed_rad_s - direction * rad_s;
+            let most_net_nm = self.rig.shaft.inertia_kg_m2 * room_rad_s / response_s;
+            lower_push(torques, direction, most_net_nm);
         }
-        // Both machines may drive, so each gets half of the speed loop.
-        let room_rad_s = (self.top_speed_rad_s - speed.rad_s.abs()).max(0.0);
-        clip(torque, self.rig.correction(room_rad_s / 2.0))
+    }
+}
+
+/// Lowers the torques that push the shaft in `direction`, which is 1 or −1, until they pass those
+/// against them by `most_net_nm` at most. No torque is reversed.
+fn lower_push(torques: &mut Torques, direction: f64, most_net_nm: f64) {
+    let push_nm =
+        PerMachine::from_fn(|machine| direction * machine.forward_sign() * torques[machine].nm);
+    let with_nm = push_nm.motor.max(0.0) + push_nm.generator.max(0.0);
+    let against_nm = with_nm - push_nm.motor - push_nm.generator;
+    let allowed_nm = (against_nm + most_net_nm).max(0.0);
+    if with_nm <= allowed_nm {
+        return;
+    }
+    for machine in MachineRole::BOTH {
+        if push_nm[machine] > 0.0 {
+            torques[machine].nm *= allowed_nm / with_nm;
+        }
     }
 }
 
@@ -103,6 +126,12 @@ impl Activity for JogActivity {
         _: &mut Notes,
     ) -> Result<Request, Alarm> {
         self.idle(rig, sample);
+        if rig.speed.rad_s.abs() > TRIP_FACTOR * self.top_speed_rad_s {
+            return Err(Alarm::JogOverspeed {
+                speed_rad_s: rig.speed.rad_s,
+                limit_rad_s: self.top_speed_rad_s,
+            });
+        }
         if self.time_s >= self.duration_s {
             return Ok(Request::Finished);
         }
@@ -120,8 +149,11 @@ impl Activity for JogActivity {
                     acceleration_rad_s2: rate,
                 });
             } else {
-                wanted.torques[machine] = self.governed(machine, rig.speed);
+                wanted.torques[machine].nm = self.ramped[machine];
             }
+        }
+        if self.speed_by.is_none() {
+            self.govern(&mut wanted.torques, rig.speed);
         }
         Ok(Request::Apply(wanted))
     }

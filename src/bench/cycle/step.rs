@@ -26,6 +26,8 @@ pub struct Cycle {
     instruments: Instruments,
     /// The values of the rig's channels, and then those of the activity's.
     added: Vec<f32>,
+    /// The place among them of a passive generator's torque, if a channel gives it.
+    generator_torque_channel: Option<usize>,
     activity: Box<dyn Activity>,
     operator: Operator,
     clock: Clock,
@@ -47,6 +49,7 @@ impl Cycle {
         let sensors = Sensors::new(&rig.channels, instruments);
         Self {
             added: vec![0.0; sensors.count() + activity.added_count()],
+            generator_torque_channel: rig.generator_torque_channel(),
             sensors,
             instruments: instruments.clone(),
             supervisor: Supervisor::new(rig, activity.needs(), heat),
@@ -66,8 +69,9 @@ impl Cycle {
         let mut notes = outbox.notes_at(elapsed_ns);
         let mut sample = Sample::default();
 
-        let exchange = bus.exchange(&self.command);
+        let mut exchange = bus.exchange(&self.command);
         self.read_channels(bus, &exchange, beat, &mut notes);
+        self.add_generator_torque(&mut exchange);
         let orders = self.operator.orders();
         let feedback = self.supervisor.check(&exchange, beat.gap_s, orders);
         self.supervisor
@@ -124,6 +128,16 @@ impl Cycle {
         if self.supervisor.guards_channels() {
             self.sensors
                 .tell_new_losses(|channel, loss| notes.send(Note::ChannelLost(channel, loss)));
+        }
+    }
+
+    /// A channel that is lost leaves the torque at zero, and trips by its own limit.
+    fn add_generator_torque(&self, exchange: &mut Exchange) {
+        if let Some(place) = self.generator_torque_channel
+            && let Some(feedback) = &mut exchange.feedback
+            && !self.added[place].is_nan()
+        {
+            feedback.generator.nm = self.added[place].into();
         }
     }
 

@@ -67,6 +67,11 @@ pub enum Alarm {
          {limit_rad_s:.1}"
     )]
     PrototypeOverspeed { speed_rad_s: f64, limit_rad_s: f64 },
+    #[error(
+        "overspeed: the shaft turns at {speed_rad_s:.1} rad/s, well past the {limit_rad_s:.1} of a \
+         jog; see whether the generator drives it"
+    )]
+    JogOverspeed { speed_rad_s: f64, limit_rad_s: f64 },
     #[error("the turbine's shaft turns backwards, at {speed_rad_s:.1} rad/s")]
     Backwards { speed_rad_s: f64 },
     #[error("over-torque: the {machine} gives {torque_nm:.1} N m, past its limit of {limit_nm:.1}")]
@@ -107,6 +112,27 @@ pub enum Alarm {
     )]
     Runaway { speed_rad_s: f64, twin_rad_s: f64 },
 
+    #[error(
+        "the {machine} does not hold its speed: the shaft turns at {speed_rad_s:.1} rad/s, and \
+         should turn at {target_rad_s:.1}. See that nothing holds or drives the shaft, and measure \
+         its inertia with `identify`"
+    )]
+    SpeedNotFollowed {
+        machine: MachineRole,
+        speed_rad_s: f64,
+        target_rad_s: f64,
+    },
+    #[error(
+        "the {machine} does not hold its position: the shaft is {error_rad:.2} rad from it, past \
+         the limit of {limit_rad:.2}. See that nothing holds or drives the shaft, and measure its \
+         inertia with `identify`"
+    )]
+    PositionNotFollowed {
+        machine: MachineRole,
+        error_rad: f64,
+        limit_rad: f64,
+    },
+
     #[error("lost frames: {in_a_row} in a row brought no trustworthy reply")]
     FramesLost { in_a_row: u32 },
     #[error("the host stalled the cycle for {:.1} ms", 1e3 * .gap_s)]
@@ -138,7 +164,12 @@ impl Alarm {
             | Self::RampFailed { .. } => AlarmKind::StartFailed,
             Self::Direction(_) => AlarmKind::Direction,
             Self::NotSlowing => AlarmKind::NotSlowing,
-            Self::RigOverspeed { .. } | Self::PrototypeOverspeed { .. } => AlarmKind::Overspeed,
+            Self::RigOverspeed { .. }
+            | Self::PrototypeOverspeed { .. }
+            | Self::JogOverspeed { .. } => AlarmKind::Overspeed,
+            Self::SpeedNotFollowed { .. } | Self::PositionNotFollowed { .. } => {
+                AlarmKind::NotFollowing
+            }
             Self::Backwards { .. } => AlarmKind::Backwards,
             Self::OverTorque { .. } => AlarmKind::OverTorque,
             Self::Plant(_) => AlarmKind::Plant,
@@ -173,7 +204,7 @@ impl Alarm {
     /// limit of the bench, which the prototype does not have.
     pub fn blame(&self) -> Blame {
         match self {
-            Self::RigOverspeed { .. } => Blame::Bench,
+            Self::RigOverspeed { .. } | Self::JogOverspeed { .. } => Blame::Bench,
             _ => self.kind().blame(),
         }
     }

@@ -60,6 +60,7 @@ alarm_table! {
     Overload            => "overload",              SlowDown,  Bench;
     Unstable            => "unstable",              Brake,     Bench;
     ChannelLimit        => "channel-limit",         SlowDown,  Bench;
+    NotFollowing        => "not-following",         Brake,     Bench;
 }
 
 /// How the supervisor stops the shaft after an alarm, from the mildest way to the gravest.

@@ -5,88 +5,124 @@
 //! has only the rest to find, and can be slow enough to leave a shaft's resonance alone.
 //! Everything here is real-time safe.
 
-use super::rig_model::{RigModel, Torques};
-use crate::rig::Feedback;
+use super::rig_model::{CALM_RESPONSE_S, LowPass, MeasuredLoad, RigModel, SEPARATION, Torques};
+pub use crate::rig::Motion;
+use crate::rig::{Feedback, RigSettings};
 use crate::roles::MachineRole;
-use crate::units::RigSpeed;
 
-/// With this time constant the loop's gain is below one half at a resonance of 10 Hz and 2 %
-/// damping, between two equal inertias.
-const FASTEST_RESPONSE_S: f64 = 0.25;
-/// The filter is this many times faster than the loop, and the integral as many times slower.
-const SEPARATION: f64 = 4.0;
+/// No setpoint of speed passes this share of the overspeed.
+const HIGHEST_SPEED_SHARE: f64 = 0.95;
 
-/// How one machine is to move the shaft. Only one can, since two loops would fight each other.
-#[derive(Debug, Clone, Copy, PartialEq)]
-pub struct Motion {
-    pub machine: MachineRole,
-    /// Absent if only the speed is followed.
-    pub angle_rad: Option<f64>,
-    pub speed: RigSpeed,
-    pub acceleration_rad_s2: f64,
+/// Holds a setpoint of speed clear of the overspeed.
+pub fn allowed_rad_s(rig: &RigModel, rad_s: f64) -> f64 {
+    let highest_rad_s = HIGHEST_SPEED_SHARE * rig.shaft.overspeed_rad_s;
+    rad_s.min(highest_rad_s).max(-highest_rad_s)
 }
 
-/// Its torques are positive forwards, whichever machine gives them.
-#[derive(Debug, Default)]
-pub struct MotionLoop {
-    /// The machine that followed a motion in the last cycle.
-    machine: Option<MachineRole>,
-    error_rad_s: f64,
-    /// The other machine's torque, filtered.
-    load_nm: f64,
+/// What the loop remembers while one machine follows a motion. Its torques are positive forwards,
+/// whichever machine gives them.
+#[derive(Debug)]
+struct Memory {
+    machine: MachineRole,
+    error: LowPass,
+    /// A quicker filter before that one. It widens the margin against a resonance at 10 Hz.
+    raw_error: LowPass,
+    /// The other machine's torque.
+    commanded_load: LowPass,
+    measured_load: MeasuredLoad,
     integral_nm: f64,
+    /// What is left of the torque that the machine had before. It dies away.
+    handover: Option<LowPass>,
+}
+
+#[derive(Debug)]
+pub struct MotionLoop {
+    response_s: f64,
+    memory: Option<Memory>,
 }
 
 impl MotionLoop {
-    /// `torques`, with that of the moving machine replaced by the loop's. `may_integrate` is false
-    /// while the speed is old or a torque is clipped.
+    pub fn new(settings: &RigSettings, rig: &RigModel) -> Self {
+        // The rig's declared delay and slew bound it, whatever the rig file asks for.
+        let wanted_s = settings.motion.response_s.unwrap_or(CALM_RESPONSE_S);
+        Self {
+            response_s: wanted_s.max(rig.response_s),
+            memory: None,
+        }
+    }
+
+    pub fn response_s(&self) -> f64 {
+        self.response_s
+    }
+
+    /// The torque of the machine that moves the shaft, in that machine's own sign. `last` is the
+    /// last command. `may_integrate` is false while the speed is old or that torque is clipped.
     pub fn close(
         &mut self,
         rig: &RigModel,
-        mut torques: Torques,
         motion: Motion,
         feedback: &Feedback,
+        last: Torques,
         may_integrate: bool,
-    ) -> Torques {
+    ) -> f64 {
         let machine = motion.machine;
-        let load_nm = match machine {
-            MachineRole::Motor => -feedback.generator.nm,
-            MachineRole::Generator => feedback.motor.nm,
+        let response_s = self.response_s;
+        // A measured torque would close a second loop, so the command is used where there is one.
+        let commanded_nm = match machine {
+            MachineRole::Motor => -last.generator.nm,
+            MachineRole::Generator => last.motor.nm,
         };
-        if self.machine != Some(machine) {
-            *self = Self {
-                machine: Some(machine),
-                load_nm,
-                ..Self::default()
-            };
-        }
+        let measured_nm = if rig.commands_generator {
+            0.0
+        } else {
+            -feedback.generator.nm
+        };
+        self.memory.take_if(|memory| memory.machine != machine);
+        let memory = self.memory.get_or_insert(Memory {
+            machine,
+            error: LowPass::default(),
+            raw_error: LowPass::default(),
+            commanded_load: LowPass {
+                value: commanded_nm,
+            },
+            measured_load: MeasuredLoad::steady_at(measured_nm),
+            integral_nm: 0.0,
+            handover: None,
+        });
 
-        let response_s = FASTEST_RESPONSE_S.max(rig.response_s);
         let slow_s = SEPARATION * response_s;
         let mut target_rad_s = motion.speed.rad_s;
         if let Some(angle_rad) = motion.angle_rad {
-            target_rad_s += (angle_rad - feedback.angle_rad) / slow_s;
+            target_rad_s = allowed_rad_s(
+                rig,
+                target_rad_s + (angle_rad - feedback.angle_rad) / slow_s,
+            );
         }
-
-        let share = rig.period_s / (rig.period_s + response_s / SEPARATION);
-        self.error_rad_s += share * (target_rad_s - feedback.speed.rad_s - self.error_rad_s);
-        self.load_nm += share * (load_nm - self.load_nm);
+        let raw_rad_s = target_rad_s - feedback.speed.rad_s;
+        let once_rad_s = memory
+            .raw_error
+            .pass(raw_rad_s, rig, response_s / SEPARATION);
+        let error_rad_s = memory.error.pass(once_rad_s, rig, response_s);
+        let load_nm = memory.commanded_load.pass(commanded_nm, rig, response_s)
+            + memory.measured_load.pass(measured_nm, rig, response_s);
 
         let inertia_kg_m2 = rig.shaft.inertia_kg_m2;
-        let correction_nm = inertia_kg_m2 * self.error_rad_s / response_s;
+        let correction_nm = inertia_kg_m2 * error_rad_s / response_s;
         if may_integrate {
-            self.integral_nm += correction_nm * rig.period_s / slow_s;
+            memory.integral_nm += correction_nm * rig.period_s / slow_s;
         }
-        let known_nm = inertia_kg_m2 * motion.acceleration_rad_s2
-            + rig.shaft.friction(motion.speed).nm
-            - self.load_nm;
-        torques[machine].nm =
-            machine.forward_sign() * (known_nm + correction_nm + self.integral_nm);
-        torques
+        let holding_nm =
+            rig.shaft.friction(motion.speed).nm - load_nm + correction_nm + memory.integral_nm;
+        let handover = memory.handover.get_or_insert(LowPass {
+            value: machine.forward_sign() * last[machine].nm - holding_nm,
+        });
+        let handover_nm = handover.pass(0.0, rig, response_s);
+        machine.forward_sign()
+            * (inertia_kg_m2 * motion.acceleration_rad_s2 + holding_nm + handover_nm)
     }
 
-    /// For a cycle in which no machine follows a motion. The next motion then starts afresh.
+    /// For a cycle in which the loop is not used. The next motion then starts afresh.
     pub fn open(&mut self) {
-        self.machine = None;
+        self.memory = None;
     }
 }

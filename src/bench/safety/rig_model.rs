@@ -1,5 +1,5 @@
-//! What the supervisor knows of the rig, and the speed loop with which it starts and stops the
-//! shaft. All of it comes from the rig file, and all of it is real-time safe.
+//! What the supervisor knows of the rig, and how fast its loops may be there. All of it comes from
+//! the rig file, and all of it is real-time safe.
 
 use super::oscillation::Oscillation;
 use crate::rig::RigSettings;
@@ -16,6 +16,12 @@ const BUS_DELAY_CYCLES: f64 = 2.0;
 const RESPONSE_OVER_DELAY: f64 = 8.0;
 /// A faster speed loop would turn the noise of the speed into torque.
 const FASTEST_RESPONSE_S: f64 = 0.05;
+/// With this time constant and its filter, a loop's gain is below one half at a resonance of 10 Hz
+/// and 2 % damping, between two equal inertias.
+pub const CALM_RESPONSE_S: f64 = 0.25;
+/// A loop's filter is this many times faster than the loop, and its integral as many times slower.
+pub const SEPARATION: f64 = 4.0;
+const NEGLIGIBLE: f64 = 1e-30;
 
 /// A torque for each machine. The generator's is positive when it brakes.
 pub type Torques = PerMachine<RigTorque>;
@@ -26,8 +32,8 @@ pub struct RigModel {
     pub machines: PerMachine<Machine>,
     /// The length of a cycle.
     pub period_s: f64,
-    /// Whether an outside PLC commands the generator, so that the bench has only the motor.
-    pub wired_plc: bool,
+    /// If not, the bench has only the motor.
+    pub commands_generator: bool,
     /// The time constant of the supervisor's speed loop.
     pub response_s: f64,
 }
@@ -39,20 +45,12 @@ impl RigModel {
             shaft: settings.shaft,
             machines: settings.machines(),
             period_s: 1.0 / settings.cycle_hz,
-            wired_plc: settings.generator_is_external(),
+            commands_generator: settings.commands_generator(),
             response_s: (RESPONSE_OVER_DELAY * delay_s).max(FASTEST_RESPONSE_S),
         };
         // A loop that is faster than the slew limit would overshoot.
         model.response_s = model.response_s.max(model.rise_s());
         model
-    }
-
-    /// The speed loop: the torque that removes an error of speed in `response_s`.
-    pub fn correction(&self, error_rad_s: f64) -> RigTorque {
-        let gain_nm_s = self.shaft.inertia_kg_m2 / self.response_s;
-        RigTorque {
-            nm: gain_nm_s * error_rad_s,
-        }
     }
 
     /// A watch for oscillations that are large for this rig.
@@ -78,6 +76,47 @@ impl RigModel {
 
     pub fn is_at_rest(&self, speed: RigSpeed) -> bool {
         speed.rad_s.abs() < self.rest_rad_s()
+    }
+}
+
+/// The filter that keeps a resonance of the shaft out of a loop.
+#[derive(Debug, Clone, Copy, Default)]
+pub struct LowPass {
+    pub value: f64,
+}
+
+impl LowPass {
+    /// One cycle, for a loop with the time constant `response_s`.
+    pub fn pass(&mut self, input: f64, rig: &RigModel, response_s: f64) -> f64 {
+        let share = rig.period_s / (rig.period_s + response_s / SEPARATION);
+        self.value += share * (input - self.value);
+        // Left to decay, it would reach the slow subnormal numbers.
+        if self.value.abs() < NEGLIGIBLE {
+            self.value = 0.0;
+        }
+        self.value
+    }
+}
+
+/// The filter for a measured torque that is fed forward. A transducer shows a resonance far more
+/// strongly than the speed does, so this filters twice.
+#[derive(Debug, Clone, Copy, Default)]
+pub struct MeasuredLoad {
+    first: LowPass,
+    second: LowPass,
+}
+
+impl MeasuredLoad {
+    pub fn steady_at(value: f64) -> Self {
+        Self {
+            first: LowPass { value },
+            second: LowPass { value },
+        }
+    }
+
+    pub fn pass(&mut self, measured_nm: f64, rig: &RigModel, response_s: f64) -> f64 {
+        let once_nm = self.first.pass(measured_nm, rig, response_s);
+        self.second.pass(once_nm, rig, response_s)
     }
 }
 

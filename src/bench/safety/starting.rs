@@ -3,6 +3,7 @@
 
 use super::alarm::Alarm;
 use super::rig_model::{RigModel, Torques, clip};
+use super::speed_loop::SpeedLoop;
 use crate::rig::{DirectionCheck, Feedback, Progress, RigSettings};
 use crate::units::{RigSpeed, RigTorque};
 
@@ -99,7 +100,7 @@ impl Checks {
         dt_s: f64,
     ) -> Result<Starting, Alarm> {
         self.waited_for_drives_s += dt_s;
-        let generator_ready = feedback.generator_enabled || rig.wired_plc;
+        let generator_ready = feedback.generator_enabled || !rig.commands_generator;
         if !(feedback.motor_enabled && generator_ready) {
             if self.waited_for_drives_s > ENABLE_TIMEOUT_S {
                 return Err(Alarm::NotEnabled);
@@ -121,6 +122,7 @@ pub struct RunUp {
     target_rad_s: f64,
     elapsed_s: f64,
     at_speed_s: f64,
+    speed_loop: SpeedLoop,
 }
 
 impl RunUp {
@@ -129,6 +131,7 @@ impl RunUp {
             target_rad_s: needs.start_speed.rad_s,
             elapsed_s: 0.0,
             at_speed_s: 0.0,
+            speed_loop: SpeedLoop::default(),
         }
     }
 
@@ -143,13 +146,16 @@ impl RunUp {
         let limit = RigTorque {
             nm: RUN_UP_TORQUE_SHARE * rig.machines.motor.rated_torque_nm(),
         };
-        let push = clip(rig.correction(error_rad_s), limit);
+        let push = clip(
+            self.speed_loop.correction(rig, target_rad_s, feedback),
+            limit,
+        );
         let friction = rig.shaft.friction(feedback.speed);
-        // A PLC already follows its own law, and the motor must carry that load too.
-        let load_nm = if rig.wired_plc {
-            feedback.generator.nm
-        } else {
+        // A generator that the bench does not command already loads the shaft.
+        let load_nm = if rig.commands_generator {
             0.0
+        } else {
+            self.speed_loop.load_nm(rig, feedback.generator.nm)
         };
         let torques = Torques {
             motor: RigTorque {
@@ -164,11 +170,12 @@ impl RunUp {
         } else {
             self.at_speed_s = 0.0;
         }
-        if self.at_speed_s > AT_SPEED_RESPONSES * rig.response_s {
+        if self.at_speed_s > AT_SPEED_RESPONSES * self.speed_loop.response_s(rig) {
             return Ok(Starting::Finished(torques));
         }
         let needed_s = rig.shaft.inertia_kg_m2 * target_rad_s.abs() / limit.nm;
-        if self.elapsed_s > RUN_UP_SETTLING_S + RUN_UP_TIME_FACTOR * needed_s {
+        let settling_s = RUN_UP_SETTLING_S + self.speed_loop.added_tail_s(rig);
+        if self.elapsed_s > settling_s + RUN_UP_TIME_FACTOR * needed_s {
             return Err(Alarm::RunUpFailed { target_rad_s });
         }
         Ok(Starting::Apply(torques))

@@ -5,6 +5,7 @@
 
 use super::alarm::Alarm;
 use super::rig_model::{RigModel, Torques, clip};
+use super::speed_loop::SpeedLoop;
 use crate::rig::Feedback;
 use crate::roles::MachineRole;
 use crate::scaling::Machine;
@@ -15,8 +16,6 @@ const GENTLE_SHARE: f64 = 0.5;
 /// Braking may take this many times as long as the rig file's inertia needs, since that may be
 /// wrong.
 const BRAKING_TIME_FACTOR: f64 = 3.0;
-/// It may take this many time constants of the speed loop more, to close in on rest.
-const BRAKING_TAIL_RESPONSES: f64 = 40.0;
 /// The speed may still rise by this share of the overspeed, while the driving torque dies away.
 const BRAKING_RISE_SHARE: f64 = 0.05;
 /// The shaft must rest for this many time constants before the drives are switched off.
@@ -60,6 +59,7 @@ pub enum Braking {
 #[derive(Debug, Clone, Copy)]
 struct Allowance {
     highest_rad_s: f64,
+    /// Without the speed loop's time to close in on rest.
     time_left_s: f64,
 }
 
@@ -71,7 +71,7 @@ impl Allowance {
         let needed_s = rig.shaft.inertia_kg_m2 * speed.rad_s.abs() / motor.nm.min(generator.nm);
         Self {
             highest_rad_s: speed.rad_s.abs() + BRAKING_RISE_SHARE * rig.shaft.overspeed_rad_s,
-            time_left_s: BRAKING_TIME_FACTOR * needed_s + BRAKING_TAIL_RESPONSES * rig.response_s,
+            time_left_s: BRAKING_TIME_FACTOR * needed_s,
         }
     }
 }
@@ -82,6 +82,7 @@ pub struct Brake {
     /// Absent until braking has begun.
     allowance: Option<Allowance>,
     at_rest_s: f64,
+    speed_loop: SpeedLoop,
 }
 
 impl Brake {
@@ -93,7 +94,7 @@ impl Brake {
         effort: Effort,
         dt_s: f64,
     ) -> Result<Braking, Alarm> {
-        let machine = if feedback.generator_enabled && !rig.wired_plc {
+        let machine = if feedback.generator_enabled && rig.commands_generator {
             MachineRole::Generator
         } else if feedback.motor_enabled {
             MachineRole::Motor
@@ -106,7 +107,8 @@ impl Brake {
             .allowance
             .get_or_insert_with(|| Allowance::from(rig, speed));
         allowance.time_left_s -= dt_s;
-        if allowance.time_left_s < 0.0 || speed.rad_s.abs() > allowance.highest_rad_s {
+        let is_late = allowance.time_left_s + self.speed_loop.tail_s(rig) < 0.0;
+        if is_late || speed.rad_s.abs() > allowance.highest_rad_s {
             return Err(Alarm::NotSlowing);
         }
 
@@ -115,13 +117,14 @@ impl Brake {
         } else {
             self.at_rest_s = 0.0;
         }
-        if self.at_rest_s >= AT_REST_RESPONSES * rig.response_s {
+        if self.at_rest_s >= AT_REST_RESPONSES * self.speed_loop.response_s(rig) {
             return Ok(Braking::Finished);
         }
 
         // The speed loop, with a target of zero, so the torque fades as the shaft comes to rest.
+        // With this sign of zero, the error is exactly the negative of the speed.
         let limit = effort.limit(&rig.machines[machine], speed);
-        let forwards = clip(rig.correction(-speed.rad_s), limit);
+        let forwards = clip(self.speed_loop.correction(rig, -0.0, feedback), limit);
         let mut torques = Torques::default();
         torques[machine].nm = machine.forward_sign() * forwards.nm;
         Ok(Braking::Apply(torques))

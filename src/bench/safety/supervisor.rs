@@ -11,7 +11,7 @@
 use super::alarm::Alarm;
 use super::alarm_table::{Outcome, Severity};
 use super::limits::{self, TorqueWatch};
-use super::motion::{Motion, MotionLoop};
+use super::motion::{self, Motion, MotionLoop};
 use super::operator::Orders;
 use super::overload::Overload;
 use super::rig_model::{RigModel, Torques, clip};
@@ -20,16 +20,20 @@ use super::speed_sensor::SpeedWatch;
 use super::stability::{Expected, StabilityWatch};
 use super::starting::{Checks, Needs, RunUp, Starting};
 use super::stopping::{Brake, Braking, Coast, Effort, ShaftEnd, Sight};
+use super::tracking::TrackingWatch;
 use crate::channels::Sensors;
+use crate::fieldbus::settings::DriveMode;
 use crate::plant::Breakdown;
 use crate::record::State;
 use crate::rig::{Command, Exchange, Feedback, RigSettings, Safety};
 use crate::roles::{MachineRole, PerMachine};
 use crate::scaling::Heat;
-use crate::units::RigSpeed;
+use crate::units::{RigSpeed, RigTorque};
 
 /// There is room for this many different alarms in one test, which is more than can come together.
 const MOST_ALARMS: usize = 512;
+/// A drive that follows a motion by itself is at its limit from this share of it on.
+const AT_LIMIT_SHARE: f64 = 0.98;
 
 /// What the activity wants in one cycle.
 #[derive(Debug, Clone, Copy, Default)]
@@ -38,6 +42,14 @@ pub struct Wanted {
     /// It takes the place of its machine's torque.
     pub motion: Option<Motion>,
     pub expected: Expected,
+}
+
+/// What the machines are to do in an active cycle, before the limits.
+#[derive(Debug, Clone, Copy, Default)]
+struct Following {
+    torques: Torques,
+    /// Present if a drive follows it by its own loops. Its torque above is then the measured one.
+    by_drive: Option<Motion>,
 }
 
 pub struct Supervisor {
@@ -68,6 +80,9 @@ pub struct Supervisor {
     stability: StabilityWatch,
     torque_watch: TorqueWatch,
     motion_loop: MotionLoop,
+    tracking: TrackingWatch,
+    /// What each drive follows by its own loops.
+    drive_modes: PerMachine<Vec<DriveMode>>,
     checks: Checks,
     run_up: RunUp,
     brake: Brake,
@@ -78,6 +93,7 @@ impl Supervisor {
     /// `heat` is what earlier tests have left in the machines.
     pub fn new(settings: &RigSettings, needs: Needs, heat: PerMachine<Heat>) -> Self {
         let rig = RigModel::new(settings);
+        let motion_loop = MotionLoop::new(settings, &rig);
         Self {
             rig,
             safety: settings.safety,
@@ -97,7 +113,9 @@ impl Supervisor {
             speed_watch: SpeedWatch::new(settings),
             stability: StabilityWatch::new(&rig, needs.longest_swing_s),
             torque_watch: TorqueWatch::default(),
-            motion_loop: MotionLoop::default(),
+            tracking: TrackingWatch::new(settings, motion_loop.response_s()),
+            motion_loop,
+            drive_modes: PerMachine::from_fn(|role| settings.bus.drive_modes(role).to_vec()),
             checks: Checks::new(settings, &needs),
             run_up: RunUp::new(&needs),
             brake: Brake::default(),
@@ -239,10 +257,7 @@ impl Supervisor {
         let torques = if self.lost_frames > 0 && !self.enabled {
             Torques::default()
         } else {
-            Torques {
-                motor: self.feedback.motor,
-                generator: self.feedback.generator,
-            }
+            self.measured_torques()
         };
         self.overload.add(torques, self.feedback.speed, dt_s);
         for machine in MachineRole::BOTH {
@@ -312,18 +327,19 @@ impl Supervisor {
 
     /// The next frame's command. `wanted` counts only in the active state.
     pub fn command(&mut self, wanted: Wanted, dt_s: f64) -> Command {
-        let mut wanted_torques = Torques::default();
+        let mut following = Following::default();
         if self.state == State::Active {
-            wanted_torques = self.follow(wanted.torques, wanted.motion);
-            if let Err(alarm) = self.check_wanted(wanted_torques, wanted.expected, dt_s) {
-                self.raise(alarm);
+            match self.follow(wanted, dt_s) {
+                Ok(checked) => following = checked,
+                // No motion is sent then, so a drive is back in torque mode with this command.
+                Err(alarm) => self.raise(alarm),
             }
         }
         let was_active = self.state == State::Active;
 
         let mut torques = match self.state {
             State::Checks | State::RunUp => self.start(dt_s),
-            State::Active => wanted_torques,
+            State::Active => following.torques,
             State::Boot | State::SlowDown | State::Brake => Torques::default(),
         };
         // This is not an arm of the match, because the start may have just raised an alarm.
@@ -333,12 +349,20 @@ impl Supervisor {
 
         // The limits come last, since they fall as the speed rises and must hold at once.
         let allowed = self.limit(torques);
-        let sent = self.limit(self.slew(allowed));
+        let mut sent = self.limit(self.slew(allowed));
         self.clipped = None;
         if was_active {
             self.clipped = MachineRole::BOTH
                 .into_iter()
                 .find(|&role| allowed[role] != torques[role]);
+            if let Some(Motion { machine, .. }) = following.by_drive {
+                // This is what the drive gives. The slew limit goes on from it in torque mode.
+                sent[machine] = allowed[machine];
+                let limit = self.rig.machines[machine].limit(self.feedback.speed);
+                if allowed[machine].nm.abs() >= AT_LIMIT_SHARE * limit.nm {
+                    self.clipped = Some(machine);
+                }
+            }
             if sent != allowed {
                 self.slew_limited_cycles += 1;
             }
@@ -346,6 +370,7 @@ impl Supervisor {
         self.command = Command {
             motor: sent.motor,
             generator: sent.generator,
+            motion: following.by_drive,
             enable: self.enabled,
             brake: self.state == State::Brake || !self.enabled,
             ..Command::default()
@@ -353,35 +378,81 @@ impl Supervisor {
         self.command
     }
 
-    /// Turns a motion into its machine's torque.
-    fn follow(&mut self, torques: Torques, motion: Option<Motion>) -> Torques {
-        let Some(motion) = motion else {
-            self.motion_loop.open();
-            return torques;
-        };
-        let may_integrate = self.speed_is_known && self.clipped.is_none();
-        self.motion_loop
-            .close(&self.rig, torques, motion, &self.feedback, may_integrate)
-    }
-
-    fn check_wanted(
-        &mut self,
-        torques: Torques,
-        expected: Expected,
-        dt_s: f64,
-    ) -> Result<(), Alarm> {
-        if !(torques.motor.nm.is_finite() && torques.generator.nm.is_finite()) {
+    /// One active cycle. Checks what is wanted, and turns a motion into its machine's torque.
+    fn follow(&mut self, wanted: Wanted, dt_s: f64) -> Result<Following, Alarm> {
+        let Wanted {
+            torques,
+            motion,
+            expected,
+        } = wanted;
+        let is_finite = torques.motor.nm.is_finite()
+            && torques.generator.nm.is_finite()
+            && motion.is_none_or(|motion| motion.is_finite());
+        if !is_finite {
             return Err(Alarm::Plant(Breakdown::Diverged));
         }
-        self.stability.check(torques, self.clipped, expected, dt_s)
+        let following = if let Some(motion) = motion {
+            self.follow_motion(torques, motion, dt_s)?
+        } else {
+            self.motion_loop.open();
+            self.tracking.restart();
+            Following {
+                torques,
+                by_drive: None,
+            }
+        };
+        self.stability
+            .check(following.torques, self.clipped, expected, dt_s)?;
+        Ok(following)
+    }
+
+    fn follow_motion(
+        &mut self,
+        mut torques: Torques,
+        mut motion: Motion,
+        dt_s: f64,
+    ) -> Result<Following, Alarm> {
+        let machine = motion.machine;
+        motion.speed.rad_s = motion::allowed_rad_s(&self.rig, motion.speed.rad_s);
+        if self.speed_is_known {
+            self.tracking.check(motion, &self.feedback, dt_s)?;
+        }
+        if self.drive_modes[machine].contains(&motion.mode()) {
+            self.motion_loop.open();
+            torques[machine] = self.measured_torques()[machine];
+            return Ok(Following {
+                torques,
+                by_drive: Some(motion),
+            });
+        }
+        let may_integrate = self.speed_is_known && self.clipped != Some(machine);
+        let last = self.last_torques();
+        let nm = self
+            .motion_loop
+            .close(&self.rig, motion, &self.feedback, last, may_integrate);
+        torques[machine] = RigTorque { nm };
+        Ok(Following {
+            torques,
+            by_drive: None,
+        })
+    }
+
+    fn measured_torques(&self) -> Torques {
+        Torques {
+            motor: self.feedback.motor,
+            generator: self.feedback.generator,
+        }
+    }
+
+    fn last_torques(&self) -> Torques {
+        Torques {
+            motor: self.command.motor,
+            generator: self.command.generator,
+        }
     }
 
     fn slew(&self, torques: Torques) -> Torques {
-        let last = Torques {
-            motor: self.command.motor,
-            generator: self.command.generator,
-        };
-        slew::limit(&self.rig, last, torques, self.known_speed())
+        slew::limit(&self.rig, self.last_torques(), torques, self.known_speed())
     }
 
     /// Holds each machine within its peak torque and its peak power.

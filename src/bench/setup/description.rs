@@ -28,7 +28,7 @@ impl Description {
         let overspeed_rad_s = settings.shaft.overspeed_rad_s;
         let unmeasured = MachineRole::BOTH
             .into_iter()
-            .filter(|&role| !settings.bus.measures_torque(role));
+            .filter(|&role| !settings.measures_torque(role));
         Self {
             version: env!("CARGO_PKG_VERSION").into(),
             names: Names {

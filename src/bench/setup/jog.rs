@@ -56,8 +56,10 @@ impl Jog {
     pub fn prepare(bench: &Node, speed_by: Option<MachineRole>, duration_s: f64) -> Result<Self> {
         let settings: JogBench = bench.parse()?;
         let rig = bench.child("rig").unwrap_or(bench);
-        if settings.rig.generator_is_external() && speed_by == Some(MachineRole::Generator) {
-            let error = Error::input("the generator cannot hold a speed, since a PLC commands it");
+        if !settings.rig.commands_generator() && speed_by == Some(MachineRole::Generator) {
+            let error = Error::input(
+                "the generator cannot hold a speed, since the bench does not command it",
+            );
             return Err(error.remedy("Let the motor hold it."));
         }
         Ok(Self {
@@ -106,7 +108,7 @@ impl Jog {
     pub(in crate::bench) fn setpoints(&self) -> Vec<(MachineRole, Parameter)> {
         let mut setpoints = Vec::new();
         for machine in MachineRole::BOTH {
-            if machine == MachineRole::Generator && self.settings.rig.generator_is_external() {
+            if machine == MachineRole::Generator && !self.settings.rig.commands_generator() {
                 continue;
             }
             let quantity = if self.speed_by == Some(machine) {

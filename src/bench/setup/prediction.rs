@@ -205,7 +205,7 @@ fn loop_problem(test: &Test, scaling: &ScalingSettings) -> Option<String> {
 fn most_gain_ratio(test: &Test, scaling: &ScalingSettings, outline: &Outline) -> f64 {
     let rig = &test.settings.rig;
     // A PLC's torque is known only once it is measured, so no prediction helps.
-    let torque_delay_s = if rig.generator_is_external() && scaling.plays_ahead(&rig.shaft) {
+    let torque_delay_s = if !rig.commands_generator() && scaling.plays_ahead(&rig.shaft) {
         // The predictor also smooths that measurement, over as long again.
         2.0 * rig.shaft.whole_delay_s()
     } else {

@@ -63,7 +63,8 @@ pub fn fill_defaults(bench: &mut Node) -> Result<()> {
             bench.set(section, Node::from_reference(section, preset)?)?;
         }
     }
-    let wired = bench.get("rig.bus.generator.kind").and_then(Node::as_str) == Some("plc");
+    let generator_kind = bench.get("rig.bus.generator.kind").and_then(Node::as_str);
+    let wired = matches!(generator_kind, Some("plc" | "passive"));
     for section in ["sea", "controller", "scaling"] {
         if bench.child(section).is_some() {
             continue;

@@ -10,6 +10,7 @@ use crate::plant::PlantSettings;
 use crate::realtime::RealtimeSettings;
 use crate::record::DEFAULT_FATIGUE_SLOPE;
 use crate::rig::RigSettings;
+use crate::roles::MachineRole;
 use crate::scaling::{PlantClock, ScalingSettings};
 use crate::sea::SeaSettings;
 
@@ -93,11 +94,18 @@ impl Validate for BenchSettings {
         self.rig.validate_as("rig")?;
         self.plant.validate_as("plant")?;
         validate_faults(&self.faults, &self.rig)?;
+        require(
+            self.rig.commands_generator() || self.rig.bus.measures_torque(MachineRole::Generator),
+            "rig.bus.generator",
+            "needs a `torque` input for a sea, since the plant must know its load; a transducer in \
+             the shaft also shows the generator's inertia, and serves only procedures and `jog`",
+        )?;
         let wired = self.controller.is_wired();
         require(
-            wired == self.rig.generator_is_external(),
+            wired != self.rig.commands_generator(),
             "controller",
-            "must be `plc` on a rig whose generator is wired to a PLC, and only there",
+            "must be `plc` on a rig whose generator is wired to a PLC or is passive, and only \
+             there",
         )?;
         require(
             !wired || self.scaling.clock == PlantClock::Prototype,

@@ -6,6 +6,7 @@ mod fault_table;
 mod fidelity;
 mod identification;
 mod jog;
+mod modes;
 mod operation;
 mod procedures;
 mod proposals;

@@ -112,6 +112,10 @@ impl Audit {
             && sample.rig_speed_rad_s.abs() > 1.05;
         let must_ease =
             was_braking && sample.state == State::Active && !sample.frame_lost && !sample.saturated;
+        let breaks_slew =
+            rise_nm > step_nm || (must_ease && (command_nm - last_nm).abs() > step_nm);
+        // A drive's own loop has the bench's torque limit, but not its slew limit.
+        let is_by_drive = command.motion.is_some_and(|motion| motion.machine == role);
         // The sea must end at this limit. The machine may then still brake.
         let allowed_s = (machine.overload.powi(2) - 1.0) * machine.overload_s;
 
@@ -122,7 +126,7 @@ impl Audit {
             Some("true torque")
         } else if (command_nm * sample.rig_speed_rad_s).abs() > 1.000_001 * peak_w {
             Some("power")
-        } else if rise_nm > step_nm || (must_ease && (command_nm - last_nm).abs() > step_nm) {
+        } else if !is_by_drive && breaks_slew {
             Some("slew")
         } else if sample.state == State::Active && self.excess_s > 1.05 * allowed_s {
             Some("overload")
@@ -205,13 +209,14 @@ fn survive_procedure(seed: u64) -> Option<AlarmKind> {
         .map(|_| fault_of_rig(&mut random))
         .collect();
     let steps = [
-        "{kind='ramp',motor={speed_rad_s=40},generator={torque_nm=30},duration_s=2},{kind='ramp',m \
-         otor={speed_rad_s=10},duration_s=1.5}",
+        "{kind='ramp',motor={speed_rad_s=40},generator={torque_nm=30},duration_s=2},\
+         {kind='ramp',motor={speed_rad_s=10},duration_s=1.5}",
         "{kind='ramp',generator={speed_rad_s=-30},motor={torque_nm=-20},duration_s=3.5}",
-        "{kind='sine',motor={position_rad=0,amplitude={position_rad=2}},frequency_hz=0.5,duration_ \
-         s=4}",
-    ][seed as usize % 3];
-    let rig = ["virtual", "virtual-analog"][seed as usize % 2];
+        "{kind='sine',motor={position_rad=0,amplitude={position_rad=2}},frequency_hz=0.5,\
+         duration_s=4}",
+        super::modes::HANDOVER,
+    ][seed as usize % 4];
+    let rig = ["virtual", "virtual-analog", "virtual-modes"][seed as usize % 3];
     let mut settings = vec![
         format!("rig={rig}"),
         format!("procedure.steps=[{steps}]"),
@@ -231,11 +236,15 @@ fn survive_jog(seed: u64) -> Option<AlarmKind> {
     let mut random = ChaCha8Rng::seed_from_u64(seed);
     let speed_by =
         [Some(MachineRole::Motor), Some(MachineRole::Generator), None][seed as usize % 3];
-    let rig = ["rig=virtual", "rig=virtual-analog"][seed as usize % 2];
+    let mut rigs = vec!["rig=virtual", "rig=virtual-analog", "rig=virtual-modes"];
+    if speed_by != Some(MachineRole::Generator) {
+        rigs.push("rig=virtual-passive");
+    }
+    let rig = rigs[seed as usize / 3 % rigs.len()];
     let settings = [&[rig][..], &QUICK_RIG].concat();
     let jog = super::jog::jog(speed_by, 3.0, &settings);
     let (mut stepper, setpoints) = super::jog::started(&jog);
-    for machine in MachineRole::BOTH {
+    for (machine, _) in jog.setpoints() {
         setpoints.set(
             machine,
             jog.gentle()[machine].most * random.random_range(-1.0..=1.0),
@@ -251,7 +260,7 @@ fn survive_jog(seed: u64) -> Option<AlarmKind> {
     audited(
         stepper,
         &jog.settings.rig,
-        &format!("seed {seed}: {written}"),
+        &format!("seed {seed}, {rig}: {written}"),
     )
 }
 
@@ -267,6 +276,11 @@ fn audited(mut stepper: Stepper, rig: &RigSettings, context: &str) -> Option<Ala
             let breach = audits[role].breach(rig, role, command, &sample, truth);
             assert_eq!(breach, None, "{role}, {context}");
         }
+        let is_active = stepper.cycle.supervisor.state() == State::Active;
+        assert!(
+            is_active || command.motion.is_none(),
+            "a drive kept its own mode: {context}"
+        );
         if stepper.cycle.supervisor.end() == Some(ShaftEnd::SeenAtRest) {
             let rest_rad_s =
                 0.005 * rig.shaft.overspeed_rad_s + 5.0 * rig.virtual_rig.speed_noise_rad_s;
@@ -290,7 +304,11 @@ fn audited(mut stepper: Stepper, rig: &RigSettings, context: &str) -> Option<Ala
     });
     assert!(was_released, "{context}");
     stepper.until(|_, _, truth| {
-        let torque_nm = truth.motor_torque_nm.abs() + truth.generator_torque_nm.abs();
+        let mut torque_nm = truth.motor_torque_nm.abs();
+        // Nothing switches a resistor off.
+        if rig.commands_generator() {
+            torque_nm += truth.generator_torque_nm.abs();
+        }
         assert!(torque_nm < 0.01, "{torque_nm} N m are left: {context}");
         truth.speed_rad_s == 0.0
     });

@@ -1,6 +1,6 @@
-//! A drive that is not on the bus, but wired to terminals. It has an enable and usually a torque
+//! A drive that is not on the bus, but wired to terminals. It usually has an enable and a torque
 //! reference, and may report its torque and whether it is ready. It has no statusword, so its
-//! state is worked out from those wires.
+//! state is worked out from those wires. A passive generator is one that may have none of them.
 
 use super::channels::{Analog, Switch};
 use super::messages::{Order, Reading};
@@ -17,9 +17,9 @@ use crate::roles::MachineRole;
 #[derive(Debug)]
 pub struct Amplifier {
     role: MachineRole,
-    /// Absent if a PLC gives the reference.
+    /// Absent if the bench does not command the machine.
     reference: Option<Analog>,
-    enable: Switch,
+    enable: Option<Switch>,
     torque: Option<Analog>,
     ready: Option<Switch>,
     /// The level of the enable in the last frame.
@@ -32,32 +32,34 @@ impl Amplifier {
         layout: &Layout<'_>,
         role: MachineRole,
         reference: Option<AnalogChannel>,
-        enable: DigitalOutput,
+        enable: Option<DigitalOutput>,
         torque: Option<AnalogChannel>,
         ready: Option<DigitalInput>,
     ) -> Result<Self> {
         Ok(Self {
             role,
             reference: layout.if_wired(reference, Layout::analog_output)?,
-            enable: layout.digital_output(&enable)?,
+            enable: layout.if_wired(enable, Layout::digital_output)?,
             torque: layout.if_wired(torque, Layout::analog_input)?,
             ready: layout.if_wired(ready, Layout::digital_input)?,
             enable_is_high: false,
         })
     }
 
-    /// Writes the enable and the reference. Gives the torque that was really asked for, unless a
-    /// PLC gives the reference.
+    /// Writes the enable and the reference. Gives the torque that was really asked for, if there is
+    /// a reference.
     pub fn command(&mut self, order: &Order, outputs: &mut Image) -> Option<f64> {
         self.enable_is_high = order.enable;
-        self.enable.write(outputs, order.enable);
+        if let Some(enable) = self.enable {
+            enable.write(outputs, order.enable);
+        }
         let reference = self.reference?;
         Some(reference.write(outputs, order.torque_nm, order.limit_nm))
     }
 
     /// Reads the wires from a valid frame.
     pub fn observe(&self, bus: &MappedBus) -> Reading {
-        let takes_commands = self.enable.is_driven(bus)
+        let takes_commands = self.enable.is_none_or(|enable| enable.is_driven(bus))
             && self
                 .reference
                 .is_none_or(|reference| reference.is_driven(bus));

@@ -1,9 +1,10 @@
-//! A CiA 402 drive in cyclic synchronous torque mode. This steps it through its state machine, and
-//! converts between its counts and the bench's units and signs.
+//! A CiA 402 drive on the bus. This steps it through its state machine, and converts between its
+//! counts and the bench's units and signs. It is in torque mode, unless `own_modes` changes that.
 
 use std::f64::consts::TAU;
 
 use super::messages::{Angle, Order, Reading};
+use super::own_modes::OwnModes;
 use crate::error::{Error, Result};
 use crate::fieldbus::codes::{DeviceState, DriveState, ErrorCode};
 use crate::fieldbus::fault::Cause;
@@ -11,7 +12,8 @@ use crate::fieldbus::image::{Image, Place};
 use crate::fieldbus::layout::Layout;
 use crate::fieldbus::mapped_bus::MappedBus;
 use crate::fieldbus::objects::{self, COUNTS_PER_RATED_TORQUE, TORQUE_MODE};
-use crate::fieldbus::settings::DriveProfile;
+use crate::fieldbus::plan::BusPlan;
+use crate::fieldbus::settings::{DriveMode, DriveProfile};
 use crate::roles::MachineRole;
 
 // The commands of the controlword.
@@ -44,7 +46,10 @@ pub struct Drive {
     mode_display: Option<Place>,
     angle: Option<Place>,
     emergency_stop: Option<Place>,
+    own_modes: Option<OwnModes>,
     nm_per_count: f64,
+    /// It differs from the target's on some drives that are commanded in current.
+    actual_nm_per_count: f64,
     rad_s_per_count: f64,
     /// Absent if the profile does not give the unit of the angle.
     rad_per_count: Option<f64>,
@@ -57,6 +62,7 @@ impl Drive {
     /// Finds the drive's objects in the images, and puts its outputs at rest.
     pub fn new(
         layout: &Layout<'_>,
+        plan: &BusPlan,
         mounting: Mounting,
         profile: &DriveProfile,
         outputs: &mut Image,
@@ -81,6 +87,26 @@ impl Drive {
             place.ok_or_else(|| not_mapped(index))
         };
         let sign = if mounting.reversed { -1.0 } else { 1.0 };
+        let nm_per_count =
+            sign * role.forward_sign() * device.rated_torque_nm / COUNTS_PER_RATED_TORQUE;
+        let rad_s_per_count = sign * profile.unit_rad_s(profile.velocity_unit);
+
+        let modes = plan.bus.drive_modes(role);
+        let mut own_modes = None;
+        if !modes.is_empty() {
+            // Without these the bench could not see whether the drive obeys.
+            input(objects::MODE_DISPLAY)?;
+            if modes.contains(&DriveMode::Position) {
+                input(objects::POSITION)?;
+            }
+            own_modes = Some(OwnModes::new(
+                modes,
+                output,
+                outputs,
+                rad_s_per_count,
+                plan.period_ns,
+            )?);
+        }
         Ok(Self {
             role,
             position,
@@ -99,9 +125,10 @@ impl Drive {
                 }),
                 None => None,
             },
-            nm_per_count: sign * role.forward_sign() * device.rated_torque_nm
-                / COUNTS_PER_RATED_TORQUE,
-            rad_s_per_count: sign * profile.unit_rad_s(profile.velocity_unit),
+            own_modes,
+            nm_per_count,
+            actual_nm_per_count: nm_per_count / profile.actual_per_target_count(),
+            rad_s_per_count,
             rad_per_count: profile.counts_per_rev.map(|counts| sign * TAU / counts),
             state: DriveState::Unknown,
             mode: TORQUE_MODE,
@@ -109,12 +136,20 @@ impl Drive {
     }
 
     /// Writes the controlword and the torque, and gives the torque that was really asked for.
-    pub fn command(&self, order: &Order, outputs: &mut Image) -> f64 {
+    pub fn command(&mut self, order: &Order, outputs: &mut Image) -> f64 {
         let most_counts = (order.limit_nm / self.nm_per_count.abs()).floor();
         let nearest_counts = (order.torque_nm / self.nm_per_count).round();
         let counts = nearest_counts.clamp(-most_counts, most_counts) as i16;
         outputs.set(self.controlword, self.next_controlword(order));
         outputs.set(self.target_torque, counts as u32);
+        if let Some(own_modes) = &mut self.own_modes {
+            own_modes.command(
+                order,
+                counts.unsigned_abs().into(),
+                most_counts as u32,
+                outputs,
+            );
+        }
         f64::from(counts) * self.nm_per_count
     }
 
@@ -163,15 +198,19 @@ impl Drive {
         } else {
             Some(f64::from(input(self.velocity) as i32) * self.rad_s_per_count)
         };
-        Reading {
+        let reading = Reading {
             state: self.state,
             code,
-            torque_nm: Some(f64::from(input(self.actual_torque) as i16) * self.nm_per_count),
+            torque_nm: Some(f64::from(input(self.actual_torque) as i16) * self.actual_nm_per_count),
             speed_rad_s,
             angle: self.read_angle(&bus.inputs),
             emergency_stop: self.emergency_stop.is_some_and(|place| input(place) != 0),
             cause: self.cause(code),
+        };
+        if let Some(own_modes) = &mut self.own_modes {
+            own_modes.observe(&reading);
         }
+        reading
     }
 
     fn read_angle(&self, inputs: &Image) -> Option<Angle> {
@@ -183,11 +222,17 @@ impl Drive {
 
     fn cause(&self, code: ErrorCode) -> Option<Cause> {
         let machine = self.role;
+        let own_modes = self.own_modes.as_ref();
+        let asked = own_modes.map_or(TORQUE_MODE, OwnModes::asked);
+        let obeys = self.mode == asked || own_modes.is_some_and(|modes| modes.excuses(self.mode));
         if self.state.is_faulted() {
             Some(Cause::Drive { machine, code })
-        } else if self.state == DriveState::Enabled && self.mode != TORQUE_MODE {
-            let mode = self.mode as i8;
-            Some(Cause::WrongMode { machine, mode })
+        } else if self.state == DriveState::Enabled && !obeys {
+            Some(Cause::WrongMode {
+                machine,
+                mode: self.mode as i8,
+                asked: asked as i8,
+            })
         } else {
             None
         }

@@ -37,6 +37,8 @@ pub struct Counter {
     longest_gap_ns: i64,
     window_cycles: usize,
     last_raw_count: u32,
+    /// The angle since the last count. Absent if the last frame gave no count, or one after a gap.
+    pub turned_rad: Option<f64>,
     /// Oldest first.
     samples: VecDeque<Sample>,
 }
@@ -63,6 +65,7 @@ impl Counter {
             longest_gap_ns: longest_gap_ns as i64,
             window_cycles,
             last_raw_count: 0,
+            turned_rad: None,
             samples: VecDeque::with_capacity(window_cycles + 1),
         })
     }
@@ -75,6 +78,7 @@ impl Counter {
     /// The speed in rad/s. Absent if the terminal gives no inputs or flags the count, and in the
     /// first frame after a long gap.
     pub fn observe(&mut self, bus: &MappedBus) -> Option<f64> {
+        self.turned_rad = None;
         let raw_count = self.signal.read(bus)?;
         let newest = self.add_sample(raw_count, bus.time_ns);
         let oldest = self.samples.front()?;
@@ -96,6 +100,7 @@ impl Counter {
         let count = if let Some(last) = self.samples.back()
             && time_ns - last.time_ns <= self.longest_gap_ns
         {
+            self.turned_rad = Some(f64::from(step) * self.rad_per_count);
             last.count + i64::from(step)
         } else {
             self.samples.clear();

@@ -13,6 +13,18 @@ pub struct Order {
     pub torque_nm: f64,
     /// Rounding the torque to counts must not take it past this.
     pub limit_nm: f64,
+    /// Absent unless the drive is known to be enabled, and is to use its own loops.
+    pub moving: Option<Move>,
+}
+
+/// What a drive is to follow by its own loops. All of it is finite.
+#[derive(Debug, Clone, Copy)]
+pub struct Move {
+    pub speed_rad_s: f64,
+    /// Absent if only the speed is followed.
+    pub angle_rad: Option<f64>,
+    /// Where the shaft was in the last valid frame.
+    pub present_angle_rad: f64,
 }
 
 /// What a drive says in one cycle. A value is absent if it is not measured, or cannot be trusted.

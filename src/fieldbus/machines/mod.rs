@@ -17,6 +17,7 @@ mod encoder;
 mod following;
 mod gate;
 mod messages;
+mod own_modes;
 mod plc;
 mod reset;
 mod speed_checks;
@@ -25,6 +26,7 @@ mod wired_machine;
 use self::channels::{Analog, Switch};
 use self::encoder::Counter;
 use self::gate::Gate;
+use self::messages::Move;
 use self::plc::PlcWires;
 use self::reset::ResetPulse;
 use self::speed_checks::{SourceReading, SpeedTolerance, SpeedVote, VotedSpeed};
@@ -107,9 +109,26 @@ impl Machines {
         self.update_gates(command.enable, now_ns);
         let reset = self.reset_pulse.level(command.reset_faults, now_ns);
 
+        let moving = |role| {
+            let motion = command
+                .motion
+                .filter(|motion| motion.machine == role && motion.is_finite())?;
+            Some(Move {
+                speed_rad_s: motion.speed.rad_s,
+                angle_rad: motion.angle_rad,
+                present_angle_rad: self.angle_rad,
+            })
+        };
+        let moving = PerMachine::from_fn(moving);
         let PerMachine { motor, generator } = &mut self.machines;
-        motor.command(command.motor, self.speed, reset, outputs);
-        generator.command(command.generator, self.speed, reset, outputs);
+        motor.command(command.motor, moving.motor, self.speed, reset, outputs);
+        generator.command(
+            command.generator,
+            moving.generator,
+            self.speed,
+            reset,
+            outputs,
+        );
 
         if let Some(brake_release) = self.brake_release {
             brake_release.write(outputs, !command.brake);
@@ -160,6 +179,7 @@ impl Machines {
     /// Reads the inputs of a valid frame. There is no feedback if no source of the speed is left.
     pub fn observe(&mut self, bus: &MappedBus, now_ns: u64) -> Option<Feedback> {
         let dt_s = (now_ns - self.observed_ns) as f64 * 1e-9;
+        let is_first = self.observed_ns == 0;
         self.observed_ns = now_ns;
         for role in MachineRole::BOTH {
             self.machines[role].observe(bus, self.speed_tolerance, dt_s);
@@ -188,8 +208,19 @@ impl Machines {
 
         let rad_s = speed.rad_s?;
         self.speed = RigSpeed { rad_s };
-        self.angle_rad += rad_s * dt_s;
+        if !is_first {
+            self.angle_rad += self.counted_turn_rad().unwrap_or(rad_s * dt_s);
+        }
         Some(self.feedback(bus, &speed))
+    }
+
+    /// The angle since the last valid frame, by the first count that gives one. Unlike the
+    /// integral of a speed, it does not drift.
+    fn counted_turn_rad(&self) -> Option<f64> {
+        let of_encoder = self.encoder.as_ref().and_then(|encoder| encoder.turned_rad);
+        of_encoder
+            .or(self.machines.motor.position_check.turned_rad)
+            .or(self.machines.generator.position_check.turned_rad)
     }
 
     fn feedback(&self, bus: &MappedBus, voted: &VotedSpeed) -> Feedback {

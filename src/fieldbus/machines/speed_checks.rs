@@ -125,6 +125,8 @@ impl SpeedVote {
 #[derive(Debug, Default)]
 pub struct PositionCheck {
     last_count: Option<u32>,
+    /// The angle since the last valid frame. Absent unless both frames gave a position.
+    pub turned_rad: Option<f64>,
     /// The length of the present window, and the angle turned in it according to each signal.
     span_s: f64,
     by_position_rad: f64,
@@ -151,12 +153,14 @@ impl PositionCheck {
             *self = Self::default();
             return;
         };
-        if let Some(last_count) = self.last_count
+        self.turned_rad = self.last_count.map(|last_count| {
+            f64::from(angle.count.wrapping_sub(last_count) as i32) * angle.rad_per_count
+        });
+        if let Some(turned_rad) = self.turned_rad
             && dt_s <= LONGEST_STEP_S
         {
-            let counts = angle.count.wrapping_sub(last_count) as i32;
             self.span_s += dt_s;
-            self.by_position_rad += f64::from(counts) * angle.rad_per_count;
+            self.by_position_rad += turned_rad;
             self.by_velocity_rad += speed_rad_s * dt_s;
         }
         self.last_count = Some(angle.count);

@@ -5,7 +5,7 @@ use super::amplifier::Amplifier;
 use super::drive::{Drive, Mounting};
 use super::following::FollowingCheck;
 use super::gate::Gate;
-use super::messages::{Order, Reading};
+use super::messages::{Move, Order, Reading};
 use super::speed_checks::{PositionCheck, SpeedTolerance};
 use crate::error::Result;
 use crate::fieldbus::codes::DriveState;
@@ -37,7 +37,7 @@ pub struct WiredMachine {
     nameplate: Machine,
     power_stage: PowerStage,
     following_check: FollowingCheck,
-    /// The torque in the last frame, after limiting and rounding. Absent if a PLC commands it.
+    /// The torque in the last frame, after limiting and rounding. Absent if none is commanded.
     demand_nm: Option<f64>,
 }
 
@@ -54,13 +54,14 @@ impl WiredMachine {
                 position,
                 reversed,
                 ref drive,
+                ..
             } => {
                 let mounting = Mounting {
                     role,
                     position: position.into(),
                     reversed,
                 };
-                PowerStage::Drive(Drive::new(layout, mounting, drive, outputs)?)
+                PowerStage::Drive(Drive::new(layout, plan, mounting, drive, outputs)?)
             }
             MachineWiring::Analog {
                 reference,
@@ -69,7 +70,8 @@ impl WiredMachine {
                 ready,
             } => {
                 let reference = Some(reference);
-                let amplifier = Amplifier::new(layout, role, reference, enable, torque, ready)?;
+                let amplifier =
+                    Amplifier::new(layout, role, reference, Some(enable), torque, ready)?;
                 PowerStage::Amplifier(amplifier)
             }
             MachineWiring::Plc {
@@ -80,6 +82,16 @@ impl WiredMachine {
             } => {
                 let reference = None;
                 let torque = Some(torque);
+                let amplifier =
+                    Amplifier::new(layout, role, reference, Some(enable), torque, ready)?;
+                PowerStage::Amplifier(amplifier)
+            }
+            MachineWiring::Passive {
+                torque,
+                enable,
+                ready,
+            } => {
+                let reference = None;
                 let amplifier = Amplifier::new(layout, role, reference, enable, torque, ready)?;
                 PowerStage::Amplifier(amplifier)
             }
@@ -96,11 +108,12 @@ impl WiredMachine {
         })
     }
 
-    /// Writes the enable and the torque into the outputs. The torque is zero unless the gate is
-    /// on, and it stays within the machine's limit at `speed`.
+    /// Writes the enable and the torque into the outputs. Unless the gate is on, the torque is zero
+    /// and nothing is moved. The torque stays within the machine's limit at `speed`.
     pub fn command(
         &mut self,
         torque: RigTorque,
+        moving: Option<Move>,
         speed: RigSpeed,
         reset: bool,
         outputs: &mut Image,
@@ -116,6 +129,7 @@ impl WiredMachine {
             reset,
             torque_nm,
             limit_nm,
+            moving: moving.filter(|_| self.gate == Gate::On),
         };
         self.demand_nm = match &mut self.power_stage {
             PowerStage::Drive(drive) => Some(drive.command(&order, outputs)),

@@ -114,6 +114,15 @@ impl Claims {
                 self.digital_output(&key("enable"), Some(enable));
                 self.digital_input(&key("ready"), ready);
             }
+            MachineWiring::Passive {
+                torque,
+                enable,
+                ready,
+            } => {
+                self.analog_input(&key("torque"), torque);
+                self.digital_output(&key("enable"), enable);
+                self.digital_input(&key("ready"), ready);
+            }
         }
     }
 }

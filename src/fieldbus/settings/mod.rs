@@ -17,6 +17,7 @@ pub use profile::{Address, DriveProfile, Pdo, PdoEntry, SdoWrite, SyncSettings};
 pub use taps::{AnalogTap, ObjectTap, SdoTap, Tap};
 
 use crate::bounds::{Checked, Validate, require, within};
+use crate::fieldbus::objects;
 use crate::roles::MachineRole;
 
 /// The most devices that a segment may have.
@@ -65,7 +66,7 @@ pub struct DeviceSettings {
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize, JsonSchema)]
 #[serde(tag = "kind", rename_all = "kebab-case", deny_unknown_fields)]
 pub enum MachineWiring {
-    /// A CiA 402 drive in cyclic synchronous torque mode.
+    /// A CiA 402 drive with cyclic synchronous torque mode.
     Cia402 {
         /// The drive's place on the bus.
         position: u16,
@@ -74,6 +75,9 @@ pub enum MachineWiring {
         reversed: bool,
         /// The drive's profile: a preset's name, a file or a table.
         drive: DriveProfile,
+        /// What the drive follows by its own loops. The bench's loop follows the rest.
+        #[serde(default, skip_serializing_if = "Vec::is_empty")]
+        modes: Vec<DriveMode>,
     },
     /// A drive with an analogue torque reference.
     Analog {
@@ -101,6 +105,36 @@ pub enum MachineWiring {
         /// True while the generator's drive has no fault.
         ready: Option<DigitalInput>,
     },
+    /// A generator that the bench only measures: one on a resistor, or a black box with its own
+    /// control.
+    Passive {
+        /// The measured torque, in N m, positive when it brakes.
+        torque: Option<AnalogChannel>,
+        /// Permits the generator to load the shaft while high.
+        enable: Option<DigitalOutput>,
+        /// True while the generator has no fault.
+        ready: Option<DigitalInput>,
+    },
+}
+
+/// A cyclic mode of a CiA 402 drive, other than torque.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize, JsonSchema)]
+#[serde(rename_all = "kebab-case")]
+pub enum DriveMode {
+    /// Cyclic synchronous velocity, mode 9.
+    Speed,
+    /// Cyclic synchronous position, mode 8.
+    Position,
+}
+
+impl DriveMode {
+    /// Its value in 0x6060.
+    pub fn number(self) -> u32 {
+        match self {
+            Self::Speed => objects::VELOCITY_MODE,
+            Self::Position => objects::POSITION_MODE,
+        }
+    }
 }
 
 impl BusSettings {
@@ -112,11 +146,32 @@ impl BusSettings {
         }
     }
 
-    /// Whether a machine's torque is measured. If not, its command stands for it.
+    /// The modes that a machine's drive follows by its own loops.
+    pub fn drive_modes(&self, role: MachineRole) -> &[DriveMode] {
+        match self.wiring(role) {
+            MachineWiring::Cia402 { modes, .. } => modes,
+            _ => &[],
+        }
+    }
+
+    /// How many signals give the speed.
+    pub fn speed_sources(&self) -> usize {
+        let is_drive = |role| matches!(self.wiring(role), MachineWiring::Cia402 { .. });
+        let present = [
+            self.encoder.is_some(),
+            is_drive(MachineRole::Motor),
+            is_drive(MachineRole::Generator),
+            self.tachometer.is_some(),
+        ];
+        present.into_iter().filter(|&is_present| is_present).count()
+    }
+
+    /// Whether a machine's own wiring measures its torque. If not, its command stands for it.
     pub fn measures_torque(&self, role: MachineRole) -> bool {
         !matches!(
             self.wiring(role),
             MachineWiring::Analog { torque: None, .. }
+                | MachineWiring::Passive { torque: None, .. }
         )
     }
 
@@ -149,8 +204,25 @@ impl BusSettings {
         let key = |name: &str| format!("{role}.{name}");
         match self.wiring(role) {
             MachineWiring::Cia402 {
-                position, drive, ..
+                position,
+                drive,
+                modes,
+                ..
             } => {
+                let problem = "needs a drive that is commanded in torque, since the bench must \
+                               know the unit of its limit, 0x6072";
+                require(
+                    modes.is_empty() || drive.current.is_none(),
+                    &key("modes"),
+                    problem,
+                )?;
+                let has_unit =
+                    drive.counts_per_rev.is_some() || !modes.contains(&DriveMode::Position);
+                require(
+                    has_unit,
+                    &key("modes"),
+                    "needs the profile's `counts_per_rev` for a position",
+                )?;
                 let device = &self.devices[usize::from(*position)];
                 let fits = drive.vendor_id.is_none_or(|id| id == device.vendor_id)
                     && drive.product_id.is_none_or(|id| id == device.product_id);
@@ -174,6 +246,11 @@ impl BusSettings {
                 require(role == MachineRole::Generator, &key("kind"), problem)?;
                 pressure.validate_as(&key("pressure"))?;
                 speed.validate_as(&key("speed"))?;
+                torque.validate_as(&key("torque"))
+            }
+            MachineWiring::Passive { torque, .. } => {
+                let problem = "cannot be `passive`: the motor must start and brake the shaft";
+                require(role == MachineRole::Generator, &key("kind"), problem)?;
                 torque.validate_as(&key("torque"))
             }
         }
@@ -205,10 +282,8 @@ impl Validate for BusSettings {
         }
         self.encoder.validate_as("encoder")?;
         self.tachometer.validate_as("tachometer")?;
-        let has_drive = (0..count).any(|position| self.drive_at(position).is_some());
-        let has_speed = has_drive || self.encoder.is_some() || self.tachometer.is_some();
         let problem = "or `tachometer` is needed, since no drive reports the speed";
-        require(has_speed, "encoder", problem)
+        require(self.speed_sources() > 0, "encoder", problem)
     }
 }
 

@@ -25,6 +25,9 @@ pub struct DriveProfile {
     pub product_id: Option<u32>,
     /// The torque that the drive calls 1000 thousandths. If left out, it is read from 0x6076.
     pub rated_torque_nm: Option<f64>,
+    /// For a drive whose 0x6071 and 0x6077 are currents, in place of `rated_torque_nm`.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub current: Option<CurrentScale>,
     /// The unit of the actual velocity, 0x606C.
     pub velocity_unit: VelocityUnit,
     /// The unit of the drive's speed limit, 0x6080.
@@ -43,6 +46,49 @@ pub struct DriveProfile {
     /// Objects to write at every start-up, before the mapping.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub startup: Vec<SdoWrite>,
+}
+
+/// How a drive that is commanded in current counts it, and what torque that current gives.
+#[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize, JsonSchema)]
+#[serde(deny_unknown_fields)]
+pub struct CurrentScale {
+    /// The machine's torque for one ampere. Both keys must mean peak amperes, or both rms.
+    pub torque_constant_nm_per_a: f64,
+    /// The current that the two counts below stand for.
+    pub full_scale_a: f64,
+    /// The target, 0x6071, at that current.
+    pub target_counts: f64,
+    /// The actual value, 0x6077, at that current.
+    pub actual_counts: f64,
+}
+
+impl CurrentScale {
+    fn full_scale_nm(&self) -> f64 {
+        self.torque_constant_nm_per_a * self.full_scale_a
+    }
+
+    /// The torque of a target of 1000, which is what any other drive calls its rated torque.
+    pub fn nm_per_thousand_counts(&self) -> f64 {
+        objects::COUNTS_PER_RATED_TORQUE * self.full_scale_nm() / self.target_counts
+    }
+
+    /// The largest torque that both objects can hold.
+    pub fn reach_nm(&self) -> f64 {
+        f64::from(i16::MAX) * self.full_scale_nm() / self.target_counts.max(self.actual_counts)
+    }
+}
+
+impl Validate for CurrentScale {
+    fn validate(&self) -> Checked {
+        within(
+            "torque_constant_nm_per_a",
+            self.torque_constant_nm_per_a,
+            1e-6..=1e6,
+        )?;
+        within("full_scale_a", self.full_scale_a, 1e-3..=1e6)?;
+        within("target_counts", self.target_counts, 1.0..=1e6)?;
+        within("actual_counts", self.actual_counts, 1.0..=1e6)
+    }
 }
 
 /// A unit in which drives give speeds.
@@ -160,6 +206,12 @@ impl PdoEntry {
 }
 
 impl DriveProfile {
+    /// How many counts of the actual torque stand for one count of the target.
+    pub fn actual_per_target_count(&self) -> f64 {
+        self.current
+            .map_or(1.0, |current| current.actual_counts / current.target_counts)
+    }
+
     /// The speed that one of `unit` stands for.
     pub fn unit_rad_s(&self, unit: VelocityUnit) -> f64 {
         let units_per_rev_s = match unit {
@@ -177,6 +229,8 @@ impl Validate for DriveProfile {
     fn validate(&self) -> Checked {
         if let Some(torque) = self.rated_torque_nm {
             positive("rated_torque_nm", torque)?;
+            let problem = "has no meaning for a drive that is commanded in `current`";
+            require(self.current.is_none(), "rated_torque_nm", problem)?;
         }
         for (key, unit) in [
             ("velocity_unit", self.velocity_unit),
@@ -193,6 +247,7 @@ impl Validate for DriveProfile {
         }
         let bit = self.emergency_stop_bit.unwrap_or(0);
         within("emergency_stop_bit", bit.into(), 0.0..=31.0)?;
+        self.current.validate_as("current")?;
         self.sync.validate_as("sync")?;
         validate_pdos("outputs", &self.outputs, FIRST_OUTPUT_PDO)?;
         validate_pdos("inputs", &self.inputs, FIRST_INPUT_PDO)?;
@@ -233,7 +288,7 @@ fn validate_pdos(key: &str, pdos: &[Pdo], first: u16) -> Checked {
 impl Validate for PdoEntry {
     fn validate(&self) -> Checked {
         within("bits", self.bits.into(), 1.0..=64.0)?;
-        let bits = objects::standard_bits(self.index).unwrap_or(self.bits);
+        let bits = objects::required_bits(self.index, self.bits).unwrap_or(self.bits);
         let problem = format!(
             "must be {bits} for {:#06X}: another width would shift every later field",
             self.index

@@ -11,7 +11,7 @@ use crate::fieldbus::found::Found;
 use crate::fieldbus::objects::*;
 use crate::fieldbus::plan::BusPlan;
 use crate::fieldbus::products::Product;
-use crate::fieldbus::settings::{DriveProfile, SdoWrite};
+use crate::fieldbus::settings::{DriveMode, DriveProfile, SdoWrite};
 use crate::fieldbus::transport::{Assignment, Wire};
 use crate::roles::MachineRole;
 
@@ -69,7 +69,12 @@ fn configure<W: Wire>(
     }
     if let Some((role, profile)) = drive {
         select_torque_mode(&mut device, plan, profile)?;
-        configured.rated_torque_nm = check_torques(&mut device, plan, role, profile)?;
+        check_own_modes(&mut device, role, plan.bus.drive_modes(role))?;
+        configured.rated_torque_nm = match profile.current {
+            // Such a drive's limits have no standard unit, so they are left as they are.
+            Some(current) => current.nm_per_thousand_counts(),
+            None => check_torques(&mut device, plan, role, profile)?,
+        };
         check_reactions(&mut device, plan, profile)?;
         mapping::write(&mut device, OUTPUT_ASSIGNMENT, &profile.outputs)?;
         mapping::write(&mut device, INPUT_ASSIGNMENT, &profile.inputs)?;
@@ -113,7 +118,13 @@ fn select_torque_mode<W: Wire>(
         let error = device.error("has no cyclic synchronous torque mode (0x6502, bit 9)");
         return Err(error.remedy("Wire its analogue torque input to a terminal instead."));
     }
-    device.write(MODE, 0, 8, TORQUE_MODE)?;
+    // A few drives give the mode 16 bits.
+    if device.try_write(MODE, 0, 8, TORQUE_MODE)?.is_some()
+        && device.try_write(MODE, 0, 16, TORQUE_MODE)?.is_some()
+    {
+        // This puts the refusal into words.
+        device.write(MODE, 0, 8, TORQUE_MODE)?;
+    }
     // Many drives work the next three out for themselves and refuse the write, which is harmless.
     let (mantissa, exponent) = as_decimal(plan.period_ns);
     device.try_write(INTERPOLATION_PERIOD, 1, 8, mantissa)?;
@@ -124,6 +135,25 @@ fn select_torque_mode<W: Wire>(
         const ON_SYNC0: u32 = 2;
         device.try_write(OUTPUT_SYNC, 1, 16, ON_SYNC0)?;
         device.try_write(INPUT_SYNC, 1, 16, ON_SYNC0)?;
+    }
+    Ok(())
+}
+
+fn check_own_modes<W: Wire>(
+    device: &mut Dictionary<'_, '_, W>,
+    role: MachineRole,
+    modes: &[DriveMode],
+) -> Result<()> {
+    for mode in modes {
+        let number = mode.number();
+        if let Some(supported) = device.optional(SUPPORTED_MODES)?
+            && supported & (1 << (number - 1)) == 0
+        {
+            let error = device.error(format!("does not have mode {number} (0x6502)"));
+            return Err(error.remedy(format!(
+                "Take it out of `bus.{role}.modes`, and the bench's own loop is used."
+            )));
+        }
     }
     Ok(())
 }
@@ -217,7 +247,7 @@ fn resting_outputs<W: Wire>(
     let mut values = Vec::new();
     for (entry, _) in outputs.places(0) {
         values.push(match entry.index {
-            CONTROLWORD | TARGET_TORQUE | TORQUE_OFFSET => 0,
+            CONTROLWORD | TARGET_TORQUE | TORQUE_OFFSET | TARGET_VELOCITY | VELOCITY_OFFSET => 0,
             MODE => TORQUE_MODE,
             index => device.read(index, entry.subindex)?.narrow(),
         });

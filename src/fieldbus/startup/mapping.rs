@@ -65,7 +65,7 @@ pub fn check_widths<W: Wire>(device: &mut Dictionary<'_, '_, W>, mapping: &Mappi
         };
         // Some drives state 32 bits for every object, so a narrower entry proves nothing.
         let stated_if_narrower = stated.filter(|bits| *bits < mapped);
-        if let Some(bits) = objects::standard_bits(index).or(stated_if_narrower)
+        if let Some(bits) = objects::required_bits(index, mapped).or(stated_if_narrower)
             && bits != mapped
         {
             let problem = format!("maps {index:#06X} with {mapped} bits, but it has {bits}");

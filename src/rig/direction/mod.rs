@@ -11,7 +11,7 @@ pub use self::fault::DirectionFault;
 use self::fault::{LARGEST_RATIO, is_plausible};
 use super::settings::RigSettings;
 use crate::fieldbus::Feedback;
-use crate::roles::PerMachine;
+use crate::roles::{MachineRole, PerMachine};
 use crate::scaling::Shaft;
 use crate::units::{RigSpeed, RigTorque};
 
@@ -111,7 +111,9 @@ fn ratio_of_push(before: Coast, after: Coast) -> f64 {
 #[derive(Debug, Clone)]
 pub struct DirectionCheck {
     shaft: Shaft,
-    generator_is_external: bool,
+    commands_generator: bool,
+    /// Whether the generator gives a torque of its own, which its wiring measures.
+    has_measured_load: bool,
     push_nm: f64,
     push_back_nm: f64,
     /// The check fails at once if the speed is further than this from the model's.
@@ -163,7 +165,10 @@ impl DirectionCheck {
         let largest_error_rad_s = f64::max(2.0 * LARGEST_RATIO * expected_rad_s, target_rad_s);
         Self {
             shaft,
-            generator_is_external: settings.generator_is_external(),
+            commands_generator: settings.commands_generator(),
+            // A transducer in the shaft would also show the torque that speeds the generator up.
+            has_measured_load: !settings.commands_generator()
+                && settings.bus.measures_torque(MachineRole::Generator),
             push_nm,
             push_back_nm,
             largest_error_rad_s,
@@ -199,8 +204,7 @@ impl DirectionCheck {
         let mut generator = RigTorque::default();
         match self.phase {
             Phase::PushForwards => motor.nm = self.push_nm,
-            // The bench cannot command a generator that belongs to a PLC.
-            Phase::PushBack if self.generator_is_external => motor.nm = -self.push_back_nm,
+            Phase::PushBack if !self.commands_generator => motor.nm = -self.push_back_nm,
             Phase::PushBack => generator.nm = self.push_back_nm,
             Phase::CoastBefore | Phase::CoastBetween | Phase::CoastAfter | Phase::Finished => {}
         }
@@ -217,7 +221,7 @@ impl DirectionCheck {
         self.lagged_nm += share * (self.demand_nm - self.lagged_nm);
         let rad_s = self.modelled_rad_s;
         let mut net_nm = self.lagged_nm - self.shaft.friction(RigSpeed { rad_s }).nm;
-        if self.generator_is_external {
+        if self.has_measured_load {
             net_nm -= feedback.generator.nm;
         }
         self.modelled_rad_s += net_nm * dt_s / self.shaft.inertia_kg_m2;
@@ -255,7 +259,7 @@ impl DirectionCheck {
         if is_plausible(forwards) && is_plausible(back) {
             return Progress::Passed;
         }
-        let fault = if self.generator_is_external {
+        let fault = if !self.commands_generator {
             // The motor gave both pushes, so report the one that failed.
             DirectionFault {
                 motor_ratio: if is_plausible(forwards) {

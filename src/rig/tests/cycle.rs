@@ -203,7 +203,7 @@ fn a_late_thread_skips_to_the_next_deadline_in_phase() {
 #[test]
 fn an_outside_plc_commands_the_generator_and_the_valve() {
     let mut rig = Rig::open("virtual-plc", &[]).enabled();
-    assert!(rig.settings.generator_is_external());
+    assert!(!rig.settings.commands_generator());
     let mut at = |plc_speed_rad_s| {
         let command = Command {
             plc_speed_rad_s,

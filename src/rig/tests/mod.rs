@@ -5,6 +5,7 @@ mod commissioning;
 mod cycle;
 mod faults;
 mod mailbox_reads;
+mod modes;
 mod profiles;
 mod startup;
 mod taps;
@@ -201,6 +202,7 @@ impl Rig {
 const LOAD: Command = Command {
     motor: RigTorque { nm: 41.3 },
     generator: RigTorque { nm: 40.0 },
+    motion: None,
     enable: true,
     brake: false,
     reset_faults: false,

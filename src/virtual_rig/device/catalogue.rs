@@ -17,6 +17,9 @@ pub enum DriveSignal {
     MaxTorque,
     MaxSpeed,
     AbortConnection,
+    TargetPosition,
+    TargetVelocity,
+    VelocityOffset,
     Statusword,
     Position,
     Velocity,
@@ -26,14 +29,17 @@ pub enum DriveSignal {
     ModeDisplay,
 }
 
-/// Each as a mapping entry, with its value at power-up. The first six can be written.
-const DRIVE_OBJECTS: [(u32, u32); 13] = [
+/// Each as a mapping entry, with its value at power-up. The first nine can be written.
+const DRIVE_OBJECTS: [(u32, u32); 16] = [
     (0x6040_0010, 0),
     (0x6071_0010, 0),
     (0x6060_0008, 0),
     (0x6072_0010, 5000),
     (0x6080_0020, 0),
     (0x6007_0010, 1),
+    (0x607A_0020, 0),
+    (0x60FF_0020, 0),
+    (0x60B1_0020, 0),
     (0x6041_0010, 0),
     (0x6064_0020, 0),
     (0x606C_0020, 0),
@@ -177,8 +183,17 @@ impl Design {
             let value = if is_max_speed { *max_speed } else { value };
             dictionary.add(entry, value, place < DriveSignal::Statusword as usize);
         }
+        // It stands in for a drive whose mode has 16 bits, if its profile maps that many.
+        let mode = &mut dictionary.objects[DriveSignal::Mode as usize];
+        if plan
+            .extra_objects
+            .iter()
+            .any(|extra| extra.index == mode.index && extra.bits == 16)
+        {
+            mode.bits = 16;
+        }
         dictionary.add(0x1000_0020, 0x0002_0192, false); // Device type: a CiA 402 servo drive.
-        dictionary.add(0x6502_0020, 1 << 9, false); // Supported modes: torque only.
+        dictionary.add(0x6502_0020, 0b111 << 7, false); // Supported modes: 8, 9 and 10.
         // The rated torque, and the positive and negative torque limits.
         dictionary.add(0x6076_0020, (rated_torque_nm * 1e3).round() as u32, true);
         dictionary.add(0x60E0_0010, 5000, true);
@@ -191,7 +206,11 @@ impl Design {
         let capacity = plan.quirks.most_entries_per_pdo.unwrap_or(ENTRIES_PER_PDO);
         for (assignment, pdos, objects) in [
             (OUTPUT_ASSIGNMENT, output_pdos, &DRIVE_OBJECTS[..3]),
-            (INPUT_ASSIGNMENT, input_pdos, &DRIVE_OBJECTS[6..]),
+            (
+                INPUT_ASSIGNMENT,
+                input_pdos,
+                &DRIVE_OBJECTS[DriveSignal::Statusword as usize..],
+            ),
         ] {
             let mut entries: Vec<_> = objects.iter().map(|(entry, _)| *entry).collect();
             for &pdo in pdos {

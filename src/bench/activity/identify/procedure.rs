@@ -84,10 +84,10 @@ impl<'a> Identification<'a> {
 
     /// Every ramp, each followed by a coast.
     pub(super) fn legs(&self) -> Vec<Leg> {
-        let down = if self.rig.generator_is_external() {
-            LegKind::MotorDown
-        } else {
+        let down = if self.rig.commands_generator() {
             LegKind::GeneratorDown
+        } else {
+            LegKind::MotorDown
         };
         let ups = (1..=STEPS).map(|level| (LegKind::MotorUp, level));
         let downs = [(down, STEPS - 2), (down, STEPS - 4)];

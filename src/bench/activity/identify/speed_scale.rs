@@ -8,6 +8,7 @@ use crate::bench::cycle::metronome::Beat;
 use crate::bench::cycle::queues::{Inbox, Notes};
 use crate::bench::safety::alarm::Alarm;
 use crate::bench::safety::rig_model::{RigModel, clip};
+use crate::bench::safety::speed_loop::SpeedLoop;
 use crate::bench::safety::starting::{IfTurning, Needs};
 use crate::bench::safety::supervisor::Wanted;
 use crate::config::RAD_S_PER_RPM;
@@ -95,6 +96,7 @@ impl<'a> SpeedCheck<'a> {
             target: RigSpeed {
                 rad_s: self.speed_rpm * RAD_S_PER_RPM,
             },
+            speed_loop: SpeedLoop::default(),
             left_s: self.hold_s,
         }
     }
@@ -153,6 +155,7 @@ pub struct Hold {
     rig: RigModel,
     target: RigSpeed,
     left_s: f64,
+    speed_loop: SpeedLoop,
 }
 
 impl Activity for Hold {
@@ -177,8 +180,8 @@ impl Activity for Hold {
         }
         self.left_s -= beat.gap_s;
         let push = self
-            .rig
-            .correction(self.target.rad_s - feedback.speed.rad_s);
+            .speed_loop
+            .correction(&self.rig, self.target.rad_s, feedback);
         let needed = RigTorque {
             nm: push.nm + self.rig.shaft.friction(self.target).nm,
         };
