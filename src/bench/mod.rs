@@ -181,7 +181,7 @@ impl Bench {
         let cooled_s = self.cool_down(observer);
         let earlier_s = earlier.as_ref().map_or(0.0, |progress| progress.endured_s);
         let activity = ProcedureActivity::new(procedure, earlier_s);
-        let mut follower = ProcedureFollower::new(procedure, activity.unmet.clone(), earlier);
+        let mut follower = ProcedureFollower::new(procedure, activity.deviations.clone(), earlier);
         let description = procedure.describe(self.kind, !self.clock.is_virtual(), earlier_s)?;
         let mut log = EventLog::open(description, folder, observer)?;
         for warning in &procedure.speed_warnings {

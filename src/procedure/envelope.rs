@@ -57,8 +57,7 @@ pub fn check(program: &Program, rig: &RigSettings) -> Result<Course, Invalid> {
     // The state at the start of the latest pass of a program that repeats.
     let mut last_pass: Option<(Shaft, PerMachine<Heat>)> = None;
     while let Some(cue) = player.step(program, stride, &rehearsal.shaft, &[]) {
-        let is_new = player.has_just_entered();
-        if is_new && cue.segment == 0 && instants > 0 {
+        if cue.is_first && cue.segment == 0 && instants > 0 {
             let now = (rehearsal.shaft, rehearsal.heat);
             if last_pass.is_some_and(|last| rehearsal.has_settled_since(last)) {
                 break;
@@ -69,8 +68,8 @@ pub fn check(program: &Program, rig: &RigSettings) -> Result<Course, Invalid> {
             last_pass = Some(now);
         }
         instants += 1;
-        stride = rehearsal.stride(&cue, player.is_approaching(program));
-        rehearsal.follow(&cue, is_new, stride as f64 * program.cycle_s)?;
+        stride = rehearsal.stride(&cue);
+        rehearsal.follow(&cue, stride as f64 * program.cycle_s)?;
     }
     Ok(Course {
         duration_s: program.repeat_until_s.unwrap_or(player.time_s(program)),
@@ -88,7 +87,7 @@ impl Rehearsal<'_> {
     }
 
     /// How many cycles to move on by.
-    fn stride(&self, cue: &Cue, is_approaching: bool) -> u64 {
+    fn stride(&self, cue: &Cue) -> u64 {
         let segment = &self.program.segments[cue.segment];
         let is_held = MachineRole::BOTH
             .into_iter()
@@ -101,10 +100,14 @@ impl Rehearsal<'_> {
         };
         let cycles = segment.duration_s / self.program.cycle_s / instants;
         // An odd stride is less likely to meet a wave at the same phase each time.
-        if is_approaching { 1 } else { cycles as u64 | 1 }
+        if cue.is_approach {
+            1
+        } else {
+            cycles as u64 | 1
+        }
     }
 
-    fn follow(&mut self, cue: &Cue, is_new: bool, dt_s: f64) -> Checked {
+    fn follow(&mut self, cue: &Cue, dt_s: f64) -> Checked {
         let key = &*self.program.segments[cue.segment].key;
         let refusal = |problem: String| Invalid {
             key: key.into(),
@@ -114,7 +117,7 @@ impl Rehearsal<'_> {
             .into_iter()
             .find(|&machine| cue.targets[machine].quantity != Quantity::Torque);
         match leader {
-            Some(leader) => self.impose(cue, leader, is_new, dt_s).map_err(refusal)?,
+            Some(leader) => self.impose(cue, leader, dt_s).map_err(refusal)?,
             None => self.coast(cue, dt_s),
         }
 
@@ -154,13 +157,7 @@ impl Rehearsal<'_> {
     }
 
     /// One machine moves the shaft, against friction and the other's torque.
-    fn impose(
-        &mut self,
-        cue: &Cue,
-        leader: MachineRole,
-        is_new: bool,
-        dt_s: f64,
-    ) -> Result<(), String> {
+    fn impose(&mut self, cue: &Cue, leader: MachineRole, dt_s: f64) -> Result<(), String> {
         let target = cue.targets[leader];
         let follows_position = target.quantity == Quantity::Position;
         let (speed_rad_s, acceleration_rad_s2) = if follows_position {
@@ -169,7 +166,7 @@ impl Rehearsal<'_> {
             (target.value, target.rate)
         };
         let most_rad_s = SPEED_JUMP_SHARE * self.rig.shaft.overspeed_rad_s;
-        if is_new && (speed_rad_s - self.shaft.speed_rad_s).abs() > most_rad_s {
+        if cue.is_first && (speed_rad_s - self.shaft.speed_rad_s).abs() > most_rad_s {
             return Err(format!(
                 "the speed would jump from {:.1} to {speed_rad_s:.1} rad/s, and may jump by \
                  {most_rad_s:.1}",
@@ -178,7 +175,7 @@ impl Rehearsal<'_> {
         }
         if follows_position {
             let expected_rad = self.shaft.angle_rad + self.shaft.speed_rad_s * dt_s;
-            if is_new && (target.value - expected_rad).abs() > POSITION_JUMP_RAD {
+            if cue.is_first && (target.value - expected_rad).abs() > POSITION_JUMP_RAD {
                 return Err(format!(
                     "the position would jump by more than {POSITION_JUMP_RAD} rad"
                 ));

@@ -12,6 +12,7 @@ mod prepare;
 mod program;
 mod settings;
 mod sizing;
+mod swing;
 mod waves;
 
 pub use analysis::{Analyser, ProcedureFigures, Progress, ResultTable};
@@ -19,3 +20,4 @@ pub use player::{Cue, Player, Shaft};
 pub use prepare::prepare;
 pub use program::Program;
 pub use settings::{Analysis, ProcedureSettings, Quantity};
+pub use swing::{SwingWatch, WrongSwing};

@@ -35,6 +35,9 @@ pub struct Target {
 pub struct Cue {
     pub targets: PerMachine<Target>,
     pub segment: usize,
+    /// Whether this is the first cycle of a passage through the segment.
+    pub is_first: bool,
+    pub is_approach: bool,
     pub is_measured: bool,
     /// Whether the segment itself makes the torque swing.
     pub swings: bool,
@@ -45,6 +48,8 @@ pub struct Player {
     /// Absent before the first cycle.
     current: Option<Visit>,
     targets: PerMachine<Target>,
+    /// The value that each machine had when the last segment ended, without any wave.
+    reached: PerMachine<f64>,
     /// The angle from which positions count.
     origin_rad: f64,
     cycles: u64,
@@ -60,8 +65,15 @@ struct Visit {
     index: usize,
     cycles: u64,
     from: PerMachine<f64>,
+    to: PerMachine<f64>,
     approach_s: f64,
     steadiness: Steadiness,
+}
+
+impl Visit {
+    fn is_approaching(&self, program: &Program) -> bool {
+        self.cycles as f64 * program.cycle_s < self.approach_s
+    }
 }
 
 /// The means of a signal over one time after another.
@@ -108,16 +120,6 @@ impl Player {
         self.cycles as f64 * program.cycle_s
     }
 
-    /// Whether the last step was the first of its segment.
-    pub(super) fn has_just_entered(&self) -> bool {
-        self.current.is_some_and(|visit| visit.cycles == 0)
-    }
-
-    pub(super) fn is_approaching(&self, program: &Program) -> bool {
-        self.current
-            .is_some_and(|visit| visit.cycles as f64 * program.cycle_s < visit.approach_s)
-    }
-
     /// Moves on by some cycles. `channels` are the rig's, and may be empty where none is known. The
     /// cue is absent once the program has ended.
     pub fn step(
@@ -146,6 +148,7 @@ impl Player {
             if next == program.segments.len() && program.repeat_until_s.is_none() {
                 return None;
             }
+            self.leave(program, &visit);
             visit = self.enter(program, next % program.segments.len(), shaft);
         }
         self.current = Some(visit);
@@ -192,8 +195,27 @@ impl Player {
         }
     }
 
+    fn leave(&mut self, program: &Program, visit: &Visit) {
+        let shape = &program.segments[visit.index].shape;
+        let is_on_the_way =
+            visit.is_approaching(program) || matches!(shape, Shape::Ramp | Shape::Table(_));
+        self.reached = if is_on_the_way {
+            PerMachine::from_fn(|machine| self.targets[machine].value)
+        } else {
+            visit.to
+        };
+    }
+
     fn enter(&mut self, program: &Program, index: usize, shaft: &Shaft) -> Visit {
         let segment = &program.segments[index];
+        let to = PerMachine::from_fn(|machine| {
+            let track = segment.tracks[machine];
+            if track.keeps_reached {
+                self.reached[machine]
+            } else {
+                track.value
+            }
+        });
         let mut approach_s: f64 = 0.0;
         let from = PerMachine::from_fn(|machine| {
             let track = segment.tracks[machine];
@@ -210,7 +232,7 @@ impl Player {
             approach_s = approach_s.max(
                 program
                     .sizing
-                    .approach_s(track.quantity, track.value - from),
+                    .approach_s(track.quantity, to[machine] - from),
             );
             from
         });
@@ -221,6 +243,7 @@ impl Player {
             index,
             cycles: 0,
             from,
+            to,
             approach_s: (approach_s / program.cycle_s).ceil() * program.cycle_s,
             steadiness: Steadiness::default(),
         }
@@ -256,6 +279,8 @@ impl Player {
         Cue {
             targets,
             segment: visit.index,
+            is_first: visit.cycles == 0,
+            is_approach: visit.is_approaching(program),
             is_measured: segment
                 .settle_s
                 .is_some_and(|settle_s| in_body_s >= settle_s),
@@ -272,14 +297,15 @@ impl Player {
 fn value(segment: &Segment, visit: &Visit, machine: MachineRole, time_s: f64) -> f64 {
     let track = segment.tracks[machine];
     let from = visit.from[machine];
-    let on_the_way = |share: f64| from + (track.value - from) * share;
+    let to = visit.to[machine];
+    let on_the_way = |share: f64| from + (to - from) * share;
     if time_s < visit.approach_s && visit.approach_s > 0.0 {
         return on_the_way(raised_cosine(time_s / visit.approach_s));
     }
     let duration_s = segment.duration_s;
     let t = (time_s - visit.approach_s).clamp(0.0, duration_s);
     match &segment.shape {
-        Shape::Hold | Shape::Step => track.value,
+        Shape::Hold | Shape::Step => to,
         // A position that started or ended at full speed would ask for an infinite torque.
         Shape::Ramp if track.quantity == Quantity::Position => {
             on_the_way(raised_cosine(t / duration_s))
@@ -292,8 +318,8 @@ fn value(segment: &Segment, visit: &Visit, machine: MachineRole, time_s: f64) ->
                     raised_cosine(t.min(duration_s - t) / FADE_S.min(0.25 * duration_s))
                 }
             };
-            track.value + fade * track.amplitude * wave.at(t)
+            to + fade * track.amplitude * wave.at(t)
         }
-        Shape::Table(schedule) => schedule.at(machine, t).unwrap_or(track.value),
+        Shape::Table(schedule) => schedule.at(machine, t).unwrap_or(to),
     }
 }

@@ -50,11 +50,28 @@ pub(super) struct Segment {
     pub ending: Option<Ending>,
 }
 
+impl Segment {
+    /// Whether its `until` can come before the machines have reached their values.
+    fn may_end_on_the_way(&self) -> bool {
+        let Some(ending) = self.ending else {
+            return false;
+        };
+        match self.shape {
+            Shape::Step => false,
+            Shape::Ramp | Shape::Table(_) => true,
+            // Steadiness is not looked for during the approach.
+            Shape::Hold | Shape::Wave(_) => !matches!(ending.condition, Condition::Steady { .. }),
+        }
+    }
+}
+
 #[derive(Debug, Clone, Copy, Default)]
 pub(super) struct Track {
     pub quantity: Quantity,
     pub value: f64,
     pub amplitude: f64,
+    /// An earlier step's `until` may end it short of `value`. The machine then stays where it was.
+    pub keeps_reached: bool,
 }
 
 #[derive(Debug, Clone)]
@@ -173,10 +190,12 @@ impl Program {
             Shape::Table(_) => "table from",
         };
         let track = |machine| {
-            let Track {
-                quantity, value, ..
-            } = segment.tracks[machine];
-            format!("{machine} {value:.1} {}", quantity.unit())
+            let track = segment.tracks[machine];
+            if track.keeps_reached {
+                format!("{machine} as before")
+            } else {
+                format!("{machine} {:.1} {}", track.value, track.quantity.unit())
+            }
         };
         format!(
             "{shape} {}, {}",
@@ -315,9 +334,11 @@ impl Writer<'_> {
                 .as_ref()
                 .and_then(|table| table.at(machine, duration_s));
             let track = segment.tracks[machine];
+            let is_named = step.order(machine).is_some() || last.is_some();
             Track {
                 value: last.unwrap_or(track.value),
                 amplitude: 0.0,
+                keeps_reached: track.keeps_reached || (is_named && segment.may_end_on_the_way()),
                 ..track
             }
         });
@@ -349,7 +370,7 @@ impl Writer<'_> {
             return Ok(vec![Track {
                 quantity: *quantity,
                 value: values[0],
-                amplitude: 0.0,
+                ..Track::default()
             }]);
         }
         let Some(order) = order else {
@@ -364,6 +385,7 @@ impl Writer<'_> {
             quantity: unit.quantity(),
             value: self.sizing.in_si(unit, value),
             amplitude,
+            keeps_reached: false,
         };
         Ok(values.iter().map(track).collect())
     }

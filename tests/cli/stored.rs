@@ -87,3 +87,25 @@ fn stored_configs_still_run() {
             .exits(0);
     }
 }
+
+#[test]
+fn a_stored_endurance_test_and_a_stored_campaign_with_procedures_are_resumed() {
+    let lab = Lab::new();
+    let fixture = in_repository("tests/fixtures/v1-channels");
+    finish(
+        Command::new("cp")
+            .arg("-r")
+            .arg(fixture)
+            .arg(lab.path("stored")),
+    )
+    .exits(0);
+    let resume =
+        "procedure endurance --set rig.cycle_hz=250 --fast --json --out stored/endurance --resume";
+    let summary = lab.run(&format!("{resume} --duration 12")).exits(0).json();
+    assert_within_percent(number(&summary, "/duration_s"), 2.0, 1.0);
+
+    std::fs::remove_dir_all(lab.path("stored/campaign/tests/0002")).unwrap();
+    lab.run("campaign stored/plan.toml --fast --out stored/campaign --resume")
+        .exits(0)
+        .says("1 of 2 tests");
+}

@@ -3,7 +3,7 @@
 //! real-time safe.
 
 use std::sync::Arc;
-use std::sync::atomic::{AtomicU32, Ordering};
+use std::sync::atomic::{AtomicU32, AtomicU64, AtomicUsize, Ordering};
 
 use super::interface::{Activity, Request};
 use crate::bench::cycle::metronome::Beat;
@@ -15,7 +15,7 @@ use crate::bench::safety::motion::Motion;
 use crate::bench::safety::starting::{IfTurning, Needs};
 use crate::bench::safety::supervisor::Wanted;
 use crate::bench::setup::procedure::{PROCEDURE_CHANNELS, Procedure};
-use crate::procedure::{Cue, Player, Program, Quantity, Shaft};
+use crate::procedure::{Cue, Player, Program, Quantity, Shaft, SwingWatch, WrongSwing};
 use crate::realtime::NS_PER_S;
 use crate::record::{Sample, State};
 use crate::rig::{Connection, Feedback};
@@ -25,6 +25,40 @@ use crate::units::{RigSpeed, RigTorque};
 /// A torque that swings faster than this, in a step that asks for no swings, may be a loop's.
 const LONGEST_SWING_S: f64 = 2.0;
 
+/// What went otherwise than the program asked. The recording thread reads it once the test has
+/// ended.
+#[derive(Debug, Default)]
+pub struct Deviations {
+    unmet: AtomicU32,
+    /// Counted from 1, so that 0 stands for none.
+    wrong_swing_step: AtomicUsize,
+    wrong_swing_ratio_bits: AtomicU64,
+}
+
+impl Deviations {
+    fn store(&self, unmet: u32, wrong_swing: Option<WrongSwing>) {
+        self.unmet.store(unmet, Ordering::Relaxed);
+        if let Some(WrongSwing { segment, ratio }) = wrong_swing {
+            self.wrong_swing_ratio_bits
+                .store(ratio.to_bits(), Ordering::Relaxed);
+            self.wrong_swing_step.store(segment + 1, Ordering::Release);
+        }
+    }
+
+    /// The steps whose `until` did not come.
+    pub fn unmet(&self) -> u32 {
+        self.unmet.load(Ordering::Relaxed)
+    }
+
+    pub fn wrong_swing(&self) -> Option<WrongSwing> {
+        let step = self.wrong_swing_step.load(Ordering::Acquire);
+        Some(WrongSwing {
+            segment: step.checked_sub(1)?,
+            ratio: f64::from_bits(self.wrong_swing_ratio_bits.load(Ordering::Relaxed)),
+        })
+    }
+}
+
 pub struct ProcedureActivity {
     program: Arc<Program>,
     player: Player,
@@ -32,8 +66,8 @@ pub struct ProcedureActivity {
     /// The values of the rig's channels in this cycle.
     channels: Vec<f32>,
     faults: Injector,
-    /// The steps whose `until` did not come, for the recording thread to read.
-    pub unmet: Arc<AtomicU32>,
+    swing: SwingWatch,
+    pub deviations: Arc<Deviations>,
     /// The time of the first active cycle.
     start_ns: Option<u64>,
     time_s: f64,
@@ -53,7 +87,8 @@ impl ProcedureActivity {
                 settings.run.seed,
                 1.0 / settings.rig.cycle_hz,
             ),
-            unmet: Arc::default(),
+            swing: SwingWatch::default(),
+            deviations: Arc::default(),
             start_ns: None,
             time_s: 0.0,
         }
@@ -103,7 +138,9 @@ impl Activity for ProcedureActivity {
         self.cue = self
             .player
             .step(&self.program, 1 + beat.missed, &shaft, &self.channels);
-        self.unmet.store(self.player.unmet, Ordering::Relaxed);
+        self.swing
+            .add(&self.program, self.cue.as_ref(), shaft.speed_rad_s);
+        self.deviations.store(self.player.unmet, self.swing.wrong);
         let Some(cue) = &self.cue else {
             return Ok(Request::Finished);
         };

@@ -120,6 +120,10 @@ fn about_efficiency(power: &RigPower) -> Option<String> {
                 .into(),
         );
     }
+    // That has its own note.
+    if power.is_impossible(power.measured_electrical_power_w?) {
+        return None;
+    }
     let without = match power.efficiency_without_storage() {
         Some(other) if (other - efficiency).abs() < NOTABLE_EFFICIENCY => return None,
         Some(other) => format!(

@@ -2,17 +2,17 @@
 //! step runs, keeps an endurance test's progress on the disk, and at the end writes the tables.
 
 use std::sync::Arc;
-use std::sync::atomic::{AtomicU32, Ordering};
 use std::time::{Duration, Instant};
 
 use super::checkpoint::Checkpoint;
 use super::event_log::EventLog;
 use super::follower::Follower;
 use super::summary::{ProcedureResult, Summary};
+use crate::bench::activity::procedure::Deviations;
 use crate::bench::safety::alarm::Alarm;
 use crate::bench::setup::procedure::Procedure;
 use crate::error::Result;
-use crate::procedure::{Analyser, Progress};
+use crate::procedure::{Analyser, Progress, WrongSwing};
 use crate::record::{EventKind, Sample, State};
 
 /// The progress is stored this often on the rig's clock, but no more often than this on the wall.
@@ -26,13 +26,17 @@ pub struct ProcedureFollower<'a> {
     first_channel: usize,
     /// The steps that have been announced. A procedure that repeats announces them only once.
     announced: usize,
-    unmet: Arc<AtomicU32>,
+    deviations: Arc<Deviations>,
     checkpoint_due_s: f64,
     checkpointed: Option<Instant>,
 }
 
 impl<'a> ProcedureFollower<'a> {
-    pub fn new(procedure: &'a Procedure, unmet: Arc<AtomicU32>, earlier: Option<Progress>) -> Self {
+    pub fn new(
+        procedure: &'a Procedure,
+        deviations: Arc<Deviations>,
+        earlier: Option<Progress>,
+    ) -> Self {
         let settings = &procedure.settings;
         let program = Arc::clone(&procedure.program);
         Self {
@@ -40,7 +44,7 @@ impl<'a> ProcedureFollower<'a> {
             analyser: Analyser::new(program, &settings.rig, settings.run.fatigue_slope, earlier),
             first_channel: settings.rig.channels.0.len(),
             announced: 0,
-            unmet,
+            deviations,
             checkpoint_due_s: 0.0,
             checkpointed: None,
         }
@@ -98,7 +102,8 @@ impl Follower for ProcedureFollower<'_> {
         log: &mut EventLog,
     ) -> Result<()> {
         let findings = self.analyser.finish(ending.is_none());
-        let unmet_conditions = self.unmet.load(Ordering::Relaxed);
+        let unmet_conditions = self.deviations.unmet();
+        let wrong_swing = self.deviations.wrong_swing().map(WrongSwing::problem);
         if unmet_conditions > 0 {
             log.warn(format!(
                 "{unmet_conditions} step(s) ran for their whole time, because their \
@@ -111,7 +116,7 @@ impl Follower for ProcedureFollower<'_> {
         summary.procedure = Some(ProcedureResult {
             procedure: self.procedure.name.clone(),
             analysis: self.procedure.program.analysis,
-            analysis_problem: findings.problem,
+            analysis_problem: findings.problem.or(wrong_swing),
             tables: findings
                 .tables
                 .iter()

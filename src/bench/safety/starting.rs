@@ -174,7 +174,9 @@ impl RunUp {
             return Ok(Starting::Finished(torques));
         }
         let needed_s = rig.shaft.inertia_kg_m2 * target_rad_s.abs() / limit.nm;
-        let settling_s = RUN_UP_SETTLING_S + self.speed_loop.added_tail_s(rig);
+        // On a rig with a long delay, the loop itself needs more.
+        let settling_s = (RUN_UP_SETTLING_S + self.speed_loop.added_tail_s(rig))
+            .max(self.speed_loop.tail_s(rig));
         if self.elapsed_s > settling_s + RUN_UP_TIME_FACTOR * needed_s {
             return Err(Alarm::RunUpFailed { target_rad_s });
         }

@@ -195,13 +195,22 @@ fn a_limit_of_warning_and_a_sensor_with_the_wrong_sign_are_noted() {
     assert!(!notes("run.seed=1").contains("channel"));
     assert!(notes("rig.channels.dc_link_v.warn_above=565").contains("dc_link_v went above"));
     assert!(
-        notes("rig.virtual.sensors.shaft_torque_nm.gain_error=0.3")
-            .contains("by the torque channel")
-    );
-    assert!(
         notes("rig.virtual.sensors.measured_electrical_power_w.gain_error=-2")
             .contains("sign is probably wrong")
     );
+}
+
+#[test]
+fn a_torque_channel_that_disagrees_with_the_drive_is_noted() {
+    // In a short test, the energy that stays in the rotor could explain the difference.
+    let is_noted = |gain_error: f64| {
+        let error = format!("rig.virtual.sensors.shaft_torque_nm.gain_error={gain_error}");
+        let test = instrumented(&["sea=mutriku-ss10", "run.duration_s=200", &error]);
+        let notes = run(&test, &mut ()).notes.concat();
+        notes.contains("by the torque channel")
+    };
+    assert!(is_noted(0.3));
+    assert!(!is_noted(0.0));
 }
 
 #[test]

@@ -8,6 +8,7 @@ mod identification;
 mod jog;
 mod modes;
 mod operation;
+mod procedure_doubts;
 mod procedures;
 mod proposals;
 mod protection;

@@ -22,19 +22,19 @@ pub(super) fn try_prepare(reference: &str, assignments: &[impl AsRef<str>]) -> R
 }
 
 /// A procedure of these steps, which start on the second line of its file.
-fn try_steps(steps: &str, assignments: &[&str]) -> Result<Procedure> {
+pub(super) fn try_steps(steps: &str, assignments: &[&str]) -> Result<Procedure> {
     let file = tempfile::Builder::new().suffix(".toml").tempfile().unwrap();
     std::fs::write(&file, format!("steps = [\n{steps}\n]")).unwrap();
     try_prepare(file.path().to_str().unwrap(), assignments)
 }
 
-struct Ran {
-    summary: Summary,
+pub(super) struct Ran {
+    pub(super) summary: Summary,
     folder: tempfile::TempDir,
 }
 
 impl Ran {
-    fn of(procedure: &Procedure, observer: &mut dyn Observer) -> Self {
+    pub(super) fn of(procedure: &Procedure, observer: &mut dyn Observer) -> Self {
         let settings = &procedure.settings;
         let folder = tempfile::tempdir().unwrap();
         let bench = Bench::open(
@@ -53,23 +53,23 @@ impl Ran {
         }
     }
 
-    fn preset(name: &str, assignments: &[impl AsRef<str>]) -> Self {
+    pub(super) fn preset(name: &str, assignments: &[impl AsRef<str>]) -> Self {
         Self::of(&try_prepare(name, assignments).unwrap(), &mut ())
     }
 
     #[track_caller]
-    fn figures(&self) -> &ProcedureFigures {
+    pub(super) fn figures(&self) -> &ProcedureFigures {
         let judgement = judge_run(&self.summary);
         assert_eq!(judgement.verdict, Verdict::Pass, "{:?}", judgement.reasons);
         &self.summary.procedure.as_ref().unwrap().figures
     }
 
-    fn rows(&self, file: &str) -> Vec<Vec<f64>> {
+    pub(super) fn rows(&self, file: &str) -> Vec<Vec<f64>> {
         ResultTable::read(self.folder.path(), file).unwrap().rows
     }
 
     #[track_caller]
-    fn assert_invalid(&self, words: &str) {
+    pub(super) fn assert_invalid(&self, words: &str) {
         let judgement = judge_run(&self.summary);
         assert_eq!(judgement.verdict, Verdict::Invalid);
         assert!(
@@ -83,8 +83,8 @@ impl Ran {
 #[test]
 fn every_preset_sizes_itself_to_very_different_rigs() {
     let small = [
-        "rig.shaft={inertia_kg_m2=0.02,coulomb_friction_nm=0.1,viscous_friction_nm_s=5e-4,overspee \
-         d_rpm=3600}",
+        "rig.shaft={inertia_kg_m2=0.02,overspeed_rpm=3600}",
+        "rig.shaft={coulomb_friction_nm=0.1,viscous_friction_nm_s=5e-4}",
         "rig.motor={rated_power_w=5000,rated_speed_rpm=3000,overload=1}",
         "rig.generator={rated_power_w=5000,rated_speed_rpm=3000,overload=1}",
         "rig.cycle_hz=250",

@@ -7,6 +7,11 @@ use super::plateau::{self, Measure, Point};
 use crate::procedure::program::Program;
 use crate::rig::RigSettings;
 
+/// The torque that still accelerates the shaft is known only as well as the rig file's inertia. It
+/// may be this share of the friction, or this share of the reference torque if that is more.
+const ACCELERATING_SHARE: f64 = 0.02;
+const NEGLIGIBLE_SHARE_OF_REFERENCE: f64 = 1e-4;
+
 struct Friction {
     speed_rad_s: f64,
     torque_nm: f64,
@@ -20,18 +25,29 @@ pub fn analyse(
     findings: &mut Findings,
 ) -> Analysed {
     plateau::require(points, &[Measure::MotorTorque, Measure::GeneratorTorque])?;
-    let friction = |&(_, plateau): &Point| {
+    let mut measured = Vec::new();
+    for &(segment, plateau) in points {
         let motor = plateau.mean(Measure::MotorTorque);
         let generator = plateau.mean(Measure::GeneratorTorque);
-        Friction {
-            speed_rad_s: plateau.value(Measure::Speed),
-            torque_nm: motor.value
-                - generator.value
-                - rig.shaft.inertia_kg_m2 * plateau.acceleration_rad_s2(),
-            uncertainty_nm: COVERAGE_FACTOR * motor.uncertainty.hypot(generator.uncertainty),
+        let accelerating_nm = rig.shaft.inertia_kg_m2 * plateau.acceleration_rad_s2();
+        let torque_nm = motor.value - generator.value - accelerating_nm;
+        let tolerance_nm = (ACCELERATING_SHARE * torque_nm.abs())
+            .max(NEGLIGIBLE_SHARE_OF_REFERENCE * program.sizing.torque_nm);
+        if accelerating_nm.abs() > tolerance_nm && plateau.speed_drifts() {
+            return Err(format!(
+                "in step {} the speed had not settled, so the inertia's torque would count as \
+                 friction; put the inertia that `identify` finds into the rig file, or give the \
+                 step a longer `settle_s`",
+                segment + 1
+            ));
         }
-    };
-    let mut measured: Vec<_> = points.iter().map(friction).collect();
+        let scatter_nm = COVERAGE_FACTOR * motor.uncertainty.hypot(generator.uncertainty);
+        measured.push(Friction {
+            speed_rad_s: plateau.value(Measure::Speed),
+            torque_nm,
+            uncertainty_nm: scatter_nm.hypot(accelerating_nm),
+        });
+    }
     measured.sort_by(|a, b| a.speed_rad_s.total_cmp(&b.speed_rad_s));
     let rows = measured
         .iter()

@@ -105,6 +105,10 @@ impl Analyser {
                 if !is_complete {
                     return findings;
                 }
+                if let Err(problem) = plateau::require_all(&points, &self.program) {
+                    findings.problem = Some(problem);
+                    return findings;
+                }
                 match self.program.analysis {
                     Analysis::Friction => {
                         friction::analyse(&points, &self.rig, &self.program, &mut findings)
@@ -122,7 +126,7 @@ impl Analyser {
             Gathered::Steps(_) | Gathered::Response(_) if !is_complete => Ok(()),
             Gathered::Steps(steps) => steps.analyse(&self.program, &mut findings),
             Gathered::Response(response) => {
-                response.analyse(&self.program, &self.sensors, &mut findings)
+                response.analyse(&self.program, &self.rig, &self.sensors, &mut findings)
             }
         };
         findings.problem = analysed.err();
@@ -181,6 +185,27 @@ pub(super) fn require_fit(program: &Program, rig: &RigSettings) -> Checked {
             !measured.is_empty(),
             "a measured step, which is one with `settle_s`",
         )?;
+    }
+    // These analyses sort their steps by the values that were asked for.
+    if matches!(
+        program.analysis,
+        Analysis::Friction
+            | Analysis::TorqueCalibration
+            | Analysis::EfficiencyMap
+            | Analysis::StepResponse
+    ) {
+        for segment in &measured {
+            for machine in MachineRole::BOTH {
+                require(
+                    !segment.tracks[machine].keeps_reached,
+                    &segment.key,
+                    format!(
+                        "must give the {machine} a value, since an earlier `until` may leave it \
+                         anywhere"
+                    ),
+                )?;
+            }
+        }
     }
     match program.analysis {
         Analysis::Means => Ok(()),

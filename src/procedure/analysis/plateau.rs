@@ -18,6 +18,8 @@ const LEAST_PRESENT_SHARE: f64 = 0.9;
 /// A speed counts as held within this share of itself plus this share of the reference speed.
 const SPEED_TOLERANCE_SHARE: f64 = 0.02;
 const SPEED_TOLERANCE_SHARE_OF_REFERENCE: f64 = 0.002;
+/// Noise alone parts two batches by this many times its size less than once in 10,000 steps.
+const DRIFT_OVER_NOISE: f64 = 6.0;
 
 /// What is averaged.
 #[derive(Debug, Clone, Copy)]
@@ -126,6 +128,19 @@ impl Plateau {
             _ => 0.0,
         }
     }
+
+    /// Whether the speed changed from the first batch to the last by more than its noise.
+    pub fn speed_drifts(&self) -> bool {
+        let curve = self.curve(Measure::Speed);
+        let [(_, first), _, .., (_, last)] = curve[..] else {
+            return false;
+        };
+        // A second difference leaves out a smooth change, and has six times the noise's variance.
+        let bend = |three: &[(f64, f64)]| three[0].1 - 2.0 * three[1].1 + three[2].1;
+        let squares: f64 = curve.windows(3).map(|three| bend(three).powi(2)).sum();
+        let noise_rad_s = (squares / (6.0 * (curve.len() - 2) as f64)).sqrt();
+        (last - first).abs() > DRIFT_OVER_NOISE * noise_rad_s
+    }
 }
 
 /// A measured segment, by its place in the program.
@@ -140,7 +155,9 @@ impl Plateaus {
     pub fn new(program: &Program) -> Self {
         let plateau = |segment: &Segment| {
             let motor = segment.tracks.motor;
-            let holds = motor.quantity == Quantity::Speed && matches!(segment.shape, Shape::Hold);
+            let holds = motor.quantity == Quantity::Speed
+                && matches!(segment.shape, Shape::Hold)
+                && !motor.keeps_reached;
             Plateau {
                 batches: Vec::new(),
                 batch_cycles: (FIRST_BATCH_S / program.cycle_s).round(),
@@ -243,6 +260,23 @@ pub fn table(points: &[Point]) -> ResultTable {
         ]
     };
     ResultTable::new("means.csv", columns, points.iter().map(row))
+}
+
+/// Refuses a procedure that left out a step which it was to measure.
+pub fn require_all(points: &[Point], program: &Program) -> Analysed {
+    for (index, segment) in program.segments.iter().enumerate() {
+        let was_measured = points.binary_search_by_key(&index, |&(at, _)| at).is_ok();
+        if segment.settle_s.is_none() || was_measured {
+            continue;
+        }
+        let cause = if segment.ending.is_some() {
+            "its `until` came before its `settle_s`; shorten `settle_s`, or change the condition"
+        } else {
+            "the procedure's time ran out before it; give the procedure a longer duration"
+        };
+        return Err(format!("step {} was not measured, as {cause}", index + 1));
+    }
+    Ok(())
 }
 
 /// Refuses points at which the motor did not hold its speed, or a measure has no mean.

@@ -17,6 +17,7 @@ use super::observation::{Observation, Sensors};
 use crate::bounds::{Checked, require};
 use crate::procedure::program::{Program, Segment, Shape, Signal};
 use crate::procedure::settings::Quantity;
+use crate::rig::RigSettings;
 use crate::roles::MachineRole;
 use crate::sea::forward;
 
@@ -30,6 +31,8 @@ const LEAST_COHERENCE: f64 = 0.9;
 const FEWEST_LINES: usize = 8;
 /// A resonance stands this many times above the gain on either side of it.
 const PROMINENCE: f64 = 1.5;
+/// Above this, the bench's loop at its default changes a damping ratio by less than 0.001.
+const LOOP_REACH_HZ: f64 = 20.0;
 /// A command leaves in the next frame, and its effect comes back in the frame after that.
 const BUS_DELAY_CYCLES: f64 = 2.0;
 /// The dead time is fitted up to this share of the cycle rate.
@@ -185,6 +188,7 @@ impl Response {
     pub fn analyse(
         &self,
         program: &Program,
+        rig: &RigSettings,
         sensors: &Sensors,
         findings: &mut Findings,
     ) -> Analysed {
@@ -230,6 +234,7 @@ impl Response {
             Some((hz, damping_ratio)) => {
                 findings.figures.resonance_hz = Some(hz);
                 findings.figures.damping_ratio = Some(damping_ratio);
+                findings.notes.extend(about_speed_loop(hz, program, rig));
             }
             None => {
                 let highest_hz = gains.last().map_or(0.0, |(hz, _)| *hz);
@@ -253,6 +258,23 @@ impl Response {
         findings.figures.torque_lag_s = Some(lag_s);
         Ok(())
     }
+}
+
+/// A loop that holds the speed is a part of what is measured, as far up as it reaches.
+fn about_speed_loop(resonance_hz: f64, program: &Program, rig: &RigSettings) -> Option<String> {
+    let mut segments = program.segments.iter();
+    let segment = segments.find(|segment| segment.settle_s.is_some())?;
+    let holder = MachineRole::BOTH
+        .into_iter()
+        .find(|&machine| segment.tracks[machine].quantity != Quantity::Torque)?;
+    let may_be_stiff = !rig.bus.drive_modes(holder).is_empty() || rig.motion.response_s.is_some();
+    (may_be_stiff || resonance_hz < LOOP_REACH_HZ).then(|| {
+        format!(
+            "The loop that holds the {holder}'s speed can act on this resonance, so the figures \
+             are those of the shaft and the loop together. The damping is affected most. For the \
+             shaft alone, give both machines a torque in the measured step."
+        )
+    })
 }
 
 /// Phases that go on past half a turn, in radians.
