@@ -90,6 +90,8 @@ impl Store {
         let Some(thinner) = &mut self.thinner else {
             return self.recorder.event(event);
         };
+        let before_ns = event.elapsed_ns.saturating_sub(thinner.around_ns);
+        thinner.release(before_ns, &mut self.recorder)?;
         thinner.keep_all_until_ns = event.elapsed_ns + thinner.around_ns;
         thinner
             .held

@@ -99,6 +99,14 @@ impl Machinery {
         }
     }
 
+    /// Whether the generator's torque changes with the speed even while no frame comes.
+    pub fn has_passive_load(&self) -> bool {
+        matches!(
+            self.plan.machines.generator.link,
+            MachineLink::Passive { .. }
+        )
+    }
+
     /// Carries the devices' outputs to the shaft.
     pub fn act(&mut self, devices: &mut [Device], now_ns: u64) {
         for machine in MachineRole::BOTH {

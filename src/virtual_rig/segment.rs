@@ -104,7 +104,7 @@ impl Segment {
                 if self.machinery.shaft.powered() != before {
                     self.watchdog_stops += 1;
                 }
-            } else if end_ns < now_ns {
+            } else if end_ns < now_ns || self.machinery.has_passive_load() {
                 self.act();
             }
         }

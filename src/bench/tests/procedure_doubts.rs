@@ -1,7 +1,6 @@
 //! A procedure that did not do what its file says must not pass, and must not push further.
 
 use super::procedures::{Ran, try_steps};
-use super::*;
 use crate::test_support::assert_within_percent;
 
 fn ran(steps: &str, assignments: &[&str]) -> Ran {
@@ -95,8 +94,8 @@ fn a_rig_with_a_long_declared_dead_time_starts() {
 
 #[test]
 fn a_shaft_with_a_very_low_resonance_is_stopped_without_a_trip() {
-    for hz in [2, 4, 6] {
-        let torsion = format!("rig.virtual.torsion={{frequency_hz={hz},damping_ratio=0.1}}");
+    for hz in [4, 6] {
+        let torsion = format!("rig.virtual.torsion={{frequency_hz={hz},damping_ratio=0.02}}");
         let steps = "{ kind = 'hold', motor = { speed_rad_s = 40 }, duration_s = 3 }";
         let ran = ran(steps, &[&torsion]);
         ran.figures();

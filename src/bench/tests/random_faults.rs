@@ -264,6 +264,9 @@ fn survive_jog(seed: u64) -> Option<AlarmKind> {
     )
 }
 
+/// The bench watches a coasting shaft for ten minutes at most.
+const LATEST_REST_NS: u64 = 700_000_000_000;
+
 /// Holds every cycle to the rig's limits, and the end to rest without torque.
 fn audited(mut stepper: Stepper, rig: &RigSettings, context: &str) -> Option<AlarmKind> {
     let mut audits = PerMachine::<Audit>::default();
@@ -271,6 +274,11 @@ fn audited(mut stepper: Stepper, rig: &RigSettings, context: &str) -> Option<Ala
     audits.generator.last_command_nm = stepper.cycle.command.generator.nm;
     let (mut was_enabled, mut was_released) = (stepper.cycle.command.enable, false);
     stepper.until(|stepper, sample, truth| {
+        assert!(
+            sample.elapsed_ns < LATEST_REST_NS,
+            "{:?}: {context}",
+            sample.state
+        );
         let command = stepper.cycle.command;
         for role in MachineRole::BOTH {
             let breach = audits[role].breach(rig, role, command, &sample, truth);
@@ -303,7 +311,8 @@ fn audited(mut stepper: Stepper, rig: &RigSettings, context: &str) -> Option<Ala
         stepper.has_ended()
     });
     assert!(was_released, "{context}");
-    stepper.until(|_, _, truth| {
+    stepper.until(|_, sample, truth| {
+        assert!(sample.elapsed_ns < LATEST_REST_NS, "{truth:?}: {context}");
         let mut torque_nm = truth.motor_torque_nm.abs();
         // Nothing switches a resistor off.
         if rig.commands_generator() {
