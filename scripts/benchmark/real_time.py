@@ -117,6 +117,16 @@ def channels(lab: Lab) -> Figures:
     return figures | {"added p50": figures["many p50"] - figures["none p50"]}
 
 
+def python_controller(lab: Lab) -> Figures:
+    """The law that `init` writes, with a period of 10 ms on the rig's clock."""
+    lab.run("init own")
+    law = "--controller own/law.py:period_s=0.01 --set scaling.clock=prototype"
+    summaries = [lab.run_for(lab.seconds, law) for _ in range(lab.rounds)]
+    responses = [summary["timing"]["controller_response_us"] for summary in summaries]
+    skipped = max(summary["controller_skipped_steps"] for summary in summaries)
+    return medians("response", responses) | {"most skipped steps": skipped}
+
+
 def replan(lab: Lab) -> Figures:
     law = "--controller cl4.1:replan_s=1 --sea mutriku-ss10"
     return lab.run_for(lab.seconds, law)["controller_figures"]

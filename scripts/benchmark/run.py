@@ -20,6 +20,7 @@ MEASURES: dict[str, Callable[[Lab], Figures]] = {
     "round-trip-idle": lambda lab: real_time.round_trip(lab, loaded=False),
     "round-trip-loaded": lambda lab: real_time.round_trip(lab, loaded=True),
     "channels": real_time.channels,
+    "python": real_time.python_controller,
     "replan": real_time.replan,
     "dashboard": lambda lab: dashboard.measure(lab.binary, 3 * lab.seconds),
     "recording": throughput.recording,

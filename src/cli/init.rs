@@ -13,6 +13,7 @@ use crate::files;
 const BENCH: &str = include_str!("../../bench-config/init/bench.toml");
 const SCALING: &str = include_str!("../../bench-config/init/scaling.toml");
 const CAMPAIGN: &str = include_str!("../../bench-config/init/campaign.toml");
+const LAW: &str = include_str!("../../bench-config/init/law.py");
 
 #[derive(clap::Args)]
 #[command(after_help = "Examples:
@@ -35,6 +36,11 @@ pub fn execute(args: Args) -> Result<Status> {
             Kind::Rig,
             presets::text("rig", "virtual").unwrap_or_default(),
         ),
+        (
+            "plant",
+            Kind::Plant,
+            presets::text("plant", "mutriku").unwrap_or_default(),
+        ),
         ("scaling", Kind::Scaling, SCALING),
         ("campaign", Kind::Campaign, CAMPAIGN),
     ] {
@@ -43,6 +49,7 @@ pub fn execute(args: Args) -> Result<Status> {
         contents.push((format!("{name}.toml"), format!("#:schema {schema}\n{text}")));
         contents.push((schema, format!("{:#}\n", kind.schema())));
     }
+    contents.push(("law.py".into(), LAW.into()));
     let paths: Vec<_> = contents
         .iter()
         .map(|(name, _)| args.folder.join(name))
@@ -60,8 +67,10 @@ pub fn execute(args: Args) -> Result<Status> {
         output::print_json(&serde_json::json!({ "files": files }))?;
     } else {
         output::print(format!(
-            "Wrote bench.toml, rig.toml, scaling.toml and campaign.toml in {folder}. There, try:\n  \
+            "Wrote bench.toml, plant.toml, rig.toml, scaling.toml, campaign.toml and law.py in \
+             {folder}. There, try:\n  \
              swellbench run bench.toml\n  \
+             swellbench simulate bench.toml --controller law.py\n  \
              swellbench campaign campaign.toml --simulate --out first-campaign"
         ));
     }

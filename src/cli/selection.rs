@@ -20,7 +20,7 @@ pub struct TestArgs {
     /// regular:height=1,period=10 [default: the plant's]
     #[arg(long)]
     sea: Option<String>,
-    /// A preset, a file, an FMU, or a form such as torque-law:a=1.1e-3,b=2 [default: the plant's]
+    /// A preset, a file, an FMU, a Python file, or a form such as torque-law:a=1.1e-3,b=2 [default: the plant's]
     #[arg(long)]
     controller: Option<String>,
     /// A preset or a file [default: virtual]

@@ -13,8 +13,20 @@ use crate::text::choose_from;
 /// More references in a row than this can only be a circle.
 const MOST_NESTED: usize = 12;
 
-/// The sections whose tables have a `kind`, with the kind of a file that is not TOML.
-const KINDS_OF_FILE: [(&str, &str); 2] = [("sea", "file"), ("controller", "fmu")];
+/// The kind that a file stands for if it is not TOML. It is absent for a section without kinds.
+fn kind_of_file(section: &str, path: &Path) -> Option<&'static str> {
+    match section {
+        "sea" => Some("file"),
+        "controller" if has_extension(path, "py") => Some("python"),
+        "controller" => Some("fmu"),
+        _ => None,
+    }
+}
+
+fn has_extension(path: &Path, wanted: &str) -> bool {
+    path.extension()
+        .is_some_and(|extension| extension.eq_ignore_ascii_case(wanted))
+}
 
 impl Node {
     /// Reads a file of several sections, such as a bench file.
@@ -136,7 +148,7 @@ fn from_file_or_kind(
     origin: &Origin,
 ) -> Result<(Node, String)> {
     let path = origin.resolve(name);
-    let file_kind = KINDS_OF_FILE.iter().find(|(key, _)| *key == section);
+    let file_kind = kind_of_file(section, &path);
     let table = |entries: &[(&str, &str)]| {
         let entries = entries.iter().map(|&(k, v)| (k.to_owned(), v.into()));
         Node::from_value(toml::Value::Table(entries.collect()), origin)
@@ -148,11 +160,8 @@ fn from_file_or_kind(
             _ => Err(unknown(section, name, origin)),
         };
     }
-    let is_toml = path
-        .extension()
-        .is_some_and(|e| e.eq_ignore_ascii_case("toml"));
     let (node, shown) = match file_kind {
-        Some((_, kind)) if !is_toml => {
+        Some(kind) if !has_extension(&path, "toml") => {
             let file = path.display().to_string();
             (table(&[("kind", kind), ("file", &file)]), path.file_name())
         }

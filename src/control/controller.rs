@@ -10,6 +10,10 @@ pub(super) fn default_period_s() -> f64 {
     0.1
 }
 
+/// A test keeps this many of its controller's warnings.
+pub const MOST_WARNINGS: usize = 20;
+pub(super) const UP_WAVE_SIGNAL: &str = "up_wave_m";
+
 /// Why a controller cannot go on. Any error, or a string, converts into it.
 pub type ControllerError = Box<dyn std::error::Error + Send + Sync>;
 
@@ -52,6 +56,12 @@ pub trait Controller: Send {
     fn publish(&self, values: &mut [f64]) {
         let _ = values;
     }
+
+    /// Something new that the operator should know, in whole sentences. It is asked after each
+    /// step. The first 20 of a test become events, and notes in its summary.
+    fn take_warning(&mut self) -> Option<String> {
+        None
+    }
 }
 
 /// A signal that a controller publishes, such as its reference.
@@ -89,6 +99,8 @@ pub struct Measurement {
     pub position_m: f64,
     /// The rate of change of `position_m`.
     pub velocity_m_s: f64,
+    /// The latest reading of the wave sensor, with its tide, if the settings have `up_wave`.
+    pub up_wave_m: Option<f64>,
     /// In the twin of a rig, the rig's speed at the same instant.
     pub(crate) rig_speed_rad_s: Option<f64>,
 }
@@ -101,15 +113,16 @@ impl Measurement {
     }
 
     /// The fields with their names, in the order of the Modbus register map.
-    pub(super) fn signals(&self) -> [(&'static str, f64); 7] {
+    pub(super) fn signals(&self) -> [(&'static str, Option<f64>); 8] {
         [
-            ("time_s", self.time_s),
-            ("speed_rad_s", self.speed_rad_s),
-            ("pressure_pa", self.pressure_pa),
-            ("generator_torque_nm", self.generator_torque_nm),
-            ("valve_opening", self.valve_opening),
-            ("position_m", self.position_m),
-            ("velocity_m_s", self.velocity_m_s),
+            ("time_s", Some(self.time_s)),
+            ("speed_rad_s", Some(self.speed_rad_s)),
+            ("pressure_pa", Some(self.pressure_pa)),
+            ("generator_torque_nm", Some(self.generator_torque_nm)),
+            ("valve_opening", Some(self.valve_opening)),
+            ("position_m", Some(self.position_m)),
+            ("velocity_m_s", Some(self.velocity_m_s)),
+            (UP_WAVE_SIGNAL, self.up_wave_m),
         ]
     }
 }

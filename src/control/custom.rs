@@ -12,6 +12,7 @@ use serde::{Deserialize, Serialize};
 use super::controller::Channel;
 use super::law::{Context, Law};
 use super::published::{NONE_PUBLISHED, PublishedValues, published_values};
+use super::up_wave::Sensor;
 use super::{Controller, ControllerError, Demand, Failure, Measurement, Parameter};
 use crate::bounds::{Checked, Validate, within};
 use crate::config::Node;
@@ -56,6 +57,12 @@ pub fn adopt_registered(bench: &mut Node) -> Result<()> {
             bench.set(to, value)?;
         }
     }
+    // A number of this name is a parameter.
+    if short.child("up_wave").and_then(Node::entries).is_some()
+        && let Some(sensor) = short.take("up_wave")
+    {
+        bench.set("controller.up_wave", sensor)?;
+    }
     bench.set("controller.parameters", short)
 }
 
@@ -84,6 +91,9 @@ pub struct Settings {
     /// Numbers for the controller.
     #[serde(default)]
     parameters: BTreeMap<String, f64>,
+    /// A wave sensor, whose reading is then the measurement `up_wave_m`.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    up_wave: Option<Sensor>,
     /// How long a simulation or the twin waits for one step, on the wall clock.
     #[serde(default = "default_timeout_s")]
     timeout_s: f64,
@@ -95,6 +105,7 @@ fn default_timeout_s() -> f64 {
 
 impl Validate for Settings {
     fn validate(&self) -> Checked {
+        self.up_wave.validate_as("up_wave")?;
         within("timeout_s", self.timeout_s, 0.01..=3600.0)
     }
 }
@@ -125,6 +136,10 @@ impl Law for Settings {
             Ok(Box::new(Isolated::new(controller, self.timeout_s)?))
         }
     }
+
+    fn up_wave(&self) -> Option<&Sensor> {
+        self.up_wave.as_ref()
+    }
 }
 
 type Call = Box<dyn FnOnce(&mut dyn Controller) + Send>;
@@ -138,6 +153,7 @@ struct Isolated {
     channels: Vec<Channel>,
     /// The channels' values after the latest step.
     published: PublishedValues,
+    warning: Option<String>,
 }
 
 impl Isolated {
@@ -160,6 +176,7 @@ impl Isolated {
             parameters,
             channels,
             published: NONE_PUBLISHED,
+            warning: None,
         })
     }
 
@@ -178,12 +195,18 @@ impl Isolated {
 impl Controller for Isolated {
     fn step(&mut self, &measurement: &Measurement) -> Result<Demand, ControllerError> {
         let count = self.channels.len();
-        let (demand, published) = self.call(move |controller| {
+        let (demand, published, warning) = self.call(move |controller| {
             let demand = controller.step(&measurement)?;
-            Ok((demand, published_values(controller, count)?))
+            let published = published_values(controller, count)?;
+            Ok((demand, published, controller.take_warning()))
         })?;
         self.published = published;
+        self.warning = warning;
         Ok(demand)
+    }
+
+    fn take_warning(&mut self) -> Option<String> {
+        self.warning.take()
     }
 
     fn channels(&self) -> Vec<Channel> {

@@ -5,6 +5,7 @@ use std::sync::Arc;
 use std::sync::atomic::AtomicBool;
 
 use super::Controller;
+use super::up_wave::Sensor;
 use crate::bounds::{Checked, Validate, within};
 use crate::error::{Error, Result};
 use crate::plant::{AirTurbine, Forcing, PlantSettings};
@@ -44,6 +45,11 @@ impl Context<'_> {
 /// Settings that make a controller.
 pub(super) trait Law: Validate {
     fn build(&self, context: &Context) -> Result<Box<dyn Controller>>;
+
+    /// The wave sensor whose reading is to be in each measurement.
+    fn up_wave(&self) -> Option<&Sensor> {
+        None
+    }
 }
 
 /// Refuses a period that the bench cannot serve.

@@ -4,6 +4,7 @@
 
 mod absorber;
 mod bca;
+mod child;
 mod controller;
 mod custom;
 mod fixed_speed;
@@ -15,15 +16,17 @@ mod predictive;
 mod pressure_speed;
 mod psi_speed;
 mod published;
+mod python;
 mod settings;
 mod speed_loop;
 #[cfg(test)]
 mod testing;
 mod torque_law;
+mod up_wave;
 mod window;
 
 pub use controller::{Channel, Controller, ControllerError, Demand, Measurement, Parameter};
-pub use controller::{Failure, guarded_step};
+pub use controller::{Failure, MOST_WARNINGS, guarded_step};
 pub use custom::{Parameters, adopt_registered, register};
 pub use law::Context;
 pub use modbus::WordOrder;

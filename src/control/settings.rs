@@ -5,9 +5,10 @@ use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
 use super::law::{Context, Law, check_period};
+use super::up_wave::{Gauge, WithGauge};
 use super::{
     Controller, absorber, bca, custom, fixed_speed, fmu, hybrid, modbus, predictive,
-    pressure_speed, psi_speed, torque_law,
+    pressure_speed, psi_speed, python, torque_law,
 };
 use crate::bounds::{Checked, Validate};
 use crate::error::{Error, Result};
@@ -40,8 +41,10 @@ pub enum ControllerSettings {
     Reactive(absorber::reactive::Settings),
     /// A point absorber's best force within a limit, planned on a model.
     ForceLimitedMpc(absorber::mpc::Settings),
-    /// An FMI 2 co-simulation unit.
+    /// An FMI 2 or FMI 3 co-simulation unit.
     Fmu(fmu::Settings),
+    /// A Python file with a function `step(m)`.
+    Python(python::Settings),
     /// A PLC or program that connects over Modbus TCP.
     Modbus(modbus::Settings),
     /// A PLC that is wired to the rig and commands the generator itself.
@@ -66,6 +69,7 @@ impl ControllerSettings {
             Self::Reactive(law) => law,
             Self::ForceLimitedMpc(law) => law,
             Self::Fmu(law) => law,
+            Self::Python(law) => law,
             Self::Modbus(law) => law,
             Self::Plc(law) => law,
             Self::Rust(law) => law,
@@ -74,7 +78,17 @@ impl ControllerSettings {
 
     /// Makes one instance. A Modbus controller waits here for its client.
     pub fn build(&self, context: &Context) -> Result<Box<dyn Controller>> {
-        let controller = self.law().build(context)?;
+        let gauge_of = |sensor| {
+            Gauge::new(sensor, context.sea).ok_or_else(|| {
+                let error = Error::input("an up-wave sensor needs waves, and this sea has none");
+                error.remedy("Remove `controller.up_wave`, or choose another sea.")
+            })
+        };
+        let gauge = self.law().up_wave().map(gauge_of).transpose()?;
+        let mut controller = self.law().build(context)?;
+        if let Some(gauge) = gauge {
+            controller = Box::new(WithGauge { controller, gauge });
+        }
         check_period(controller.period_s()).map_err(|invalid| {
             Error::input(format!("the controller's period {}", invalid.problem))
         })?;

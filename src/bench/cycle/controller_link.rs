@@ -14,7 +14,8 @@ use rtrb::{Consumer, Producer, RingBuffer};
 
 use crate::bench::safety::alarm::Alarm;
 use crate::control::{
-    Channel, Controller, Demand, Failure, Measurement, PublishedValues, published_values,
+    Channel, Controller, Demand, Failure, MOST_WARNINGS, Measurement, PublishedValues,
+    published_values,
 };
 use crate::error::{Error, Result};
 use crate::realtime::{self, Clock};
@@ -63,6 +64,12 @@ pub struct AppliedChange {
     pub change: Change,
 }
 
+/// A controller's warning, and the time of the step that gave it.
+pub struct Warning {
+    pub time_s: f64,
+    pub text: String,
+}
+
 /// What a controller reports about itself, by name.
 pub type Figures = Vec<(String, f64)>;
 
@@ -84,6 +91,7 @@ pub struct ControllerThread {
     thread: JoinHandle<()>,
     pub changes: Sender<Change>,
     pub applied: Receiver<AppliedChange>,
+    pub warnings: Receiver<Warning>,
     /// What the controller said when it failed.
     pub message: Arc<OnceLock<String>>,
     figures: Receiver<Figures>,
@@ -98,6 +106,8 @@ struct Server {
     answers: Producer<Result<Answer, Alarm>>,
     changes: Receiver<Change>,
     applied: Sender<AppliedChange>,
+    warnings: Sender<Warning>,
+    warned: usize,
     message: Arc<OnceLock<String>>,
     figures: Sender<Figures>,
 }
@@ -114,6 +124,7 @@ pub fn start(
     let (answer_producer, answer_consumer) = RingBuffer::new(1);
     let (change_sender, change_receiver) = crossbeam_channel::unbounded();
     let (applied_sender, applied_receiver) = crossbeam_channel::unbounded();
+    let (warning_sender, warning_receiver) = crossbeam_channel::unbounded();
     let (figure_sender, figure_receiver) = crossbeam_channel::bounded(1);
     let message = Arc::new(OnceLock::new());
 
@@ -125,6 +136,8 @@ pub fn start(
         answers: answer_producer,
         changes: change_receiver,
         applied: applied_sender,
+        warnings: warning_sender,
+        warned: 0,
         message: Arc::clone(&message),
         figures: figure_sender,
     };
@@ -144,6 +157,7 @@ pub fn start(
         thread,
         changes: change_sender,
         applied: applied_receiver,
+        warnings: warning_receiver,
         message,
         figures: figure_receiver,
     };
@@ -177,12 +191,18 @@ impl Server {
 
     fn answer(&mut self, question: &Question) -> Result<Answer, Alarm> {
         let stepped = Failure::catch(|| {
+            let time_s = question.measurement.time_s;
             for change in self.changes.try_iter() {
                 self.controller.set_parameter(&change.name, change.value);
-                let time_s = question.measurement.time_s;
                 self.applied.send(AppliedChange { time_s, change })?;
             }
             let demand = self.controller.step(&question.measurement)?;
+            if self.warned < MOST_WARNINGS
+                && let Some(text) = self.controller.take_warning()
+            {
+                self.warned += 1;
+                self.warnings.send(Warning { time_s, text })?;
+            }
             Ok((
                 demand,
                 published_values(&*self.controller, self.channel_count)?,

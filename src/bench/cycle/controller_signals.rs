@@ -117,6 +117,7 @@ impl ControllerSignals {
             valve_opening: plant.valve_opening,
             position_m: plant.position_m,
             velocity_m_s: plant.velocity_m_s,
+            up_wave_m: None,
             rig_speed_rad_s: None,
         };
         // A sample has no velocity.

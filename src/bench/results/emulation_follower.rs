@@ -15,7 +15,9 @@ use super::observer::Observer;
 use super::status::Status;
 use super::summary::Summary;
 use crate::bench::activity::emulation::Emulation;
-use crate::bench::cycle::controller_link::{self, AppliedChange, Change, ControllerThread};
+use crate::bench::cycle::controller_link::{
+    self, AppliedChange, Change, ControllerThread, Warning,
+};
 use crate::bench::safety::alarm::Alarm;
 use crate::bench::safety::alarm_table::Blame;
 use crate::bench::safety::operator::Operator;
@@ -51,6 +53,8 @@ pub struct EmulationFollower<'a> {
     parameters: Vec<Parameter>,
     /// Changes that the rig's controller has made and the twin's has not.
     changes: VecDeque<AppliedChange>,
+    /// Each is logged at its step's sample, so that a recording on the virtual clock repeats.
+    warnings: VecDeque<Warning>,
     twin: Twin,
     twin_state: TwinState,
     /// The twin's latest sample.
@@ -96,6 +100,7 @@ impl<'a> EmulationFollower<'a> {
             controller,
             parameters,
             changes: VecDeque::new(),
+            warnings: VecDeque::new(),
             twin,
             twin_state: TwinState::Following,
             twin_sample: Sample::default(),
@@ -159,12 +164,18 @@ impl Follower for EmulationFollower<'_> {
     fn catch_up(&mut self) {
         if let Some(controller) = &self.controller {
             self.changes.extend(controller.applied.try_iter());
+            self.warnings.extend(controller.warnings.try_iter());
         }
     }
 
     fn follow(&mut self, sample: &mut Sample, log: &mut EventLog) -> Option<Alarm> {
         if sample.state != State::Active {
             return None;
+        }
+        // Only a later sample is sure to come after the warning.
+        let is_due = |warning: &mut Warning| warning.time_s < sample.time_s;
+        while let Some(warning) = self.warnings.pop_front_if(is_due) {
+            log.warn(warning.text);
         }
         self.step_twin(sample, log);
         sample.twin_speed_rad_s = self.twin.speed_rad_s();
@@ -198,6 +209,10 @@ impl Follower for EmulationFollower<'_> {
         summary: &mut Summary,
         log: &mut EventLog,
     ) -> Result<()> {
+        self.catch_up();
+        for warning in self.warnings.drain(..) {
+            log.warn(warning.text);
+        }
         let figures = self.controller.take().map(|thread| thread.finish(ending));
         summary.set_controller_figures(figures.unwrap_or_default());
         let skipped_steps = self.skipped_steps.load(Ordering::Relaxed);

@@ -291,7 +291,7 @@ impl Alarm {
     pub fn explain(&self, controller_message: Option<&str>) -> String {
         match (self, controller_message) {
             (Self::ControllerFailed | Self::ControllerPanicked, Some(message)) => {
-                format!("{self}: {message:.500}")
+                format!("{self}: {message:.2000}")
             }
             _ => self.to_string(),
         }

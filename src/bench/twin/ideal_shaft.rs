@@ -7,7 +7,9 @@ use crate::bench::faults::injector::{Edge, Injector};
 use crate::bench::faults::settings::FaultSettings;
 use crate::bench::safety::alarm::{Alarm, Ending};
 use crate::bench::setup::prepared::Test;
-use crate::control::{Controller, Demand, Failure, Measurement, guarded_step, published_values};
+use crate::control::{
+    Controller, Demand, Failure, MOST_WARNINGS, Measurement, guarded_step, published_values,
+};
 use crate::error::Result;
 use crate::plant::{Output, Plant};
 use crate::record::{AddedChannel, Sample};
@@ -21,6 +23,8 @@ pub struct Twin {
     speed_rad_s: f64,
     /// What the controller said when it failed.
     message: Option<String>,
+    /// What the controller has warned of.
+    warnings: Vec<String>,
     /// Present beside a rig.
     rig_valve: Option<RigValve>,
     /// Whether the rig's plant plays ahead. A sample's last value is then the following error.
@@ -75,6 +79,7 @@ impl Twin {
             time_s: 0.0,
             speed_rad_s: test.start_speed_rad_s(),
             message: None,
+            warnings: Vec::new(),
             rig_valve: None,
             rig_plays_ahead: false,
             published: None,
@@ -130,6 +135,10 @@ impl Twin {
         self.controller.as_deref_mut()
     }
 
+    pub fn warnings(&self) -> &[String] {
+        &self.warnings
+    }
+
     /// Puts an alarm of this twin into words.
     pub fn ending(&self, alarm: Alarm) -> Ending {
         let reason = alarm.explain(self.message.as_deref());
@@ -176,6 +185,10 @@ impl Twin {
             if let Some(publishing) = &mut self.published {
                 publishing.published.of_controller =
                     published_values(controller, publishing.controller_count)?;
+            }
+            if self.warnings.len() < MOST_WARNINGS {
+                let warning = Failure::catch(|| Ok(controller.take_warning()))?;
+                self.warnings.extend(warning);
             }
             Ok(demand)
         });

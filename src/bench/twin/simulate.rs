@@ -56,6 +56,9 @@ pub fn simulate(
     }
 
     let alarm = play(test, &mut twin, added, operator, &mut log).err();
+    for warning in twin.warnings() {
+        log.warn(warning.clone());
+    }
     let ending = alarm.map(|alarm| twin.ending(alarm));
     if let Some(ending) = &ending {
         log.alarm(ending.clone(), ending.alarm.blame());

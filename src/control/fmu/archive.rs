@@ -1,42 +1,28 @@
-//! An FMU is a zip archive. This file unpacks it into a temporary folder and reads its model
-//! description. None of the unit's code runs here.
+//! An FMU is a zip archive. This file unpacks it into a temporary folder, and finds its model
+//! description and its code for this host. None of the unit's code runs here.
 
 use std::io::{self, Read};
 use std::path::{Path, PathBuf};
 
 use tempfile::TempDir;
 
-use super::protocol::Port;
+use super::description::Description;
+use super::sources::{Sources, platform_folder};
 use crate::error::{Error, Result};
 use crate::{files, text};
 
 const UNPACKED_LIMIT_BYTES: u64 = 512 * files::MIB;
 const DESCRIPTION_LIMIT_BYTES: u64 = 32 * files::MIB;
 const MOST_FILES: usize = 20_000;
-const EXPORT_AGAIN: &str =
-    "Export it as an FMI 2.0 co-simulation FMU with a binary for 64-bit Linux.";
-
-/// A variable that carries a number.
-#[derive(Debug, Clone)]
-pub struct Variable {
-    pub name: String,
-    pub port: Port,
-    /// `input`, `output`, `parameter` and so on.
-    pub causality: String,
-    /// Empty if the variable does not declare one.
-    pub unit: String,
-    pub tunable: bool,
-    pub start: Option<f64>,
-    pub min: Option<f64>,
-    pub max: Option<f64>,
-}
+const EXPORT_AGAIN: &str = "Export it again as an FMI 2 or FMI 3 unit for co-simulation, with a \
+    binary for 64-bit Linux or with its C sources.";
+const FROM_SIMULINK: &str = "Simulink builds a binary only for the system that it runs on. Export \
+    the unit from MATLAB on Linux, or have the export save the source code into the FMU.";
 
 /// An FMU in a temporary folder.
 pub struct Unpacked {
     pub folder: TempDir,
-    pub library: PathBuf,
-    pub guid: String,
-    pub variables: Vec<Variable>,
+    pub description: Description,
 }
 
 fn unusable(cause: impl std::fmt::Display) -> Error {
@@ -55,53 +41,53 @@ impl Unpacked {
         let xml = text::decode(&bytes);
         let document = roxmltree::Document::parse(&xml)
             .map_err(|e| unusable(format!("modelDescription.xml: {e}")))?;
-        let root = document.root_element();
-        let version = root.attribute("fmiVersion").unwrap_or("unknown");
-        if !version.starts_with("2.") {
-            return Err(unusable(format!("is of FMI version {version}")));
-        }
-        let identifier = root
-            .children()
-            .find(|node| node.has_tag_name("CoSimulation"));
-        let identifier = identifier.and_then(|node| node.attribute("modelIdentifier"));
-        let identifier = identifier.filter(|name| !name.contains('/'));
-        let identifier = identifier.ok_or_else(|| unusable("does not offer co-simulation"))?;
-        let binary = format!("binaries/linux64/{identifier}.so");
-        let library = folder.path().join(&binary);
-        if !library.is_file() {
-            return Err(unusable(format!("has no {binary}")));
-        }
-        let scalars = root
-            .descendants()
-            .filter(|n| n.has_tag_name("ScalarVariable"));
         Ok(Self {
-            library,
-            guid: root.attribute("guid").unwrap_or_default().to_owned(),
-            variables: scalars.filter_map(variable).collect(),
+            description: Description::read(document.root_element()).map_err(unusable)?,
             folder,
         })
     }
-}
 
-fn variable(node: roxmltree::Node) -> Option<Variable> {
-    let reference = node.attribute("valueReference")?.trim().parse().ok()?;
-    let typed = node.first_element_child()?;
-    let number = |attribute| typed.attribute(attribute)?.trim().parse().ok();
-    Some(Variable {
-        name: node.attribute("name")?.to_owned(),
-        port: match typed.tag_name().name() {
-            "Real" => Port::Real(reference),
-            "Integer" | "Enumeration" => Port::Integer(reference),
-            "Boolean" => Port::Boolean(reference),
-            _ => return None,
-        },
-        causality: node.attribute("causality").unwrap_or("local").to_owned(),
-        unit: typed.attribute("unit").unwrap_or_default().to_owned(),
-        tunable: node.attribute("variability") == Some("tunable"),
-        start: number("start"),
-        min: number("min"),
-        max: number("max"),
-    })
+    /// The unit's binary for this host. If it has none, its sources are compiled.
+    pub fn library(&self) -> Result<PathBuf> {
+        let description = &self.description;
+        let folder = self.folder.path();
+        let platform = platform_folder(description.version);
+        let binary = format!("binaries/{platform}/{}.so", description.identifier);
+        if folder.join(&binary).is_file() {
+            return Ok(folder.join(binary));
+        }
+        let compiled = match Sources::of(description, folder).map_err(unusable)? {
+            Some(sources) => sources.compile(folder),
+            None => Err("it names no sources".into()),
+        };
+        compiled.map_err(|cause| {
+            let cause = format!("has no {binary}, and {cause}. {}", self.contents());
+            if description.tool.contains("Simulink") {
+                Error::input(cause).remedy(FROM_SIMULINK)
+            } else {
+                unusable(cause)
+            }
+        })
+    }
+
+    /// What the unit holds, in a sentence without its full stop.
+    fn contents(&self) -> String {
+        let folders = self.folder.path().join("binaries").read_dir();
+        let entries = folders.into_iter().flatten().flatten();
+        let mut platforms: Vec<_> = entries
+            .map(|entry| entry.file_name().to_string_lossy().into_owned())
+            .collect();
+        platforms.sort();
+        let holds = if platforms.is_empty() {
+            "no binaries".to_owned()
+        } else {
+            format!("binaries for {:.200}", platforms.join(", "))
+        };
+        match self.description.tool.as_str() {
+            "" => format!("It holds {holds}"),
+            tool => format!("It was exported by {tool:.100}, and holds {holds}"),
+        }
+    }
 }
 
 /// Writes plain files only, all within `folder`.

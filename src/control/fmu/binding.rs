@@ -1,26 +1,44 @@
-//! This file calls the C functions of FMI 2.0 for co-simulation. It runs only in the FMU's own
-//! process, so the unit's code cannot harm the bench.
+//! This file calls the C functions of FMI 2.0 and FMI 3.0 for co-simulation. It runs only in the
+//! FMU's own process, so the unit's code cannot harm the bench.
 #![allow(unsafe_code)]
 
 use std::ffi::{CStr, CString, c_char, c_int, c_void};
 use std::os::unix::ffi::OsStrExt;
 use std::path::Path;
+use std::ptr;
 use std::sync::Mutex;
 
-use libloading::Library;
+use libloading::os::unix::{Library, RTLD_GLOBAL, RTLD_LAZY, RTLD_LOCAL};
 
-use super::protocol::{Port, Setting};
+use super::protocol::{Port, Setting, Type, Unit, Version};
 
 type Component = *mut c_void;
 type Text = *const c_char;
 type Status = c_int;
 type Plain = unsafe extern "C" fn(Component) -> Status;
-type Access<P> = unsafe extern "C" fn(Component, *const u32, usize, P) -> Status;
-type Instantiate =
-    unsafe extern "C" fn(Text, c_int, Text, Text, *const Callbacks, c_int, c_int) -> Component;
-type SetupExperiment = unsafe extern "C" fn(Component, c_int, f64, f64, c_int, f64) -> Status;
-type DoStep = unsafe extern "C" fn(Component, f64, f64, c_int) -> Status;
 
+// FMI 2.
+type Access2<T> = unsafe extern "C" fn(Component, &u32, usize, &mut T) -> Status;
+type Instantiate2 =
+    unsafe extern "C" fn(Text, c_int, Text, Text, *const Callbacks, c_int, c_int) -> Component;
+type SetupExperiment2 = unsafe extern "C" fn(Component, c_int, f64, f64, c_int, f64) -> Status;
+type DoStep2 = unsafe extern "C" fn(Component, f64, f64, c_int) -> Status;
+
+// FMI 3.
+type Access3<T> = unsafe extern "C" fn(Component, &u32, usize, &mut T, usize) -> Status;
+type Log3 = unsafe extern "C" fn(*mut c_void, Status, Text, Text);
+#[rustfmt::skip]
+type Instantiate3 = unsafe extern "C" fn(
+    Text, Text, Text,       // the instance's name, the token, the resources
+    bool, bool, bool, bool, // visible, logging, event mode, early return
+    *const u32, usize,      // the variables for intermediate updates
+    *mut c_void, Log3, *const c_void,
+) -> Component;
+type EnterInitialization3 = unsafe extern "C" fn(Component, bool, f64, f64, bool, f64) -> Status;
+type DoStep3 =
+    unsafe extern "C" fn(Component, f64, f64, bool, &mut u8, &mut u8, &mut u8, &mut f64) -> Status;
+
+const INSTANCE_NAME: &CStr = c"controller";
 const CO_SIMULATION: c_int = 1;
 const WARNING: Status = 1;
 
@@ -35,7 +53,7 @@ struct Callbacks {
 }
 
 static CALLBACKS: Callbacks = Callbacks {
-    logger: log,
+    logger: log_2,
     allocate: libc::calloc,
     free: libc::free,
     step_finished: 0,
@@ -44,14 +62,19 @@ static CALLBACKS: Callbacks = Callbacks {
 
 static LAST_MESSAGE: Mutex<String> = Mutex::new(String::new());
 
-unsafe extern "C" fn log(_: *mut c_void, _: Text, status: Status, _: Text, message: Text) {
+unsafe extern "C" fn log_2(_: *mut c_void, _: Text, status: Status, category: Text, message: Text) {
+    // SAFETY: both versions make the message a C string.
+    unsafe { log_3(ptr::null_mut(), status, category, message) }
+}
+
+unsafe extern "C" fn log_3(_: *mut c_void, status: Status, _: Text, message: Text) {
     if status > WARNING
         && !message.is_null()
         && let Ok(mut last) = LAST_MESSAGE.lock()
     {
         // SAFETY: the standard makes the message a C string.
         let message = unsafe { CStr::from_ptr(message) }.to_string_lossy();
-        *last = format!(": {message:.300}");
+        *last = format!(": {:.300}", message.trim());
     }
 }
 
@@ -75,128 +98,232 @@ pub fn drop_capabilities() -> Result<(), String> {
     }
 }
 
+/// A library stays loaded until the process ends, since some units crash when they are unloaded.
+fn load(path: &Path, visibility: c_int) -> Result<&'static Library, String> {
+    // SAFETY: running the unit's code is the purpose of this process.
+    match unsafe { Library::open(Some(path), RTLD_LAZY | visibility) } {
+        Ok(library) => Ok(Box::leak(Box::new(library))),
+        Err(error) => Err(match std::error::Error::source(&error) {
+            Some(cause) => cause.to_string(),
+            None => error.to_string(),
+        }),
+    }
+}
+
 pub struct Instance {
-    library: Library,
+    version: Version,
+    library: &'static Library,
+    identifier: String,
     component: Component,
     time_s: f64,
 }
 
 /// Calls the unit's function `$name`, whose C type is `$type`, and checks its status.
 macro_rules! call {
-    ($unit:expr, $name:literal, $type:ty $(, $argument:expr)*) => {{
+    ($unit:expr, $name:expr, $type:ty $(, $argument:expr)*) => {{
         // SAFETY: the type is the standard's for this name, the component is live, and every
         // pointer is to one value that outlives the call.
-        let status = unsafe {
-            let function = $unit.library.get::<$type>($name);
-            function.map_err(|_| concat!("the FMU lacks ", $name))?($unit.component $(, $argument)*)
-        };
+        let status = unsafe { $unit.function::<$type>($name)?($unit.component $(, $argument)*) };
         if (0..=WARNING).contains(&status) { Ok(()) } else { Err(failure($name)) }
     }};
 }
 
 impl Instance {
     /// Loads the unit, gives it `values`, and takes it through initialisation.
-    pub fn start(
-        path: &Path,
-        resources: &Path,
-        guid: &str,
-        values: &[Setting],
-    ) -> Result<Self, String> {
-        let text = |text: &str| CString::new(text).map_err(|e| e.to_string());
-        let guid = text(guid)?;
-        let resources = text(&file_uri(resources))?;
-        // SAFETY: running the unit's code is the purpose of this process. The function's type is
-        // the standard's, and the strings outlive the call.
-        let (library, component) = unsafe {
-            let library = Library::new(path).map_err(|e| match std::error::Error::source(&e) {
-                Some(cause) => cause.to_string(),
-                None => e.to_string(),
-            })?;
-            let instantiate = library.get::<Instantiate>("fmi2Instantiate");
-            let instantiate = instantiate.map_err(|_| "the FMU lacks fmi2Instantiate")?;
-            let component = instantiate(
-                c"controller".as_ptr(),
-                CO_SIMULATION,
-                guid.as_ptr(),
-                resources.as_ptr(),
-                &CALLBACKS,
-                0,
-                0,
-            );
-            (library, component)
-        };
-        if component.is_null() {
-            return Err(failure("fmi2Instantiate"));
+    pub fn start(unit: &Unit, values: &[Setting]) -> Result<Self, String> {
+        if let Some(python) = &unit.python_library {
+            load(python, RTLD_GLOBAL)?;
         }
-        let unit = Self {
-            library,
-            component,
+        let mut instance = Self {
+            version: unit.version,
+            library: load(&unit.library, RTLD_LOCAL)?,
+            identifier: unit.identifier.clone(),
+            component: ptr::null_mut(),
             time_s: 0.0,
         };
-        call!(
-            unit,
-            "fmi2SetupExperiment",
-            SetupExperiment,
-            0,
-            0.0,
-            0.0,
-            0,
-            0.0
-        )?;
-        unit.set(values)?;
-        call!(unit, "fmi2EnterInitializationMode", Plain)?;
-        call!(unit, "fmi2ExitInitializationMode", Plain)?;
-        Ok(unit)
+        instance.instantiate(unit)?;
+        // It starts at time 0, with no tolerance and no end.
+        match unit.version {
+            Version::Two => {
+                call!(
+                    instance,
+                    "fmi2SetupExperiment",
+                    SetupExperiment2,
+                    0,
+                    0.0,
+                    0.0,
+                    0,
+                    0.0
+                )?;
+                instance.set(values)?;
+                call!(instance, "fmi2EnterInitializationMode", Plain)?;
+                call!(instance, "fmi2ExitInitializationMode", Plain)?;
+            }
+            Version::Three => {
+                instance.set(values)?;
+                let enter = "fmi3EnterInitializationMode";
+                call!(
+                    instance,
+                    enter,
+                    EnterInitialization3,
+                    false,
+                    0.0,
+                    0.0,
+                    false,
+                    0.0
+                )?;
+                call!(instance, "fmi3ExitInitializationMode", Plain)?;
+            }
+        }
+        Ok(instance)
+    }
+
+    /// # Safety
+    ///
+    /// `F` must be the function's type.
+    unsafe fn function<F: Copy>(&self, name: &str) -> Result<F, String> {
+        // SAFETY: the caller gives the type, and the library is never unloaded.
+        let find = |name: &str| unsafe { self.library.get::<F>(name) };
+        let found = find(name).or_else(|_| find(&format!("{}_{name}", self.identifier)));
+        found
+            .map(|symbol| *symbol)
+            .map_err(|_| format!("the FMU lacks {name}"))
+    }
+
+    fn instantiate(&mut self, unit: &Unit) -> Result<(), String> {
+        let (name, resources) = match unit.version {
+            Version::Two => ("fmi2Instantiate", file_uri(&unit.resources).into_bytes()),
+            Version::Three => (
+                "fmi3InstantiateCoSimulation",
+                [unit.resources.as_os_str().as_bytes(), b"/"].concat(),
+            ),
+        };
+        let token = CString::new(unit.token.as_str()).map_err(|error| error.to_string())?;
+        let resources = CString::new(resources).map_err(|error| error.to_string())?;
+        // SAFETY: each function's type is the standard's, and the strings outlive the call.
+        self.component = unsafe {
+            match unit.version {
+                Version::Two => self.function::<Instantiate2>(name)?(
+                    INSTANCE_NAME.as_ptr(),
+                    CO_SIMULATION,
+                    token.as_ptr(),
+                    resources.as_ptr(),
+                    &CALLBACKS,
+                    0,
+                    0,
+                ),
+                Version::Three => self.function::<Instantiate3>(name)?(
+                    INSTANCE_NAME.as_ptr(),
+                    token.as_ptr(),
+                    resources.as_ptr(),
+                    false,
+                    false,
+                    false,
+                    false,
+                    ptr::null(),
+                    0,
+                    ptr::null_mut(),
+                    log_3,
+                    ptr::null(),
+                ),
+            }
+        };
+        if self.component.is_null() {
+            return Err(failure(name));
+        }
+        Ok(())
     }
 
     pub fn set(&self, values: &[Setting]) -> Result<(), String> {
         for &(port, value) in values {
-            let whole = value.round() as c_int;
-            let truth = c_int::from(value >= 0.5);
-            match port {
-                Port::Real(at) => call!(self, "fmi2SetReal", Access<&f64>, &at, 1, &value),
-                Port::Integer(at) => call!(self, "fmi2SetInteger", Access<&c_int>, &at, 1, &whole),
-                Port::Boolean(at) => call!(self, "fmi2SetBoolean", Access<&c_int>, &at, 1, &truth),
-            }?;
+            self.access("Set", port, value)?;
         }
         Ok(())
     }
 
     pub fn get(&self, port: Port) -> Result<f64, String> {
-        // The call fills one of these two, and the other stays 0.
-        let mut real = 0.0;
-        let mut whole = 0;
-        match port {
-            Port::Real(at) => call!(self, "fmi2GetReal", Access<&mut f64>, &at, 1, &mut real),
-            Port::Integer(at) => call!(
-                self,
-                "fmi2GetInteger",
-                Access<&mut c_int>,
-                &at,
-                1,
-                &mut whole
-            ),
-            Port::Boolean(at) => call!(
-                self,
-                "fmi2GetBoolean",
-                Access<&mut c_int>,
-                &at,
-                1,
-                &mut whole
-            ),
-        }?;
-        Ok(real + f64::from(whole))
+        self.access("Get", port, 0.0)
+    }
+
+    /// Hands the unit's function for `verb` one value of the port's type, and returns that value as
+    /// the function left it. A number outside an integer's range becomes the nearest within.
+    fn access(&self, verb: &str, port: Port, value: f64) -> Result<f64, String> {
+        let whole = value.round();
+        let truth = value >= 0.5;
+        Ok(match port.0 {
+            Type::Real | Type::Float64 => self.pass(verb, port, value)?,
+            Type::Float32 => self.pass(verb, port, value as f32)?.into(),
+            Type::Int8 => self.pass(verb, port, whole as i8)?.into(),
+            Type::UInt8 => self.pass(verb, port, whole as u8)?.into(),
+            Type::Int16 => self.pass(verb, port, whole as i16)?.into(),
+            Type::UInt16 => self.pass(verb, port, whole as u16)?.into(),
+            Type::Integer | Type::Int32 => self.pass(verb, port, whole as i32)?.into(),
+            Type::UInt32 => self.pass(verb, port, whole as u32)?.into(),
+            Type::Int64 => self.pass(verb, port, whole as i64)? as f64,
+            Type::UInt64 => self.pass(verb, port, whole as u64)? as f64,
+            Type::Boolean => match self.version {
+                Version::Two => (self.pass(verb, port, c_int::from(truth))? != 0).into(),
+                Version::Three => (self.pass(verb, port, u8::from(truth))? != 0).into(),
+            },
+        })
+    }
+
+    fn pass<T>(&self, verb: &str, Port(kind, at): Port, mut value: T) -> Result<T, String> {
+        match self.version {
+            Version::Two => {
+                let name = format!("fmi2{verb}{kind:?}");
+                call!(self, &name, Access2<T>, &at, 1, &mut value)?;
+            }
+            Version::Three => {
+                let name = format!("fmi3{verb}{kind:?}");
+                call!(self, &name, Access3<T>, &at, 1, &mut value, 1)?;
+            }
+        }
+        Ok(value)
     }
 
     /// Steps are all of one length, as a unit with a fixed-step solver needs.
     pub fn step(&mut self, step_s: f64) -> Result<(), String> {
-        call!(self, "fmi2DoStep", DoStep, self.time_s, step_s, 1)?;
+        match self.version {
+            Version::Two => call!(self, "fmi2DoStep", DoStep2, self.time_s, step_s, 1)?,
+            Version::Three => self.step_3(step_s)?,
+        }
         self.time_s = ((self.time_s / step_s).round() + 1.0) * step_s;
         Ok(())
     }
 
+    fn step_3(&self, step_s: f64) -> Result<(), String> {
+        let mut has_event = 0;
+        let mut wants_end = 0;
+        let mut returned_early = 0;
+        let mut reached_s = 0.0;
+        call!(
+            self,
+            "fmi3DoStep",
+            DoStep3,
+            self.time_s,
+            step_s,
+            true,
+            &mut has_event,
+            &mut wants_end,
+            &mut returned_early,
+            &mut reached_s
+        )?;
+        // Its outputs would otherwise pass for those of a whole step.
+        if wants_end != 0 {
+            return Err("the FMU asked to end the simulation".into());
+        }
+        if returned_early != 0 {
+            return Err("the FMU did not finish its step".into());
+        }
+        Ok(())
+    }
+
     pub fn terminate(self) -> Result<(), String> {
-        call!(self, "fmi2Terminate", Plain)
+        match self.version {
+            Version::Two => call!(self, "fmi2Terminate", Plain),
+            Version::Three => call!(self, "fmi3Terminate", Plain),
+        }
     }
 }
 

@@ -6,7 +6,8 @@ use std::os::unix::process::parent_id;
 use std::time::Duration;
 
 use super::binding::{Instance, drop_capabilities};
-use super::protocol::{Channel, Order, Reply};
+use super::protocol::{Order, Reply};
+use crate::control::child::Link;
 use crate::error::{Error, Result};
 
 /// The hidden subcommand that calls [`serve`].
@@ -16,7 +17,7 @@ pub const HOST_COMMAND: &str = "fmu-host";
 pub fn serve() -> Result<()> {
     drop_capabilities().map_err(Error::host)?;
     let socket = std::io::stdin().as_fd().try_clone_to_owned();
-    let mut channel = Channel::new(socket.map_err(Error::host)?.into());
+    let mut link = Link::new(socket.map_err(Error::host)?.into());
     // A unit that hangs would otherwise outlive a bench that was killed.
     let bench = parent_id();
     std::thread::spawn(move || {
@@ -25,24 +26,19 @@ pub fn serve() -> Result<()> {
         }
         std::process::exit(1);
     });
-    let mut unit = None;
-    while let Ok(order) = channel.receive(None) {
-        let reply = carry_out(&mut unit, order);
-        channel.send(&reply).map_err(Error::host)?;
+    let mut instance = None;
+    while let Ok(order) = link.receive(None) {
+        let reply = carry_out(&mut instance, order);
+        link.send(&reply).map_err(Error::host)?;
     }
     Ok(())
 }
 
-fn carry_out(unit: &mut Option<Instance>, order: Order) -> Reply {
+fn carry_out(instance: &mut Option<Instance>, order: Order) -> Reply {
     match order {
-        Order::Start {
-            library,
-            resources,
-            guid,
-            set,
-        } => *unit = Some(Instance::start(&library, &resources, &guid, &set)?),
+        Order::Start { unit, set } => *instance = Some(Instance::start(&unit, &set)?),
         Order::Step { step_s, set, get } => {
-            let unit = unit.as_mut().ok_or("the FMU has not started")?;
+            let unit = instance.as_mut().ok_or("the FMU has not started")?;
             unit.set(&set)?;
             unit.step(step_s)?;
             return get
@@ -50,7 +46,7 @@ fn carry_out(unit: &mut Option<Instance>, order: Order) -> Reply {
                 .map(|&port| Ok(unit.get(port)?.to_bits()))
                 .collect();
         }
-        Order::Terminate => unit.take().map_or(Ok(()), Instance::terminate)?,
+        Order::Terminate => instance.take().map_or(Ok(()), Instance::terminate)?,
     }
     Ok(Vec::new())
 }

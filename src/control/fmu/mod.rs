@@ -1,82 +1,46 @@
-//! This controller is an FMI 2 co-simulation unit. Its code runs in a child process, so that a
-//! crash or a hang is a failure of the controller and not of the bench. This file is the bench's
-//! side, and `host.rs` is the child's.
+//! This controller is an FMI 2 or FMI 3 co-simulation unit. Its code runs in a child process. This
+//! file is the bench's side, and `host.rs` is the child's.
 
 mod archive;
 mod binding;
+mod description;
+mod embedded_python;
 mod host;
 mod protocol;
 mod settings;
+mod sources;
 mod wiring;
 
-use std::os::fd::OwnedFd;
-use std::os::unix::net::UnixStream;
 use std::os::unix::process::CommandExt;
-use std::process::{Child, Command, Stdio};
+use std::process::Command;
 use std::time::Duration;
 
 pub use host::{HOST_COMMAND, serve};
 pub use settings::Settings;
 
+use super::child::{ChildProcess, END_TIMEOUT, START_TIMEOUT};
 use super::law::{Context, Law};
+use super::python::DEFAULT_PYTHON;
+use super::up_wave::Sensor;
 use super::{Controller, ControllerError, Demand, Measurement, Parameter};
 use crate::error::{Error, Result};
 use archive::Unpacked;
-use protocol::{Channel, Order, Reply, Setting};
+use protocol::{Order, Setting, Unit};
 use wiring::Wiring;
-
-/// Loading and initialising may take much longer than a step.
-const START_TIMEOUT: Duration = Duration::from_secs(30);
-
-/// The time that the unit gets to close its own files before its process is killed.
-const TERMINATE_TIMEOUT: Duration = Duration::from_secs(1);
 
 impl Law for Settings {
     fn build(&self, _: &Context) -> Result<Box<dyn Controller>> {
-        let unpacked = Unpacked::new(&self.file).map_err(|e| e.in_file(&self.file))?;
-        let wiring = Wiring::new(self, &unpacked.variables).map_err(|e| e.in_file(&self.file))?;
-        let start = Order::Start {
-            library: unpacked.library.clone(),
-            resources: unpacked.folder.path().join("resources"),
-            guid: unpacked.guid.clone(),
-            set: wiring.start_values.clone(),
-        };
-        let (child, channel) = spawn().map_err(|e| Error::host(format!("no FMU process: {e}")))?;
-        let mut fmu = Fmu {
-            child,
-            channel,
-            wiring,
-            changes: Vec::new(),
-            values: Vec::new(),
-            settings: self.clone(),
-            _unpacked: unpacked,
-        };
-        fmu.call(&start, START_TIMEOUT).map_err(|e| {
-            let error = Error::input(format!("cannot start: {e}")).in_file(&self.file);
-            error.remedy("Check the unit with `fmpy simulate`, on this host.")
-        })?;
+        let fmu = Fmu::start(self).map_err(|error| error.in_file(&self.file))?;
         Ok(Box::new(fmu))
+    }
+
+    fn up_wave(&self) -> Option<&Sensor> {
+        self.up_wave.as_ref()
     }
 }
 
-fn spawn() -> std::io::Result<(Child, Channel)> {
-    let (ours, theirs) = UnixStream::pair()?;
-    let child = Command::new("/proc/self/exe")
-        .arg0("swellbench")
-        .arg(HOST_COMMAND)
-        .stdin(OwnedFd::from(theirs))
-        // What the unit prints would spoil the dashboard and `--json`.
-        .stdout(Stdio::null())
-        .stderr(Stdio::null())
-        // Ctrl-C is for the bench, which then stops under control.
-        .process_group(0)
-        .spawn()?;
-    Ok((child, Channel::new(ours)))
-}
-
 struct Fmu {
-    child: Child,
-    channel: Channel,
+    process: ChildProcess,
     wiring: Wiring,
     /// Parameters to set with the next step.
     changes: Vec<Setting>,
@@ -87,21 +51,46 @@ struct Fmu {
 }
 
 impl Fmu {
-    fn call(&mut self, order: &Order, timeout: Duration) -> Result<Vec<f64>, String> {
-        let sent = self.channel.send(order);
-        match sent.and_then(|()| self.channel.receive::<Reply>(Some(timeout))) {
-            Ok(reply) => reply.map(|bits| bits.into_iter().map(f64::from_bits).collect()),
-            Err(e) if e.kind() == std::io::ErrorKind::WouldBlock => {
-                self.end();
-                Err(format!("the FMU gave no answer within {timeout:?}"))
-            }
-            Err(_) => Err(format!("the FMU's process ended ({})", self.end())),
-        }
-    }
+    fn start(settings: &Settings) -> Result<Self> {
+        let unpacked = Unpacked::new(&settings.file)?;
+        let description = &unpacked.description;
+        let wiring = Wiring::new(settings, &description.variables)?;
+        let library = unpacked.library()?;
 
-    fn end(&mut self) -> String {
-        let ended = self.child.kill().and_then(|()| self.child.wait());
-        ended.map_or_else(|e| e.to_string(), |status| status.to_string())
+        let mut command = Command::new("/proc/self/exe");
+        command.arg0("swellbench").arg(HOST_COMMAND);
+        let mut python_library = None;
+        if embedded_python::is_needed_by(unpacked.folder.path()) {
+            let python = settings.python.as_deref().unwrap_or(DEFAULT_PYTHON);
+            python_library = Some(embedded_python::prepare(python, &mut command)?);
+        }
+        let order = Order::Start {
+            unit: Unit {
+                version: description.version,
+                library,
+                identifier: description.identifier.clone(),
+                resources: unpacked.folder.path().join("resources"),
+                token: description.token.clone(),
+                python_library,
+            },
+            set: wiring.start_values.clone(),
+        };
+        let mut process = ChildProcess::spawn("the FMU", command)
+            .map_err(|error| Error::host(format!("no FMU process: {error}")))?;
+        process
+            .call_for_numbers(&order, START_TIMEOUT)
+            .map_err(|cause| {
+                let error = Error::input(format!("cannot start: {cause}"));
+                error.remedy("Check the unit with `fmpy simulate`, on this host.")
+            })?;
+        Ok(Self {
+            process,
+            wiring,
+            changes: Vec::new(),
+            values: Vec::new(),
+            settings: settings.clone(),
+            _unpacked: unpacked,
+        })
     }
 }
 
@@ -114,7 +103,8 @@ impl Controller for Fmu {
             set,
             get: self.wiring.outputs(),
         };
-        self.values = self.call(&order, Duration::from_secs_f64(self.settings.timeout_s))?;
+        let timeout = Duration::from_secs_f64(self.settings.timeout_s);
+        self.values = self.process.call_for_numbers(&order, timeout)?;
         Ok(self.wiring.demand(&self.values))
     }
 
@@ -130,6 +120,10 @@ impl Controller for Fmu {
         for (value, read) in values.iter_mut().rev().zip(self.values.iter().rev()) {
             *value = *read;
         }
+    }
+
+    fn take_warning(&mut self) -> Option<String> {
+        self.wiring.warning.take()
     }
 
     fn period_s(&self) -> f64 {
@@ -148,7 +142,8 @@ impl Controller for Fmu {
 
 impl Drop for Fmu {
     fn drop(&mut self) {
-        let _ = self.call(&Order::Terminate, TERMINATE_TIMEOUT);
-        self.end();
+        let _ = self
+            .process
+            .call_for_numbers(&Order::Terminate, END_TIMEOUT);
     }
 }

@@ -1,30 +1,58 @@
-//! The bench and the FMU's process talk over a socket. Each order and each reply is one line of
-//! JSON.
+//! What the bench and the FMU's process say to each other.
 
-use std::io::{self, BufRead, BufReader, Write};
-use std::os::unix::net::UnixStream;
 use std::path::PathBuf;
-use std::time::Duration;
 
-use serde::de::DeserializeOwned;
 use serde::{Deserialize, Serialize};
+
+#[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
+pub enum Version {
+    Two,
+    Three,
+}
+
+/// A variable's type, under the name that the standard's functions have for it. FMI 2 has `Real`,
+/// `Integer` and `Boolean`. FMI 3 has `Boolean` and the rest.
+#[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
+pub enum Type {
+    Real,
+    Integer,
+    Boolean,
+    Float32,
+    Float64,
+    Int8,
+    UInt8,
+    Int16,
+    UInt16,
+    Int32,
+    UInt32,
+    Int64,
+    UInt64,
+}
 
 /// A variable of the unit: its type and its value reference.
 #[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
-pub enum Port {
-    Real(u32),
-    Integer(u32),
-    Boolean(u32),
-}
+pub struct Port(pub Type, pub u32);
 
 pub type Setting = (Port, f64);
+
+/// All that the process needs to load a unit.
+#[derive(Debug, Clone, Serialize, Deserialize)]
+pub struct Unit {
+    pub version: Version,
+    pub library: PathBuf,
+    /// A unit that was compiled from its sources may have this before the name of each function.
+    pub identifier: String,
+    pub resources: PathBuf,
+    /// The GUID of FMI 2, or the instantiation token of FMI 3.
+    pub token: String,
+    /// Python's own library, for a unit that needs it.
+    pub python_library: Option<PathBuf>,
+}
 
 #[derive(Debug, Serialize, Deserialize)]
 pub enum Order {
     Start {
-        library: PathBuf,
-        resources: PathBuf,
-        guid: String,
+        unit: Unit,
         set: Vec<Setting>,
     },
     Step {
@@ -35,26 +63,5 @@ pub enum Order {
     Terminate,
 }
 
-/// The values as bits, because JSON has no NaN and the bench must see one.
+/// The bits of the values that were asked for.
 pub type Reply = Result<Vec<u64>, String>;
-
-pub struct Channel(BufReader<UnixStream>);
-
-impl Channel {
-    pub fn new(stream: UnixStream) -> Self {
-        Self(BufReader::new(stream))
-    }
-
-    pub fn send(&mut self, message: &impl Serialize) -> io::Result<()> {
-        let mut line = serde_json::to_vec(message)?;
-        line.push(b'\n');
-        self.0.get_mut().write_all(&line)
-    }
-
-    pub fn receive<T: DeserializeOwned>(&mut self, timeout: Option<Duration>) -> io::Result<T> {
-        self.0.get_ref().set_read_timeout(timeout)?;
-        let mut line = String::new();
-        self.0.read_line(&mut line)?;
-        Ok(serde_json::from_str(&line)?)
-    }
-}

@@ -8,8 +8,10 @@ use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
 use crate::bounds::{Checked, Validate, within};
+use crate::control::child::default_timeout_s;
 use crate::control::controller::default_period_s;
 use crate::control::law::check_period;
+use crate::control::up_wave::Sensor;
 
 #[derive(Debug, Clone, Serialize, Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields)]
@@ -32,6 +34,13 @@ pub struct Settings {
     /// Values for the unit's parameters, and for inputs that no measurement feeds.
     #[serde(default)]
     pub(super) parameters: BTreeMap<String, f64>,
+    /// For a unit from pythonfmu: the interpreter, as a command or a whole path; by default
+    /// `python3`.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub(super) python: Option<String>,
+    /// A wave sensor, whose reading is then the measurement `up_wave_m`.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub(super) up_wave: Option<Sensor>,
     /// How long a step may take, on the wall clock.
     #[serde(default = "default_timeout_s")]
     pub(super) timeout_s: f64,
@@ -40,12 +49,9 @@ pub struct Settings {
     pub(super) period_s: f64,
 }
 
-fn default_timeout_s() -> f64 {
-    2.0
-}
-
 impl Validate for Settings {
     fn validate(&self) -> Checked {
+        self.up_wave.validate_as("up_wave")?;
         within("timeout_s", self.timeout_s, 0.01..=3600.0)?;
         check_period(self.period_s)
     }

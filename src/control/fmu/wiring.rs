@@ -1,14 +1,15 @@
 //! This file decides which of the unit's variables stands for which of the bench's signals. It
-//! refuses a mapping that is incomplete before the unit starts.
+//! refuses a wrong mapping before the unit starts, and names all its mistakes at once.
 
 use std::collections::BTreeMap;
 
-use super::archive::Variable;
+use super::description::Variable;
 use super::protocol::{Port, Setting};
 use super::settings::Settings;
+use crate::control::controller::UP_WAVE_SIGNAL;
 use crate::control::{Channel, Demand, Measurement, Parameter};
 use crate::error::{Error, Result};
-use crate::text::choose_from;
+use crate::text::closest;
 
 const OUTPUTS: [&str; 3] = ["generator_torque_nm", "valve_open", "safe_mode"];
 
@@ -17,8 +18,8 @@ const TORQUE: usize = 0;
 const VALVE_OPEN: usize = 1;
 const SAFE_MODE: usize = 2;
 
-/// A message lists at most this many of the unit's variables.
-const MOST_SUGGESTIONS: usize = 40;
+/// A message lists at most this many of the unit's variables of each causality.
+const MOST_LISTED: usize = 40;
 
 pub struct Wiring {
     /// In the order of [`Measurement::signals`].
@@ -29,59 +30,67 @@ pub struct Wiring {
     pub channels: Vec<(Channel, Port)>,
     pub start_values: Vec<Setting>,
     pub tunable: Vec<(Parameter, Port)>,
+    /// Names the inputs that keep their start values.
+    pub warning: Option<String>,
 }
 
 impl Wiring {
     pub fn new(settings: &Settings, variables: &[Variable]) -> Result<Self> {
+        let mut mapper = Mapper {
+            variables,
+            mistakes: Vec::new(),
+        };
         let signals = Measurement::default().signals().map(|(name, _)| name);
-        let inputs = connect(&signals, &settings.inputs, "input", variables)?;
-        let outputs = connect(&OUTPUTS, &settings.outputs, "output", variables)?;
-        if outputs[TORQUE].is_none() {
-            let error = Error::input("no output of the FMU is mapped to `generator_torque_nm`");
-            return Err(error.remedy("Name it in `controller.outputs.generator_torque_nm`."));
+        let inputs = mapper.connect(&signals, &settings.inputs, "input");
+        let outputs = mapper.connect(&OUTPUTS, &settings.outputs, "output");
+        if outputs[TORQUE].is_none() && !settings.outputs.contains_key(OUTPUTS[TORQUE]) {
+            mapper.mistakes.push(
+                "No output is the torque: name it in `controller.outputs.generator_torque_nm`."
+                    .into(),
+            );
         }
-        let set = |(name, &value): (&String, &f64)| {
-            Ok((find(variables, &["parameter", "input"], name)?.port, value))
-        };
-        let start_values: Vec<_> = settings.parameters.iter().map(set).collect::<Result<_>>()?;
-        // An input left at its start value would give a wrong result with no warning.
-        let is_fed = |v: &Variable| {
-            inputs.contains(&Some(v.port)) || settings.parameters.contains_key(&v.name)
-        };
-        if let Some(idle) = variables
-            .iter()
-            .find(|v| v.causality == "input" && !is_fed(v))
-        {
-            let error = Error::input(format!("nothing feeds the FMU's input `{}`", idle.name));
-            return Err(error.remedy(
-                "Map a measurement to it in `controller.inputs`, or give it a value in \
-                 `controller.parameters`.",
-            ));
+        let mut wired = signals.iter().zip(&inputs);
+        let wants_up_wave = wired.any(|(name, port)| *name == UP_WAVE_SIGNAL && port.is_some());
+        if wants_up_wave && settings.up_wave.is_none() {
+            let mistake = format!("`{UP_WAVE_SIGNAL}` needs the setting `controller.up_wave`.");
+            mapper.mistakes.push(mistake);
         }
+
+        let mut start_values = Vec::new();
+        for (name, &value) in &settings.parameters {
+            if let Some((_, port)) = mapper.find(&["parameter", "input"], name) {
+                start_values.push((port, value));
+            }
+        }
+        let mut channels = Vec::new();
+        for (name, variable) in &settings.channels {
+            if let Some((variable, port)) = mapper.find(&["output", "local"], variable) {
+                channels.push((Channel::new(name, &variable.unit), port));
+            }
+        }
+        let warning = mapper.review_unfed(&inputs, settings);
+        mapper.finish()?;
+
         let tunable = variables
             .iter()
             .filter(|v| v.tunable && v.causality == "parameter");
         let tunable = tunable.filter_map(|v| {
             let value = settings.parameters.get(&v.name).copied().or(v.start)?;
-            Some((Parameter::new(&v.name, value, v.min?..=v.max?), v.port))
+            Some((Parameter::new(&v.name, value, v.min?..=v.max?), v.port?))
         });
-        let mut channels = Vec::new();
-        for (name, variable) in &settings.channels {
-            let variable = find(variables, &["output", "local"], variable)?;
-            channels.push((Channel::new(name, &variable.unit), variable.port));
-        }
         Ok(Self {
             channels,
             tunable: tunable.collect(),
             inputs,
             outputs,
             start_values,
+            warning,
         })
     }
 
     pub fn inputs(&self, measurement: &Measurement) -> impl Iterator<Item = Setting> {
         let signals = self.inputs.iter().zip(measurement.signals());
-        signals.filter_map(|(&port, (_, value))| Some((port?, value)))
+        signals.filter_map(|(&port, (_, value))| port.zip(value))
     }
 
     /// What to read after each step. The channels come last.
@@ -109,32 +118,123 @@ impl Wiring {
     }
 }
 
-fn connect(
-    signals: &[&str],
-    mapped: &BTreeMap<String, String>,
-    causality: &str,
-    variables: &[Variable],
-) -> Result<Vec<Option<Port>>> {
-    if let Some(unknown) = mapped.keys().find(|key| !signals.contains(&key.as_str())) {
-        let error = Error::input(format!("unknown key `controller.{causality}s.{unknown}`"));
-        return Err(error.remedy(choose_from(unknown, signals)));
-    }
-    let port = |signal: &&str| match mapped.get(*signal) {
-        Some(name) => Ok(Some(find(variables, &[causality], name)?.port)),
-        None => Ok(find(variables, &[causality], signal).ok().map(|v| v.port)),
-    };
-    signals.iter().map(port).collect()
+/// Looks variables up, and gathers the mistakes.
+struct Mapper<'a> {
+    variables: &'a [Variable],
+    /// Each is one or two whole sentences.
+    mistakes: Vec<String>,
 }
 
-fn find<'a>(variables: &'a [Variable], causalities: &[&str], name: &str) -> Result<&'a Variable> {
-    let fitting = || {
+impl<'a> Mapper<'a> {
+    fn of_causality(&self, causalities: &[&str]) -> Vec<&'a Variable> {
+        let variables = self.variables.iter();
         variables
-            .iter()
-            .filter(|v| causalities.contains(&&*v.causality))
-    };
-    fitting().find(|v| v.name == name).ok_or_else(|| {
-        let names: Vec<_> = fitting().map(|v| &*v.name).take(MOST_SUGGESTIONS).collect();
-        let error = Error::input(format!("the FMU has no {} `{name}`", causalities[0]));
-        error.remedy(choose_from(name, &names))
-    })
+            .filter(|variable| causalities.contains(&variable.causality.as_str()))
+            .collect()
+    }
+
+    /// One port for each signal. A variable that has the signal's own name needs no entry.
+    fn connect(
+        &mut self,
+        signals: &[&str],
+        mapped: &BTreeMap<String, String>,
+        causality: &str,
+    ) -> Vec<Option<Port>> {
+        for key in mapped.keys() {
+            if !signals.contains(&key.as_str()) {
+                self.mistakes.push(format!(
+                    "`controller.{causality}s.{key}` is none of {}.{}",
+                    signals.join(", "),
+                    guess(key, signals.iter().copied())
+                ));
+            }
+        }
+        let mut ports = Vec::new();
+        for &signal in signals {
+            let fitting = self.of_causality(&[causality]);
+            let name = match mapped.get(signal) {
+                Some(name) => Some(name.as_str()),
+                None => fitting.iter().any(|v| v.name == signal).then_some(signal),
+            };
+            let port = name.and_then(|name| Some(self.find(&[causality], name)?.1));
+            if causality == "input" && port.is_some() && ports.contains(&port) {
+                self.mistakes.push(format!(
+                    "Two measurements feed the input `{}`.",
+                    name.unwrap_or_default()
+                ));
+            }
+            ports.push(port);
+        }
+        ports
+    }
+
+    fn find(&mut self, causalities: &[&str], name: &str) -> Option<(&'a Variable, Port)> {
+        let fitting = self.of_causality(causalities);
+        let Some(&variable) = fitting.iter().find(|variable| variable.name == name) else {
+            let guess = guess(name, fitting.iter().map(|variable| variable.name.as_str()));
+            let mistake = format!("The FMU has no {} `{name}`.{guess}", causalities[0]);
+            self.mistakes.push(mistake);
+            return None;
+        };
+        if variable.port.is_none() {
+            let mistake = format!("`{name}` is not a single number, so the bench cannot use it.");
+            self.mistakes.push(mistake);
+        }
+        Some((variable, variable.port?))
+    }
+
+    /// An input that nothing feeds keeps its start value, with a warning. If no measurement reaches
+    /// the unit at all, its mapping was forgotten.
+    fn review_unfed(&mut self, inputs: &[Option<Port>], settings: &Settings) -> Option<String> {
+        let measures = inputs.iter().any(Option::is_some);
+        let mut kept = Vec::new();
+        for variable in self.of_causality(&["input"]) {
+            let name = &variable.name;
+            let is_fed = variable.port.is_some() && inputs.contains(&variable.port);
+            if is_fed || settings.parameters.contains_key(name) {
+                continue;
+            }
+            match variable.start {
+                _ if variable.port.is_none() => kept.push(format!("`{name}`")),
+                Some(start) if measures => kept.push(format!("`{name}` = {start}")),
+                _ => self.mistakes.push(format!(
+                    "There is nothing that feeds the FMU's input `{name}`: map a measurement to it \
+                     in `controller.inputs`, or give it a value in `controller.parameters`."
+                )),
+            }
+        }
+        (!kept.is_empty()).then(|| {
+            format!(
+                "These inputs of the FMU keep their start values: {}.",
+                listed(kept)
+            )
+        })
+    }
+
+    fn finish(mut self) -> Result<()> {
+        if self.mistakes.is_empty() {
+            return Ok(());
+        }
+        let mut remedy = "Correct the controller's settings.".to_owned();
+        for causality in ["input", "output", "parameter"] {
+            let variables = self.of_causality(&[causality]);
+            let names = variables.iter().map(|variable| variable.name.clone());
+            remedy += &format!(" The FMU's {causality}s: {}.", listed(names.collect()));
+        }
+        self.mistakes.truncate(MOST_LISTED);
+        let cause = format!("does not fit its settings. {}", self.mistakes.join(" "));
+        Err(Error::input(cause).remedy(remedy))
+    }
+}
+
+fn guess<'a>(word: &str, choices: impl Iterator<Item = &'a str>) -> String {
+    closest(word, choices).map_or(String::new(), |guess| format!(" Did you mean `{guess}`?"))
+}
+
+fn listed(items: Vec<String>) -> String {
+    match items.split_at_checked(MOST_LISTED) {
+        _ if items.is_empty() => "none".into(),
+        None | Some((_, [])) => items.join(", "),
+        Some((first, rest)) => format!("{} and {} more", first.join(", "), rest.len()),
+    }
 }

@@ -2,6 +2,7 @@
 //! each step it publishes the measurements, and waits for the client's heartbeat to change.
 
 mod registers;
+mod suspicion;
 
 use std::future::{Ready, ready};
 use std::net::{SocketAddr, TcpListener};
@@ -18,6 +19,7 @@ use tokio_modbus::{ExceptionCode, Request, Response};
 
 use super::controller::default_period_s;
 use super::law::{Context, Law, check_period};
+use super::up_wave::Sensor;
 use super::{Controller, ControllerError, Demand, Measurement};
 use crate::bounds::{Checked, Validate, within};
 use crate::error::{Error, Result};
@@ -39,6 +41,9 @@ pub struct Settings {
     timeout_s: f64,
     /// How long a test waits for the first heartbeat before it starts, on the wall clock.
     connect_timeout_s: f64,
+    /// A wave sensor, whose reading is then the measurement `up_wave_m`.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    up_wave: Option<Sensor>,
     /// The time between two steps.
     period_s: f64,
 }
@@ -50,6 +55,7 @@ impl Default for Settings {
             word_order: WordOrder::HighFirst,
             timeout_s: 2.0,
             connect_timeout_s: 60.0,
+            up_wave: None,
             period_s: default_period_s(),
         }
     }
@@ -59,6 +65,7 @@ impl Validate for Settings {
     fn validate(&self) -> Checked {
         within("timeout_s", self.timeout_s, 0.01..=3600.0)?;
         within("connect_timeout_s", self.connect_timeout_s, 0.01..=86_400.0)?;
+        self.up_wave.validate_as("up_wave")?;
         check_period(self.period_s)
     }
 }
@@ -85,6 +92,10 @@ impl Law for Settings {
             }
         }
         Ok(Box::new(link))
+    }
+
+    fn up_wave(&self) -> Option<&Sensor> {
+        self.up_wave.as_ref()
     }
 }
 
@@ -185,6 +196,10 @@ impl Controller for Link {
 
     fn period_s(&self) -> f64 {
         self.settings.period_s
+    }
+
+    fn take_warning(&mut self) -> Option<String> {
+        self.exchange.lock().warning.take()
     }
 }
 

@@ -8,6 +8,7 @@ use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 use tokio_modbus::{ExceptionCode, Request, Response};
 
+use super::suspicion::Suspicion;
 use crate::control::{Demand, Measurement};
 
 const MAP_VERSION: u16 = 1;
@@ -43,7 +44,7 @@ impl WordOrder {
 
 pub struct Registers {
     order: WordOrder,
-    input: [u16; 16],
+    input: [u16; 18],
     holding: [u16; 5],
     /// Absent until the first write.
     heartbeat: Option<u16>,
@@ -51,11 +52,14 @@ pub struct Registers {
     writer: Option<SocketAddr>,
     /// The demand as it stood when the heartbeat last changed, until it is taken.
     pub fresh: Option<Demand>,
+    suspicion: Suspicion,
+    /// About the client's numbers, until it is taken.
+    pub warning: Option<String>,
 }
 
 impl Registers {
     pub fn new(order: WordOrder) -> Self {
-        let mut input = [0; 16];
+        let mut input = [0; 18];
         input[VERSION] = MAP_VERSION;
         Self {
             order,
@@ -64,6 +68,8 @@ impl Registers {
             heartbeat: None,
             writer: None,
             fresh: None,
+            suspicion: Suspicion::default(),
+            warning: None,
         }
     }
 
@@ -72,7 +78,7 @@ impl Registers {
         self.input[SEQUENCE] = self.input[SEQUENCE].wrapping_add(1).max(1);
         let pairs = self.input[FIRST_SIGNAL..].chunks_exact_mut(2);
         for (pair, (_, value)) in pairs.zip(measurement.signals()) {
-            let bits = (value as f32).to_bits();
+            let bits = (value.unwrap_or(f64::NAN) as f32).to_bits();
             pair.copy_from_slice(&self.order.arrange([(bits >> 16) as u16, bits as u16]));
         }
     }
@@ -93,6 +99,12 @@ impl Registers {
             Request::WriteMultipleRegisters(at, words) => {
                 self.write(peer, at, &words)?;
                 Ok(Response::WriteMultipleRegisters(at, words.len() as u16))
+            }
+            // One request then serves a whole cycle of the client, so it reads the measurements.
+            Request::ReadWriteMultipleRegisters(read_at, count, write_at, words) => {
+                let measured = read(&self.input, read_at, count)?;
+                self.write(peer, write_at, &words)?;
+                Ok(Response::ReadWriteMultipleRegisters(measured))
             }
             _ => Err(ExceptionCode::IllegalFunction),
         }
@@ -115,6 +127,9 @@ impl Registers {
                 .order
                 .arrange([self.holding[TORQUE], self.holding[TORQUE + 1]]);
             let torque_nm = f32::from_bits(u32::from(high) << 16 | u32::from(low));
+            if let Some(warning) = self.suspicion.review(torque_nm) {
+                self.warning = Some(warning);
+            }
             let demand = Demand::torque(torque_nm.into())
                 .with_valve_open(self.holding[VALVE_SHUT] == 0)
                 .with_safe_mode(self.holding[SAFE_MODE] != 0);
@@ -169,7 +184,7 @@ mod tests {
     fn addresses_outside_the_map_are_refused() {
         let mut registers = Registers::new(WordOrder::HighFirst);
         for request in [
-            Request::ReadInputRegisters(15, 2),
+            Request::ReadInputRegisters(17, 2),
             Request::ReadHoldingRegisters(u16::MAX, u16::MAX),
             Request::WriteSingleRegister(5, 0),
         ] {

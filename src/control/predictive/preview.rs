@@ -6,21 +6,19 @@
 //! that far ahead. Leaving out the samples that are still to come makes it causal.
 
 use std::collections::VecDeque;
-use std::f64::consts::{PI, TAU};
+use std::f64::consts::PI;
 
 use num_complex::Complex64;
 
-use super::settings::Sensor;
+use crate::control::up_wave::{Gauge, Sensor};
 use crate::control::window::Window;
 use crate::error::{Error, Result};
-use crate::hydro::wave_number;
 use crate::plant::{Forcing, PlantSettings};
-use crate::sea::{Input, Sea};
+use crate::sea::Sea;
 use crate::series::Series;
 
 /// The kernel's length: the travel time of the slowest waves that carry a force worth knowing.
 const MEMORY_S: f64 = 120.0;
-const TIDE_PERIOD_S: f64 = 44_712.0;
 /// The tide is taken as the mean over this time.
 const TIDE_WINDOW_S: f64 = 120.0;
 /// The kernel fades out between these frequencies.
@@ -28,9 +26,8 @@ const PASS_RAD_S: f64 = 1.8;
 const STOP_RAD_S: f64 = 2.4;
 
 pub struct UpWaveSensor {
-    /// The surface at the sensor. Only [`Self::sample_until`] reads it, and only up to now.
-    surface: Series,
-    tide_m: f64,
+    /// Only [`Self::sample_until`] reads it, and only up to now.
+    gauge: Gauge,
     step_s: f64,
     taken: u64,
     level_m: Window,
@@ -42,7 +39,7 @@ pub struct UpWaveSensor {
 
 impl UpWaveSensor {
     pub fn new(sensor: &Sensor, plant: &PlantSettings, sea: &Sea) -> Result<Self> {
-        let Input::Waves(waves) = &sea.input else {
+        let Some(gauge) = Gauge::new(sensor, sea) else {
             let error = Error::input("an up-wave sensor needs waves, and this sea has none");
             return Err(error.remedy("Set `controller.preview.kind` to `exact`."));
         };
@@ -50,12 +47,14 @@ impl UpWaveSensor {
             let error = Error::input("an up-wave sensor needs a plant with bodies in heave");
             return Err(error.remedy("Set `controller.preview.kind` to `exact`."));
         };
-        let lead = |omega| Complex64::cis(wave_number(omega, sensor.depth_m) * sensor.distance_m);
-        let step_s = 1.0 / sensor.sample_hz;
-        let kernel = |body| kernel(step_s, |omega| bodies.excitation(body, omega) / lead(omega));
+        let step_s = gauge.step_s;
+        let kernel = |body| {
+            kernel(step_s, |omega| {
+                bodies.excitation(body, omega) / sensor.lead(omega)
+            })
+        };
         Ok(Self {
-            surface: waves.response(lead),
-            tide_m: sensor.tide_m,
+            gauge,
             step_s,
             taken: 0,
             level_m: Window::new(TIDE_WINDOW_S, step_s),
@@ -66,10 +65,8 @@ impl UpWaveSensor {
 
     /// Takes the samples that are due.
     pub fn sample_until(&mut self, time_s: f64) {
-        while self.taken as f64 * self.step_s <= time_s + 1e-9 {
-            let t = self.taken as f64 * self.step_s;
-            let reading_m =
-                self.surface.at(t) + self.tide_m * (TAU * t / TIDE_PERIOD_S + 1.0).sin();
+        while self.taken <= self.gauge.latest(time_s) {
+            let reading_m = self.gauge.reading_m(self.taken);
             self.level_m.push(reading_m);
             self.history_m.push_front(reading_m - self.level_m.mean());
             self.history_m.truncate((MEMORY_S / self.step_s) as usize);

@@ -8,6 +8,7 @@ use crate::bounds::{Checked, Validate, non_negative, positive, require, within};
 use crate::control::controller::default_period_s;
 use crate::control::law::check_period;
 use crate::control::torque_law::PowerLaw;
+use crate::control::up_wave::Sensor;
 use crate::plant::PlantSettings;
 
 #[derive(Debug, Clone, Serialize, Deserialize, JsonSchema)]
@@ -62,40 +63,6 @@ pub(super) enum Preview {
     Exact {},
     /// From a wave sensor.
     UpWave(Sensor),
-}
-
-/// A sensor of the surface's height, some way towards the waves.
-#[derive(Debug, Clone, Serialize, Deserialize, JsonSchema)]
-#[serde(deny_unknown_fields, default)]
-pub(super) struct Sensor {
-    /// From the plant.
-    pub distance_m: f64,
-    /// Of the water between sensor and plant.
-    pub depth_m: f64,
-    /// Samples in a second.
-    pub sample_hz: f64,
-    /// The amplitude of a semi-diurnal tide in what the sensor reads. The plant does not feel it.
-    pub tide_m: f64,
-}
-
-impl Default for Sensor {
-    fn default() -> Self {
-        Self {
-            distance_m: 200.0,
-            depth_m: 10.0,
-            sample_hz: 2.0,
-            tide_m: 2.0,
-        }
-    }
-}
-
-impl Validate for Sensor {
-    fn validate(&self) -> Checked {
-        within("distance_m", self.distance_m, 1.0..=250.0)?;
-        within("depth_m", self.depth_m, 5.0..=5000.0)?;
-        within("sample_hz", self.sample_hz, 1.0..=10.0)?;
-        within("tide_m", self.tide_m, 0.0..=10.0)
-    }
 }
 
 impl Validate for Settings {

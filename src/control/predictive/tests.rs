@@ -1,10 +1,11 @@
 use super::planner::{Planner, Request};
 use super::policy::{Policy, Prediction};
 use super::preview::UpWaveSensor;
-use super::settings::{Plans, Sensor};
+use super::settings::Plans;
 use super::*;
 use crate::config;
 use crate::control::torque_law::PowerLaw;
+use crate::control::up_wave::Sensor;
 use crate::plant::PlantSettings;
 use crate::sea::{Input, Sea};
 use crate::test_support::assert_within_percent;

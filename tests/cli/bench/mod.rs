@@ -2,7 +2,9 @@
 
 mod bad_input;
 mod channels;
+mod fmu_exports;
 mod outside_controllers;
+mod python_controllers;
 mod recording;
 mod results;
 mod stopping;

@@ -36,7 +36,7 @@ fn with_modbus(lab: &Lab, arguments: &str, timeout_s: u32) -> (Background, Backg
     (bench, Background::start(client))
 }
 
-fn assert_safe_stop(summary: &Value, reason: &str) {
+pub(super) fn assert_safe_stop(summary: &Value, reason: &str) {
     assert_eq!(
         (&summary["outcome"], &summary["shaft_stopped"]),
         (&"tripped".into(), &true.into())
@@ -134,7 +134,7 @@ fn an_fmu_that_is_wired_wrongly_or_is_none_is_refused() {
         ("fmu.toml:parameters.c=1", "no parameter `c`"),
         (
             "torque_law.fmu:outputs.generator_torque_nm=torque",
-            "nothing feeds the FMU's input `omega`",
+            "nothing that feeds the FMU's input `omega`",
         ),
         ("text.fmu", "cannot be unpacked"),
     ] {
@@ -153,6 +153,31 @@ fn killing_or_freezing_a_modbus_controller_ends_in_a_safe_stop() {
         await_sea(&lab, "o");
         client.signal(signal);
         assert_safe_stop(&bench.finish().exits(1).json(), "heartbeat stood still");
+    }
+}
+
+#[test]
+#[cfg_attr(not(python_peers), ignore = "needs SWELLBENCH_PYTHON")]
+fn function_23_serves_a_whole_cycle_and_a_wrong_format_gets_a_hint() {
+    let lab = Lab::new();
+    let command = "simulate --duration 30 --json --controller";
+    let summary_with = |format: &str| {
+        let modbus = "modbus:listen=127.0.0.1:0,timeout_s=30";
+        let bench = Background::start(lab.command(&format!("{command} {modbus}")));
+        let line = bench.await_line("waiting for a Modbus controller");
+        let mut client = python("tests/peers/modbus_client.py");
+        client.args([line.rsplit(':').next().unwrap(), format]);
+        let _client = Background::start(client);
+        bench.finish().json()
+    };
+    let valid = summary_with("float");
+    let built_in = lab.run(&format!("{command} cl2.2")).exits(0).json();
+    let power_w = |summary| number(summary, "/mean_electrical_power_w");
+    assert_within_percent(power_w(&valid), power_w(&built_in), 0.5);
+    assert!(!valid["notes"].to_string().contains("Modbus"));
+    for (format, hint) in [("exchanged", "wrong word order"), ("integer", "an integer")] {
+        let notes = summary_with(format)["notes"].to_string();
+        assert!(notes.contains(hint), "{notes}");
     }
 }
 

@@ -1,0 +1,118 @@
+//! Foreign code, such as an FMU or a Python law, runs in a child process. Its crashing or hanging
+//! is then a failure of the controller and not of the bench.
+//!
+//! The two talk over a socket, which is the child's standard input. Each order and each reply is
+//! one line of JSON.
+
+use std::io::{self, BufRead, BufReader, Read, Write};
+use std::os::fd::OwnedFd;
+use std::os::unix::net::UnixStream;
+use std::os::unix::process::CommandExt;
+use std::process::{Child, Command, Stdio};
+use std::time::Duration;
+
+use serde::Serialize;
+use serde::de::DeserializeOwned;
+
+use crate::files::MIB;
+
+/// Loading and initialising may take much longer than a step.
+pub const START_TIMEOUT: Duration = Duration::from_secs(30);
+/// The time that foreign code gets to close its own files before its process is killed.
+pub const END_TIMEOUT: Duration = Duration::from_secs(1);
+const LONGEST_LINE_BYTES: u64 = 16 * MIB;
+
+pub fn default_timeout_s() -> f64 {
+    2.0
+}
+
+/// One end of the socket.
+pub struct Link(BufReader<UnixStream>);
+
+impl Link {
+    pub fn new(stream: UnixStream) -> Self {
+        Self(BufReader::new(stream))
+    }
+
+    pub fn send(&mut self, message: &impl Serialize) -> io::Result<()> {
+        let mut line = serde_json::to_vec(message)?;
+        line.push(b'\n');
+        self.0.get_mut().write_all(&line)
+    }
+
+    pub fn receive<T: DeserializeOwned>(&mut self, timeout: Option<Duration>) -> io::Result<T> {
+        self.0.get_ref().set_read_timeout(timeout)?;
+        let mut line = String::new();
+        (&mut self.0)
+            .take(LONGEST_LINE_BYTES)
+            .read_line(&mut line)?;
+        Ok(serde_json::from_str(&line)?)
+    }
+}
+
+/// The bench's side. Dropping it kills the process.
+pub struct ChildProcess {
+    /// What messages call it, such as "the FMU".
+    name: &'static str,
+    child: Child,
+    link: Link,
+}
+
+impl ChildProcess {
+    pub fn spawn(name: &'static str, mut command: Command) -> io::Result<Self> {
+        let (ours, theirs) = UnixStream::pair()?;
+        let child = command
+            .stdin(OwnedFd::from(theirs))
+            // What it prints would spoil the dashboard and `--json`.
+            .stdout(Stdio::null())
+            .stderr(Stdio::null())
+            // Ctrl-C is for the bench, which then stops under control.
+            .process_group(0)
+            .spawn()?;
+        Ok(Self {
+            name,
+            child,
+            link: Link::new(ours),
+        })
+    }
+
+    /// Sends an order and waits for its reply. A process that gives none is killed.
+    pub fn call<T: DeserializeOwned>(
+        &mut self,
+        order: &impl Serialize,
+        timeout: Duration,
+    ) -> Result<T, String> {
+        let name = self.name;
+        let sent = self.link.send(order);
+        match sent.and_then(|()| self.link.receive(Some(timeout))) {
+            Ok(reply) => reply,
+            Err(error) if error.kind() == io::ErrorKind::WouldBlock => {
+                self.end();
+                Err(format!("{name} gave no answer within {timeout:?}"))
+            }
+            Err(_) => Err(format!("{name}'s process ended ({})", self.end())),
+        }
+    }
+
+    /// The same, for a reply of numbers. They come as bits, because JSON has no NaN and the bench
+    /// must see one.
+    pub fn call_for_numbers(
+        &mut self,
+        order: &impl Serialize,
+        timeout: Duration,
+    ) -> Result<Vec<f64>, String> {
+        let bits: Vec<u64> = self.call(order, timeout)?;
+        Ok(bits.into_iter().map(f64::from_bits).collect())
+    }
+
+    fn end(&mut self) -> String {
+        let ended = self.child.kill().and_then(|()| self.child.wait());
+        ended.map_or_else(|error| error.to_string(), |status| status.to_string())
+    }
+}
+
+impl Drop for ChildProcess {
+    fn drop(&mut self) {
+        self.end();
+    }
+}
