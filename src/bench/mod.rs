@@ -179,10 +179,13 @@ impl Bench {
     ) -> Result<Summary> {
         self.require_ready(&procedure.settings.rig)?;
         let cooled_s = self.cool_down(observer);
-        let earlier_s = earlier.as_ref().map_or(0.0, |progress| progress.endured_s);
-        let activity = ProcedureActivity::new(procedure, earlier_s);
+        let start = earlier
+            .as_ref()
+            .map(|progress| progress.resume_at)
+            .unwrap_or_default();
+        let activity = ProcedureActivity::new(procedure, start);
         let mut follower = ProcedureFollower::new(procedure, activity.deviations.clone(), earlier);
-        let description = procedure.describe(self.kind, !self.clock.is_virtual(), earlier_s)?;
+        let description = procedure.describe(self.kind, !self.clock.is_virtual(), start.done_s)?;
         let mut log = EventLog::open(description, folder, observer)?;
         for warning in &procedure.speed_warnings {
             log.warn(warning.clone());

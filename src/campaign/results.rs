@@ -17,7 +17,7 @@ use super::verdict::{self, Judgement, TestResult, Verdict};
 use crate::bench::Summary;
 use crate::error::{Error, Result};
 use crate::procedure::ResultTable;
-use crate::record::EventKind;
+use crate::record::{EventKind, RunKind};
 use crate::{files, record, text};
 
 /// A single run is shown as the test with this number.
@@ -172,7 +172,11 @@ impl Results {
         let manifest = Manifest {
             format_version: FORMAT_VERSION,
             version: summary.version.clone(),
-            name: entry.title(),
+            name: if summary.runs == RunKind::Jog {
+                "jog".into()
+            } else {
+                entry.title()
+            },
             description: None,
             plan_sha256: String::new(),
             started: None,
@@ -220,10 +224,15 @@ impl Results {
 
     /// Whether any test is not a procedure.
     pub(super) fn plays_seas(&self) -> bool {
-        self.manifest
-            .tests
-            .iter()
-            .any(|test| test.procedure.is_none())
+        let is_jog = self
+            .single_run()
+            .is_some_and(|run| run.summary.runs == RunKind::Jog);
+        !is_jog
+            && self
+                .manifest
+                .tests
+                .iter()
+                .any(|test| test.procedure.is_none())
     }
 
     pub fn is_single_run(&self) -> bool {

@@ -16,9 +16,6 @@ use crate::units::{RigSpeed, RigTorque};
 /// the peak torque of a machine that follows a motion, whose loop needs the rest.
 const MOST_SHARE: f64 = 0.9;
 const MOST_SHARE_FOR_MOTION: f64 = 0.95;
-/// A speed may jump by this share of the overspeed, and a position by this angle.
-const SPEED_JUMP_SHARE: f64 = 0.05;
-const POSITION_JUMP_RAD: f64 = 0.2;
 /// Below this share of the overspeed, the shaft does not count as turning backwards.
 const BACKWARDS_SHARE: f64 = 0.01;
 
@@ -113,11 +110,14 @@ impl Rehearsal<'_> {
             key: key.into(),
             problem,
         };
+        if let Some(jump) = cue.jump {
+            return Err(refusal(jump.to_string()));
+        }
         let leader = MachineRole::BOTH
             .into_iter()
             .find(|&machine| cue.targets[machine].quantity != Quantity::Torque);
         match leader {
-            Some(leader) => self.impose(cue, leader, dt_s).map_err(refusal)?,
+            Some(leader) => self.impose(cue, leader),
             None => self.coast(cue, dt_s),
         }
 
@@ -157,7 +157,7 @@ impl Rehearsal<'_> {
     }
 
     /// One machine moves the shaft, against friction and the other's torque.
-    fn impose(&mut self, cue: &Cue, leader: MachineRole, dt_s: f64) -> Result<(), String> {
+    fn impose(&mut self, cue: &Cue, leader: MachineRole) {
         let target = cue.targets[leader];
         let follows_position = target.quantity == Quantity::Position;
         let (speed_rad_s, acceleration_rad_s2) = if follows_position {
@@ -165,21 +165,7 @@ impl Rehearsal<'_> {
         } else {
             (target.value, target.rate)
         };
-        let most_rad_s = SPEED_JUMP_SHARE * self.rig.shaft.overspeed_rad_s;
-        if cue.is_first && (speed_rad_s - self.shaft.speed_rad_s).abs() > most_rad_s {
-            return Err(format!(
-                "the speed would jump from {:.1} to {speed_rad_s:.1} rad/s, and may jump by \
-                 {most_rad_s:.1}",
-                self.shaft.speed_rad_s
-            ));
-        }
         if follows_position {
-            let expected_rad = self.shaft.angle_rad + self.shaft.speed_rad_s * dt_s;
-            if cue.is_first && (target.value - expected_rad).abs() > POSITION_JUMP_RAD {
-                return Err(format!(
-                    "the position would jump by more than {POSITION_JUMP_RAD} rad"
-                ));
-            }
             self.shaft.angle_rad = target.value;
         }
         self.shaft.speed_rad_s = speed_rad_s;
@@ -193,7 +179,6 @@ impl Rehearsal<'_> {
             MachineRole::Generator => torques_nm.generator = torques_nm.motor - net_nm,
         }
         self.shaft.torques_nm = torques_nm;
-        Ok(())
     }
 
     /// Both machines give a torque, and the shaft does what follows from that.

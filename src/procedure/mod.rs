@@ -6,6 +6,7 @@
 //! this under its supervisor, and nothing here knows of a thread or a bus.
 
 mod analysis;
+mod deviation;
 mod envelope;
 mod player;
 mod prepare;
@@ -16,8 +17,9 @@ mod swing;
 mod waves;
 
 pub use analysis::{Analyser, ProcedureFigures, Progress, ResultTable};
-pub use player::{Cue, Player, Shaft};
+pub use deviation::Deviation;
+pub use player::{Cue, Place, Player, Shaft};
 pub use prepare::prepare;
 pub use program::Program;
 pub use settings::{Analysis, ProcedureSettings, Quantity};
-pub use swing::{SwingWatch, WrongSwing};
+pub use swing::SwingWatch;

@@ -5,6 +5,9 @@
 //! segment's value. A ramp and a step have none. Time is counted in whole cycles, so that the
 //! host's jitter does not distort a wave.
 
+use serde::{Deserialize, Serialize};
+
+use super::deviation::Jump;
 use super::program::{Condition, Program, Segment, Shape, Signal};
 use super::settings::Quantity;
 use crate::roles::{MachineRole, PerMachine};
@@ -13,6 +16,21 @@ use crate::sea::raised_cosine;
 /// A wave in a speed or a position fades in and out over this time, or over a quarter of its step.
 /// The shaft could not follow its start otherwise.
 const FADE_S: f64 = 1.0;
+/// A speed may jump by this share of the overspeed, and a position by this angle.
+const SPEED_JUMP_SHARE: f64 = 0.05;
+const POSITION_JUMP_RAD: f64 = 0.2;
+/// A machine may begin to follow a position below this share of the overspeed.
+const NEAR_REST_SHARE: f64 = 0.01;
+
+/// Where in a program a session starts, from rest.
+#[derive(Debug, Clone, Copy, Default, PartialEq, Serialize, Deserialize)]
+pub struct Place {
+    pub(super) segment: usize,
+    /// How much of that segment is done.
+    pub(super) in_segment_s: f64,
+    /// How much of the program's whole time is done.
+    pub done_s: f64,
+}
 
 /// What the shaft does now.
 #[derive(Debug, Clone, Copy, Default)]
@@ -31,12 +49,25 @@ pub struct Target {
     pub second_rate: f64,
 }
 
+impl Target {
+    /// Absent for a torque.
+    pub(super) fn speed_rad_s(self) -> Option<f64> {
+        match self.quantity {
+            Quantity::Torque => None,
+            Quantity::Speed => Some(self.value),
+            Quantity::Position => Some(self.rate),
+        }
+    }
+}
+
 #[derive(Debug, Clone, Copy)]
 pub struct Cue {
     pub targets: PerMachine<Target>,
     pub segment: usize,
     /// Whether this is the first cycle of a passage through the segment.
     pub is_first: bool,
+    /// Present if this cue must not be followed.
+    pub jump: Option<Jump>,
     pub is_approach: bool,
     pub is_measured: bool,
     /// Whether the segment itself makes the torque swing.
@@ -53,8 +84,7 @@ pub struct Player {
     /// The angle from which positions count.
     origin_rad: f64,
     cycles: u64,
-    /// The time of earlier sessions, which counts towards the program's.
-    earlier_s: f64,
+    start: Place,
     /// The steps whose `until` did not come in their time.
     pub unmet: u32,
 }
@@ -67,6 +97,8 @@ struct Visit {
     from: PerMachine<f64>,
     to: PerMachine<f64>,
     approach_s: f64,
+    /// After the approach. It is less than the segment's where a session resumes.
+    duration_s: f64,
     steadiness: Steadiness,
 }
 
@@ -108,9 +140,9 @@ impl Steadiness {
 }
 
 impl Player {
-    pub fn after(earlier_s: f64) -> Self {
+    pub fn starting_at(start: Place) -> Self {
         Self {
-            earlier_s,
+            start,
             ..Self::default()
         }
     }
@@ -130,7 +162,12 @@ impl Player {
         channels: &[f32],
     ) -> Option<Cue> {
         let mut visit = match self.current {
-            None => self.enter(program, 0, shaft),
+            None => {
+                let index = self.start.segment % program.segments.len();
+                let mut visit = self.enter(program, index, shaft);
+                visit.duration_s -= self.start.in_segment_s.max(0.0).min(visit.duration_s);
+                visit
+            }
             Some(visit) => {
                 self.cycles += cycles;
                 Visit {
@@ -140,7 +177,7 @@ impl Player {
             }
         };
         let ends_s = program.repeat_until_s.unwrap_or(f64::INFINITY);
-        if self.earlier_s + self.time_s(program) >= ends_s {
+        if self.start.done_s + self.time_s(program) >= ends_s {
             return None;
         }
         if self.is_over(program, &mut visit, cycles, shaft, channels) {
@@ -152,7 +189,56 @@ impl Player {
             visit = self.enter(program, next % program.segments.len(), shaft);
         }
         self.current = Some(visit);
-        Some(self.cue(program, &visit))
+        let before = self.targets;
+        let mut cue = self.cue(program, &visit);
+        if cue.is_first {
+            cue.jump = self.jump_from(before, program, shaft);
+        }
+        Some(cue)
+    }
+
+    /// Compares the present targets with those of the cycle before.
+    fn jump_from(
+        &self,
+        before: PerMachine<Target>,
+        program: &Program,
+        shaft: &Shaft,
+    ) -> Option<Jump> {
+        let (machine, to_rad_s) = MachineRole::BOTH
+            .into_iter()
+            .find_map(|machine| Some((machine, self.targets[machine].speed_rad_s()?)))?;
+        let from_rad_s = before
+            .motor
+            .speed_rad_s()
+            .or(before.generator.speed_rad_s())
+            .unwrap_or(shaft.speed_rad_s);
+        let is_position = self.targets[machine].quantity == Quantity::Position;
+        let was_position = before[machine].quantity == Quantity::Position;
+
+        let overspeed_rad_s = program.sizing.overspeed_rad_s;
+        let near_rest_rad_s = NEAR_REST_SHARE * overspeed_rad_s;
+        let most_rad_s = if is_position && !was_position && from_rad_s.abs() > near_rest_rad_s {
+            near_rest_rad_s
+        } else {
+            SPEED_JUMP_SHARE * overspeed_rad_s
+        };
+        if (to_rad_s - from_rad_s).abs() > most_rad_s {
+            return Some(Jump::Speed {
+                from_rad_s,
+                to_rad_s,
+                most_rad_s,
+            });
+        }
+        let from_rad = if was_position {
+            before[machine].value
+        } else {
+            0.0
+        };
+        let jumps =
+            is_position && (self.targets[machine].value - from_rad).abs() > POSITION_JUMP_RAD;
+        jumps.then_some(Jump::Position {
+            most_rad: POSITION_JUMP_RAD,
+        })
     }
 
     fn is_over(
@@ -166,7 +252,7 @@ impl Player {
         let segment = &program.segments[visit.index];
         // Half a cycle keeps a rounding error from adding one.
         let in_body_s = (visit.cycles as f64 + 0.5) * program.cycle_s - visit.approach_s;
-        if in_body_s >= segment.duration_s {
+        if in_body_s >= visit.duration_s {
             // The next segment starts from where this one ends, and not from one cycle before.
             for machine in MachineRole::BOTH {
                 self.targets[machine].value = value(segment, visit, machine, f64::INFINITY);
@@ -245,6 +331,7 @@ impl Player {
             from,
             to,
             approach_s: (approach_s / program.cycle_s).ceil() * program.cycle_s,
+            duration_s: segment.duration_s,
             steadiness: Steadiness::default(),
         }
     }
@@ -280,6 +367,7 @@ impl Player {
             targets,
             segment: visit.index,
             is_first: visit.cycles == 0,
+            jump: None,
             is_approach: visit.is_approaching(program),
             is_measured: segment
                 .settle_s
@@ -302,7 +390,7 @@ fn value(segment: &Segment, visit: &Visit, machine: MachineRole, time_s: f64) ->
     if time_s < visit.approach_s && visit.approach_s > 0.0 {
         return on_the_way(raised_cosine(time_s / visit.approach_s));
     }
-    let duration_s = segment.duration_s;
+    let duration_s = visit.duration_s;
     let t = (time_s - visit.approach_s).clamp(0.0, duration_s);
     match &segment.shape {
         Shape::Hold | Shape::Step => to,
@@ -315,7 +403,7 @@ fn value(segment: &Segment, visit: &Visit, machine: MachineRole, time_s: f64) ->
             let fade = match track.quantity {
                 Quantity::Torque => 1.0,
                 Quantity::Speed | Quantity::Position => {
-                    raised_cosine(t.min(duration_s - t) / FADE_S.min(0.25 * duration_s))
+                    raised_cosine(t.min(duration_s - t) / FADE_S.min(0.25 * segment.duration_s))
                 }
             };
             to + fade * track.amplitude * wave.at(t)

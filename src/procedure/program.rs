@@ -51,6 +51,18 @@ pub(super) struct Segment {
 }
 
 impl Segment {
+    /// Whether it can start from rest at any of its moments, and load the machines as it would have.
+    pub fn can_resume(&self) -> bool {
+        let tracks = [self.tracks.motor, self.tracks.generator];
+        let is_steady = matches!(
+            self.shape,
+            Shape::Hold | Shape::Wave(Wave::Sine { .. } | Wave::Multisine { .. })
+        );
+        is_steady
+            && tracks.iter().any(|track| track.quantity == Quantity::Speed)
+            && !tracks.iter().any(|track| track.keeps_reached)
+    }
+
     /// Whether its `until` can come before the machines have reached their values.
     fn may_end_on_the_way(&self) -> bool {
         let Some(ending) = self.ending else {

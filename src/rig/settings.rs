@@ -98,6 +98,11 @@ impl RigSettings {
             || (role == MachineRole::Generator && self.generator_torque_channel().is_some())
     }
 
+    /// False for a passive generator without a sensor, whose torque is recorded as 0.
+    pub fn knows_generator_torque(&self) -> bool {
+        self.commands_generator() || self.measures_torque(MachineRole::Generator)
+    }
+
     /// The raw value that an instrument's channel has on the virtual rig, if it is not to be asked.
     pub fn stand_in(&self, name: ChannelName) -> Option<f64> {
         let value = self.virtual_rig.sensors.get(&name)?.value?;

@@ -116,6 +116,39 @@ fn an_endurance_test_is_cut_into_files_and_goes_on_after_a_trip_without_losing_a
 }
 
 #[test]
+fn a_resumed_endurance_test_leaves_out_no_step() {
+    let lab = Lab::new();
+    let light = "motor = { speed_rad_s = 20 }, generator = { torque_nm = 10 }, duration_s = 30";
+    let heavy = "kind = 'sine', generator = { torque_nm = 40, amplitude = { torque_nm = 30 } }, \
+                 frequency_hz = 1, duration_s = 10";
+    // A hold goes on where it was. A ramp cannot, and so is played again.
+    for (kind, endured_s) in [("hold", 45.0), ("ramp", 70.0)] {
+        let steps = format!("steps = [{{ kind = '{kind}', {light} }}, {{ {heavy} }}]");
+        lab.write("p.toml", format!("analysis = 'endurance'\n{steps}"));
+        let command = format!("procedure p.toml {ON_RIG} --out {kind} --duration");
+        lab.run(&format!("{command} 25")).exits(0);
+        let summary = lab.run(&format!("{command} 45 --resume")).exits(0).json();
+        assert_within_percent(number(&summary, "/endured_s"), endured_s, 0.1);
+        assert!(number(&summary, "/peak_generator_torque_nm") > 69.0);
+    }
+}
+
+#[test]
+fn an_invalid_endurance_test_is_not_made_valid_by_resuming_it() {
+    let lab = Lab::new();
+    lab.write(
+        "p.toml",
+        "analysis = 'endurance'\n[[steps]]\nkind = 'sine'\nfrequency_hz = 3\nduration_s = 10\n\
+         motor = { speed_rad_s = 10, amplitude = { speed_rad_s = 2 } }",
+    );
+    let command = format!("procedure p.toml {ON_RIG} --set rig.virtual.inertia_kg_m2=2.4 --out o");
+    lab.run(&format!("{command} --duration 10")).exits(1);
+    lab.run(&format!("{command} --duration 11 --resume"))
+        .exits(2)
+        .says("is invalid");
+}
+
+#[test]
 fn an_endurance_test_that_runs_cannot_be_resumed_and_one_that_was_killed_can() {
     let lab = Lab::new();
     let command = format!("procedure endurance {ON_RIG} --out o");

@@ -13,8 +13,8 @@ use crate::bench::safety::rig_model::{CALM_RESPONSE_S, LowPass, RigModel, Torque
 use crate::bench::safety::starting::{IfTurning, Needs};
 use crate::bench::safety::supervisor::Wanted;
 use crate::bench::setup::jog::{Gentle, Jog};
-use crate::record::Sample;
-use crate::rig::Feedback;
+use crate::record::{Sample, State};
+use crate::rig::{Connection, Feedback};
 use crate::roles::{MachineRole, PerMachine};
 use crate::units::RigSpeed;
 
@@ -115,6 +115,13 @@ impl Activity for JogActivity {
             reverses: true,
             if_turning: IfTurning::Wait,
             longest_swing_s: LONGEST_SWING_S,
+        }
+    }
+
+    /// The recording's time goes on while the shaft is stopped.
+    fn keep_time(&mut self, state: State, beat: Beat, _: &mut Connection, _: &mut Notes) {
+        if state > State::Active {
+            self.time_s += beat.gap_s;
         }
     }
 

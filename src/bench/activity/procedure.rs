@@ -2,8 +2,8 @@
 //! supervisor closes the loops, and starts, limits and stops the shaft. Everything but `new` is
 //! real-time safe.
 
-use std::sync::Arc;
-use std::sync::atomic::{AtomicU32, AtomicU64, AtomicUsize, Ordering};
+use std::sync::atomic::{AtomicU32, Ordering};
+use std::sync::{Arc, OnceLock};
 
 use super::interface::{Activity, Request};
 use crate::bench::cycle::metronome::Beat;
@@ -15,7 +15,7 @@ use crate::bench::safety::motion::Motion;
 use crate::bench::safety::starting::{IfTurning, Needs};
 use crate::bench::safety::supervisor::Wanted;
 use crate::bench::setup::procedure::{PROCEDURE_CHANNELS, Procedure};
-use crate::procedure::{Cue, Player, Program, Quantity, Shaft, SwingWatch, WrongSwing};
+use crate::procedure::{Cue, Deviation, Place, Player, Program, Quantity, Shaft, SwingWatch};
 use crate::realtime::NS_PER_S;
 use crate::record::{Sample, State};
 use crate::rig::{Connection, Feedback};
@@ -25,38 +25,13 @@ use crate::units::{RigSpeed, RigTorque};
 /// A torque that swings faster than this, in a step that asks for no swings, may be a loop's.
 const LONGEST_SWING_S: f64 = 2.0;
 
-/// What went otherwise than the program asked. The recording thread reads it once the test has
-/// ended.
+/// What went otherwise than the program asked, for the recording thread to read.
 #[derive(Debug, Default)]
 pub struct Deviations {
-    unmet: AtomicU32,
-    /// Counted from 1, so that 0 stands for none.
-    wrong_swing_step: AtomicUsize,
-    wrong_swing_ratio_bits: AtomicU64,
-}
-
-impl Deviations {
-    fn store(&self, unmet: u32, wrong_swing: Option<WrongSwing>) {
-        self.unmet.store(unmet, Ordering::Relaxed);
-        if let Some(WrongSwing { segment, ratio }) = wrong_swing {
-            self.wrong_swing_ratio_bits
-                .store(ratio.to_bits(), Ordering::Relaxed);
-            self.wrong_swing_step.store(segment + 1, Ordering::Release);
-        }
-    }
-
     /// The steps whose `until` did not come.
-    pub fn unmet(&self) -> u32 {
-        self.unmet.load(Ordering::Relaxed)
-    }
-
-    pub fn wrong_swing(&self) -> Option<WrongSwing> {
-        let step = self.wrong_swing_step.load(Ordering::Acquire);
-        Some(WrongSwing {
-            segment: step.checked_sub(1)?,
-            ratio: f64::from_bits(self.wrong_swing_ratio_bits.load(Ordering::Relaxed)),
-        })
-    }
+    pub unmet: AtomicU32,
+    /// The first that makes the test invalid. Only the plant thread sets it, so that never waits.
+    pub first: OnceLock<Deviation>,
 }
 
 pub struct ProcedureActivity {
@@ -74,12 +49,11 @@ pub struct ProcedureActivity {
 }
 
 impl ProcedureActivity {
-    /// `earlier_s` is the time that earlier sessions have done.
-    pub fn new(procedure: &Procedure, earlier_s: f64) -> Self {
+    pub fn new(procedure: &Procedure, start: Place) -> Self {
         let settings = &procedure.settings;
         Self {
             program: Arc::clone(&procedure.program),
-            player: Player::after(earlier_s),
+            player: Player::starting_at(start),
             cue: None,
             channels: vec![f32::NAN; settings.rig.channels.0.len()],
             faults: Injector::new(
@@ -87,7 +61,7 @@ impl ProcedureActivity {
                 settings.run.seed,
                 1.0 / settings.rig.cycle_hz,
             ),
-            swing: SwingWatch::default(),
+            swing: SwingWatch::new(&procedure.program),
             deviations: Arc::default(),
             start_ns: None,
             time_s: 0.0,
@@ -138,9 +112,26 @@ impl Activity for ProcedureActivity {
         self.cue = self
             .player
             .step(&self.program, 1 + beat.missed, &shaft, &self.channels);
-        self.swing
-            .add(&self.program, self.cue.as_ref(), shaft.speed_rad_s);
-        self.deviations.store(self.player.unmet, self.swing.wrong);
+        let deviations = &self.deviations;
+        deviations.unmet.store(self.player.unmet, Ordering::Relaxed);
+        if let Some(wrong) = self
+            .swing
+            .add(&self.program, self.cue.as_ref(), shaft.speed_rad_s)
+        {
+            deviations.first.get_or_init(|| wrong);
+        }
+        // An `until` can leave the shaft where the check before the start did not expect it.
+        if let Some(Cue {
+            segment,
+            jump: Some(jump),
+            ..
+        }) = self.cue
+        {
+            deviations
+                .first
+                .get_or_init(|| Deviation::Jump { segment, jump });
+            self.cue = None;
+        }
         let Some(cue) = &self.cue else {
             return Ok(Request::Finished);
         };

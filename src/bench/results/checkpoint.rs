@@ -81,7 +81,11 @@ impl Checkpoint {
                 "Resume it there, or start in another folder.",
             ));
         }
-        let done_s = checkpoint.progress.endured_s;
+        if let Some(problem) = &checkpoint.progress.problem {
+            let cause = format!("holds a test that is invalid: {problem}");
+            return Err(refusal(&cause, "Start again in another folder."));
+        }
+        let done_s = checkpoint.progress.done_s;
         // The last cycle of a test is not counted.
         if done_s + 2.0 / procedure.settings.rig.cycle_hz >= procedure.longest_s() {
             return Err(refusal(

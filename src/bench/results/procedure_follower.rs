@@ -2,6 +2,7 @@
 //! step runs, keeps an endurance test's progress on the disk, and at the end writes the tables.
 
 use std::sync::Arc;
+use std::sync::atomic::Ordering;
 use std::time::{Duration, Instant};
 
 use super::checkpoint::Checkpoint;
@@ -12,7 +13,7 @@ use crate::bench::activity::procedure::Deviations;
 use crate::bench::safety::alarm::Alarm;
 use crate::bench::setup::procedure::Procedure;
 use crate::error::Result;
-use crate::procedure::{Analyser, Progress, WrongSwing};
+use crate::procedure::{Analyser, Deviation, Progress};
 use crate::record::{EventKind, Sample, State};
 
 /// The progress is stored this often on the rig's clock, but no more often than this on the wall.
@@ -50,10 +51,16 @@ impl<'a> ProcedureFollower<'a> {
         }
     }
 
+    fn deviation(&self) -> Option<String> {
+        self.deviations.first.get().map(Deviation::to_string)
+    }
+
     fn store_progress(&mut self, log: &EventLog) -> Result<()> {
         self.checkpointed = Some(Instant::now());
+        let problem = self.deviation();
         match (self.analyser.progress(), log.folder()) {
             (Some(progress), Some(folder)) => {
+                progress.problem = problem;
                 Checkpoint::write(folder, self.procedure, log.description.rig, progress)
             }
             _ => Ok(()),
@@ -102,13 +109,20 @@ impl Follower for ProcedureFollower<'_> {
         log: &mut EventLog,
     ) -> Result<()> {
         let findings = self.analyser.finish(ending.is_none());
-        let unmet_conditions = self.deviations.unmet();
-        let wrong_swing = self.deviations.wrong_swing().map(WrongSwing::problem);
+        let unmet_conditions = self.deviations.unmet.load(Ordering::Relaxed);
         if unmet_conditions > 0 {
             log.warn(format!(
                 "{unmet_conditions} step(s) ran for their whole time, because their \
                 `until` did not come."
             ));
+        }
+        if !self.procedure.settings.rig.knows_generator_torque() {
+            summary.damage_equivalent_torque_nm = None;
+            log.note(
+                "The rig neither commands nor measures the generator's torque. It is recorded as \
+                 0, so the generator's torque, power and overload mean nothing."
+                    .into(),
+            );
         }
         for note in findings.notes {
             log.note(note);
@@ -116,7 +130,7 @@ impl Follower for ProcedureFollower<'_> {
         summary.procedure = Some(ProcedureResult {
             procedure: self.procedure.name.clone(),
             analysis: self.procedure.program.analysis,
-            analysis_problem: findings.problem.or(wrong_swing),
+            analysis_problem: self.deviation().or(findings.problem),
             tables: findings
                 .tables
                 .iter()

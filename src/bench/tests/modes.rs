@@ -432,7 +432,7 @@ fn a_procedure_hands_the_motion_from_one_machine_to_the_other() {
             "procedure.analysis=means".into(),
         ];
         let procedure = super::procedures::try_prepare("friction", &settings).unwrap();
-        let activity = Box::new(ProcedureActivity::new(&procedure, 0.0));
+        let activity = Box::new(ProcedureActivity::new(&procedure, Default::default()));
         let stepper = Stepper::of_activity(&procedure.settings.rig, activity, Clock::new_virtual());
         let mut last_rad_s = 0.0;
         assert_eq!(play(stepper, |_, truth| last_rad_s = truth.speed_rad_s), []);

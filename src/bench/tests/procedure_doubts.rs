@@ -1,5 +1,7 @@
 //! A procedure that did not do what its file says must not pass, and must not push further.
 
+use std::f64::consts::TAU;
+
 use super::procedures::{Ran, try_steps};
 use crate::test_support::assert_within_percent;
 
@@ -50,6 +52,80 @@ fn a_shaft_that_swings_further_than_asked_makes_the_test_invalid() {
         ran(&steps, &[]).figures();
         ran(&steps, &["rig.virtual.inertia_kg_m2=0.7"]).assert_invalid("times as far as was asked");
     }
+}
+
+#[test]
+fn a_slow_swell_does_not_hide_a_ripple_that_the_shaft_does_not_follow() {
+    let table = tempfile::Builder::new().suffix(".csv").tempfile().unwrap();
+    let mut text = "time,motor_speed\n".to_owned();
+    for row in 0..2000 {
+        let t = f64::from(row) * 0.01;
+        let rad_s = 40.0 + 20.0 * (TAU * 0.05 * t).sin() + 1.5 * (TAU * 3.0 * t).sin();
+        text += &format!("{t:.2},{rad_s:.5}\n");
+    }
+    std::fs::write(&table, text).unwrap();
+    let steps = format!("{{ kind = 'table', file = '{}' }}", table.path().display());
+    ran(&steps, &["rig.virtual.speed_noise_rad_s=0.05"]).figures();
+    ran(&steps, &["rig.virtual.inertia_kg_m2=2.4"]).assert_invalid("times as far as was asked");
+}
+
+#[test]
+fn a_step_that_an_early_end_would_make_jump_is_not_played() {
+    let until = "until = { channel = 'shaft_torque_nm', above = 30 }";
+    for (to_rad_s, next) in [
+        (40, "kind = 'step', motor = { speed_rad_s = 42 }"),
+        (0, "kind = 'hold', motor = { position_rad = 0 }"),
+    ] {
+        let steps = format!(
+            "{{ kind = 'hold', motor = {{ speed_rad_s = 10 }}, duration_s = 1 }},
+             {{ kind = 'ramp', motor = {{ speed_rad_s = {to_rad_s} }}, generator = {{ torque_nm = 70 }}, duration_s = 10, {until} }},
+             {{ {next}, duration_s = 2 }}"
+        );
+        let ran = ran(&steps, &[]);
+        ran.assert_invalid("ended before step 3, since the speed would jump");
+        assert!(ran.summary.run.unwrap().shaft_stopped);
+    }
+}
+
+/// A generator on a resistor, with no sensor of its torque.
+const UNKNOWN_LOAD: [&str; 4] = [
+    "rig=virtual-passive",
+    "rig.bus.generator={kind='plc'}",
+    "rig.bus.generator={kind='passive'}",
+    "rig.bus.tachometer={position=2,channel=2,gain_per_v=25}",
+];
+
+#[test]
+fn a_generators_torque_that_nothing_measures_gives_no_figure() {
+    let hold = "{ kind = 'hold', motor = { speed_rad_s = 20 }, settle_s = 3, duration_s = 4 }";
+    let ran = ran(hold, &UNKNOWN_LOAD);
+    assert_eq!(ran.summary.damage_equivalent_torque_nm, None);
+    assert!(ran.rows("means.csv")[0][4].is_nan());
+    for analysis in [
+        "procedure.analysis=friction",
+        "procedure.analysis=endurance",
+    ] {
+        let error = try_steps(hold, &[&UNKNOWN_LOAD[..], &[analysis]].concat());
+        let error = error.err().unwrap().to_string();
+        assert!(error.contains("neither commands nor measures"), "{error}");
+    }
+}
+
+#[test]
+fn a_passive_generator_has_an_efficiency_at_each_speed() {
+    let holds =
+        "{ kind = 'hold', motor = { speed_rad_s = [60, 80] }, settle_s = 3, duration_s = 4 }";
+    let settings = [
+        "rig=virtual-passive",
+        "procedure.analysis=efficiency-map",
+        "rig.virtual.passive_load_nm_s=0.5",
+        "rig.channels.p_w={unit='W',role='electrical-power',gain=500,source={kind='analog',position=2,channel=2}}",
+    ];
+    let ran = ran(holds, &settings);
+    ran.figures();
+    let rows = ran.rows("efficiency.csv");
+    assert_within_percent(rows[0][1], 30.0, 1.0);
+    assert_within_percent(rows[1][1], 40.0, 1.0);
 }
 
 #[test]

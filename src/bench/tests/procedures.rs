@@ -460,7 +460,7 @@ fn no_cycle_of_a_procedure_allocates() {
         &["procedure.steps.0={period_s=0.25,settle_s=0,duration_s=2}"],
     )
     .unwrap();
-    let activity = Box::new(ProcedureActivity::new(&procedure, 0.0));
+    let activity = Box::new(ProcedureActivity::new(&procedure, Default::default()));
     let mut stepper = Stepper::of_activity(&procedure.settings.rig, activity, Clock::new_virtual());
     drop(std::thread::current());
     while !stepper.has_ended() {

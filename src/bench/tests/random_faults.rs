@@ -226,7 +226,7 @@ fn survive_procedure(seed: u64) -> Option<AlarmKind> {
     settings.extend(QUICK_RIG.map(String::from));
     let procedure = super::procedures::try_prepare("friction", &settings).unwrap();
     let rig = &procedure.settings.rig;
-    let activity = Box::new(ProcedureActivity::new(&procedure, 0.0));
+    let activity = Box::new(ProcedureActivity::new(&procedure, Default::default()));
     let stepper = Stepper::of_activity(rig, activity, Clock::new_virtual());
     audited(stepper, rig, &format!("seed {seed}: {settings:?}"))
 }

@@ -14,6 +14,7 @@ use crate::campaign::trace::Trace;
 use crate::campaign::verdict::{TestResult, Verdict};
 use crate::error::Result;
 use crate::number::significant;
+use crate::record::RunKind;
 use crate::roles::PerMachine;
 use crate::text::escape_markup;
 
@@ -81,9 +82,10 @@ pub fn section(page: &mut Page, results: &Results, plotted: &Plotted) -> Result<
 fn conditions(result: &TestResult, trace: Option<&Trace>) -> String {
     let summary = &result.summary;
     let duration_s = summary.performance.duration_s;
-    let mut parts = vec![match summary.procedure {
-        Some(_) => format!("{duration_s:.1} s at rig scale"),
-        None => format!("{duration_s:.1} s played with seed {}", summary.seed),
+    let mut parts = vec![if summary.runs == RunKind::Emulation {
+        format!("{duration_s:.1} s played with seed {}", summary.seed)
+    } else {
+        format!("{duration_s:.1} s at rig scale")
     }];
     if let Some(range_nm) = summary.damage_equivalent_torque_nm {
         let source = labels::of("rms_generator_torque_nm", summary);
@@ -129,7 +131,7 @@ fn conditions(result: &TestResult, trace: Option<&Trace>) -> String {
 
 fn figures(page: &mut Page, summary: &Summary) {
     let performance = &summary.performance;
-    if !performance.sea_started() || summary.procedure.is_some() {
+    if !performance.sea_started() || summary.runs != RunKind::Emulation {
         return;
     }
     let powers = [

@@ -14,7 +14,7 @@ use crate::campaign::results::Results;
 use crate::campaign::sources;
 use crate::campaign::verdict::{TestResult, Verdict};
 use crate::number::{duration, significant};
-use crate::record::RigKind;
+use crate::record::{RigKind, RunKind};
 use crate::text::escape_markup;
 
 /// The most plants or rigs that are named at the top of the page.
@@ -46,7 +46,7 @@ pub fn verdicts(page: &mut Page, results: &Results, plotted: &Plotted) {
         ("Operator", manifest.report.operator.clone()),
         (
             "Plant",
-            distinct(|summary| summary.procedure.is_none().then_some(&summary.plant)),
+            distinct(|summary| (summary.runs == RunKind::Emulation).then_some(&summary.plant)),
         ),
         ("Rig file", distinct(|summary| Some(&summary.rig_name))),
         (

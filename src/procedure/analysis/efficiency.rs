@@ -55,7 +55,13 @@ pub fn analyse(
         let torque = plateau.mean(torque);
         let power = plateau.mean(Measure::ElectricalPower);
         let tracks = program.segments[segment].tracks;
-        if tracks.motor.value <= 0.0 || tracks.generator.value <= 0.0 || torque.value <= 0.0 {
+        // A passive generator chooses its own torque, so its points lie on no grid.
+        let asked_nm = if sensors.commands_generator {
+            tracks.generator.value
+        } else {
+            torque.value
+        };
+        if tracks.motor.value <= 0.0 || asked_nm <= 0.0 || torque.value <= 0.0 {
             return Err(format!(
                 "in step {} the generator did not brake a shaft that turns forwards",
                 segment + 1
@@ -70,7 +76,7 @@ pub fn analyse(
             value * speed.uncertainty / speed.value,
         ];
         map.push(Efficiency {
-            asked: [tracks.motor.value, tracks.generator.value],
+            asked: [tracks.motor.value, asked_nm],
             measured: [speed.value, torque.value],
             value,
             uncertainty: COVERAGE_FACTOR * terms.into_iter().fold(0.0, f64::hypot),

@@ -4,6 +4,7 @@ use serde::{Deserialize, Serialize};
 
 use super::findings::{Analysed, Findings, ResultTable};
 use super::observation::Observation;
+use crate::procedure::player::Place;
 use crate::procedure::program::Program;
 use crate::rainflow::{Damage, LoadCycle};
 use crate::rig::RigSettings;
@@ -20,6 +21,12 @@ const MOST_MISSING_SHARE: f64 = 0.01;
 pub struct Progress {
     /// The time under load.
     pub endured_s: f64,
+    /// How much of the procedure's time is done. It is less where a session had to repeat steps.
+    pub done_s: f64,
+    /// Where the next session starts.
+    pub resume_at: Place,
+    /// Why the test is invalid, whatever a later session would do.
+    pub problem: Option<String>,
     missing_s: f64,
     /// The sessions before this one.
     interruptions: u32,
@@ -54,6 +61,8 @@ pub struct Endurance {
     pub progress: Progress,
     /// The time of this session's latest cycle.
     latest_s: f64,
+    /// Where that cycle was.
+    place: Place,
 }
 
 impl Endurance {
@@ -61,10 +70,14 @@ impl Endurance {
         let progress = match earlier {
             Some(earlier) => Progress {
                 interruptions: earlier.interruptions.saturating_add(1),
+                done_s: earlier.resume_at.done_s,
                 ..earlier
             },
             None => Progress {
                 endured_s: 0.0,
+                done_s: 0.0,
+                resume_at: Place::default(),
+                problem: None,
                 missing_s: 0.0,
                 interruptions: 0,
                 damage: Damage::new(fatigue_slope),
@@ -75,6 +88,7 @@ impl Endurance {
             },
         };
         Self {
+            place: progress.resume_at,
             progress,
             latest_s: 0.0,
         }
@@ -101,6 +115,28 @@ impl Endurance {
             *missing_s += dt_s;
         }
         damage.add(load, |cycle| histogram.add(cycle));
+        self.move_on(seen.segment, dt_s, program);
+    }
+
+    /// A session resumes within a steady step. Failing that, it goes back to the latest such step or
+    /// to the first, so that no step is left out.
+    #[inline]
+    fn move_on(&mut self, index: usize, dt_s: f64, program: &Program) {
+        let segment = &program.segments[index];
+        let place = &mut self.place;
+        place.done_s += dt_s;
+        place.in_segment_s += dt_s;
+        let repeats_itself =
+            program.segments.len() == 1 && place.in_segment_s >= segment.duration_s;
+        let is_new = index != place.segment || repeats_itself;
+        if is_new {
+            place.segment = index;
+            place.in_segment_s = 0.0;
+        }
+        self.progress.done_s = place.done_s;
+        if segment.can_resume() || (is_new && index == 0) {
+            self.progress.resume_at = *place;
+        }
     }
 
     pub fn analyse(&self, findings: &mut Findings) -> Analysed {

@@ -33,6 +33,9 @@ use crate::record::{Role, Sample};
 use crate::rig::RigSettings;
 use crate::roles::MachineRole;
 
+const KNOWN_TORQUE: &str = "the generator's torque, which this rig neither commands nor measures; \
+    give the generator a `torque` input in the rig file";
+
 /// What one analysis gathers.
 enum Gathered {
     Plateaus(Plateaus),
@@ -87,9 +90,9 @@ impl Analyser {
     }
 
     /// What an endurance test has counted so far, in all its sessions.
-    pub fn progress(&self) -> Option<&Progress> {
-        match &self.gathered {
-            Gathered::Endurance(endurance) => Some(&endurance.progress),
+    pub fn progress(&mut self) -> Option<&mut Progress> {
+        match &mut self.gathered {
+            Gathered::Endurance(endurance) => Some(&mut endurance.progress),
             _ => None,
         }
     }
@@ -209,7 +212,10 @@ pub(super) fn require_fit(program: &Program, rig: &RigSettings) -> Checked {
     }
     match program.analysis {
         Analysis::Means => Ok(()),
-        Analysis::Friction => needs(holds_speeds, holds),
+        Analysis::Friction => {
+            needs(rig.knows_generator_torque(), KNOWN_TORQUE)?;
+            needs(holds_speeds, holds)
+        }
         Analysis::TorqueCalibration => {
             needs(
                 has_role(Role::ShaftTorque),
@@ -259,9 +265,16 @@ pub(super) fn require_fit(program: &Program, rig: &RigSettings) -> Checked {
                 matches!(program.channel, Some(Signal::Channel(name, _)) if is_celsius(name));
             require(has_temperature, "channel", "must be a temperature in °C")
         }
-        Analysis::Endurance => needs(
-            program.repeat_until_s.is_some(),
-            "the procedure's own `duration_s`",
-        ),
+        Analysis::Endurance => {
+            let has_load = program.channel.is_some() || rig.knows_generator_torque();
+            needs(
+                has_load,
+                &format!("a `channel` to count, or {KNOWN_TORQUE}"),
+            )?;
+            needs(
+                program.repeat_until_s.is_some(),
+                "the procedure's own `duration_s`",
+            )
+        }
     }
 }

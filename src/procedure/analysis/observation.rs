@@ -21,6 +21,8 @@ pub struct Sensors {
     /// The procedure's own `channel`.
     pub chosen: Option<Signal>,
     pub measures_torque: PerMachine<bool>,
+    pub commands_generator: bool,
+    knows_generator_torque: bool,
 }
 
 impl Sensors {
@@ -37,6 +39,8 @@ impl Sensors {
             shaft_torque: with_role(Role::ShaftTorque),
             electrical_power: with_role(Role::ElectricalPower),
             chosen,
+            commands_generator: rig.commands_generator(),
+            knows_generator_torque: rig.knows_generator_torque(),
             measures_torque: PerMachine::from_fn(|machine: MachineRole| {
                 rig.bus.measures_torque(machine)
             }),
@@ -87,7 +91,11 @@ impl Observation {
             speed_rad_s: sample.rig_speed_rad_s,
             torques_nm: PerMachine {
                 motor: sample.rig_motor_torque_nm,
-                generator: sample.rig_generator_torque_nm,
+                generator: if sensors.knows_generator_torque {
+                    sample.rig_generator_torque_nm
+                } else {
+                    f64::NAN
+                },
             },
             commands_nm: PerMachine {
                 motor: sample.rig_motor_command_nm,

@@ -234,7 +234,6 @@ impl Response {
             Some((hz, damping_ratio)) => {
                 findings.figures.resonance_hz = Some(hz);
                 findings.figures.damping_ratio = Some(damping_ratio);
-                findings.notes.extend(about_speed_loop(hz, program, rig));
             }
             None => {
                 let highest_hz = gains.last().map_or(0.0, |(hz, _)| *hz);
@@ -244,6 +243,11 @@ impl Response {
                 ));
             }
         }
+
+        let resonance_hz = findings.figures.resonance_hz;
+        findings
+            .notes
+            .extend(about_speed_loop(resonance_hz, program, rig));
 
         if !sensors.measures_torque[machine] {
             findings.notes.push(format!(
@@ -261,18 +265,22 @@ impl Response {
 }
 
 /// A loop that holds the speed is a part of what is measured, as far up as it reaches.
-fn about_speed_loop(resonance_hz: f64, program: &Program, rig: &RigSettings) -> Option<String> {
+fn about_speed_loop(
+    resonance_hz: Option<f64>,
+    program: &Program,
+    rig: &RigSettings,
+) -> Option<String> {
     let mut segments = program.segments.iter();
     let segment = segments.find(|segment| segment.settle_s.is_some())?;
     let holder = MachineRole::BOTH
         .into_iter()
         .find(|&machine| segment.tracks[machine].quantity != Quantity::Torque)?;
     let may_be_stiff = !rig.bus.drive_modes(holder).is_empty() || rig.motion.response_s.is_some();
-    (may_be_stiff || resonance_hz < LOOP_REACH_HZ).then(|| {
+    (may_be_stiff || resonance_hz.is_some_and(|hz| hz < LOOP_REACH_HZ)).then(|| {
         format!(
-            "The loop that holds the {holder}'s speed can act on this resonance, so the figures \
-             are those of the shaft and the loop together. The damping is affected most. For the \
-             shaft alone, give both machines a torque in the measured step."
+            "The loop that holds the {holder}'s speed can damp, move or hide a resonance, so the \
+             figures are those of the shaft and the loop together. For the shaft alone, give both \
+             machines a torque in the measured step."
         )
     })
 }
