@@ -16,6 +16,10 @@ pub struct Found {
     /// Whether it takes the combined read and write in which all process data travels.
     pub takes_lrw: bool,
     pub is_cia402_drive: bool,
+    /// Whether it offers the servo profile SoE and no CANopen, so that it cannot be a drive here.
+    pub speaks_only_soe: bool,
+    /// Whether it has outputs that do not restart its watchdog, which so may never remove them.
+    pub lacks_watchdog: bool,
     pub(super) mailbox: Option<Mailbox>,
 }
 
@@ -24,6 +28,8 @@ pub struct Found {
 pub struct Listed {
     pub found: Found,
     pub inputs: Vec<ListedInput>,
+    /// Why not all of it could be read, as a sentence without its subject.
+    pub problem: Option<String>,
 }
 
 /// One mapped input object.

@@ -33,6 +33,8 @@ pub const SUPPORTED_MODES: u16 = 0x6502;
 pub const POSITION_MODE: u32 = 8;
 pub const VELOCITY_MODE: u32 = 9;
 pub const TORQUE_MODE: u32 = 10;
+/// Some drives have only this mode for a torque. They put it through a ramp of their own.
+pub const PROFILE_TORQUE_MODE: u32 = 4;
 /// A drive counts every torque in thousandths of its rated torque.
 pub const COUNTS_PER_RATED_TORQUE: f64 = 1000.0;
 
@@ -53,6 +55,11 @@ fn standard_bits(index: u16) -> Option<u8> {
         | TARGET_VELOCITY | VELOCITY_OFFSET => Some(32),
         _ => None,
     }
+}
+
+/// Whether the bench gives the object a meaning in the process data.
+pub fn is_known(index: u16) -> bool {
+    standard_bits(index).is_some()
 }
 
 /// The width that an object must have, unless `mapped_bits` is a known exception: AMC's drives give

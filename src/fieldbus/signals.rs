@@ -85,13 +85,24 @@ pub struct Feedback {
 }
 
 /// The state of the bus, of fixed size so that the real-time thread can hand it on.
-#[derive(Debug, Clone, Copy, Default, PartialEq)]
+#[derive(Debug, Clone, Copy, PartialEq)]
 pub struct BusStatus {
     pub devices: [DeviceStatus; MOST_DEVICES],
     pub drives: PerMachine<DriveStatus>,
     pub frames: FrameCounts,
     /// Absent on a bus without distributed clocks.
     pub clock: Option<ClockStatus>,
+}
+
+impl Default for BusStatus {
+    fn default() -> Self {
+        Self {
+            devices: [DeviceStatus::default(); MOST_DEVICES],
+            drives: PerMachine::default(),
+            frames: FrameCounts::default(),
+            clock: None,
+        }
+    }
 }
 
 /// The state of one machine's drive.

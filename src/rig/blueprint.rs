@@ -8,7 +8,7 @@ use super::settings::RigSettings;
 use super::virtual_sensors::{tapped_objects, virtual_sensors};
 use crate::error::Result;
 use crate::fieldbus::settings::{
-    AnalogChannel, Claim, DigitalInput, DigitalOutput, DriveProfile, MachineWiring, Pdo, Tap, Use,
+    AnalogChannel, Axis, Claim, DigitalInput, DigitalOutput, DriveAxis, DriveProfile, MachineWiring, Pdo, PdoEntry, ProcessData, Tap, Use,
     is_wide_count,
 };
 use crate::plant::{Converter, Generator, GeneratorSettings};
@@ -152,6 +152,7 @@ fn machine(settings: &RigSettings, role: MachineRole, speed_gains: &mut SpeedGai
         MachineRole::Motor => truth.motor_torque_gain,
         MachineRole::Generator => truth.generator_torque_gain,
     };
+    let magnetising_ns = (settings.bus.magnetising_s(role) * NS_PER_S) as u64;
     let amplifier = |enable: Option<&DigitalOutput>,
                      torque: Option<&AnalogChannel>,
                      ready: &Option<DigitalInput>| Amplifier {
@@ -163,6 +164,7 @@ fn machine(settings: &RigSettings, role: MachineRole, speed_gains: &mut SpeedGai
     let link = match settings.bus.wiring(role) {
         MachineWiring::Cia402 {
             position,
+            axis,
             reversed,
             drive,
             ..
@@ -171,6 +173,8 @@ fn machine(settings: &RigSettings, role: MachineRole, speed_gains: &mut SpeedGai
             let sensed = sign * speed_gains.for_next_source();
             let link = MachineLink::Drive(DriveLink {
                 position: usize::from(*position),
+                axis: Axis::numbered(*axis).place().into(),
+                torque_mode: drive.torque_mode(),
                 rated_torque_nm: rated_torque_nm(settings, role, drive),
                 counts_current: drive.current.is_some(),
                 actual_per_target_count: drive.actual_per_target_count(),
@@ -182,13 +186,14 @@ fn machine(settings: &RigSettings, role: MachineRole, speed_gains: &mut SpeedGai
                 max_speed_unit_rad_s: drive.unit_rad_s(drive.max_speed_unit),
                 emergency_stop_bit: drive.emergency_stop_bit,
             });
-            return MachinePlan { sign, gain, link };
+            return MachinePlan { sign, gain, magnetising_ns, link };
         }
         MachineWiring::Analog {
             reference,
             enable,
             torque,
             ready,
+            ..
         } => MachineLink::Analog {
             reference: analog(reference),
             amplifier: amplifier(Some(enable), torque.as_ref(), ready),
@@ -219,7 +224,7 @@ fn machine(settings: &RigSettings, role: MachineRole, speed_gains: &mut SpeedGai
         },
     };
     let sign = miswiring * role.forward_sign();
-    MachinePlan { sign, gain, link }
+    MachinePlan { sign, gain, magnetising_ns, link }
 }
 
 /// A drive's own loops are tuned on the true rig, as someone would when commissioning it.
@@ -263,8 +268,12 @@ fn device(settings: &RigSettings, claims: &[Claim], position: usize) -> DevicePl
     if known.as_ref().is_some_and(|model| !model.has_firmware()) {
         tapped_objects.clear();
     }
-    let model = match (drive, known.or_else(|| terminal_model(claims, position))) {
-        (Some((role, profile)), _) => drive_model(settings, role, profile),
+    let model = match (&drive, known.or_else(|| terminal_model(claims, position))) {
+        (Some(_), _) => {
+            let axes = settings.bus.axes_at(position);
+            let axes = axes.iter().map(|axis| axis_plan(settings, axis)).collect();
+            Model::Drive { axes }
+        }
         (None, Some(model)) => model,
         (None, None) if tapped_objects.is_empty() => Model::Coupler,
         (None, None) => Model::Instrument,
@@ -277,15 +286,21 @@ fn device(settings: &RigSettings, claims: &[Claim], position: usize) -> DevicePl
             bits,
         })
     };
-    if let Some((_, profile)) = drive {
-        for write in &profile.startup {
-            add(write.index, write.subindex, write.bits);
+    let mut long_objects = Vec::new();
+    let of_profile = drive.iter().flat_map(|profile| &profile.startup);
+    for write in of_profile.chain(&listed.startup) {
+        let bytes = write.bytes().len();
+        if bytes <= size_of::<u64>() && !write.complete_access {
+            add(write.index, write.subindex, 8 * bytes as u8);
+        } else {
+            long_objects.push(LongObject {
+                index: write.index,
+                subindex: write.subindex,
+                data: vec![0; bytes],
+            });
         }
     }
-    for write in &listed.startup {
-        add(write.index, write.subindex, write.bits);
-    }
-    if let Some((_, profile)) = drive {
+    if let Some(profile) = &drive {
         for pdo in profile.inputs.iter().chain(&profile.outputs) {
             for entry in pdo.entries.iter().flatten() {
                 if !entry.is_padding() {
@@ -299,33 +314,51 @@ fn device(settings: &RigSettings, claims: &[Claim], position: usize) -> DevicePl
         1 => DRIFT_PPM,
         _ => -DRIFT_PPM,
     };
+    let process_data = settings.bus.process_data_at(position);
     DevicePlan {
         name: listed.name.clone(),
         vendor_id: listed.vendor_id,
         product_id: listed.product_id,
         model,
         extra_objects,
+        long_objects,
         tapped_objects,
         quirks: Quirks {
             drift_ppm,
+            refuses_lrw: process_data == Some(ProcessData::Separate),
+            needs_overlap: process_data == Some(ProcessData::Overlapping),
             ..Quirks::default()
         },
     }
 }
 
-fn drive_model(settings: &RigSettings, role: MachineRole, profile: &DriveProfile) -> Model {
+fn axis_plan(settings: &RigSettings, drive: &DriveAxis) -> AxisPlan {
+    let DriveAxis { role, axis, ref profile } = *drive;
     let limit_rad_s = DRIVE_SPEED_LIMIT * settings.shaft.overspeed_rad_s;
-    let indexes = |pdos: &[Pdo]| pdos.iter().map(|pdo| pdo.pdo).collect();
-    Model::Drive {
+    AxisPlan {
+        axis: axis.place().into(),
+        torque_mode: profile.torque_mode(),
+        target_torque_index: profile.target_torque_index(),
         rated_torque_nm: rated_torque_nm(settings, role, profile),
         max_speed: (limit_rad_s / profile.unit_rad_s(profile.max_speed_unit)).ceil() as u32,
-        output_pdos: indexes(&profile.outputs),
-        input_pdos: indexes(&profile.inputs),
+        output_pdos: profile.outputs.iter().map(pdo_plan).collect(),
+        input_pdos: profile.inputs.iter().map(pdo_plan).collect(),
         fixed_input_pdo: profile
             .inputs
             .iter()
             .find(|pdo| pdo.entries.is_none())
             .map(|pdo| pdo.pdo),
+    }
+}
+
+fn pdo_plan(pdo: &Pdo) -> PdoPlan {
+    let encode = |entry: &PdoEntry| {
+        u32::from(entry.index) << 16 | u32::from(entry.subindex) << 8 | u32::from(entry.bits)
+    };
+    let fixed = pdo.entries.as_ref().filter(|_| pdo.fixed);
+    PdoPlan {
+        index: pdo.pdo,
+        fixed_entries: fixed.map(|entries| entries.iter().map(encode).collect()),
     }
 }
 

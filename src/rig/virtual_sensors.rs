@@ -37,7 +37,7 @@ enum Input {
 /// The objects that the taps read of the device at a position.
 pub fn tapped_objects(settings: &RigSettings, position: usize) -> Vec<TappedObject> {
     let mut listed_by_profile = Vec::new();
-    if let Some((_, profile)) = settings.bus.drive_at(position) {
+    if let Some(profile) = settings.bus.drive_at(position) {
         for pdo in &profile.inputs {
             listed_by_profile.extend(pdo.entries.iter().flatten().map(|entry| entry.address()));
         }
@@ -178,7 +178,7 @@ fn input_of(settings: &RigSettings, device: &DevicePlan, sensor: &SensorPlan) ->
 
 fn is_written_at_start(settings: &RigSettings, position: usize, address: Address) -> bool {
     let drive = settings.bus.drive_at(position);
-    let of_profile = drive.iter().flat_map(|(_, profile)| &profile.startup);
+    let of_profile = drive.iter().flat_map(|profile| &profile.startup);
     let mut writes = of_profile.chain(&settings.bus.devices[position].startup);
     writes.any(|write| write.index == address.index && write.subindex == address.subindex)
 }

@@ -58,6 +58,7 @@ pub struct DevicePlan {
     pub product_id: u32,
     pub model: Model,
     pub extra_objects: Vec<ExtraObject>,
+    pub long_objects: Vec<LongObject>,
     pub tapped_objects: Vec<TappedObject>,
     pub quirks: Quirks,
 }
@@ -78,19 +79,48 @@ pub struct ExtraObject {
     pub bits: u8,
 }
 
+/// An object of more than 64 bits, or one that is reached only as a whole. It can be written.
+#[derive(Debug, Clone)]
+pub struct LongObject {
+    pub index: u16,
+    pub subindex: u8,
+    /// Its value at power-up. A write must have the same length.
+    pub data: Vec<u8>,
+}
+
+/// One axis of a drive.
+#[derive(Debug, Clone, PartialEq)]
+pub struct AxisPlan {
+    /// Counted from 0. Its objects are this many times 0x800 behind those of the first axis.
+    pub axis: usize,
+    pub rated_torque_nm: f64,
+    /// The value of 0x6080.
+    pub max_speed: u32,
+    /// The mode in which it follows a torque.
+    pub torque_mode: u32,
+    /// The index of the object that commands its torque.
+    pub target_torque_index: u16,
+    /// The first PDO of each direction holds a mapping for torque mode at power-up.
+    pub output_pdos: Vec<PdoPlan>,
+    pub input_pdos: Vec<PdoPlan>,
+    /// The master leaves this PDO as it is, so it can carry tapped objects.
+    pub fixed_input_pdo: Option<u16>,
+}
+
+/// A PDO of a drive.
+#[derive(Debug, Clone, PartialEq)]
+pub struct PdoPlan {
+    pub index: u16,
+    /// Its entries, if they cannot be changed.
+    pub fixed_entries: Option<Vec<u32>>,
+}
+
 /// What kind of device it is. Terminals have a number of channels.
 #[derive(Debug, Clone, PartialEq)]
 pub enum Model {
     Coupler,
     Drive {
-        rated_torque_nm: f64,
-        /// The value of 0x6080.
-        max_speed: u32,
-        /// The first PDO of each direction holds a mapping for torque mode at power-up.
-        output_pdos: Vec<u16>,
-        input_pdos: Vec<u16>,
-        /// The master leaves this PDO as it is, so it can carry tapped objects.
-        fixed_input_pdo: Option<u16>,
+        axes: Vec<AxisPlan>,
     },
     /// A device with a mailbox, and only the objects that are tapped.
     Instrument,
@@ -183,9 +213,25 @@ pub struct Quirks {
     /// An EEPROM image in place of its own.
     pub eeprom: Option<Vec<u8>>,
     pub has_no_clock: bool,
+    /// It claims a clock and latches its ports' times, but has no system time.
+    pub lacks_system_time: bool,
     pub clock_has_32_bits: bool,
     pub clock_never_settles: bool,
     pub refuses_lrw: bool,
+    /// Its EEPROM does not say that it refuses LRW.
+    pub hides_lrw_flag: bool,
+    /// It serves an LRW only if its inputs and outputs start at the same address.
+    pub needs_overlap: bool,
+    /// Its EEPROM lists one more FMMU, with this use.
+    pub extra_fmmu_use: Option<u8>,
+    /// Its EEPROM offers the servo profile, SoE, in place of CANopen.
+    pub speaks_soe: bool,
+    /// Its AL status repeats the AL control, so that an acknowledgement reads as an error.
+    pub mirrors_al_control: bool,
+    /// Its sync manager for outputs does not trigger the watchdog, whatever its model has.
+    pub lacks_watchdog_trigger: bool,
+    /// Its firmware leaves OP after the watchdog's time, even without that trigger.
+    pub times_out_in_firmware: bool,
     pub reports_no_links: bool,
     pub ignores_watchdog_writes: bool,
     /// It enables, but gives torque only with SYNC1 switched on.
@@ -193,8 +239,15 @@ pub struct Quirks {
     /// It sends this emergency ahead of every SDO reply.
     pub emergency_before_replies: Option<u16>,
     pub mailbox_delay_ns: u64,
+    /// It takes requests, and answers none.
+    pub mailbox_is_silent: bool,
+    /// It sets these bits in the command of an abort, where they have no meaning.
+    pub abort_low_bits: u8,
     pub has_fixed_mapping: bool,
+    /// It confirms each write to a PDO, and keeps the PDO as it was.
+    pub ignores_remapping: bool,
     pub most_entries_per_pdo: Option<u8>,
+    pub most_bytes_per_pdo: Option<u16>,
     /// It gives the actual torque 32 bits, whatever the mapping says.
     pub shifts_inputs: bool,
     /// It refuses SAFE-OP with this AL status code.
@@ -212,6 +265,8 @@ pub struct MachinePlan {
     pub sign: f64,
     /// Its torque over its reference.
     pub gain: f64,
+    /// It gives no torque for this long after it is enabled.
+    pub magnetising_ns: u64,
     pub link: MachineLink,
 }
 
@@ -240,6 +295,10 @@ pub enum MachineLink {
 #[derive(Debug, Clone, Copy)]
 pub struct DriveLink {
     pub position: usize,
+    /// Counted from 0.
+    pub axis: usize,
+    /// The mode in which it follows a torque.
+    pub torque_mode: u32,
     /// The torque of a target of 1000.
     pub rated_torque_nm: f64,
     /// Whether its target is a current, which 0x6072 does not limit.

@@ -7,8 +7,8 @@ use std::collections::VecDeque;
 use super::segment::Segment;
 
 const LARGEST_FRAME: usize = 1514;
-/// A late reply, a fresh one and a duplicate of each.
-const MOST_WAITING: usize = 4;
+/// The late replies of one cycle and the fresh ones of the next, with a duplicate of each.
+const MOST_WAITING: usize = 32;
 
 /// What can happen to every frame.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]

@@ -9,7 +9,6 @@ use super::speed_sensor::Sensed;
 
 const POSITION_MODE: u32 = 8;
 const VELOCITY_MODE: u32 = 9;
-const TORQUE_MODE: u32 = 10;
 const COMMUNICATION_LOST: u16 = 0x8100;
 
 // The controlword: its bit for a reset, the bits that form a command, and the commands.
@@ -88,7 +87,7 @@ impl Firmware {
             return None;
         }
         self.safe_torque_off = safe_torque_off;
-        self.follow_controlword(device, failure);
+        self.follow_controlword(device, link, failure);
         self.follow_mode(device, link, now_ns);
         if self.state != State::OperationEnabled {
             self.servo.track(0.0, now_ns);
@@ -100,12 +99,12 @@ impl Firmware {
         let limit = if link.counts_current {
             f64::from(i16::MAX)
         } else {
-            f64::from(device.signal(Signal::MaxTorque))
+            f64::from(device.signal(link.axis, Signal::MaxTorque))
         };
         let in_nm = |thousandths: f64| thousandths * link.rated_torque_nm / 1000.0;
         let torque_nm = match self.mode {
-            TORQUE_MODE => {
-                let target = f64::from(device.signal(Signal::TargetTorque) as i16);
+            mode if mode as u8 == link.torque_mode as u8 => {
+                let target = f64::from(device.signal(link.axis, Signal::TargetTorque) as i16);
                 let torque_nm = in_nm(target.clamp(-limit, limit));
                 self.servo.track(torque_nm, now_ns);
                 torque_nm
@@ -117,14 +116,14 @@ impl Firmware {
             }
             _ => 0.0,
         };
-        let max_speed = f64::from(device.signal(Signal::MaxSpeed));
+        let max_speed = f64::from(device.signal(link.axis, Signal::MaxSpeed));
         let too_fast =
             own_truth.speed_rad_s * torque_nm.signum() > max_speed * link.max_speed_unit_rad_s;
         Some(if too_fast { 0.0 } else { torque_nm })
     }
 
     fn follow_mode(&mut self, device: &Device, link: &DriveLink, now_ns: u64) {
-        let asked = device.signal(Signal::Mode);
+        let asked = device.signal(link.axis, Signal::Mode);
         let has_waited = now_ns.saturating_sub(self.agreed_ns) >= link.mode_delay_ns;
         if asked == self.mode || has_waited || self.state != State::OperationEnabled {
             self.mode = asked;
@@ -135,13 +134,13 @@ impl Firmware {
     /// The loops use what the drive reports, with any fault of its sensor. They go on between
     /// frames, so the motion since that report is added.
     fn errors(&self, device: &Device, link: &DriveLink, own_truth: Sensed) -> Errors {
-        let signed = |signal| f64::from(device.signal(signal) as i32);
+        let signed = |signal| f64::from(device.signal(link.axis, signal) as i32);
         let mut velocity = signed(Signal::VelocityOffset) - signed(Signal::Velocity);
         let mut angle_rad = 0.0;
         if self.mode == POSITION_MODE {
             let counts = device
-                .signal(Signal::TargetPosition)
-                .wrapping_sub(device.signal(Signal::Position));
+                .signal(link.axis, Signal::TargetPosition)
+                .wrapping_sub(device.signal(link.axis, Signal::Position));
             angle_rad = f64::from(counts as i32) / link.counts_per_rad.abs()
                 - (own_truth.angle_rad - self.reported_truth.angle_rad);
         } else {
@@ -154,14 +153,14 @@ impl Firmware {
         }
     }
 
-    fn follow_controlword(&mut self, device: &mut Device, failure: Option<u16>) {
-        let word = device.signal(Signal::Controlword);
+    fn follow_controlword(&mut self, device: &mut Device, link: &DriveLink, failure: Option<u16>) {
+        let word = device.signal(link.axis, Signal::Controlword);
         let reset_is_high = word & RESET_BIT != 0;
         let reset_has_risen = reset_is_high && !self.reset_was_high;
         self.reset_was_high = reset_is_high;
 
         let has_lost_bus = self.state == State::OperationEnabled && !device.is_operational();
-        let stops_without_bus = device.signal(Signal::AbortConnection) != 0;
+        let stops_without_bus = device.signal(link.axis, Signal::AbortConnection) != 0;
         if let Some(code) = failure {
             self.enter_fault(device, code);
         } else if has_lost_bus && stops_without_bus {
@@ -209,7 +208,7 @@ impl Firmware {
         let mode = if self.state == State::OperationEnabled {
             self.mode
         } else {
-            device.signal(Signal::Mode)
+            device.signal(link.axis, Signal::Mode)
         };
         self.reported_truth = measured.own_truth;
         for (signal, value) in [
@@ -221,7 +220,7 @@ impl Firmware {
             (Signal::Velocity, velocity as u32),
             (Signal::Position, position as u32),
         ] {
-            device.set_signal(signal, value);
+            device.set_signal(link.axis, signal, value);
         }
     }
 }

@@ -56,6 +56,8 @@ pub struct Machinery {
     pub first_sensor: FirstSensor,
     firmware: PerMachine<Firmware>,
     amplifier_faulted: PerMachine<bool>,
+    /// When each power stage came on, while it is on.
+    enabled_ns: PerMachine<Option<u64>>,
     plc: Plc,
     noise: ChaCha8Rng,
 }
@@ -72,6 +74,7 @@ impl Machinery {
             first_sensor: FirstSensor::default(),
             firmware: PerMachine::default(),
             amplifier_faulted: PerMachine::default(),
+            enabled_ns: PerMachine::default(),
             plc: Plc::default(),
             plan,
         }
@@ -133,7 +136,11 @@ impl Machinery {
                     self.amplify(machine, amplifier, devices, torque_nm)
                 }
             };
-            let forwards_nm = torque_nm.map(|nm| plan.sign * plan.gain * nm);
+            let enabled_ns = self.enabled_ns[machine].unwrap_or(now_ns);
+            self.enabled_ns[machine] = torque_nm.map(|_| enabled_ns);
+            let has_flux = now_ns - enabled_ns >= plan.magnetising_ns;
+            let gain = if has_flux { plan.gain } else { 0.0 };
+            let forwards_nm = torque_nm.map(|nm| plan.sign * gain * nm);
             self.shaft.demand(machine, forwards_nm);
         }
         self.shaft.braked = match self.plan.brake_release {

@@ -83,9 +83,7 @@ impl Machines {
         };
         Ok(Self {
             machines,
-            role_at: std::array::from_fn(|position| {
-                wiring.drive_at(position).map(|(role, _)| role)
-            }),
+            role_at: std::array::from_fn(|position| wiring.machine_at(position)),
             encoder,
             tachometer: layout.if_wired(wiring.tachometer, Layout::analog_input)?,
             brake_release: layout.if_wired(wiring.brake_release, Layout::digital_output)?,

@@ -68,6 +68,7 @@ impl WiredMachine {
                 enable,
                 torque,
                 ready,
+                ..
             } => {
                 let reference = Some(reference);
                 let amplifier =

@@ -1,7 +1,7 @@
 //! Lists which signal uses which channel, and refuses a rig file in which two signals share one.
 //! The virtual rig also reads the list, to know what an unknown terminal must be.
 
-use super::{AnalogChannel, BusSettings, DigitalInput, DigitalOutput, MachineWiring};
+use super::{AnalogChannel, Axis, BusSettings, DigitalInput, DigitalOutput, MachineWiring};
 use crate::bounds::{Checked, require, within};
 use crate::roles::MachineRole;
 
@@ -23,6 +23,7 @@ pub struct Claim {
     pub key: String,
     pub used_as: Use,
     pub position: u16,
+    /// For a drive, its axis.
     pub channel: u8,
     /// Whether the rig file says that the channel has more than 16 bits.
     pub is_wide: bool,
@@ -34,11 +35,12 @@ pub fn is_wide_count(counts_at_10_v: Option<u32>) -> bool {
 }
 
 impl Claim {
-    /// A drive belongs to one machine as a whole. On a terminal, each channel has one signal.
+    /// Each channel of a terminal has one signal, and each axis of a drive one machine. No device
+    /// is both.
     fn clashes_with(&self, other: &Self) -> bool {
-        let either_is_drive = self.used_as == Use::Drive || other.used_as == Use::Drive;
+        let one_is_drive = (self.used_as == Use::Drive) != (other.used_as == Use::Drive);
         let is_same_channel = self.used_as == other.used_as && self.channel == other.channel;
-        self.position == other.position && (either_is_drive || is_same_channel)
+        self.position == other.position && (one_is_drive || is_same_channel)
     }
 }
 
@@ -85,14 +87,15 @@ impl Claims {
     fn machine(&mut self, role: MachineRole, wiring: &MachineWiring) {
         let key = |name: &str| format!("{role}.{name}");
         match *wiring {
-            MachineWiring::Cia402 { position, .. } => {
-                self.add(&role.to_string(), Use::Drive, position, 1);
+            MachineWiring::Cia402 { position, axis, .. } => {
+                self.add(&role.to_string(), Use::Drive, position, axis.unwrap_or(1));
             }
             MachineWiring::Analog {
                 reference,
                 enable,
                 torque,
                 ready,
+                ..
             } => {
                 self.analog_output(&key("reference"), reference);
                 self.digital_output(&key("enable"), Some(enable));
@@ -152,8 +155,12 @@ impl BusSettings {
             let last = self.devices.len() - 1;
             let problem = format!("must be a position in `devices`, from 0 to {last}");
             require(usize::from(claim.position) <= last, &key, problem)?;
-            let channel = format!("{}.channel", claim.key);
-            within(&channel, claim.channel.into(), 1.0..=32.0)?;
+            let (name, highest) = match claim.used_as {
+                Use::Drive => ("axis", Axis::LAST.number()),
+                _ => ("channel", 32),
+            };
+            let key = format!("{}.{name}", claim.key);
+            within(&key, claim.channel.into(), 1.0..=highest.into())?;
             for other in &claims[..index] {
                 let problem = format!("is already taken by `{}`", other.key);
                 require(!claim.clashes_with(other), &claim.key, problem)?;

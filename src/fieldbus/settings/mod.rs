@@ -1,19 +1,27 @@
 //! The `bus` table of a rig file: which devices are on the segment, and what each one does. The
 //! checks here need no hardware. Start-up later compares the table with the real bus.
 
+mod address;
+mod axis;
 mod channels;
 mod claims;
 mod data_type;
+mod drives;
 mod profile;
+mod sdo_write;
 mod taps;
 
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
+pub use address::Address;
+pub use axis::Axis;
 pub use channels::{AnalogChannel, DigitalInput, DigitalOutput, Encoder, FULL_SCALE_V};
 pub use claims::{Claim, Use, is_wide_count};
 pub use data_type::DataType;
-pub use profile::{Address, DriveProfile, Pdo, PdoEntry, SdoWrite, SyncSettings};
+pub use drives::DriveAxis;
+pub use profile::{DriveProfile, Pdo, PdoEntry, ProcessData, SyncSettings};
+pub use sdo_write::{LONGEST_OBJECT, SdoWrite};
 pub use taps::{AnalogTap, ObjectTap, SdoTap, Tap};
 
 use crate::bounds::{Checked, Validate, require, within};
@@ -21,7 +29,7 @@ use crate::fieldbus::objects;
 use crate::roles::MachineRole;
 
 /// The most devices that a segment may have.
-pub const MOST_DEVICES: usize = 32;
+pub const MOST_DEVICES: usize = 64;
 
 /// The EtherCAT segment and its wiring to the machines.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize, JsonSchema)]
@@ -60,6 +68,15 @@ pub struct DeviceSettings {
     /// Objects to write at every start-up, after those of a drive's profile.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub startup: Vec<SdoWrite>,
+    /// Distributed-clock signals, in place of those of a drive's profile.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub sync: Option<SyncSettings>,
+    /// How its process data travels, if its EEPROM does not say what it needs.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub process_data: Option<ProcessData>,
+    /// Whether a test on the rig has shown that its outputs stop when the frames do.
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    pub stop_proved: bool,
 }
 
 /// How a machine gets its torque reference.
@@ -70,6 +87,9 @@ pub enum MachineWiring {
     Cia402 {
         /// The drive's place on the bus.
         position: u16,
+        /// For a drive with several axes: which one, from 1.
+        #[serde(default, skip_serializing_if = "Option::is_none")]
+        axis: Option<u8>,
         /// Whether the drive counts the shaft's forward direction as negative.
         #[serde(default)]
         reversed: bool,
@@ -78,6 +98,9 @@ pub enum MachineWiring {
         /// What the drive follows by its own loops. The bench's loop follows the rest.
         #[serde(default, skip_serializing_if = "Vec::is_empty")]
         modes: Vec<DriveMode>,
+        /// How long the machine needs after it is enabled before it can give torque.
+        #[serde(default, skip_serializing_if = "Option::is_none")]
+        magnetising_s: Option<f64>,
     },
     /// A drive with an analogue torque reference.
     Analog {
@@ -89,6 +112,9 @@ pub enum MachineWiring {
         torque: Option<AnalogChannel>,
         /// True while the drive has no fault.
         ready: Option<DigitalInput>,
+        /// How long the machine needs after it is enabled before it can give torque.
+        #[serde(default, skip_serializing_if = "Option::is_none")]
+        magnetising_s: Option<f64>,
     },
     /// A generator that an outside PLC commands.
     Plc {
@@ -175,23 +201,26 @@ impl BusSettings {
         )
     }
 
-    /// The machine and the profile of the drive at a position, if one is there.
-    pub fn drive_at(&self, wanted_position: usize) -> Option<(MachineRole, &DriveProfile)> {
-        for role in MachineRole::BOTH {
-            if let MachineWiring::Cia402 {
-                position, drive, ..
-            } = self.wiring(role)
-                && usize::from(*position) == wanted_position
-            {
-                return Some((role, drive));
-            }
+    /// How long a machine needs after it is enabled before it can give torque.
+    pub fn magnetising_s(&self, role: MachineRole) -> f64 {
+        match self.wiring(role) {
+            MachineWiring::Cia402 { magnetising_s, .. }
+            | MachineWiring::Analog { magnetising_s, .. } => magnetising_s.unwrap_or(0.0),
+            MachineWiring::Plc { .. } | MachineWiring::Passive { .. } => 0.0,
         }
-        None
+    }
+
+    /// The machine whose drive is at a position, unless that drive runs both.
+    pub fn machine_at(&self, position: usize) -> Option<MachineRole> {
+        match &self.axes_at(position)[..] {
+            [only] => Some(only.role),
+            _ => None,
+        }
     }
 
     /// What messages call the device at a position.
     pub fn label(&self, position: usize) -> String {
-        if let Some((role, _)) = self.drive_at(position) {
+        if let Some(role) = self.machine_at(position) {
             format!("{role} drive (position {position})")
         } else if let Some(device) = self.devices.get(position) {
             format!("{} (position {position})", device.name)
@@ -202,6 +231,7 @@ impl BusSettings {
 
     fn validate_machine(&self, role: MachineRole) -> Checked {
         let key = |name: &str| format!("{role}.{name}");
+        within(&key("magnetising_s"), self.magnetising_s(role), 0.0..=10.0)?;
         match self.wiring(role) {
             MachineWiring::Cia402 {
                 position,
@@ -264,7 +294,7 @@ impl Tap {
         let problem = format!("must be a position in `bus.devices`, from 0 to {last}");
         require(self.position() < bus.devices.len(), "position", problem)?;
         let drive = bus.drive_at(self.position());
-        self.validate_for(drive.map(|(_, profile)| profile))
+        self.validate_for(drive.as_ref())
     }
 }
 
@@ -280,6 +310,9 @@ impl Validate for BusSettings {
         for role in MachineRole::BOTH {
             self.validate_machine(role)?;
         }
+        for position in 0..count {
+            self.validate_drive(position)?;
+        }
         self.encoder.validate_as("encoder")?;
         self.tachometer.validate_as("tachometer")?;
         let problem = "or `tachometer` is needed, since no drive reports the speed";
@@ -289,6 +322,7 @@ impl Validate for BusSettings {
 
 impl Validate for DeviceSettings {
     fn validate(&self) -> Checked {
+        self.sync.validate_as("sync")?;
         self.startup.validate_as("startup")
     }
 }

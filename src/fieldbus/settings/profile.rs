@@ -7,6 +7,9 @@ use std::fmt;
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
+use super::address::Address;
+use super::axis::Axis;
+use super::sdo_write::SdoWrite;
 use crate::bounds::{Checked, Validate, positive, require, within};
 use crate::fieldbus::objects;
 
@@ -14,6 +17,8 @@ use crate::fieldbus::objects;
 const FIRST_OUTPUT_PDO: u16 = 0x1600;
 const FIRST_INPUT_PDO: u16 = 0x1A00;
 const PDOS_PER_DIRECTION: u16 = 0x200;
+/// The PDOs of one axis are this far behind those of the one before, unless the profile says more.
+const USUAL_AXIS_PDO_STEP: u16 = 0x10;
 
 /// How to set up and read one make of drive.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize, JsonSchema)]
@@ -39,6 +44,21 @@ pub struct DriveProfile {
     pub emergency_stop_bit: Option<u8>,
     /// Distributed-clock signals. Without them, the drive follows the frames.
     pub sync: Option<SyncSettings>,
+    /// The mode in which the drive follows a torque: 10 by default, 4, or a maker's own below 0.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub torque_mode: Option<i8>,
+    /// The object of 16 bits that commands the torque; by default 0x6071.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub target_torque_index: Option<u16>,
+    /// For a drive that cannot map 0x606C: takes the speed from the change of 0x6064.
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    pub speed_from_position: bool,
+    /// How its process data travels, if its EEPROM does not say what it needs.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub process_data: Option<ProcessData>,
+    /// For a drive with several axes: from a PDO's index to that of the next axis; by default 0x10.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub axis_pdo_step: Option<u16>,
     /// The PDOs that the bench sends.
     pub outputs: Vec<Pdo>,
     /// The PDOs that the drive sends.
@@ -46,6 +66,18 @@ pub struct DriveProfile {
     /// Objects to write at every start-up, before the mapping.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub startup: Vec<SdoWrite>,
+}
+
+/// How a device's process data travels in the cyclic frames.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize, JsonSchema)]
+#[serde(rename_all = "kebab-case")]
+pub enum ProcessData {
+    /// In an LRW datagram, with the inputs behind the outputs.
+    Combined,
+    /// In an LRW datagram, with the inputs in the place of the outputs.
+    Overlapping,
+    /// The outputs in an LWR datagram, and the inputs in an LRD.
+    Separate,
 }
 
 /// How a drive that is commanded in current counts it, and what torque that current gives.
@@ -131,19 +163,9 @@ pub struct Pdo {
     pub pdo: u16,
     /// The objects to map. If left out, the PDO is used as the drive has it.
     pub entries: Option<Vec<PdoEntry>>,
-}
-
-/// Where an object is in its device's dictionary.
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub struct Address {
-    pub index: u16,
-    pub subindex: u8,
-}
-
-impl fmt::Display for Address {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        write!(f, "{:#06X}:{}", self.index, self.subindex)
-    }
+    /// Whether the drive's PDO cannot be changed. Start-up then only compares it with `entries`.
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    pub fixed: bool,
 }
 
 /// An object within a PDO.
@@ -157,21 +179,6 @@ pub struct PdoEntry {
     pub subindex: u8,
     /// The object's width.
     pub bits: u8,
-}
-
-/// A value for an object of a device.
-#[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize, JsonSchema)]
-#[serde(deny_unknown_fields)]
-pub struct SdoWrite {
-    /// The object's index.
-    pub index: u16,
-    /// The object's subindex.
-    #[serde(default)]
-    pub subindex: u8,
-    /// The object's width: 8, 16 or 32.
-    pub bits: u8,
-    /// A whole number, signed or not.
-    pub value: i64,
 }
 
 impl SyncSettings {
@@ -206,6 +213,37 @@ impl PdoEntry {
 }
 
 impl DriveProfile {
+    pub fn target_torque_index(&self) -> u16 {
+        self.target_torque_index.unwrap_or(objects::TARGET_TORQUE)
+    }
+
+    /// Its value in 0x6060 while it follows a torque, with the sign spread over all bits.
+    pub fn torque_mode(&self) -> u32 {
+        self.torque_mode.map_or(objects::TORQUE_MODE, |mode| mode as u32)
+    }
+
+    /// A profile is written for the first axis. This is the same for another.
+    pub fn for_axis(&self, axis: Axis) -> Self {
+        let mut profile = self.clone();
+        let step = self.axis_pdo_step.unwrap_or(USUAL_AXIS_PDO_STEP);
+        for pdo in profile.outputs.iter_mut().chain(&mut profile.inputs) {
+            pdo.pdo = pdo.pdo.saturating_add(step.saturating_mul(axis.place()));
+            for entry in pdo.entries.iter_mut().flatten() {
+                entry.index = axis.index(entry.index);
+            }
+        }
+        for write in &mut profile.startup {
+            write.index = axis.index(write.index);
+        }
+        profile.target_torque_index = Some(axis.index(self.target_torque_index()));
+        profile
+    }
+
+    pub(super) fn validate_pdos(&self) -> Checked {
+        validate_pdos("outputs", &self.outputs, FIRST_OUTPUT_PDO)?;
+        validate_pdos("inputs", &self.inputs, FIRST_INPUT_PDO)
+    }
+
     /// How many counts of the actual torque stand for one count of the target.
     pub fn actual_per_target_count(&self) -> f64 {
         self.current
@@ -249,8 +287,21 @@ impl Validate for DriveProfile {
         within("emergency_stop_bit", bit.into(), 0.0..=31.0)?;
         self.current.validate_as("current")?;
         self.sync.validate_as("sync")?;
-        validate_pdos("outputs", &self.outputs, FIRST_OUTPUT_PDO)?;
-        validate_pdos("inputs", &self.inputs, FIRST_INPUT_PDO)?;
+        let modes = [objects::TORQUE_MODE, objects::PROFILE_TORQUE_MODE];
+        let is_makers_own = self.torque_mode.is_some_and(i8::is_negative);
+        let is_for_torque = is_makers_own || modes.contains(&self.torque_mode());
+        let problem = "must be 10, 4, or a maker's own mode below 0: no other follows a torque";
+        require(is_for_torque, "torque_mode", problem)?;
+        let index = self.target_torque_index();
+        let is_free = index >= 0x2000 && !objects::is_known(index);
+        let problem = "must be 0x2000 or more, and no object that has another use";
+        require(is_free || index == objects::TARGET_TORQUE, "target_torque_index", problem)?;
+        let has_unit = self.counts_per_rev.is_some() || !self.speed_from_position;
+        require(has_unit, "counts_per_rev", "is needed for `speed_from_position`")?;
+        if let Some(step) = self.axis_pdo_step {
+            within("axis_pdo_step", step.into(), 1.0..=256.0)?;
+        }
+        self.validate_pdos()?;
         self.startup.validate_as("startup")
     }
 }
@@ -294,20 +345,6 @@ impl Validate for PdoEntry {
             self.index
         );
         require(self.bits == bits, "bits", problem)
-    }
-}
-
-impl Validate for SdoWrite {
-    fn validate(&self) -> Checked {
-        let bits = self.bits;
-        require(matches!(bits, 8 | 16 | 32), "bits", "must be 8, 16 or 32")?;
-        let least_signed = -(1 << (bits - 1));
-        let most_unsigned = (1 << bits) - 1;
-        let fits = (least_signed..=most_unsigned).contains(&self.value);
-        require(fits, "value", format!("does not fit in {bits} bits"))?;
-        let commands = [objects::CONTROLWORD, objects::TARGET_TORQUE].contains(&self.index);
-        let problem = "would command the drive before the bench is armed";
-        require(!commands, "index", problem)
     }
 }
 

@@ -4,9 +4,10 @@
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
+use super::address::Address;
 use super::channels::validate_counts;
 use super::data_type::DataType;
-use super::profile::{Address, DriveProfile};
+use super::profile::DriveProfile;
 use crate::bounds::{Checked, require, within};
 
 /// Without a `timeout_s`, a value that is read through the mailbox lasts this many periods.

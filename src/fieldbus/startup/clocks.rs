@@ -43,9 +43,7 @@ struct ClockError {
 fn synced_drives(plan: &BusPlan) -> Vec<SyncedDrive> {
     let mut drives = Vec::new();
     for position in 0..plan.bus.devices.len() {
-        if let Some((_, profile)) = plan.bus.drive_at(position)
-            && let Some(sync) = profile.sync
-        {
+        if let Some(sync) = plan.bus.sync_at(position) {
             drives.push(SyncedDrive { position, sync });
         }
     }

@@ -39,7 +39,8 @@ fn configure<W: Wire>(
     position: usize,
     found: &Found,
 ) -> Result<Configured> {
-    let drive = plan.bus.drive_at(position);
+    let axes = plan.bus.axes_at(position);
+    let drive = axes.first().map(|axis| (axis.role, &axis.profile));
     let label = plan.bus.label(position);
     let startup = &plan.bus.devices[position].startup;
     let Some(mailbox) = found.mailbox else {
@@ -101,7 +102,7 @@ fn configure<W: Wire>(
 
 fn write_all<W: Wire>(device: &mut Dictionary<'_, '_, W>, writes: &[SdoWrite]) -> Result<()> {
     for write in writes {
-        device.write(write.index, write.subindex, write.bits, write.value as u32)?;
+        device.write(write.index, write.subindex, write.bits.unwrap_or(32), write.value.unwrap_or(0) as u32)?;
     }
     Ok(())
 }

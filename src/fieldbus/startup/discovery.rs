@@ -131,6 +131,8 @@ fn describe<W: Wire>(
         has_clock: device.dc_support().any(),
         takes_lrw,
         is_cia402_drive,
+        speaks_only_soe: false,
+        lacks_watchdog: false,
         mailbox,
     })
 }

@@ -60,7 +60,7 @@ pub fn list_devices<W: Wire>(wire: W, clock: Clock, cancel: &AtomicBool) -> Resu
         let mut devices = Vec::new();
         for (position, found) in found.into_iter().enumerate() {
             let inputs = inputs::list(session, position, &found, &offers[position])?;
-            devices.push(Listed { found, inputs });
+            devices.push(Listed { found, inputs, problem: None });
         }
         Ok(devices)
     })?;

@@ -16,7 +16,7 @@ fn impossible_rig_files_are_refused_at_their_key() {
         ),
         ("virtual", "bus.watchdog_s=0.002", "3 cycles or more"),
         ("virtual", "safety.max_gap_s=0.001", "1.5 cycles or more"),
-        ("virtual", "bus.devices=[]", "between 1 and 32 devices"),
+        ("virtual", "bus.devices=[]", "between 1 and 64 devices"),
         (
             "virtual",
             "bus.generator.position=0",
@@ -201,7 +201,7 @@ fn the_makers_profiles_agree_with_their_esi_files() {
         for write in &profile.startup {
             assert_eq!(
                 number(text(object(write.index), "BitSize")),
-                u32::from(write.bits)
+                u32::from(write.bits.unwrap())
             );
             assert_eq!(text(object(write.index), "Access"), "rw");
         }

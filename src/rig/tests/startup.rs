@@ -50,9 +50,9 @@ fn another_device_or_order_or_count_is_refused() {
     let longer = Rig::refusal(analog(), |plan| plan.devices.push(plan.devices[0].clone()));
     assert_says(longer, "lists 6 devices, and the bus has 7");
     let crowded = Rig::refusal(analog(), |plan| {
-        plan.devices.resize(33, plan.devices[0].clone())
+        plan.devices.resize(65, plan.devices[0].clone())
     });
-    assert_says(crowded, "33 devices; the limit is 32");
+    assert_says(crowded, "65 devices; the limit is 64");
 }
 
 #[test]
@@ -216,6 +216,7 @@ fn a_drive_that_takes_one_object_in_each_pdo_works_with_a_profile_to_suit() {
             .map(|(pdo, entry)| Pdo {
                 pdo,
                 entries: Some(vec![entry]),
+                fixed: false,
             })
             .collect();
     };

@@ -3,10 +3,15 @@
 
 use super::dictionary::{Dictionary, INPUT_ASSIGNMENT, OUTPUT_ASSIGNMENT, entry};
 use super::terminal_pdos::TerminalPdos;
-use crate::virtual_rig::blueprint::{DevicePlan, ExtraObject, Model, ObjectLink};
+use crate::virtual_rig::blueprint::{AxisPlan, DevicePlan, ExtraObject, Model, ObjectLink};
 
 /// The most entries of a PDO, unless a quirk lowers it.
 const ENTRIES_PER_PDO: u8 = 32;
+
+/// The bit of a sync manager's control byte by which each write restarts the watchdog.
+pub const WATCHDOG_TRIGGER: u8 = 0x40;
+/// The objects of one axis are this far behind those of the one before.
+const AXIS_STEP: u16 = 0x800;
 
 /// The objects that a drive's firmware works with, in the order of [`DRIVE_OBJECTS`].
 #[derive(Debug, Clone, Copy)]
@@ -65,6 +70,8 @@ pub struct SyncManager {
     pub start: u16,
     pub length: u16,
     pub control: u8,
+    /// The list in the dictionary that holds its PDOs. A mailbox has none.
+    pub assignment: Option<u16>,
 }
 
 /// Where the four sync managers of a device with firmware start, and how they are set.
@@ -134,6 +141,8 @@ pub enum InputScale {
 pub struct Design {
     pub dictionary: Dictionary,
     pub sync_managers: Vec<SyncManager>,
+    /// For each axis of a drive, the place of each of its signals in the dictionary.
+    pub signals: Vec<[usize; DRIVE_OBJECTS.len()]>,
     /// A terminal's channels are the first objects of its dictionary.
     pub channels: usize,
     /// One for each channel of an analogue input terminal.
@@ -148,7 +157,7 @@ impl Design {
         let mut design = Self::default();
         match &plan.model {
             Model::Coupler => {}
-            Model::Drive { .. } => design.drive(plan),
+            Model::Drive { axes } => design.drive(plan, axes),
             _ => design.terminal(plan),
         }
         design.finish(plan);
@@ -157,34 +166,29 @@ impl Design {
 
     /// Whether it has a processor, and with it a mailbox and checks of its own.
     pub fn has_firmware(&self) -> bool {
-        self.sync_managers.len() == 4
+        self.sync_manager(Purpose::MailboxFromMaster).is_some()
     }
 
-    /// The number and the settings of the sync manager for a purpose.
+    /// The number and the settings of the first sync manager for a purpose.
     pub fn sync_manager(&self, purpose: Purpose) -> Option<(usize, SyncManager)> {
         let mut numbered = self.sync_managers.iter().copied().enumerate();
         numbered.find(|(_, manager)| manager.purpose == purpose)
     }
 
-    fn drive(&mut self, plan: &DevicePlan) {
-        let Model::Drive {
-            rated_torque_nm,
-            max_speed,
-            output_pdos,
-            input_pdos,
-            fixed_input_pdo,
-        } = &plan.model
-        else {
-            return;
-        };
-        let dictionary = &mut self.dictionary;
-        for (place, (entry, value)) in DRIVE_OBJECTS.into_iter().enumerate() {
-            let is_max_speed = place == DriveSignal::MaxSpeed as usize;
-            let value = if is_max_speed { *max_speed } else { value };
-            dictionary.add(entry, value, place < DriveSignal::Statusword as usize);
+    /// Gives an axis the objects that its firmware works with, unless they are there, and notes
+    /// their places.
+    fn add_signals(&mut self, plan: &DevicePlan, axis: &AxisPlan) {
+        let mut places = [0; DRIVE_OBJECTS.len()];
+        for (signal, (entry, value)) in DRIVE_OBJECTS.into_iter().enumerate() {
+            let is_max_speed = signal == DriveSignal::MaxSpeed as usize;
+            let value = if is_max_speed { axis.max_speed } else { value };
+            let entry = signal_entry(entry, axis);
+            let dictionary = &mut self.dictionary;
+            dictionary.add(entry, value, signal < DriveSignal::Statusword as usize);
+            places[signal] = dictionary.find((entry >> 16) as u16, 0).unwrap_or_default();
         }
         // It stands in for a drive whose mode has 16 bits, if its profile maps that many.
-        let mode = &mut dictionary.objects[DriveSignal::Mode as usize];
+        let mode = &mut self.dictionary.objects[places[DriveSignal::Mode as usize]];
         if plan
             .extra_objects
             .iter()
@@ -192,40 +196,69 @@ impl Design {
         {
             mode.bits = 16;
         }
-        dictionary.add(0x1000_0020, 0x0002_0192, false); // Device type: a CiA 402 servo drive.
-        dictionary.add(0x6502_0020, 0b111 << 7, false); // Supported modes: 8, 9 and 10.
+        let count = self.signals.len().max(axis.axis + 1);
+        self.signals.resize(count, places);
+        self.signals[axis.axis] = places;
+    }
+
+    fn add_axis(&mut self, plan: &DevicePlan, axis: &AxisPlan) {
+        const POSITION_AND_VELOCITY_MODES: u32 = 0b11 << 7;
+        self.add_signals(plan, axis);
+        let dictionary = &mut self.dictionary;
+        let mut add = |entry, value, writable| dictionary.add(on_axis(entry, axis), value, writable);
+        // A maker's own mode has no bit.
+        let torque_mode = 1u32.checked_shl(axis.torque_mode - 1).unwrap_or(0);
+        add(0x6502_0020, POSITION_AND_VELOCITY_MODES | torque_mode, false);
         // The rated torque, and the positive and negative torque limits.
-        dictionary.add(0x6076_0020, (rated_torque_nm * 1e3).round() as u32, true);
-        dictionary.add(0x60E0_0010, 5000, true);
-        dictionary.add(0x60E1_0010, 5000, true);
-        // The interpolation period of 1 ms, and how the outputs and inputs are synchronised.
-        dictionary.add_list(0x60C2, 8, &[1, 0xFD], 2, true);
-        dictionary.add_list(0x1C32, 16, &[0], 1, true);
-        dictionary.add_list(0x1C33, 16, &[0], 1, true);
+        add(0x6076_0020, (axis.rated_torque_nm * 1e3).round() as u32, true);
+        add(0x60E0_0010, 5000, true);
+        add(0x60E1_0010, 5000, true);
+        // The interpolation period of 1 ms.
+        let period = (on_axis(0x60C2_0000, axis) >> 16) as u16;
+        dictionary.add_list(period, 8, &[1, 0xFD], 2, true);
+
         let can_remap = !plan.quirks.has_fixed_mapping;
         let capacity = plan.quirks.most_entries_per_pdo.unwrap_or(ENTRIES_PER_PDO);
-        for (assignment, pdos, objects) in [
-            (OUTPUT_ASSIGNMENT, output_pdos, &DRIVE_OBJECTS[..3]),
-            (
-                INPUT_ASSIGNMENT,
-                input_pdos,
-                &DRIVE_OBJECTS[DriveSignal::Statusword as usize..],
-            ),
+        let inputs = &DRIVE_OBJECTS[DriveSignal::Statusword as usize..];
+        for (pdos, objects) in [
+            (&axis.output_pdos, &DRIVE_OBJECTS[..3]),
+            (&axis.input_pdos, inputs),
         ] {
-            let mut entries: Vec<_> = objects.iter().map(|(entry, _)| *entry).collect();
-            for &pdo in pdos {
+            let of_axis = |(entry, _): &(u32, u32)| signal_entry(*entry, axis);
+            let mut entries: Vec<_> = objects.iter().map(of_axis).collect();
+            for pdo in pdos {
                 let mut entries = std::mem::take(&mut entries);
+                if let Some(fixed) = &pdo.fixed_entries {
+                    dictionary.add_list(pdo.index, 32, fixed, fixed.len() as u8, false);
+                    continue;
+                }
                 let mut capacity = capacity;
-                if Some(pdo) == *fixed_input_pdo {
+                if Some(pdo.index) == axis.fixed_input_pdo {
                     let tapped = unmapped_taps(plan, &entries);
                     capacity = capacity.saturating_add(tapped.len().min(u8::MAX.into()) as u8);
                     entries.extend(tapped);
                 }
-                dictionary.add_list(pdo, 32, &entries, capacity, can_remap);
+                dictionary.add_list(pdo.index, 32, &entries, capacity, can_remap);
             }
-            let first: Vec<_> = pdos.iter().take(1).map(|&pdo| pdo.into()).collect();
-            dictionary.add_list(assignment, 16, &first, 16, can_remap);
         }
+    }
+
+    fn drive(&mut self, plan: &DevicePlan, axes: &[AxisPlan]) {
+        let mut outputs = Vec::new();
+        let mut inputs = Vec::new();
+        for axis in axes {
+            self.add_axis(plan, axis);
+            outputs.extend(axis.output_pdos.first().map(|pdo| u32::from(pdo.index)));
+            inputs.extend(axis.input_pdos.first().map(|pdo| u32::from(pdo.index)));
+        }
+        let dictionary = &mut self.dictionary;
+        dictionary.add(0x1000_0020, 0x0002_0192, false); // Device type: a CiA 402 servo drive.
+        // How the outputs and inputs are synchronised.
+        dictionary.add_list(0x1C32, 16, &[0], 1, true);
+        dictionary.add_list(0x1C33, 16, &[0], 1, true);
+        let can_remap = !plan.quirks.has_fixed_mapping;
+        dictionary.add_list(OUTPUT_ASSIGNMENT, 16, &outputs, 32, can_remap);
+        dictionary.add_list(INPUT_ASSIGNMENT, 16, &inputs, 32, can_remap);
         self.mailbox_layout(Layout {
             from_master: 0x1000,
             to_master: 0x1080,
@@ -335,6 +368,7 @@ impl Design {
                 start,
                 length: layout.mailbox_bytes,
                 control,
+                assignment: None,
             });
         }
         self.process_data(Purpose::Outputs, layout.outputs, layout.output_control);
@@ -343,20 +377,26 @@ impl Design {
     }
 
     fn process_data(&mut self, purpose: Purpose, start: u16, control: u8) {
-        let length = self.dictionary.mapped_bytes(match purpose {
+        let assignment = match purpose {
             Purpose::Outputs => OUTPUT_ASSIGNMENT,
             _ => INPUT_ASSIGNMENT,
-        });
+        };
         self.sync_managers.push(SyncManager {
             purpose,
             start,
-            length,
+            length: self.dictionary.mapped_bytes(assignment),
             control,
+            assignment: Some(assignment),
         });
     }
 
     /// Adds what is particular to one device.
     fn finish(&mut self, plan: &DevicePlan) {
+        if plan.quirks.lacks_watchdog_trigger {
+            for manager in &mut self.sync_managers {
+                manager.control &= !WATCHDOG_TRIGGER;
+            }
+        }
         let dictionary = &mut self.dictionary;
         let identity = [plan.vendor_id, plan.product_id, 0, 0];
         dictionary.add_list(0x1018, 32, &identity, 4, false);
@@ -386,6 +426,20 @@ impl Design {
                 object.at_power_up = value.map_or(object.at_power_up, u64::from);
             }
         }
+    }
+}
+
+/// A mapping entry of the first axis, for another.
+fn on_axis(entry: u32, axis: &AxisPlan) -> u32 {
+    entry + ((u32::from(AXIS_STEP) * axis.axis as u32) << 16)
+}
+
+/// The same for one of [`DRIVE_OBJECTS`], of which the target torque may be elsewhere.
+fn signal_entry(usual: u32, axis: &AxisPlan) -> u32 {
+    if usual == DRIVE_OBJECTS[DriveSignal::TargetTorque as usize].0 {
+        entry(axis.target_torque_index, 0, 16)
+    } else {
+        on_axis(usual, axis)
     }
 }
 

@@ -28,7 +28,7 @@ pub fn image(plan: &DevicePlan, design: &Design) -> Vec<u8> {
     let name: Vec<u8> = plan.name.bytes().filter(u8::is_ascii).take(40).collect();
     category(STRINGS, [&[1, name.len() as u8], &name[..]].concat());
     category(GENERAL, general(plan, design));
-    category(FMMUS, fmmus(design));
+    category(FMMUS, fmmus(plan, design));
     category(SYNC_MANAGERS, sync_managers(design));
     if !design.has_firmware() {
         category(INPUT_PDOS, pdos(design, INPUT_ASSIGNMENT));
@@ -54,9 +54,13 @@ fn header(plan: &DevicePlan, design: &Design) -> Vec<u8> {
         words[at] = value as u16;
         words[at + 1] = (value >> 16) as u16;
     }
-    if let [from, to, _, _] = design.sync_managers[..] {
+    if let [from, to, ..] = design.sync_managers[..]
+        && design.has_firmware()
+    {
         const COE: u16 = 0x0004;
-        let mailboxes = [from.start, from.length, to.start, to.length, COE];
+        const SOE: u16 = 0x0010;
+        let protocols = if plan.quirks.speaks_soe { SOE } else { COE };
+        let mailboxes = [from.start, from.length, to.start, to.length, protocols];
         words[MAILBOXES..][..mailboxes.len()].copy_from_slice(&mailboxes);
     }
     // The size is in kibibits, minus one.
@@ -91,14 +95,14 @@ fn general(plan: &DevicePlan, design: &Design) -> Vec<u8> {
     if design.dictionary.has_descriptions() {
         general[COE_DETAILS] |= DESCRIBES_OBJECTS;
     }
-    if plan.quirks.refuses_lrw {
+    if plan.quirks.refuses_lrw && !plan.quirks.hides_lrw_flag {
         general[FLAGS] = NO_LRW;
     }
     general[PORTS] = TWO_ETHERNET_PORTS;
     general
 }
 
-fn fmmus(design: &Design) -> Vec<u8> {
+fn fmmus(plan: &DevicePlan, design: &Design) -> Vec<u8> {
     let used = design
         .sync_managers
         .iter()
@@ -108,7 +112,7 @@ fn fmmus(design: &Design) -> Vec<u8> {
         Purpose::Inputs => Some(2),
         _ => None,
     });
-    uses.collect()
+    uses.chain(plan.quirks.extra_fmmu_use).collect()
 }
 
 fn sync_managers(design: &Design) -> Vec<u8> {

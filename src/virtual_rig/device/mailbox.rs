@@ -1,12 +1,13 @@
-//! A device's mailboxes, for CANopen over EtherCAT. The device answers SDO transfers that fit one
-//! message, describes some objects, and sends emergency messages. Each message waits in a queue
-//! until the master has read the one before it.
+//! A device's mailboxes, for CANopen over EtherCAT. The device passes SDO requests on to `sdo`,
+//! describes some objects, and sends emergency messages. Each message waits in a queue until the
+//! master has read the one before it.
 
 use std::ops::Range;
 
-use super::dictionary::{Abort, HARDWARE_ERROR, UNSUPPORTED_ACCESS};
+use super::dictionary::UNSUPPORTED_ACCESS;
 use super::memory::{Device, Message, State};
 use super::registers::SYNC_MANAGER;
+use super::sdo::{Reply, UNKNOWN_COMMAND};
 use crate::virtual_rig::blueprint::Encoding;
 
 /// Further messages are dropped.
@@ -20,20 +21,14 @@ const EMERGENCY: u8 = 1;
 const SDO_REQUEST: u8 = 2;
 const SDO_RESPONSE: u8 = 3;
 const SDO_INFORMATION: u8 = 8;
-const UNKNOWN_COMMAND: Abort = 0x0504_0001;
 
 // Places in a message.
 const PROTOCOL: usize = 5;
 const SERVICE: usize = 7;
 const BODY: usize = 8;
-
-/// The command byte and the value of an SDO reply.
-struct SdoReply {
-    command: u8,
-    value: u32,
-    /// The data of an object of more than four bytes, whose length is then `value`.
-    long_data: Option<u64>,
-}
+const AFTER_BODY: usize = 16;
+/// The length that a message states leaves out this many bytes of its header.
+const MAILBOX_HEADER: usize = 6;
 
 impl Message {
     fn new(ready_ns: u64, service: u8, start: [u8; 8], rest: &[u8]) -> Self {
@@ -46,6 +41,7 @@ impl Message {
             service,
             body,
             length: length as u8,
+            tail: 0..0,
         }
     }
 }
@@ -54,7 +50,8 @@ impl Device {
     fn mailbox(&self, number: usize) -> Option<Range<usize>> {
         let open = self.state != State::Init && self.design.has_firmware();
         let manager = self.design.sync_managers.get(number).filter(|_| open)?;
-        Some(manager.start.into()..(manager.start + manager.length).into())
+        let start = usize::from(manager.start);
+        Some(start..start + usize::from(manager.length).max(AFTER_BODY))
     }
 
     pub(super) fn incoming_mailbox(&self) -> Option<Range<usize>> {
@@ -99,41 +96,45 @@ impl Device {
         let Some(mailbox) = self.outgoing_mailbox() else {
             return;
         };
-        let Some(&Message {
-            ready_ns,
-            service,
-            body,
-            length,
-        }) = self.messages.front()
-        else {
-            return;
-        };
-        if self.has_message() || self.now_ns < ready_ns {
+        if self.has_message() {
             return;
         }
-        self.messages.pop_front();
+        let now_ns = self.now_ns;
+        let is_ready = |message: &mut Message| now_ns >= message.ready_ns;
+        let Some(message) = self.messages.pop_front_if(is_ready) else {
+            return;
+        };
         // The counter runs from 1 to 7.
         self.message_counter = self.message_counter % 7 + 1;
         let kind = COE | self.message_counter << 4;
-        self.store(
-            mailbox.start,
-            &[2 + length, 0, 0, 0, 0, kind, 0, service << 4],
-        );
-        self.store(mailbox.start + BODY, &body[..length.into()]);
+        let body = &message.body[..message.length.into()];
+        // A later request may have replaced the data. The master has then given up this reply.
+        let tail = self.transfer.data.get(message.tail).unwrap_or_default();
+        let tail_start = mailbox.start + BODY + body.len();
+        let length = BODY - MAILBOX_HEADER + body.len() + tail.len();
+        self.memory[tail_start..][..tail.len()].copy_from_slice(tail);
+        let [low, high] = (length as u16).to_le_bytes();
+        let header = [low, high, 0, 0, 0, kind, 0, message.service << 4];
+        self.store(mailbox.start, &header);
+        self.store(mailbox.start + BODY, body);
         self.memory[STATUS] = FULL;
     }
 
     /// Answers what the master has just written.
     pub(super) fn answer_message(&mut self) {
-        let Some(start) = self.incoming_mailbox().map(|mailbox| mailbox.start) else {
+        let (Some(incoming), Some(outgoing)) = (self.incoming_mailbox(), self.outgoing_mailbox())
+        else {
             return;
         };
-        if self.memory[start + PROTOCOL] & 0x0F != COE {
+        let start = incoming.start;
+        if self.memory[start + PROTOCOL] & 0x0F != COE || self.quirks.mailbox_is_silent {
             return;
         }
         let request = self.number(start + BODY, 8).to_le_bytes();
+        let end = start + MAILBOX_HEADER + usize::from(self.word(start));
+        let rest = start + AFTER_BODY..end.clamp(start + AFTER_BODY, incoming.end);
         let outcome = match self.memory[start + SERVICE] >> 4 {
-            SDO_REQUEST => self.transfer(request),
+            SDO_REQUEST => self.serve_sdo(request, rest, outgoing.len()),
             SDO_INFORMATION if self.design.dictionary.has_descriptions() => {
                 return self.post(self.describe(request));
             }
@@ -146,24 +147,16 @@ impl Device {
         } else {
             SDO_REQUEST
         };
-        let reply = outcome.unwrap_or_else(|abort| SdoReply {
-            command: ABORT,
-            value: abort,
-            long_data: None,
-        });
+        let command = ABORT | self.quirks.abort_low_bits;
+        let reply = outcome.unwrap_or_else(|abort| Reply::to(request, command, abort));
         if let Some(code) = self.quirks.emergency_before_replies {
             self.send_emergency(code);
         }
-        // The reply repeats the request's index and subindex.
-        let mut body = request;
-        body[0] = reply.command;
-        body[4..].copy_from_slice(&reply.value.to_le_bytes());
-        let data = reply.long_data.map(u64::to_le_bytes);
-        let rest = data
-            .as_ref()
-            .map_or(&[][..], |data| &data[..reply.value as usize]);
         let ready_ns = self.now_ns + self.quirks.mailbox_delay_ns;
-        self.post(Message::new(ready_ns, service, body, rest));
+        self.post(Message {
+            tail: reply.tail,
+            ..Message::new(ready_ns, service, reply.body, &[])
+        });
     }
 
     /// Serves a request of SDO information. It gives only the type of an entry, without its name.
@@ -187,57 +180,6 @@ impl Device {
         let mut body = [ERROR, 0, 0, 0, 0, 0, 0, 0];
         body[4..].copy_from_slice(&UNSUPPORTED_ACCESS.to_le_bytes());
         Message::new(ready_ns, SDO_INFORMATION, body, &[])
-    }
-
-    /// Serves an SDO request.
-    fn transfer(&mut self, request: [u8; 8]) -> Result<SdoReply, Abort> {
-        // The top three bits of the command byte say what is asked. Bits 2 and 3 count unused
-        // bytes.
-        const DOWNLOAD: u8 = 1;
-        const UPLOAD: u8 = 2;
-        const DOWNLOAD_REPLY: u8 = 0x60;
-        const UPLOAD_REPLY: u8 = 0x43;
-        const LONG_UPLOAD_REPLY: u8 = 0x41;
-        const COMPLETE_ACCESS: u8 = 0x10;
-        const EXPEDITED: u8 = 0x02;
-        let [command, low, high, subindex, data @ ..] = request;
-        let index = u16::from_le_bytes([low, high]);
-        let dictionary = &mut self.design.dictionary;
-        let mask = |bytes: u8| u32::MAX >> (32 - 8 * bytes);
-        match command >> 5 {
-            _ if command & COMPLETE_ACCESS != 0 => Err(UNSUPPORTED_ACCESS),
-            DOWNLOAD if command & EXPEDITED != 0 => {
-                let bytes = 4 - (command >> 2 & 3);
-                let value = u32::from_le_bytes(data) & mask(bytes);
-                let may_remap = self.state == State::PreOp;
-                dictionary.download(index, subindex, value, bytes, may_remap)?;
-                Ok(SdoReply {
-                    command: DOWNLOAD_REPLY,
-                    value: 0,
-                    long_data: None,
-                })
-            }
-            UPLOAD => {
-                let object = dictionary.objects[dictionary.find(index, subindex)?];
-                let bytes = object.bits.div_ceil(8);
-                if object.is_unreadable {
-                    Err(HARDWARE_ERROR)
-                } else if bytes > 4 {
-                    Ok(SdoReply {
-                        command: LONG_UPLOAD_REPLY,
-                        value: bytes.into(),
-                        long_data: Some(object.value),
-                    })
-                } else {
-                    Ok(SdoReply {
-                        command: UPLOAD_REPLY | ((4 - bytes) << 2),
-                        value: object.value as u32 & mask(bytes),
-                        long_data: None,
-                    })
-                }
-            }
-            _ => Err(UNKNOWN_COMMAND),
-        }
     }
 }
 

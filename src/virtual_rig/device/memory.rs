@@ -2,12 +2,26 @@
 //! firmware. The files beside this one hold what the device does with it.
 
 use std::collections::VecDeque;
+use std::ops::Range;
 
 use super::catalogue::Design;
-use crate::virtual_rig::blueprint::Quirks;
+use crate::virtual_rig::blueprint::{DevicePlan, LongObject, Quirks};
 
-/// Registers, then 4 KiB of process memory.
-pub const MEMORY: usize = 0x2000;
+/// The most bytes of process data behind one sync manager.
+pub const MOST_BYTES: u16 = 2048;
+/// The longest object that one SDO transfer carries.
+pub const LONGEST_TRANSFER: usize = 1024;
+
+/// The size of a device's memory: registers, then 4 KiB or as much as its sync managers may need.
+pub fn bytes_for(design: &Design) -> usize {
+    const USUAL: usize = 0x2000;
+    /// A field is reached through the nine bytes from its first one.
+    const MARGIN: usize = 16;
+    let ends = design.sync_managers.iter().map(|manager| {
+        usize::from(manager.start) + usize::from(manager.length.max(MOST_BYTES)) + MARGIN
+    });
+    ends.fold(USUAL, usize::max)
+}
 
 /// A device. It allocates only when it is built.
 #[derive(Debug)]
@@ -28,6 +42,7 @@ pub struct Device {
     /// Messages for the master, oldest first.
     pub(super) messages: VecDeque<Message>,
     pub(super) message_counter: u8,
+    pub(super) transfer: Transfer,
     /// The active FMMUs.
     pub(super) windows: Vec<Window>,
     pub(super) outputs: Vec<Field>,
@@ -77,7 +92,7 @@ pub struct Field {
 }
 
 /// A message of CANopen over EtherCAT, on its way to the master.
-#[derive(Debug, Clone, Copy)]
+#[derive(Debug, Clone)]
 pub struct Message {
     /// The master may read it from this time on.
     pub ready_ns: u64,
@@ -85,6 +100,46 @@ pub struct Message {
     /// Most messages use only the first 8 bytes.
     pub body: [u8; 16],
     pub length: u8,
+    /// The part of the transfer's data that follows the body.
+    pub tail: Range<usize>,
+}
+
+/// The SDO transfer that is under way, and the objects that are too long for the dictionary.
+#[derive(Debug)]
+pub struct Transfer {
+    pub data: Vec<u8>,
+    /// Absent unless segments must still follow.
+    pub segments: Option<Segments>,
+    pub long_objects: Vec<LongObject>,
+    at_power_up: Vec<LongObject>,
+}
+
+/// How far a transfer of several messages has come.
+#[derive(Debug, Clone, Copy)]
+pub struct Segments {
+    /// The start of the request that began it.
+    pub request: [u8; 8],
+    pub done_bytes: usize,
+    /// The bit that the next segment must have. It changes with each one.
+    pub toggle: u8,
+}
+
+impl Transfer {
+    pub fn new(plan: &DevicePlan) -> Self {
+        Self {
+            data: Vec::with_capacity(LONGEST_TRANSFER),
+            segments: None,
+            long_objects: plan.long_objects.clone(),
+            at_power_up: plan.long_objects.clone(),
+        }
+    }
+
+    pub fn reset(&mut self) {
+        self.segments = None;
+        for (object, first) in self.long_objects.iter_mut().zip(&self.at_power_up) {
+            object.data.copy_from_slice(&first.data);
+        }
+    }
 }
 
 impl Device {

@@ -11,6 +11,7 @@ mod mailbox;
 mod memory;
 mod process_data;
 mod registers;
+mod sdo;
 mod states;
 mod terminal;
 mod terminal_pdos;
@@ -23,7 +24,7 @@ pub use process_data::LogicalAccess;
 
 use super::blueprint::DevicePlan;
 use catalogue::Design;
-use memory::{LocalClock, MEMORY, State};
+use memory::{LocalClock, State, Transfer};
 
 /// What an object is to a device that has only the objects of its model.
 #[derive(Debug, Clone, Copy, PartialEq)]
@@ -58,9 +59,10 @@ impl Device {
         };
         let mut device = Self {
             eeprom,
+            memory: vec![0; memory::bytes_for(&design)],
+            transfer: Transfer::new(plan),
             design,
             quirks: plan.quirks.clone(),
-            memory: vec![0; MEMORY],
             position,
             devices_behind: count - position - 1,
             powered: true,
@@ -96,6 +98,7 @@ impl Device {
     fn restart(&mut self) {
         self.reset_registers();
         self.design.dictionary.reset();
+        self.transfer.reset();
         self.clock = LocalClock::new(self.position, self.now_ns, self.quirks.drift_ppm);
         self.windows.clear();
         self.enter(State::Init, None);
@@ -117,15 +120,17 @@ impl Device {
         }
     }
 
-    /// The value of one of a drive's signals.
+    /// The value of one of a drive's signals. Its axes count from 0.
     #[inline]
-    pub fn signal(&self, signal: DriveSignal) -> u32 {
-        self.design.dictionary.objects[signal as usize].value as u32
+    pub fn signal(&self, axis: usize, signal: DriveSignal) -> u32 {
+        let place = self.design.signals[axis][signal as usize];
+        self.design.dictionary.objects[place].value as u32
     }
 
     #[inline]
-    pub fn set_signal(&mut self, signal: DriveSignal, value: u32) {
-        self.design.dictionary.objects[signal as usize].value = value.into();
+    pub fn set_signal(&mut self, axis: usize, signal: DriveSignal, value: u32) {
+        let place = self.design.signals[axis][signal as usize];
+        self.design.dictionary.objects[place].value = value.into();
     }
 
     /// The place of an object, by which the next two methods reach it.

@@ -2,13 +2,11 @@
 //! PDOs say which object each bit of that memory belongs to.
 
 use super::catalogue::{DriveSignal, Purpose};
-use super::dictionary::{INPUT_ASSIGNMENT, OUTPUT_ASSIGNMENT};
-use super::memory::{Device, Field, MEMORY, State, Window};
+use super::memory::{Device, Field, State, Window};
 use super::registers::{FMMU, FMMU_BYTES, FMMUS};
 
-/// The most objects, and the most bytes, of one direction.
-pub const MOST_FIELDS: usize = 512;
-pub const MOST_BYTES: u16 = 512;
+/// The most objects of one direction.
+pub const MOST_FIELDS: usize = 1024;
 
 /// What a datagram with a logical address does.
 #[derive(Debug, Clone, Copy, PartialEq)]
@@ -40,7 +38,7 @@ impl Device {
             };
             let active =
                 self.memory[base + ACTIVATION] & 1 != 0 && direction & (READS | WRITES) != 0;
-            if active && window.physical + window.length as usize <= MEMORY {
+            if active && window.physical + window.length as usize <= self.memory.len() {
                 self.windows.push(window);
             }
         }
@@ -49,16 +47,19 @@ impl Device {
     /// Fixes the layout of the process data, as the mapping objects now describe it.
     pub(super) fn load_fields(&mut self) {
         let dictionary = &self.design.dictionary;
-        for (fields, purpose, assignment) in [
-            (&mut self.outputs, Purpose::Outputs, OUTPUT_ASSIGNMENT),
-            (&mut self.inputs, Purpose::Inputs, INPUT_ASSIGNMENT),
-        ] {
-            fields.clear();
-            let Some((_, manager)) = self.design.sync_manager(purpose) else {
-                continue;
+        let first_axis = self.design.signals.first();
+        let torque = first_axis.map(|places| places[DriveSignal::ActualTorque as usize]);
+        self.outputs.clear();
+        self.inputs.clear();
+        for manager in &self.design.sync_managers {
+            let (fields, assignment) = match (manager.purpose, manager.assignment) {
+                (Purpose::Outputs, Some(assignment)) => (&mut self.outputs, assignment),
+                (Purpose::Inputs, Some(assignment)) => (&mut self.inputs, assignment),
+                _ => continue,
             };
             let mut bit = 8 * usize::from(manager.start);
-            for entry in dictionary.entries(assignment).take(MOST_FIELDS) {
+            let room = MOST_FIELDS - fields.len();
+            for entry in dictionary.entries(assignment).take(room) {
                 let object = dictionary.find((entry >> 16) as u16, (entry >> 8) as u8);
                 let bits = entry & 0xFF;
                 // Padding has no object.
@@ -67,12 +68,11 @@ impl Device {
                         object,
                         address: bit / 8,
                         shift: bit as u32 % 8,
-                        mask: ((1u128 << bits) - 1) as u64,
+                        mask: ((1u128 << bits.min(64)) - 1) as u64,
                         overhangs: bit as u32 % 8 + bits > 64,
                     });
                 }
-                let widens =
-                    object == Ok(DriveSignal::ActualTorque as usize) && self.quirks.shifts_inputs;
+                let widens = self.quirks.shifts_inputs && object.is_ok() && object.ok() == torque;
                 bit += if widens { 32 } else { bits as usize };
             }
         }
@@ -80,7 +80,7 @@ impl Device {
 
     /// Serves a datagram with a logical address, and gives what it adds to the working counter.
     pub fn exchange(&mut self, access: LogicalAccess, logical: u32, data: &mut [u8]) -> u16 {
-        let refuses = access == LogicalAccess::ReadWrite && self.quirks.refuses_lrw;
+        let refuses = access == LogicalAccess::ReadWrite && !self.takes_lrw();
         if self.state < State::SafeOp || refuses {
             return 0;
         }
@@ -90,8 +90,16 @@ impl Device {
         let end = first + data.len() as u64;
         let mut was_read = false;
         let mut was_written = false;
-        self.give_inputs();
-        for window in &self.windows {
+        let is_read = |window: &Window| {
+            !window.writes && window.logical < end && first < window.logical + window.length
+        };
+        if reads && self.windows.iter().any(is_read) {
+            self.give_inputs();
+        }
+        // The outputs are taken first, since the inputs may replace them in the frame.
+        let outputs = self.windows.iter().filter(|window| window.writes);
+        let inputs = self.windows.iter().filter(|window| !window.writes);
+        for window in outputs.chain(inputs) {
             let from = first.max(window.logical);
             let to = end.min(window.logical + window.length);
             if from >= to {
@@ -121,6 +129,14 @@ impl Device {
             };
         }
         count
+    }
+
+    fn takes_lrw(&self) -> bool {
+        let start = |writes: bool| {
+            let windows = self.windows.iter().filter(|window| window.writes == writes);
+            windows.map(|window| window.logical).min()
+        };
+        !self.quirks.refuses_lrw && (!self.quirks.needs_overlap || start(true) == start(false))
     }
 
     fn give_inputs(&mut self) {

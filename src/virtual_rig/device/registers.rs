@@ -3,8 +3,9 @@
 
 use std::ops::Range;
 
+use super::catalogue::WATCHDOG_TRIGGER;
 use super::clock;
-use super::memory::{Device, MEMORY};
+use super::memory::Device;
 
 pub const FMMUS: usize = 8;
 pub const FMMU: usize = 0x0600;
@@ -74,7 +75,18 @@ impl Device {
 
     fn has_memory(&self, span: &Range<usize>) -> bool {
         let lacks_clock = self.quirks.has_no_clock && clock::REGISTERS.contains(&span.start);
-        !span.is_empty() && span.end <= MEMORY && !lacks_clock
+        let lacks_time = self.quirks.lacks_system_time
+            && (clock::SYSTEM_TIME..clock::REGISTERS.end).contains(&span.start);
+        !span.is_empty() && span.end <= self.memory.len() && !lacks_clock && !lacks_time
+    }
+
+    /// Whether the master has set a sync manager so that each write to it restarts the watchdog.
+    pub(super) fn triggers_watchdog(&self) -> bool {
+        const CONTROL: usize = 4;
+        (0..self.design.sync_managers.len()).any(|number| {
+            let control = self.memory[SYNC_MANAGER + 8 * number + CONTROL];
+            control & WATCHDOG_TRIGGER != 0 && self.guarded(number).is_some()
+        })
     }
 
     /// Copies memory into a datagram. False if the device does not answer.
@@ -138,6 +150,9 @@ impl Device {
         }
         if span.contains(&AL_CONTROL) {
             self.request_state(self.memory[AL_CONTROL]);
+            if self.quirks.mirrors_al_control {
+                self.memory[AL_STATUS] = self.memory[AL_CONTROL];
+            }
         }
         if span.contains(&(EEPROM_CONTROL + 1)) {
             self.serve_eeprom();

@@ -2,9 +2,7 @@
 //! watchdog is here too, because it takes a device out of OP when its outputs stop coming.
 
 use super::catalogue::Purpose;
-use super::dictionary::{INPUT_ASSIGNMENT, OUTPUT_ASSIGNMENT};
-use super::memory::{Device, State};
-use super::process_data::MOST_BYTES;
+use super::memory::{Device, MOST_BYTES, State};
 use super::registers::{AL_STATUS, AL_STATUS_CODE};
 
 // AL status codes.
@@ -105,7 +103,8 @@ impl Device {
     }
 
     fn feed_watchdog(&mut self) {
-        let runs = self.state == State::Op && !self.outputs.is_empty();
+        let is_watched = self.triggers_watchdog() || self.quirks.times_out_in_firmware;
+        let runs = self.state == State::Op && !self.outputs.is_empty() && is_watched;
         self.watchdog_expiry_ns = match self.watchdog_ns() {
             Some(watchdog_ns) if runs => self.now_ns + watchdog_ns,
             _ => u64::MAX,
@@ -126,23 +125,25 @@ impl Device {
         self.clear_output_channels();
     }
 
-    /// Whether the master has set a sync manager as the device wants it. `length` is in bytes, and
-    /// is by default that of the device's design.
-    fn is_set_up(&self, purpose: Purpose, length: Option<u16>) -> bool {
-        let Some((number, wanted)) = self.design.sync_manager(purpose) else {
-            return true;
-        };
-        let start = usize::from(wanted.start);
-        let length = usize::from(length.unwrap_or(wanted.length));
-        match self.guarded(number) {
-            Some(guarded) => guarded == (start..start + length),
-            None => length == 0,
-        }
+    /// Whether the master has set each sync manager for a purpose as the device wants it. One for
+    /// process data must have the length of the PDOs that are assigned to it.
+    fn is_set_up(&self, purpose: Purpose) -> bool {
+        let numbered = self.design.sync_managers.iter().enumerate();
+        let mut managers = numbered.filter(|(_, wanted)| wanted.purpose == purpose);
+        managers.all(|(number, wanted)| {
+            let length = match wanted.assignment {
+                Some(assignment) => self.design.dictionary.mapped_bytes(assignment),
+                None => wanted.length,
+            };
+            let start = usize::from(wanted.start);
+            let memory = (length > 0).then_some(start..start + usize::from(length));
+            length <= MOST_BYTES && self.guarded(number) == memory
+        })
     }
 
     fn mailbox_error(&self) -> Option<u16> {
-        let is_valid = self.is_set_up(Purpose::MailboxFromMaster, None)
-            && self.is_set_up(Purpose::MailboxToMaster, None);
+        let is_valid =
+            self.is_set_up(Purpose::MailboxFromMaster) && self.is_set_up(Purpose::MailboxToMaster);
         if is_valid {
             None
         } else {
@@ -153,19 +154,12 @@ impl Device {
     fn process_data_error(&self) -> Option<u16> {
         if let Some(code) = self.quirks.refuses_safe_op {
             Some(code)
-        } else if !self.fits_mapping(Purpose::Outputs, OUTPUT_ASSIGNMENT) {
+        } else if !self.is_set_up(Purpose::Outputs) {
             Some(INVALID_OUTPUTS)
-        } else if !self.fits_mapping(Purpose::Inputs, INPUT_ASSIGNMENT) {
+        } else if !self.is_set_up(Purpose::Inputs) {
             Some(INVALID_INPUTS)
         } else {
             None
         }
-    }
-
-    /// Whether the sync manager of one direction has the length of the PDOs that are assigned to
-    /// it.
-    fn fits_mapping(&self, purpose: Purpose, assignment: u16) -> bool {
-        let length = self.design.dictionary.mapped_bytes(assignment);
-        length <= MOST_BYTES && self.is_set_up(purpose, Some(length))
     }
 }
