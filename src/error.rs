@@ -90,6 +90,15 @@ impl Error {
         self
     }
 
+    /// Adds whole sentences to the remedy.
+    pub(crate) fn followed_by(self, more: impl fmt::Display) -> Self {
+        let remedy = match &self.0.remedy {
+            Some(remedy) => format!("{remedy} {more}"),
+            None => more.to_string(),
+        };
+        self.remedy(remedy)
+    }
+
     /// Says what was being done, ahead of the cause.
     pub fn context(mut self, context: impl fmt::Display) -> Self {
         self.0.cause = format!("{context}: {}", self.0.cause);

@@ -119,7 +119,8 @@ impl Bench {
             clock: clock.clone(),
             operator: operator.clone(),
         };
-        let (plant_thread, mut host_lacks) = Handle::start(startup, outbox)?;
+        let (plant_thread, started) = Handle::start(startup, outbox)?;
+        let mut host_lacks = started.lacks;
         let latency = latency.unwrap_or_else(|lack| {
             host_lacks.push(lack);
             None
@@ -132,6 +133,7 @@ impl Bench {
             operator: operator.clone(),
             status: Status {
                 host_lacks,
+                bus: started.bus.describe(rig),
                 ..Status::default()
             },
             cooling: Cooling::default(),
@@ -219,6 +221,9 @@ impl Bench {
     ) -> Result<Summary> {
         let mut recording = Recording::new(&self.rig, log, follower, &self.operator);
         recording.report_lacks(self.lock_memory());
+        for warning in self.bus_warnings() {
+            recording.warn(warning);
+        }
         if self.kind == RigKind::Virtual {
             for warning in self.rig.virtual_warnings() {
                 recording.warn(warning);
@@ -295,6 +300,11 @@ impl Bench {
             lacks.push(lack);
         }
         lacks
+    }
+
+    /// A warning for each device whose outputs may stay on when the frames stop.
+    pub fn bus_warnings(&self) -> Vec<String> {
+        self.status.bus.warnings().cloned().collect()
     }
 
     /// Resets a trip, and restarts the bus if that takes it. The bench stays disarmed.

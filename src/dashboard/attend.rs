@@ -1,5 +1,6 @@
 //! Runs the bench's work with a dashboard or a progress line beside it, and serves monitors.
 
+use std::io::Write;
 use std::path::Path;
 use std::sync::{Arc, Mutex};
 use std::thread;
@@ -14,6 +15,7 @@ use super::session::{self, Source};
 use super::terminal::{Screen, panics};
 use crate::bench::{Action, Observer, Operator};
 use crate::error::{Error, Result};
+use crate::text::printable;
 
 /// Runs `work` on this thread. It shows on the dashboard if `attended`, and else on standard
 /// error. Monitors know the run by its `folder`.
@@ -43,7 +45,7 @@ pub fn attend<T>(
         ),
         None => progress::show(&board, &updates),
     };
-    thread::scope(|scope| {
+    let result = thread::scope(|scope| {
         // Dropped on the way out, also by a panic, and that ends the other thread.
         let mut feed = feed;
         let watcher = thread::Builder::new().name("dashboard".into());
@@ -53,7 +55,12 @@ pub fn attend<T>(
         // Its panic has been printed, and is no reason to withhold the result.
         drop(watcher.join());
         result
-    })
+    });
+    // The bench has closed by now, and the dashboard has given the terminal back.
+    for warning in operator.take_warnings() {
+        let _ = writeln!(std::io::stderr(), "note: {}", printable(&warning));
+    }
+    result
 }
 
 /// The run's own dashboard.

@@ -8,10 +8,10 @@ use std::time::{Duration, Instant};
 
 use crossbeam_channel::{Receiver, RecvTimeoutError};
 
-use super::model::{Scene, SharedBoard, Trouble, Update, Window, lock};
+use super::model::{Scene, SharedBoard, Trace, Trouble, Update, Window, lock};
 use super::terminal::{self, Outlet};
 use crate::number::{clock, compact, count, latency};
-use crate::record::EventKind;
+use crate::record::{EventKind, State};
 use crate::text::printable;
 
 /// How often the line is rewritten on a terminal.
@@ -106,6 +106,9 @@ pub fn line(scene: &Scene) -> String {
     if status.tripped {
         parts.push("TRIPPED".to_owned());
     }
+    if status.bus.warnings().next().is_some() {
+        parts.push("STOP NOT PROVED".to_owned());
+    }
     let troubled = Trouble::all(scene).len() as u64;
     if troubled > 0 {
         parts.push(format!(
@@ -127,6 +130,12 @@ pub fn line(scene: &Scene) -> String {
         "{state} {:.0} %",
         (100.0 * played_s / whole_s).floor()
     ));
+    if let Some(now) = scene.moment.now
+        && let Some(rad_s) = now.last(Trace::RigSpeed)
+        && scene.state() == State::Checks
+    {
+        parts.push(format!("shaft at {rad_s:.1} rad/s"));
+    }
     let left_s = campaign
         .map(|campaign| campaign.left_s)
         .or(scene.moment.left_s);

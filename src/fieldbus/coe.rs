@@ -1,5 +1,5 @@
 //! The messages of CANopen over EtherCAT that read, write and describe an object. Start-up and the
-//! cycle both use them, so nothing here allocates or waits.
+//! cycle both use them, so nothing here allocates or waits. Those of long transfers are in `startup`.
 
 use std::fmt;
 
@@ -14,20 +14,56 @@ const SDO_RESPONSE: u8 = 3;
 const SDO_INFORMATION: u8 = 8;
 
 // The parts of an SDO's command byte. Its bits 2 and 3 count the data bytes that are not used.
-const KIND: u8 = 0xE0;
-const DOWNLOAD: u8 = 0x20;
-const UPLOAD: u8 = 0x40;
+pub const KIND: u8 = 0xE0;
+pub const DOWNLOAD: u8 = 0x20;
+pub const UPLOAD: u8 = 0x40;
 const ABORT: u8 = 0x80;
-const EXPEDITED: u8 = 0x02;
-const SIZED: u8 = 0x01;
+pub const EXPEDITED: u8 = 0x02;
+pub const SIZED: u8 = 0x01;
 
 // The operations of SDO information. The top bit of their byte says that fragments follow.
 const OPERATION: u8 = 0x7F;
 const DESCRIBE_ENTRY: u8 = 5;
 const ENTRY_DESCRIPTION: u8 = 6;
 
-/// Where a long reply goes on, after the eight bytes that every message has behind its header.
-const AFTER_BODY: usize = 16;
+/// Where a long message goes on, after the eight bytes that every message has behind its header.
+pub const AFTER_BODY: usize = REQUEST_BYTES;
+
+/// What one transfer reads or writes.
+#[derive(Debug, Clone, Copy)]
+pub struct Target {
+    pub address: Address,
+    /// Whether it takes in the further subindexes of the object too.
+    pub is_complete: bool,
+}
+
+impl Target {
+    pub fn single(index: u16, subindex: u8) -> Self {
+        Self {
+            address: Address { index, subindex },
+            is_complete: false,
+        }
+    }
+
+    /// The eight bytes with which a transfer starts.
+    pub fn body(self, command: u8, word: [u8; 4]) -> [u8; 8] {
+        const COMPLETE_ACCESS: u8 = 0x10;
+        let access = if self.is_complete { COMPLETE_ACCESS } else { 0 };
+        let [low, high] = self.address.index.to_le_bytes();
+        let mut body = [
+            command | access,
+            low,
+            high,
+            self.address.subindex,
+            0,
+            0,
+            0,
+            0,
+        ];
+        body[4..].copy_from_slice(&word);
+        body
+    }
+}
 
 /// What a device says to a request.
 pub type Answer = Result<Value, Abort>;
@@ -68,12 +104,24 @@ impl Value {
 pub struct Abort(u32);
 
 impl Abort {
+    const NO_OBJECT: u32 = 0x0602_0000;
+    /// For an object that is longer than the master can take.
+    pub const OUT_OF_MEMORY: Self = Self(0x0504_0005);
+
+    /// The refusal in the eight bytes of an SDO, if they hold one. Its low bits have no meaning.
+    pub fn in_body([command, _, _, _, code @ ..]: [u8; 8]) -> Option<Self> {
+        (command & KIND == ABORT).then_some(Self(u32::from_le_bytes(code)))
+    }
+
+    pub fn is_of_missing_object(self) -> bool {
+        self.0 == Self::NO_OBJECT
+    }
+
     /// Whether the object can never be read, as opposed to not at this moment.
     pub fn is_final(self) -> bool {
         const WRITE_ONLY: u32 = 0x0601_0001;
-        const NO_OBJECT: u32 = 0x0602_0000;
         const NO_SUBINDEX: u32 = 0x0609_0011;
-        matches!(self.0, WRITE_ONLY | NO_OBJECT | NO_SUBINDEX)
+        matches!(self.0, WRITE_ONLY | Self::NO_OBJECT | NO_SUBINDEX)
     }
 }
 
@@ -101,22 +149,18 @@ fn request(service: u8, body: [u8; 8]) -> [u8; REQUEST_BYTES] {
     message
 }
 
-fn sdo_request(command: u8, address: Address, value: u32) -> [u8; REQUEST_BYTES] {
-    let [low, high] = address.index.to_le_bytes();
-    let mut body = [command, low, high, address.subindex, 0, 0, 0, 0];
-    body[4..].copy_from_slice(&value.to_le_bytes());
+pub fn sdo_request(body: [u8; 8]) -> [u8; REQUEST_BYTES] {
     request(SDO_REQUEST, body)
 }
 
 pub fn read_request(address: Address) -> [u8; REQUEST_BYTES] {
-    sdo_request(UPLOAD, address, 0)
+    sdo_request(Target::single(address.index, address.subindex).body(UPLOAD, [0; 4]))
 }
 
-/// `bits` is 8, 16 or 32.
-pub fn write_request(address: Address, bits: u8, value: u32) -> [u8; REQUEST_BYTES] {
-    let unused_bytes = 4 - bits / 8;
-    let command = DOWNLOAD | (unused_bytes << 2) | EXPEDITED | SIZED;
-    sdo_request(command, address, value & (u32::MAX >> (32 - bits)))
+/// The eight bytes of a message, if it is an SDO.
+pub fn sdo_body(message: &[u8]) -> Option<[u8; 8]> {
+    let coe = frame::coe_message(message)?;
+    matches!(coe.service, SDO_REQUEST | SDO_RESPONSE).then_some(coe.body)
 }
 
 pub fn description_request(address: Address) -> [u8; REQUEST_BYTES] {
@@ -127,15 +171,12 @@ pub fn description_request(address: Address) -> [u8; REQUEST_BYTES] {
 
 /// The answer, if the message is a refusal or is about this object.
 pub fn answer(message: &[u8], address: Address) -> Option<Answer> {
-    let coe = frame::coe_message(message)?;
-    if !matches!(coe.service, SDO_REQUEST | SDO_RESPONSE) {
-        return None;
+    let body = sdo_body(message)?;
+    if let Some(abort) = Abort::in_body(body) {
+        return Some(Err(abort));
     }
-    let [command, index_low, index_high, subindex, word @ ..] = coe.body;
+    let [command, index_low, index_high, subindex, word @ ..] = body;
     let word = u32::from_le_bytes(word);
-    if command & KIND == ABORT {
-        return Some(Err(Abort(word)));
-    }
     let index = u16::from_le_bytes([index_low, index_high]);
     if address != (Address { index, subindex }) {
         return None;

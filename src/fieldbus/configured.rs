@@ -3,18 +3,22 @@
 
 use super::image::Place;
 use super::settings::PdoEntry;
+use super::sii::SyncManager;
+use crate::roles::PerMachine;
 
 /// The process data of one device.
 #[derive(Debug, Clone, Default)]
 pub struct Configured {
     pub has_mailbox: bool,
-    /// Without a mailbox, the outputs are empty, and so are the inputs unless a tap reads them.
+    /// Those for process data, each with the length of its PDOs.
+    pub sync_managers: Vec<SyncManager>,
+    /// The objects of all sync managers of one direction follow each other.
     pub inputs: Mapping,
     pub outputs: Mapping,
     /// For a terminal: those of its product's `channel_settings` that it has.
     pub channel_settings: Vec<u32>,
-    /// For a drive: the torque that it calls 1000.
-    pub rated_torque_nm: f64,
+    /// For a drive: the torque that it calls 1000, for each machine that it runs.
+    pub rated_torques_nm: PerMachine<f64>,
     /// For a drive: what each output is to hold, unless the cycle sets it.
     pub resting_outputs: Vec<u32>,
 }

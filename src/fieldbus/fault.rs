@@ -6,7 +6,8 @@ use std::fmt;
 use std::mem::discriminant;
 
 use super::codes::{AlCode, DeviceState, DriveState, ErrorCode};
-use super::objects::{POSITION_MODE, VELOCITY_MODE};
+use super::objects::{POSITION_MODE, TORQUE_MODE, VELOCITY_MODE};
+use super::settings::Address;
 use crate::roles::MachineRole;
 
 /// A condition on which the bench must trip.
@@ -237,11 +238,11 @@ impl fmt::Display for Fault {
                 asked,
             } => write!(
                 f,
-                "the {machine} drive is in mode {mode}, not in cyclic synchronous {} mode \
-                 ({asked})",
+                "the {machine} drive is in mode {mode}, not in {} mode ({asked})",
                 match asked as u32 {
-                    POSITION_MODE => "position",
-                    VELOCITY_MODE => "velocity",
+                    POSITION_MODE => "cyclic synchronous position",
+                    VELOCITY_MODE => "cyclic synchronous velocity",
+                    TORQUE_MODE => "cyclic synchronous torque",
                     _ => "torque",
                 }
             ),
@@ -296,6 +297,8 @@ pub enum Notice {
         machine: MachineRole,
         code: ErrorCode,
     },
+    /// Start-up has written an object that it could not read first.
+    CannotRestore { position: u16, address: Address },
 }
 
 impl fmt::Display for Notice {
@@ -310,6 +313,11 @@ impl fmt::Display for Notice {
             Self::FaultCleared { machine, code } => {
                 write!(f, "start-up reset a fault of the {machine} drive: {code}")
             }
+            Self::CannotRestore { position, address } => write!(
+                f,
+                "the device at position {position} does not let {address} be read, so the bench \
+                 cannot restore it; if it may stay, give its `startup` entry `keep = true`"
+            ),
         }
     }
 }

@@ -1,10 +1,10 @@
-//! The process image: the bytes that all devices give or take in one frame. A signal need not
+//! The process image: the bytes that all devices give or take in one cycle. A signal need not
 //! start or end at a whole byte, so it is found by its bits.
 
 use std::ops::Range;
 
 /// The most bytes of process data, inputs and outputs together.
-pub const LARGEST_IMAGE: usize = 512;
+pub const LARGEST_IMAGE: usize = 4096;
 /// A signal is reached through the sixteen bytes that start at its first one. The image is that
 /// much longer than its data, so that this also works for the last signal.
 const WINDOW_BYTES: usize = size_of::<u128>();

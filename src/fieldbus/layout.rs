@@ -3,8 +3,8 @@
 
 use super::configured::Configured;
 use super::image::Place;
-use super::mapped_bus::Extent;
 use super::products::Product;
+use super::routes::Extent;
 use super::settings::{BusSettings, PdoEntry};
 use crate::error::Error;
 

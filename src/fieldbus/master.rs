@@ -6,7 +6,7 @@ use std::sync::atomic::AtomicBool;
 use super::fault::{Fault, Notice};
 use super::plan::BusPlan;
 use super::signals::{BusStatus, Command, Feedback};
-use super::startup::{self, Running};
+use super::startup::{self, Changes, Running, restore};
 use super::transport::{Port, Wire};
 use crate::error::Result;
 use crate::reading::{Loss, Reading};
@@ -15,12 +15,15 @@ use crate::realtime::Clock;
 /// The most cycles that the drives are given to switch off before the bus is taken down.
 const STOP_CYCLES: usize = 20;
 
-/// A master on one wire. Dropping it disables the drives and takes the bus out of OP.
+/// A master on one wire. Dropping it disables the drives, takes the bus out of OP, and restores
+/// the devices' settings.
 pub struct Master<W: Wire> {
     port: Port<W>,
     plan: BusPlan,
     /// Absent until a start succeeds.
     running: Option<Running>,
+    /// What start-up has changed in the devices, and has not been restored.
+    changes: Changes,
     /// One for each of the plan's taps.
     readings: Vec<Reading>,
     round_trip_ns: u64,
@@ -36,6 +39,7 @@ impl<W: Wire> Master<W> {
             readings: vec![Err(Loss::Awaited); plan.taps.len()],
             plan,
             running: None,
+            changes: Changes::default(),
             round_trip_ns: 0,
             wants_enable: false,
         })
@@ -46,10 +50,10 @@ impl<W: Wire> Master<W> {
         self.stop();
         // The frames of start-up are not counted among the cyclic ones.
         let counts = self.port.counts;
-        let started = startup::start(&mut self.port, &self.plan, cancel);
+        let started = startup::start(&mut self.port, &self.plan, cancel, &mut self.changes);
         self.port.counts = counts;
 
-        let mut running = started?;
+        let mut running = started.inspect_err(|_| self.restore())?;
         // A request from before the restart must not bring the torque back.
         if self.wants_enable {
             running.machines.hold_off();
@@ -76,7 +80,20 @@ impl<W: Wire> Master<W> {
         }
         self.running = None;
         self.readings.fill(Err(Loss::DeviceDown));
-        startup::release(&mut self.port);
+        self.restore();
+    }
+
+    fn restore(&mut self) {
+        let counts = self.port.counts;
+        restore::release_and_restore(&mut self.port, &self.plan.bus, &mut self.changes);
+        self.port.counts = counts;
+    }
+
+    /// Does what dropping it does. Gives a warning if a device still has a setting of the bench's.
+    /// Not real-time safe.
+    pub fn close(&mut self) -> Option<String> {
+        self.stop();
+        restore::report(&self.plan.bus, &self.changes)
     }
 
     /// The absolute time of the next cycle that is still ahead. Real-time safe.
@@ -129,7 +146,7 @@ impl<W: Wire> Master<W> {
         &self.readings
     }
 
-    /// How long the last cyclic frame took to return, or was waited for.
+    /// How long the last cyclic frames took to return, or were waited for.
     pub fn round_trip_ns(&self) -> u64 {
         self.round_trip_ns
     }

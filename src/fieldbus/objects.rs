@@ -2,6 +2,10 @@
 //! writes them by SDO, and the cycle finds some of them in the process data.
 
 pub const DEVICE_TYPE: u16 = 0x1000;
+/// Writing to these saves a device's settings, or loads its defaults.
+pub const SAVE_AND_LOAD: [u16; 2] = [0x1010, 0x1011];
+/// The PDOs of sync manager n are listed at this index plus n.
+pub const FIRST_ASSIGNMENT: u16 = 0x1C10;
 pub const OUTPUT_ASSIGNMENT: u16 = 0x1C12;
 pub const INPUT_ASSIGNMENT: u16 = 0x1C13;
 pub const OUTPUT_SYNC: u16 = 0x1C32;

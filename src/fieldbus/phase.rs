@@ -63,7 +63,7 @@ impl PhaseLock {
         self.offset_ns + self.drift * since_ns as f64
     }
 
-    /// The bus's time at a host time.
+    /// The bus's time at a host time. Only its lower 32 bits need be those of a device's clock.
     pub fn bus_ns(&self, host_ns: u64) -> i64 {
         (host_ns as i64).wrapping_add(self.offset_at(host_ns) as i64)
     }
@@ -89,10 +89,11 @@ impl PhaseLock {
 
     /// Takes the reference clock's reading of a frame sent at `sent_ns`, and gives it in full.
     pub fn observe(&mut self, sent_ns: u64, reading_ns: u64) -> i64 {
+        // Many devices have only the lower 32 bits, which wrap every 4.3 s, so no more are used.
+        // That also keeps the offset small enough to be exact, however long the host has run.
         if self.measured_ns.is_none() {
-            self.offset_ns = reading_ns.wrapping_sub(sent_ns) as i64 as f64;
+            self.offset_ns = ((reading_ns as u32).wrapping_sub(sent_ns as u32) as i32).into();
         }
-        // Many devices have only the lower 32 bits, which wrap every 4.3 s.
         let expected_ns = self.bus_ns(sent_ns);
         let error_ns = (reading_ns as u32).wrapping_sub(expected_ns as u32) as i32;
         let bus_ns = expected_ns.wrapping_add(error_ns.into());

@@ -117,16 +117,14 @@ impl Probes {
         }
     }
 
-    /// Takes the answer to `probe` from the last reply, if the device gave one.
+    /// Takes a device's answer to `probe`.
     pub fn take_answer<W: Wire>(
         &mut self,
         probe: Probe,
+        answer: &[u8],
         port: &mut Port<W>,
         devices: &mut [DeviceStatus],
     ) {
-        let Some(answer) = port.rider_data() else {
-            return;
-        };
         let device = &mut devices[probe.position];
         match probe.question {
             Question::Status => take_status(device, answer),
@@ -163,7 +161,7 @@ impl Probes {
     }
 }
 
-/// Takes the error flag, which the library's list of states leaves out. A device outside OP keeps
+/// Takes the error flag, with its code. A device outside OP keeps
 /// the code that explains why it left, even without the flag.
 fn take_status(device: &mut DeviceStatus, answer: &[u8]) {
     let &[status, _, _, _, code_low, code_high] = answer else {

@@ -2,13 +2,20 @@
 //! AL is the application layer, which holds the device's state, and DL is the data link layer.
 
 pub const TYPE: u16 = 0x0000;
+pub const FMMU_COUNT: u16 = 0x0004;
 pub const FEATURES: u16 = 0x0008;
+pub const STATION_ADDRESS: u16 = 0x0010;
 pub const DL_STATUS: u16 = 0x0110;
 pub const AL_CONTROL: u16 = 0x0120;
 pub const AL_STATUS: u16 = 0x0130;
 pub const AL_STATUS_CODE: u16 = 0x0134;
 pub const WATCHDOG_DIVIDER: u16 = 0x0400;
 pub const WATCHDOG_TIME: u16 = 0x0420;
+pub const EEPROM_OWNER: u16 = 0x0500;
+/// It is followed by the address of four bytes, and then by the data.
+pub const EEPROM_CONTROL: u16 = 0x0502;
+pub const FMMUS: u16 = 0x0600;
+pub const BYTES_PER_FMMU: u16 = 16;
 pub const SYNC_MANAGERS: u16 = 0x0800;
 pub const BYTES_PER_SYNC_MANAGER: u16 = 8;
 /// The status of the sync manager that carries messages to the master.

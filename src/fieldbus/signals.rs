@@ -128,9 +128,11 @@ pub struct DeviceStatus {
     pub error: Option<AlCode>,
     /// How far its clock is from the reference clock.
     pub clock_offset_ns: i32,
+    /// Its watchdog may not remove its outputs, and the rig file does not say that they stop.
+    pub stop_is_unproved: bool,
 }
 
-/// What became of the cyclic frames.
+/// What became of the cyclic frames. Those of one cycle are sent, and lost, as one.
 #[derive(Debug, Clone, Copy, Default, PartialEq)]
 pub struct FrameCounts {
     pub sent: u64,

@@ -81,8 +81,12 @@ fn isolation(root: &Path, cpu: usize) -> Finding {
     } else {
         &isolated
     };
-    let found = format!("{list}; the plant thread is on {cpu}");
-    let fix = format!("boot with `isolcpus={cpu} nohz_full={cpu} rcu_nocbs={cpu}`");
+    let found = format!("{list}; the plant thread's core is {cpu}");
+    let fix = if cpu == 0 {
+        "give the plant thread another core, and isolate that: the kernel needs core 0".to_owned()
+    } else {
+        format!("boot with `isolcpus={cpu} nohz_full={cpu} rcu_nocbs={cpu}`")
+    };
     Finding::new("isolated cores", found).fix_if(!is_isolated, fix)
 }
 
@@ -129,6 +133,13 @@ mod tests {
             ("proc/sys/kernel/sched_rt_runtime_us", "-1\n"),
         ]);
         assert!(fixes.is_empty(), "{fixes:?}");
+    }
+
+    #[test]
+    fn core_0_is_never_to_be_isolated() {
+        let root = tempfile::tempdir().unwrap();
+        let fix = |cpu| super::isolation(root.path(), cpu).fix.unwrap();
+        assert!(fix(1).contains("isolcpus=1") && !fix(0).contains("isolcpus"));
     }
 
     #[test]

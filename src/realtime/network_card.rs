@@ -45,8 +45,16 @@ fn coalescing(interface: &str) -> Finding {
     let receive_us = words[RECEIVE_DELAY_US];
     let send_us = words[SEND_DELAY_US];
     let found = format!("{receive_us} µs in, {send_us} µs out");
-    let fix = format!("run `sudo ethtool -C {interface} rx-usecs 0 tx-usecs 0`");
+    let fix = coalescing_fix(interface, receive_us, send_us);
     Finding::new(check, found).fix_if(receive_us > 0 || send_us > 0, fix)
+}
+
+/// A driver refuses the whole command if it lacks one of its settings, as e1000e lacks `tx-usecs`.
+/// Such a setting reads as zero, so only the others are named.
+fn coalescing_fix(interface: &str, receive_us: u32, send_us: u32) -> String {
+    let receive = if receive_us > 0 { " rx-usecs 0" } else { "" };
+    let send = if send_us > 0 { " tx-usecs 0" } else { "" };
+    format!("run `sudo ethtool -C {interface}{receive}{send}`")
 }
 
 fn energy_saving(interface: &str) -> Finding {
@@ -87,4 +95,17 @@ fn ethtool(interface: &str, command: u32) -> Option<[u32; 32]> {
         libc::ioctl(socket.as_raw_fd(), libc::SIOCETHTOOL as _, &mut request)
     };
     (status == 0).then_some(words)
+}
+
+#[cfg(test)]
+mod tests {
+    #[test]
+    fn only_a_delay_that_the_card_has_is_to_be_changed() {
+        let fix = |receive_us, send_us| super::coalescing_fix("eth1", receive_us, send_us);
+        assert_eq!(fix(3, 0), "run `sudo ethtool -C eth1 rx-usecs 0`");
+        assert_eq!(
+            fix(3, 8),
+            "run `sudo ethtool -C eth1 rx-usecs 0 tx-usecs 0`"
+        );
+    }
 }

@@ -11,7 +11,7 @@ use super::histogram::{Latencies, Percentiles};
 use super::host::{self, Finding};
 use super::network_card;
 use super::scheduling::{
-    Lack, LatencyRequest, RealtimeSettings, current_cpu, lock_memory, promote_and_pin,
+    Lack, LatencyRequest, RealtimeSettings, chosen_cpu, lock_memory, promote_and_pin,
 };
 use crate::error::Result;
 
@@ -64,7 +64,8 @@ impl Qualification {
         if let Err(lack) = &latency_request {
             lacks.push(lack.clone());
         }
-        let mut findings = host::inspect("/".as_ref(), current_cpu());
+        // Without privileges the thread is not pinned, so the core that it is on says nothing.
+        let mut findings = host::inspect("/".as_ref(), chosen_cpu(settings.cpu));
         findings.extend(privileges(&lacks));
 
         let wanted_cycles = ((duration_s * cycle_hz) as u64).max(1);

@@ -118,13 +118,18 @@ pub fn promote_and_pin(settings: &RealtimeSettings) -> Vec<Lack> {
     lacks
 }
 
-/// Keeps the calling thread on one core: the wanted one, or the last isolated one, or the last.
-fn pin(wanted: Option<u16>) -> Result<(), Lack> {
+/// The core for the real-time thread: the wanted one, or the last isolated one, or the last.
+pub(super) fn chosen_cpu(wanted: Option<u16>) -> usize {
     let chosen = wanted
         .map(usize::from)
         .or_else(|| isolated_cpus().pop())
         .or_else(last_allowed_cpu);
-    let cpu = chosen.filter(|cpu| *cpu < MOST_CPUS).unwrap_or(0);
+    chosen.filter(|cpu| *cpu < MOST_CPUS).unwrap_or(0)
+}
+
+/// Keeps the calling thread on that core.
+fn pin(wanted: Option<u16>) -> Result<(), Lack> {
+    let cpu = chosen_cpu(wanted);
     // SAFETY: all zeros is an empty set, `cpu` is within the set, and the size is the set's.
     let status = unsafe {
         let mut set: libc::cpu_set_t = std::mem::zeroed();
@@ -148,13 +153,6 @@ fn last_allowed_cpu() -> Option<usize> {
         libc::sched_getaffinity(0, size_of_val(&set), &mut set);
         (0..MOST_CPUS).rfind(|&cpu| libc::CPU_ISSET(cpu, &set))
     }
-}
-
-/// The core on which the calling thread runs now.
-pub(super) fn current_cpu() -> usize {
-    // SAFETY: the call has no arguments.
-    let cpu = unsafe { libc::sched_getcpu() };
-    usize::try_from(cpu).unwrap_or(0)
 }
 
 /// The cores that the kernel keeps free of ordinary work.

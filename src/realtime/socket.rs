@@ -1,11 +1,13 @@
 //! A raw Ethernet socket for EtherCAT frames. The master uses one to reach hardware, and the
-//! virtual rig uses one to serve another master. Only one of each can be open on an interface.
+//! virtual rig uses one to serve another master. Only one can be open on an interface, except
+//! on the loopback interface, which has both ends.
 
 use std::ffi::CString;
 use std::io;
 use std::os::fd::{AsRawFd, FromRawFd, OwnedFd};
 use std::os::linux::net::SocketAddrExt;
 use std::os::unix::net::{SocketAddr, UnixDatagram};
+use std::time::{Duration, Instant};
 
 use super::clock::{Clock, timespec};
 use crate::error::{Error, Result};
@@ -16,6 +18,10 @@ const RETURNED: u8 = 0x02;
 const SOURCE_ADDRESS: usize = 6;
 /// The loopback interface hands back each end's own frames. No more than these can be waiting.
 const MOST_OWN_FRAMES: usize = 4;
+
+/// A link that has just come up takes this long to negotiate.
+const CARRIER_TIMEOUT: Duration = Duration::from_secs(3);
+const CARRIER_POLL: Duration = Duration::from_millis(20);
 
 /// Which end of the wire a socket is.
 #[derive(Debug, Clone, Copy, PartialEq)]
@@ -57,11 +63,19 @@ impl RawSocket {
             let remedy = format!("Bring it up with `sudo ip link set {interface} up`.");
             return Err(Error::host(format!("`{interface}` is down")).remedy(remedy));
         }
-        let name = SocketAddr::from_abstract_name(format!("swellbench/{index}/{end:?}"));
+        if end == End::Master && !await_carrier(&fd, interface).map_err(failed)? {
+            return Err(Error::host(format!("`{interface}` has no carrier")).remedy(
+                "Check that its cable goes to the first device, and that this device has power.",
+            ));
+        }
+        // A virtual rig on a master's own interface would answer the replies of the real devices.
+        let is_loopback = flags & libc::IFF_LOOPBACK != 0;
+        let claimed = if is_loopback { end } else { End::Master };
+        let name = SocketAddr::from_abstract_name(format!("swellbench/{index}/{claimed:?}"));
         Ok(Self {
             fd,
             end,
-            is_loopback: flags & libc::IFF_LOOPBACK != 0,
+            is_loopback,
             _claim: name
                 .and_then(|name| UnixDatagram::bind_addr(&name))
                 .map_err(failed)?,
@@ -157,6 +171,18 @@ fn bound_socket(index: u32) -> io::Result<OwnedFd> {
     // SAFETY: `address` is valid for `size` bytes.
     checked(unsafe { libc::bind(raw, (&raw const address).cast(), size) })?;
     Ok(fd)
+}
+
+/// False if no link comes up.
+fn await_carrier(fd: &OwnedFd, interface: &str) -> io::Result<bool> {
+    let start = Instant::now();
+    while interface_flags(fd, interface)? & libc::IFF_RUNNING == 0 {
+        if start.elapsed() > CARRIER_TIMEOUT {
+            return Ok(false);
+        }
+        std::thread::sleep(CARRIER_POLL);
+    }
+    Ok(true)
 }
 
 fn interface_flags(fd: &OwnedFd, interface: &str) -> io::Result<i32> {

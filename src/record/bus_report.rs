@@ -24,6 +24,13 @@ pub struct BusReport {
     pub clock_drift_ppm: Option<f64>,
 }
 
+impl BusReport {
+    /// The warnings of all devices. Each is whole sentences.
+    pub fn warnings(&self) -> impl Iterator<Item = &String> {
+        self.devices.iter().flat_map(|device| &device.warning)
+    }
+}
+
 /// The state of one device.
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize, JsonSchema)]
 #[serde(default)]
@@ -35,6 +42,9 @@ pub struct DeviceReport {
     pub error: Option<String>,
     /// How far its clock is from the reference clock.
     pub clock_offset_ns: i32,
+    /// Present if its outputs may stay on when the frames stop, and nobody has proved otherwise.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub warning: Option<String>,
 }
 
 /// The state of one machine's drive.

@@ -8,8 +8,8 @@ use super::settings::RigSettings;
 use super::virtual_sensors::{tapped_objects, virtual_sensors};
 use crate::error::Result;
 use crate::fieldbus::settings::{
-    AnalogChannel, Axis, Claim, DigitalInput, DigitalOutput, DriveAxis, DriveProfile, MachineWiring, Pdo, PdoEntry, ProcessData, Tap, Use,
-    is_wide_count,
+    AnalogChannel, Axis, Claim, DigitalInput, DigitalOutput, DriveAxis, DriveProfile,
+    MachineWiring, Pdo, PdoEntry, ProcessData, Tap, Use, is_wide_count,
 };
 use crate::plant::{Converter, Generator, GeneratorSettings};
 use crate::realtime::NS_PER_S;
@@ -186,7 +186,12 @@ fn machine(settings: &RigSettings, role: MachineRole, speed_gains: &mut SpeedGai
                 max_speed_unit_rad_s: drive.unit_rad_s(drive.max_speed_unit),
                 emergency_stop_bit: drive.emergency_stop_bit,
             });
-            return MachinePlan { sign, gain, magnetising_ns, link };
+            return MachinePlan {
+                sign,
+                gain,
+                magnetising_ns,
+                link,
+            };
         }
         MachineWiring::Analog {
             reference,
@@ -224,7 +229,12 @@ fn machine(settings: &RigSettings, role: MachineRole, speed_gains: &mut SpeedGai
         },
     };
     let sign = miswiring * role.forward_sign();
-    MachinePlan { sign, gain, magnetising_ns, link }
+    MachinePlan {
+        sign,
+        gain,
+        magnetising_ns,
+        link,
+    }
 }
 
 /// A drive's own loops are tuned on the true rig, as someone would when commissioning it.
@@ -333,7 +343,11 @@ fn device(settings: &RigSettings, claims: &[Claim], position: usize) -> DevicePl
 }
 
 fn axis_plan(settings: &RigSettings, drive: &DriveAxis) -> AxisPlan {
-    let DriveAxis { role, axis, ref profile } = *drive;
+    let DriveAxis {
+        role,
+        axis,
+        ref profile,
+    } = *drive;
     let limit_rad_s = DRIVE_SPEED_LIMIT * settings.shaft.overspeed_rad_s;
     AxisPlan {
         axis: axis.place().into(),

@@ -84,7 +84,8 @@ pub struct ShaftTruth {
     pub generator_winding_c: f64,
 }
 
-/// A bus in operation. Dropping it disables the drives and takes the devices to INIT.
+/// A bus in operation. Dropping it disables the drives, restores the devices' settings and takes
+/// them to INIT.
 pub struct Connection {
     master: Master<Transport>,
 }
@@ -127,8 +128,19 @@ impl Connection {
         };
         let plan = plan(settings, spin_ns, drift_frames);
         let mut master = Master::new(plan, transport, clock)?;
-        master.start(cancel)?;
+        if let Err(error) = master.start(cancel) {
+            return Err(match master.close() {
+                Some(warning) => error.followed_by(warning),
+                None => error,
+            });
+        }
         Ok(Self { master })
+    }
+
+    /// Does what dropping it does. Gives a warning if a device still has a setting of the bench's.
+    /// Not real-time safe.
+    pub fn close(&mut self) -> Option<String> {
+        self.master.close()
     }
 
     /// Starts the whole bus afresh, which is the only way to bring a device back to OP. The

@@ -14,6 +14,14 @@ impl From<DriveStatus> for DriveReport {
     }
 }
 
+fn unproved_stop(settings: &RigSettings, position: u16) -> String {
+    format!(
+        "The watchdog of {} may not remove its outputs when the frames stop. Prove on the rig that \
+         it stops, and then set `bus.devices.{position}.stop_proved = true`.",
+        settings.bus.label(position.into())
+    )
+}
+
 impl BusStatus {
     /// Puts the status into words. It allocates.
     pub fn describe(&self, settings: &RigSettings) -> BusReport {
@@ -24,6 +32,9 @@ impl BusStatus {
             state: status.state.to_string(),
             error: status.error.map(|code| code.to_string()),
             clock_offset_ns: status.clock_offset_ns,
+            warning: status
+                .stop_is_unproved
+                .then(|| unproved_stop(settings, position)),
         });
         BusReport {
             devices: devices.collect(),

@@ -5,7 +5,7 @@ use std::sync::atomic::{AtomicBool, Ordering};
 
 use super::connection::{Connection, Link};
 use super::settings::RigSettings;
-use crate::error::Result;
+use crate::error::{Error, Result};
 use crate::fieldbus::Command;
 use crate::realtime::{Clock, RealtimeSettings};
 
@@ -26,5 +26,8 @@ pub fn round_trips(
         Clock::Real.wait_until(connection.next_deadline_ns(), spin_ns);
         times_ns.push(connection.exchange(&off).round_trip_ns);
     }
-    Ok(times_ns)
+    match connection.close() {
+        Some(warning) => Err(Error::host("the bus failed").remedy(warning)),
+        None => Ok(times_ns),
+    }
 }

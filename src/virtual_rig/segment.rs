@@ -76,6 +76,11 @@ impl Segment {
         self.machinery.observe()
     }
 
+    #[cfg(test)]
+    pub fn device(&mut self, position: usize) -> &mut Device {
+        &mut self.devices[position]
+    }
+
     /// How often a watchdog has switched off a power stage.
     pub fn watchdog_stops(&self) -> u64 {
         self.watchdog_stops

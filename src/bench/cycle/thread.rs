@@ -55,6 +55,13 @@ pub struct Startup {
     pub operator: Operator,
 }
 
+/// How things stand once the bus is in OP.
+pub struct Started {
+    /// What the host did not grant for real time.
+    pub lacks: Vec<Lack>,
+    pub bus: BusStatus,
+}
+
 /// The bench's hold on the thread. Dropping it stops the shaft and closes the bus.
 pub struct Handle {
     /// Both are present until the handle is dropped.
@@ -64,9 +71,8 @@ pub struct Handle {
 }
 
 impl Handle {
-    /// Starts the thread, and waits until the bus is in OP. Also returns what the host did not
-    /// grant for real time.
-    pub fn start(startup: Startup, outbox: Outbox) -> Result<(Self, Vec<Lack>)> {
+    /// Starts the thread, and waits until the bus is in OP.
+    pub fn start(startup: Startup, outbox: Outbox) -> Result<(Self, Started)> {
         let (job_producer, jobs) = RingBuffer::new(1);
         let (done, done_consumer) = RingBuffer::new(1);
         let (report, started) = crossbeam_channel::bounded(1);
@@ -75,11 +81,19 @@ impl Handle {
             if !startup.clock.is_virtual() {
                 lacks = realtime::promote_and_pin(&startup.realtime);
             }
+            let is_on_interface = startup.link != Link::InProcess;
             // A report fails only if the bench has gone, and then the thread ends at once.
             match PlantThread::connect(startup, outbox, jobs, done) {
-                Ok(plant_thread) => {
-                    let _ = report.send(Ok(lacks));
+                Ok(mut plant_thread) => {
+                    let bus = plant_thread.bus.status();
+                    let _ = report.send(Ok(Started { lacks, bus }));
                     plant_thread.serve();
+                    // The devices of a virtual rig end with this process.
+                    if let Some(warning) = plant_thread.bus.close()
+                        && is_on_interface
+                    {
+                        plant_thread.operator.leave_warning(warning);
+                    }
                 }
                 Err(error) => {
                     let _ = report.send(Err(error));
@@ -92,8 +106,8 @@ impl Handle {
             thread: Some(thread.map_err(Error::host)?),
             done: done_consumer,
         };
-        let lacks = started.recv().map_err(|_| died())??;
-        Ok((handle, lacks))
+        let started = started.recv().map_err(|_| died())??;
+        Ok((handle, started))
     }
 
     /// The job before this one must be done.
@@ -169,7 +183,7 @@ impl PlantThread {
     }
 
     /// Serves jobs until the bench is dropped.
-    fn serve(mut self) {
+    fn serve(&mut self) {
         while !self.jobs.is_abandoned() {
             let done = match self.jobs.pop() {
                 Ok(Job::Run {

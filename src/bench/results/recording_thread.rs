@@ -14,13 +14,15 @@ use crate::bench::faults::excuses::Excuses;
 use crate::bench::safety::alarm::{Alarm, Ending};
 use crate::bench::safety::alarm_table::Blame;
 use crate::bench::safety::operator::{Action, LoggedAction, Operator};
+use crate::bench::safety::rig_model::RigModel;
 use crate::bench::safety::stopping::ShaftEnd;
 use crate::control::Parameter;
 use crate::error::Result;
 use crate::realtime::Lack;
-use crate::record::{EventKind, RunKind, State};
+use crate::record::{EventKind, RunKind, Sample, State};
 use crate::rig::{BusReport, RigSettings};
 use crate::roles::PerMachine;
+use crate::units::RigSpeed;
 
 const RECORD_BUS_EVERY_NS: u64 = 1_000_000_000;
 
@@ -35,6 +37,8 @@ pub struct Recording<'a, 'b> {
     limit_warnings: LimitWarnings,
     injected_lost_frames: u64,
     state: State,
+    /// Whether the checks have shown the speed at which they found the shaft.
+    has_first_speed: bool,
     bus: BusReport,
     record_bus_ns: u64,
 }
@@ -56,6 +60,7 @@ impl<'a, 'b> Recording<'a, 'b> {
             excuses: Excuses::default(),
             injected_lost_frames: 0,
             state: State::Boot,
+            has_first_speed: false,
             bus: BusReport::default(),
             record_bus_ns: 0,
         }
@@ -100,6 +105,7 @@ impl<'a, 'b> Recording<'a, 'b> {
             {
                 self.injected_lost_frames += 1;
             }
+            self.explain_wait(&sample);
             self.state = sample.state;
             self.log.sample(&sample);
             while let Some(warning) = self.limit_warnings.next(&sample) {
@@ -108,6 +114,21 @@ impl<'a, 'b> Recording<'a, 'b> {
         }
         if self.log.has_failed() {
             self.operator.recording_failed();
+        }
+    }
+
+    /// The checks begin with the drives off, and may wait for minutes for a shaft that coasts.
+    fn explain_wait(&mut self, sample: &Sample) {
+        if self.has_first_speed || sample.state != State::Checks || sample.frame_lost {
+            return;
+        }
+        self.has_first_speed = true;
+        let rad_s = sample.rig_speed_rad_s;
+        if !RigModel::new(&self.rig).is_at_rest(RigSpeed { rad_s }) {
+            let text = format!(
+                "The shaft turns at {rad_s:.1} rad/s. The drives stay off until it has come to rest."
+            );
+            self.log.event(EventKind::Warning, text);
         }
     }
 

@@ -133,7 +133,10 @@ pub enum Alarm {
         limit_rad: f64,
     },
 
-    #[error("lost frames: {in_a_row} in a row brought no trustworthy reply")]
+    #[error(
+        "lost frames: {in_a_row} in a row brought no trustworthy reply; check the cables, their \
+         shields and the devices' power, and then the host with `swellbench latency --interface`"
+    )]
     FramesLost { in_a_row: u32 },
     #[error("the host stalled the cycle for {:.1} ms", 1e3 * .gap_s)]
     Stalled { gap_s: f64 },

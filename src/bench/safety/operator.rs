@@ -5,9 +5,9 @@
 //! queue, from which the recording thread logs it.
 
 use std::fmt;
-use std::sync::Arc;
 use std::sync::atomic::Ordering::SeqCst;
 use std::sync::atomic::{AtomicBool, AtomicU8};
+use std::sync::{Arc, Mutex, PoisonError};
 
 use crossbeam_channel::{Receiver, Sender};
 use serde::{Deserialize, Serialize};
@@ -133,6 +133,8 @@ struct Shared {
     quit: AtomicBool,
     log_sender: Sender<LoggedAction>,
     log_receiver: Receiver<LoggedAction>,
+    /// What a bench had to say as it closed, when nothing recorded or watched it any more.
+    warnings: Mutex<Vec<String>>,
 }
 
 /// Clones share one bench. It starts disarmed.
@@ -147,6 +149,7 @@ impl Default for Operator {
             quit: AtomicBool::new(false),
             log_sender,
             log_receiver,
+            warnings: Mutex::default(),
         }))
     }
 }
@@ -165,6 +168,20 @@ impl Operator {
         });
         let apply = |flags| action.applied_to(flags);
         shared.flags.fetch_update(SeqCst, SeqCst, apply).is_ok()
+    }
+
+    /// Not real-time safe.
+    pub(in crate::bench) fn leave_warning(&self, warning: String) {
+        let warnings = self.0.warnings.lock();
+        warnings
+            .unwrap_or_else(PoisonError::into_inner)
+            .push(warning);
+    }
+
+    /// The warnings of the benches that have closed since the last call.
+    pub fn take_warnings(&self) -> Vec<String> {
+        let warnings = self.0.warnings.lock();
+        std::mem::take(&mut warnings.unwrap_or_else(PoisonError::into_inner))
     }
 
     /// Real-time safe.

@@ -46,14 +46,17 @@ pub struct Arguments {
 
 impl Arguments {
     pub fn execute(self) -> Result<Status> {
-        let ChosenRig { settings, warnings } = self.rig.load()?;
+        let ChosenRig {
+            settings,
+            mut warnings,
+        } = self.rig.load()?;
         let check = SpeedCheck::new(&settings, self.speed_rpm, self.duration)?;
         self.turning.require_armed(format!(
             "`check-speed` would turn the shaft at {} rpm, and the true speed may be higher than \
              shown",
             check.speed_rpm
         ))?;
-        let outcome = self.measure(&check)?;
+        let outcome = self.measure(&check, &mut warnings)?;
         if self.json {
             self.turning.print_json(&outcome, &warnings)?;
         }
@@ -70,20 +73,25 @@ impl Arguments {
     }
 
     /// Turns the shaft, and gets the reading. The inner error says why there is no result.
-    fn measure(&self, check: &SpeedCheck) -> Result<Result<SpeedScale, String>> {
+    fn measure(
+        &self,
+        check: &SpeedCheck,
+        warnings: &mut Vec<String>,
+    ) -> Result<Result<SpeedScale, String>> {
         let operator = signals::operator(HangUp::Quit)?;
-        let mut bench = self.turning.open(check.rig, &operator)?;
+        let held = self.turning.with_bench(check.rig, &operator, warnings, |bench| {
         output::note(format!(
             "Turning the shaft at {} rpm for {} s. The true speed may be higher than shown. \
-             Ctrl-C stops it.",
+                 Ctrl-C stops it.",
             check.speed_rpm, check.hold_s
         ));
         let on_start = || output::note("The shaft is at speed. Read the tachometer now.");
-        let shown_rpm = match bench.hold_speed(check, &on_start)? {
+        bench.hold_speed(check, &on_start)
+})?;
+        let shown_rpm = match held {
             Ok(shown_rpm) => shown_rpm,
             Err(reason) => return Ok(Err(reason.to_string())),
         };
-        drop(bench);
         let reading_rpm = if self.reading_rpm.is_some() {
             self.reading_rpm
         } else if self.turning.interface.is_some() {

@@ -59,7 +59,7 @@ impl Arguments {
             tempfile::tempfile_in(folder)
                 .map_err(|e| Error::input(format!("cannot be created: {e}")).in_file(path))?;
         }
-        let outcome = self.measure(&identification)?;
+        let outcome = self.measure(&identification, &mut warnings)?;
         if let Ok(identified) = &outcome {
             let of_result = identification.warnings(identified);
             output::notes(&of_result);
@@ -81,16 +81,23 @@ impl Arguments {
     }
 
     /// Turns the shaft. The inner error says why there is no result.
-    fn measure(&self, identification: &Identification) -> Result<Result<Identified, String>> {
+    fn measure(
+        &self,
+        identification: &Identification,
+        warnings: &mut Vec<String>,
+    ) -> Result<Result<Identified, String>> {
         let operator = signals::operator(HangUp::Quit)?;
-        let mut bench = self.turning.open(identification.rig, &operator)?;
-        if !self.turning.fast {
-            output::note(format!(
-                "Turning the shaft up to {:.0} rad/s with {:.3} N m. Ctrl-C stops it.",
-                identification.top_rad_s, identification.torque_nm
-            ));
-        }
-        let outcome = bench.identify(identification)?;
+        let outcome =
+            self.turning
+                .with_bench(identification.rig, &operator, warnings, |bench| {
+                    if !self.turning.fast {
+                        output::note(format!(
+                            "Turning the shaft up to {:.0} rad/s with {:.3} N m. Ctrl-C stops it.",
+                            identification.top_rad_s, identification.torque_nm
+                        ));
+                    }
+                    bench.identify(identification)
+                })?;
         Ok(outcome.map_err(|reason| reason.to_string()))
     }
 

@@ -67,8 +67,28 @@ impl Turning {
         })
     }
 
-    /// Arms, and takes the bus to OP.
-    pub fn open(&self, rig: &RigSettings, operator: &Operator) -> Result<Bench> {
+    /// Arms, takes the bus to OP, does the work, and closes the bus again. Any warning about the
+    /// bus is printed, and added to `warnings`.
+    pub fn with_bench<T>(
+        &self,
+        rig: &RigSettings,
+        operator: &Operator,
+        warnings: &mut Vec<String>,
+        work: impl FnOnce(&mut Bench) -> Result<T>,
+    ) -> Result<T> {
+        let mut warn = |more: Vec<String>| {
+            output::notes(&more);
+            warnings.extend(more);
+        };
+        let mut bench = self.open(rig, operator)?;
+        warn(bench.bus_warnings());
+        let outcome = work(&mut bench);
+        drop(bench);
+        warn(operator.take_warnings());
+        outcome
+    }
+
+    fn open(&self, rig: &RigSettings, operator: &Operator) -> Result<Bench> {
         operator.act(Action::Arm);
         let link = self
             .interface

@@ -103,6 +103,7 @@ fn device(bus: &BusReport, index: usize, width: u16) -> Vec<Line<'static>> {
         ),
     ])];
     lines.extend(error(report.error.as_ref(), 7, width));
+    lines.extend(error(report.warning.as_ref(), 7, width));
     lines
 }
 

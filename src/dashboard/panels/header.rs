@@ -64,6 +64,9 @@ fn identity(scene: &Scene, width: u16) -> Line<'static> {
         RigKind::Ethercat => badge("REAL RIG", CAUTION),
         RigKind::None => span("simulation", STRONG),
     });
+    if status.bus.warnings().next().is_some() {
+        line.extend([" ".into(), badge("STOP NOT PROVED", CAUTION)]);
+    }
     let names = &about.names;
     if let Some(procedure) = &names.procedure {
         line.extend([span("  procedure ", MUTED), span(procedure, PLAIN)]);

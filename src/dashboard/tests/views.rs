@@ -53,6 +53,20 @@ fn a_warm_machine_and_skipped_steps_are_in_view_at_any_size() {
 }
 
 #[test]
+fn a_stop_that_is_not_proved_is_in_every_view_beside_an_alarm_and_in_the_progress_line() {
+    fn unproved(scene: &mut Scene) {
+        tripped(scene);
+        scene.moment.status.bus.devices[0].warning = Some("Prove that it stops.".into());
+    }
+    let mut desk = Desk::new().with(unproved);
+    for view in ["1", "2", "3", "4", "5", "6", "7", "8"] {
+        desk.press(view);
+        assert!(desk.screen(SMALL).contains("STOP NOT PROVED"), "{view}");
+    }
+    assert!(crate::dashboard::progress::line(&desk.scene(SMALL)).contains("STOP NOT PROVED"));
+}
+
+#[test]
 fn what_an_older_bench_does_not_send_is_not_shown_as_0() {
     let mut desk = Desk::new().with(|scene| {
         let older = json!({ "merit": { "measured_s": 0, "mean_electrical_power_w": 0 } });

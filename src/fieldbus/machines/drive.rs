@@ -3,6 +3,7 @@
 
 use std::f64::consts::TAU;
 
+use super::count_speed::CountSpeed;
 use super::messages::{Angle, Order, Reading};
 use super::own_modes::OwnModes;
 use crate::error::{Error, Result};
@@ -11,9 +12,9 @@ use crate::fieldbus::fault::Cause;
 use crate::fieldbus::image::{Image, Place};
 use crate::fieldbus::layout::Layout;
 use crate::fieldbus::mapped_bus::MappedBus;
-use crate::fieldbus::objects::{self, COUNTS_PER_RATED_TORQUE, TORQUE_MODE};
+use crate::fieldbus::objects::{self, COUNTS_PER_RATED_TORQUE};
 use crate::fieldbus::plan::BusPlan;
-use crate::fieldbus::settings::{DriveMode, DriveProfile};
+use crate::fieldbus::settings::{Axis, DriveMode, DriveProfile};
 use crate::roles::MachineRole;
 
 // The commands of the controlword.
@@ -23,11 +24,22 @@ const SWITCH_ON: u32 = 0x07;
 const ENABLE_OPERATION: u32 = 0x0F;
 const FAULT_RESET: u32 = 0x80;
 
+/// A speed that comes from the position is the mean over this time.
+const POSITION_WINDOW_S: f64 = 0.008;
+
+/// How a drive gives its speed.
+#[derive(Debug)]
+enum Speed {
+    Velocity { place: Place, rad_s_per_count: f64 },
+    ChangeOfPosition { place: Place, change: CountSpeed },
+}
+
 /// Where a drive is, on the bus and on the shaft.
 #[derive(Debug, Clone, Copy)]
 pub struct Mounting {
     pub role: MachineRole,
     pub position: usize,
+    pub axis: Axis,
     /// Whether the drive counts the shaft's forward direction as negative.
     pub reversed: bool,
 }
@@ -40,7 +52,7 @@ pub struct Drive {
     controlword: Place,
     target_torque: Place,
     statusword: Place,
-    velocity: Place,
+    speed: Speed,
     actual_torque: Place,
     error_code: Option<Place>,
     mode_display: Option<Place>,
@@ -50,7 +62,7 @@ pub struct Drive {
     nm_per_count: f64,
     /// It differs from the target's on some drives that are commanded in current.
     actual_nm_per_count: f64,
-    rad_s_per_count: f64,
+    torque_mode: u32,
     /// Absent if the profile does not give the unit of the angle.
     rad_per_count: Option<f64>,
     /// The state and the mode of operation in the last valid frame.
@@ -67,7 +79,12 @@ impl Drive {
         profile: &DriveProfile,
         outputs: &mut Image,
     ) -> Result<Self> {
-        let Mounting { role, position, .. } = mounting;
+        let Mounting {
+            role,
+            position,
+            axis,
+            ..
+        } = mounting;
         let device = &layout.configured[position];
         let extent = &layout.extents[position];
         let output_places = device.outputs.places(extent.outputs.start);
@@ -75,22 +92,49 @@ impl Drive {
             outputs.set(place, *value);
         }
 
+        let label = layout.wiring.label(position);
         let not_mapped = |index: u16| {
-            let label = layout.wiring.label(position);
-            Error::host(format!("{label} does not map {index:#06X}"))
-                .remedy("Add it to the PDOs of its profile.")
+            Error::host(format!("{label} does not map {:#06X}", axis.index(index)))
+                .remedy("Add it to the PDOs of its profile, or name a fixed PDO that holds it.")
         };
-        let optional_input = |index| device.inputs.find(extent.inputs.start, index);
+        let optional_input = |index| device.inputs.find(extent.inputs.start, axis.index(index));
         let input = |index| optional_input(index).ok_or_else(|| not_mapped(index));
         let output = |index| {
-            let place = device.outputs.find(extent.outputs.start, index);
+            let place = device.outputs.find(extent.outputs.start, axis.index(index));
             place.ok_or_else(|| not_mapped(index))
         };
         let sign = if mounting.reversed { -1.0 } else { 1.0 };
         let nm_per_count =
-            sign * role.forward_sign() * device.rated_torque_nm / COUNTS_PER_RATED_TORQUE;
+            sign * role.forward_sign() * device.rated_torques_nm[role] / COUNTS_PER_RATED_TORQUE;
         let rad_s_per_count = sign * profile.unit_rad_s(profile.velocity_unit);
+        let rad_per_count = profile.counts_per_rev.map(|counts| sign * TAU / counts);
+        let speed = match rad_per_count {
+            Some(rad_per_count) if profile.speed_from_position => {
+                let place = input(objects::POSITION)?;
+                let change = CountSpeed::new(plan, place.bits, rad_per_count, POSITION_WINDOW_S);
+                let change = change.ok_or_else(|| {
+                    Error::host(format!(
+                        "the position of {label} can wrap between two frames"
+                    ))
+                    .remedy("Raise `cycle_hz`, or set a coarser unit of position in the drive.")
+                })?;
+                Speed::ChangeOfPosition { place, change }
+            }
+            _ => Speed::Velocity {
+                place: input(objects::VELOCITY)?,
+                rad_s_per_count,
+            },
+        };
+        let target_torque = output(profile.target_torque_index())?;
+        if target_torque.bits != 16 {
+            let cause = format!(
+                "{label} maps its target torque with {} bits",
+                target_torque.bits
+            );
+            return Err(Error::host(cause).remedy("`target_torque_index` must name one of 16."));
+        }
 
+        let torque_mode = profile.torque_mode();
         let modes = plan.bus.drive_modes(role);
         let mut own_modes = None;
         if !modes.is_empty() {
@@ -101,6 +145,7 @@ impl Drive {
             }
             own_modes = Some(OwnModes::new(
                 modes,
+                torque_mode,
                 output,
                 outputs,
                 rad_s_per_count,
@@ -111,9 +156,9 @@ impl Drive {
             role,
             position,
             controlword: output(objects::CONTROLWORD)?,
-            target_torque: output(objects::TARGET_TORQUE)?,
+            target_torque,
             statusword: input(objects::STATUSWORD)?,
-            velocity: input(objects::VELOCITY)?,
+            speed,
             actual_torque: input(objects::ACTUAL_TORQUE)?,
             error_code: optional_input(objects::ERROR_CODE),
             mode_display: optional_input(objects::MODE_DISPLAY),
@@ -128,10 +173,10 @@ impl Drive {
             own_modes,
             nm_per_count,
             actual_nm_per_count: nm_per_count / profile.actual_per_target_count(),
-            rad_s_per_count,
-            rad_per_count: profile.counts_per_rev.map(|counts| sign * TAU / counts),
+            torque_mode,
+            rad_per_count,
             state: DriveState::Unknown,
-            mode: TORQUE_MODE,
+            mode: torque_mode,
         })
     }
 
@@ -165,7 +210,7 @@ impl Drive {
             DriveState::SwitchOnDisabled => SHUT_DOWN,
             DriveState::ReadyToSwitchOn => SWITCH_ON,
             // In another mode, enabling would send the shaft to some position or speed.
-            DriveState::SwitchedOn if self.mode != TORQUE_MODE => SWITCH_ON,
+            DriveState::SwitchedOn if self.mode != self.torque_mode => SWITCH_ON,
             DriveState::SwitchedOn | DriveState::Enabled => ENABLE_OPERATION,
             DriveState::Unknown
             | DriveState::NotReady
@@ -189,14 +234,20 @@ impl Drive {
         if device_state != DeviceState::Op && !self.state.is_faulted() {
             self.state = DriveState::Unknown;
         }
-        self.mode = self.mode_display.map_or(TORQUE_MODE, input);
+        let shown = |place| bus.inputs.get_signed(place) as u32;
+        self.mode = self.mode_display.map_or(self.torque_mode, shown);
         let code = ErrorCode(self.error_code.map_or(0, input) as u16);
 
         let sensor_has_failed = self.state.is_faulted() && code.is_sensor_fault();
-        let speed_rad_s = if sensor_has_failed {
-            None
-        } else {
-            Some(f64::from(input(self.velocity) as i32) * self.rad_s_per_count)
+        let speed_rad_s = match &mut self.speed {
+            _ if sensor_has_failed => None,
+            Speed::Velocity {
+                place,
+                rad_s_per_count,
+            } => Some(f64::from(input(*place) as i32) * *rad_s_per_count),
+            Speed::ChangeOfPosition { place, change } => {
+                change.observe(Some(input(*place)), bus.time_ns)
+            }
         };
         let reading = Reading {
             state: self.state,
@@ -223,7 +274,7 @@ impl Drive {
     fn cause(&self, code: ErrorCode) -> Option<Cause> {
         let machine = self.role;
         let own_modes = self.own_modes.as_ref();
-        let asked = own_modes.map_or(TORQUE_MODE, OwnModes::asked);
+        let asked = own_modes.map_or(self.torque_mode, OwnModes::asked);
         let obeys = self.mode == asked || own_modes.is_some_and(|modes| modes.excuses(self.mode));
         if self.state.is_faulted() {
             Some(Cause::Drive { machine, code })

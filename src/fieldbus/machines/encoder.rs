@@ -1,73 +1,37 @@
-//! The speed from an encoder on a counter terminal. The terminal gives only a count that wraps, so
-//! the speed is the change of that count over a short window of recent frames.
+//! An encoder on a counter terminal. The terminal gives only a count that wraps, and `count_speed`
+//! makes a speed of that.
 
-use std::collections::VecDeque;
 use std::f64::consts::TAU;
 
 use super::channels::Signal;
+use super::count_speed::CountSpeed;
 use crate::error::{Error, Result};
 use crate::fieldbus::fault::{Cause, Input};
 use crate::fieldbus::layout::Layout;
 use crate::fieldbus::mapped_bus::MappedBus;
 use crate::fieldbus::plan::BusPlan;
 use crate::fieldbus::settings::Encoder;
-use crate::realtime::NS_PER_S;
 
-/// The shaft may run this many times the overspeed before counts are misread.
-const SPEED_MARGIN: f64 = 1.5;
-/// The count must stay readable over this many cycles, so that one lost frame does no harm.
-const FEWEST_CYCLES_TO_WRAP: f64 = 2.0;
-
-/// The count in one frame.
-#[derive(Debug, Clone, Copy)]
-struct Sample {
-    /// On the bus's clock.
-    time_ns: i64,
-    /// This does not wrap.
-    count: i64,
-}
-
-/// Differentiates the count over a window of recent frames.
+/// The count in the image, and its recent values.
 #[derive(Debug)]
 pub struct Counter {
     signal: Signal,
-    /// Negative if the count falls when the shaft turns forwards.
-    rad_per_count: f64,
-    /// Over a longer gap between frames the count may have wrapped unseen.
-    longest_gap_ns: i64,
-    window_cycles: usize,
-    last_raw_count: u32,
-    /// The angle since the last count. Absent if the last frame gave no count, or one after a gap.
-    pub turned_rad: Option<f64>,
-    /// Oldest first.
-    samples: VecDeque<Sample>,
+    pub speed: CountSpeed,
 }
 
 impl Counter {
     /// Finds the count in the image, and refuses a counter that is too narrow for the rig's speed.
     pub fn new(layout: &Layout<'_>, plan: &BusPlan, encoder: &Encoder) -> Result<Self> {
         let signal = layout.counter(encoder)?;
-        let period_ns = plan.period_ns as f64;
-        let rad_per_count = TAU / encoder.counts_per_rev;
-        let half_range_rad = rad_per_count * f64::from(1u32 << (signal.place.bits - 1));
-        let fastest_rad_s = SPEED_MARGIN * plan.shaft.overspeed_rad_s;
-        let longest_gap_ns = NS_PER_S * half_range_rad / fastest_rad_s;
-        if longest_gap_ns < FEWEST_CYCLES_TO_WRAP * period_ns {
+        let sign = if encoder.reversed { -1.0 } else { 1.0 };
+        let rad_per_count = sign * TAU / encoder.counts_per_rev;
+        let Some(speed) = CountSpeed::new(plan, signal.place.bits, rad_per_count, encoder.window_s)
+        else {
             let label = layout.wiring.label(encoder.position.into());
             let error = Error::host(format!("the count of {label} can wrap between two frames"));
             return Err(error.remedy("Raise `cycle_hz`, or assign its 32-bit PDOs in `startup`."));
-        }
-        let window_cycles = (NS_PER_S * encoder.window_s / period_ns).round().max(1.0) as usize;
-        let sign = if encoder.reversed { -1.0 } else { 1.0 };
-        Ok(Self {
-            signal,
-            rad_per_count: sign * rad_per_count,
-            longest_gap_ns: longest_gap_ns as i64,
-            window_cycles,
-            last_raw_count: 0,
-            turned_rad: None,
-            samples: VecDeque::with_capacity(window_cycles + 1),
-        })
+        };
+        Ok(Self { signal, speed })
     }
 
     /// The reason to trip, if the terminal flags the count.
@@ -78,40 +42,6 @@ impl Counter {
     /// The speed in rad/s. Absent if the terminal gives no inputs or flags the count, and in the
     /// first frame after a long gap.
     pub fn observe(&mut self, bus: &MappedBus) -> Option<f64> {
-        self.turned_rad = None;
-        let raw_count = self.signal.read(bus)?;
-        let newest = self.add_sample(raw_count, bus.time_ns);
-        let oldest = self.samples.front()?;
-        let span_s = (newest.time_ns - oldest.time_ns) as f64 * 1e-9;
-        if span_s > 0.0 {
-            Some((newest.count - oldest.count) as f64 * self.rad_per_count / span_s)
-        } else {
-            None
-        }
-    }
-
-    fn add_sample(&mut self, raw_count: u32, time_ns: i64) -> Sample {
-        // The shift up and down again gives the difference of a shorter count its sign.
-        let unused_bits = 32 - self.signal.place.bits;
-        let difference = raw_count.wrapping_sub(self.last_raw_count);
-        let step = ((difference << unused_bits) as i32) >> unused_bits;
-        self.last_raw_count = raw_count;
-
-        let count = if let Some(last) = self.samples.back()
-            && time_ns - last.time_ns <= self.longest_gap_ns
-        {
-            self.turned_rad = Some(f64::from(step) * self.rad_per_count);
-            last.count + i64::from(step)
-        } else {
-            self.samples.clear();
-            0
-        };
-        // Room is made first, so that the queue never grows past its capacity and allocates.
-        if self.samples.len() > self.window_cycles {
-            self.samples.pop_front();
-        }
-        let sample = Sample { time_ns, count };
-        self.samples.push_back(sample);
-        sample
+        self.speed.observe(self.signal.read(bus), bus.time_ns)
     }
 }

@@ -1,8 +1,8 @@
 //! Decides whether a drive may be enabled, so that torque never returns by itself.
 //!
-//! A request takes the gate from `Off` to `Enabling`, and the drive's answer takes it to `On`.
-//! Anything that goes wrong in those two states bars it. The only way out of `Barred` is that the
-//! bench withdraws its request.
+//! A request takes the gate from `Off` to `Enabling`, and the drive's answer takes it to `On`,
+//! through `Magnetising` if the machine needs that. Anything that goes wrong in those states bars
+//! it. The only way out of `Barred` is that the bench withdraws its request.
 
 use crate::fieldbus::codes::DriveState;
 use crate::fieldbus::fault::Cause;
@@ -19,6 +19,8 @@ pub enum Gate {
     Off,
     /// The drive is told to enable, with no torque yet.
     Enabling { since_ns: u64 },
+    /// The drive is enabled, but its machine cannot give torque yet.
+    Magnetising { until_ns: u64 },
     /// The drive is enabled. This is the only state in which it is given a torque.
     On,
     /// The drive stays off until the request has been withdrawn.
@@ -28,7 +30,10 @@ pub enum Gate {
 impl Gate {
     /// Whether the drive is to be enabled.
     pub fn is_open(self) -> bool {
-        matches!(self, Self::Enabling { .. } | Self::On)
+        matches!(
+            self,
+            Self::Enabling { .. } | Self::Magnetising { .. } | Self::On
+        )
     }
 
     /// Takes the bench's request for this cycle.
@@ -53,31 +58,34 @@ impl Gate {
         machine: MachineRole,
         state: DriveState,
         is_resetting: bool,
+        magnetising_ns: u64,
         now_ns: u64,
     ) {
         match *self {
             Self::Enabling { since_ns } => {
                 let cannot_enable =
                     state == DriveState::Unknown || (state.is_faulted() && !is_resetting);
-                if state == DriveState::Enabled {
+                if state == DriveState::Enabled && magnetising_ns > 0 {
+                    let until_ns = now_ns + magnetising_ns;
+                    *self = Self::Magnetising { until_ns };
+                } else if state == DriveState::Enabled {
                     *self = Self::On;
                 } else if cannot_enable || now_ns - since_ns > ENABLE_TIMEOUT_NS {
                     self.bar(Cause::DoesNotEnable { machine, state });
                 }
             }
-            Self::On => {
-                if state != DriveState::Enabled {
-                    self.bar(Cause::Disabled { machine, state });
-                }
+            Self::Magnetising { .. } | Self::On if state != DriveState::Enabled => {
+                self.bar(Cause::Disabled { machine, state });
             }
-            Self::Off | Self::Barred(_) => {}
+            Self::Magnetising { until_ns } if now_ns >= until_ns => *self = Self::On,
+            Self::Magnetising { .. } | Self::On | Self::Off | Self::Barred(_) => {}
         }
     }
 
     pub fn why_barred(self) -> Option<Cause> {
         match self {
             Self::Barred(cause) => Some(cause),
-            Self::Off | Self::Enabling { .. } | Self::On => None,
+            Self::Off | Self::Enabling { .. } | Self::Magnetising { .. } | Self::On => None,
         }
     }
 }

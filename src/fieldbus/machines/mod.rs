@@ -12,6 +12,7 @@
 
 mod amplifier;
 mod channels;
+mod count_speed;
 mod drive;
 mod encoder;
 mod following;
@@ -129,7 +130,8 @@ impl Machines {
         );
 
         if let Some(brake_release) = self.brake_release {
-            brake_release.write(outputs, !command.brake);
+            let is_braked = command.brake || self.outputs_were_dropped(now_ns);
+            brake_release.write(outputs, !is_braked);
         }
         if let Some(fault_reset) = self.fault_reset {
             fault_reset.write(outputs, reset);
@@ -144,7 +146,7 @@ impl Machines {
         self.machines.motor.gate.request(enable, now_ns);
         self.machines.generator.gate.request(enable, now_ns);
         // A plain terminal's outputs fall with its watchdog, but return with the next frame.
-        if now_ns - self.observed_ns >= self.watchdog_ns {
+        if self.watchdog_has_passed(now_ns) {
             self.bar_both(Cause::WatchdogPassed);
         }
         if let Some(fault) = self.fault
@@ -152,6 +154,17 @@ impl Machines {
         {
             self.bar_both(Cause::AfterEmergencyStop);
         }
+    }
+
+    fn watchdog_has_passed(&self, now_ns: u64) -> bool {
+        now_ns - self.observed_ns >= self.watchdog_ns
+    }
+
+    /// Whether the watchdogs have applied the brake. A command from before that, as after SIGSTOP
+    /// and SIGCONT, must not release it again.
+    fn outputs_were_dropped(&self, now_ns: u64) -> bool {
+        let is_barred = |role| self.machines[role].gate == Gate::Barred(Cause::WatchdogPassed);
+        self.watchdog_has_passed(now_ns) || MachineRole::BOTH.into_iter().any(is_barred)
     }
 
     /// Keeps the drives off until the request to enable them has been withdrawn.
@@ -186,11 +199,16 @@ impl Machines {
         let stop_is_pressed = self.emergency_stop_is_pressed(bus);
         let is_resetting = self.reset_pulse.is_running();
         for role in MachineRole::BOTH {
-            let WiredMachine { gate, reading, .. } = &mut self.machines[role];
+            let WiredMachine {
+                gate,
+                reading,
+                magnetising_ns,
+                ..
+            } = &mut self.machines[role];
             if stop_is_pressed {
                 gate.bar(Cause::AfterEmergencyStop);
             }
-            gate.observe(role, reading.state, is_resetting, now_ns);
+            gate.observe(role, reading.state, is_resetting, *magnetising_ns, now_ns);
         }
 
         let speed = self.observe_speed(bus, dt_s);
@@ -215,7 +233,10 @@ impl Machines {
     /// The angle since the last valid frame, by the first count that gives one. Unlike the
     /// integral of a speed, it does not drift.
     fn counted_turn_rad(&self) -> Option<f64> {
-        let of_encoder = self.encoder.as_ref().and_then(|encoder| encoder.turned_rad);
+        let of_encoder = self
+            .encoder
+            .as_ref()
+            .and_then(|encoder| encoder.speed.turned_rad);
         of_encoder
             .or(self.machines.motor.position_check.turned_rad)
             .or(self.machines.generator.position_check.turned_rad)
@@ -292,7 +313,6 @@ impl Machines {
         cause_of(&self.machines.motor).or_else(|| cause_of(&self.machines.generator))
     }
 
-    /// Each device is judged by itself: the library's `all_op` holds with a device missing.
     fn device_out_of_op(&self, bus: &MappedBus) -> Option<Cause> {
         for (position, device) in bus.mapped_devices().iter().enumerate() {
             if device.state != DeviceState::Op || device.error.is_some() {

@@ -8,7 +8,7 @@
 use super::messages::{Move, Order, Reading};
 use crate::error::Result;
 use crate::fieldbus::image::{Image, Place};
-use crate::fieldbus::objects::{self, POSITION_MODE, TORQUE_MODE, VELOCITY_MODE};
+use crate::fieldbus::objects::{self, POSITION_MODE, VELOCITY_MODE};
 use crate::fieldbus::settings::DriveMode;
 
 /// A drive must show a new mode within this time, or within this many frames if that is longer.
@@ -37,6 +37,7 @@ pub struct OwnModes {
     reading: Reading,
     /// Present in position mode.
     anchor: Option<Anchor>,
+    torque_mode: u32,
     asked: u32,
     /// The valid frames for which the drive may still show the mode that it had before.
     changing_frames: u64,
@@ -47,6 +48,7 @@ impl OwnModes {
     /// `output` finds an object among the drive's outputs, which must be at rest.
     pub fn new(
         modes: &[DriveMode],
+        torque_mode: u32,
         output: impl Fn(u16) -> Result<Place>,
         outputs: &Image,
         rad_s_per_count: f64,
@@ -64,7 +66,8 @@ impl OwnModes {
             rad_s_per_count,
             reading: Reading::default(),
             anchor: None,
-            asked: TORQUE_MODE,
+            torque_mode,
+            asked: torque_mode,
             changing_frames: 0,
             frames_to_change: (CHANGE_NS / period_ns).max(FEWEST_FRAMES_TO_CHANGE),
         })
@@ -76,7 +79,8 @@ impl OwnModes {
 
     /// Whether a drive that was told to change its mode may still show this one.
     pub fn excuses(&self, shown: u32) -> bool {
-        self.changing_frames > 0 && matches!(shown, POSITION_MODE | VELOCITY_MODE | TORQUE_MODE)
+        self.changing_frames > 0
+            && [POSITION_MODE, VELOCITY_MODE, self.torque_mode].contains(&shown)
     }
 
     /// Takes a valid frame.
@@ -101,7 +105,7 @@ impl OwnModes {
             Some(Move {
                 angle_rad: None, ..
             }) if self.target_velocity.is_some() => VELOCITY_MODE,
-            _ => TORQUE_MODE,
+            _ => self.torque_mode,
         };
         if asked != self.asked {
             self.asked = asked;
@@ -111,7 +115,7 @@ impl OwnModes {
             self.anchor = None;
         }
 
-        let limit = if asked != TORQUE_MODE {
+        let limit = if asked != self.torque_mode {
             most_counts
         } else if order.enable && self.changing_frames > 0 {
             target_counts

@@ -14,8 +14,9 @@ use crate::fieldbus::image::Image;
 use crate::fieldbus::layout::Layout;
 use crate::fieldbus::mapped_bus::MappedBus;
 use crate::fieldbus::plan::BusPlan;
-use crate::fieldbus::settings::MachineWiring;
+use crate::fieldbus::settings::{Axis, MachineWiring};
 use crate::fieldbus::signals::DriveStatus;
+use crate::realtime::NS_PER_S;
 use crate::roles::MachineRole;
 use crate::scaling::Machine;
 use crate::units::{RigSpeed, RigTorque};
@@ -33,6 +34,8 @@ pub struct WiredMachine {
     /// From the last valid frame.
     pub reading: Reading,
     pub position_check: PositionCheck,
+    /// How long it needs after it is enabled before it can give torque.
+    pub magnetising_ns: u64,
     role: MachineRole,
     nameplate: Machine,
     power_stage: PowerStage,
@@ -52,6 +55,7 @@ impl WiredMachine {
         let power_stage = match *plan.bus.wiring(role) {
             MachineWiring::Cia402 {
                 position,
+                axis,
                 reversed,
                 ref drive,
                 ..
@@ -59,6 +63,7 @@ impl WiredMachine {
                 let mounting = Mounting {
                     role,
                     position: position.into(),
+                    axis: Axis::numbered(axis),
                     reversed,
                 };
                 PowerStage::Drive(Drive::new(layout, plan, mounting, drive, outputs)?)
@@ -101,6 +106,7 @@ impl WiredMachine {
             gate: Gate::Off,
             reading: Reading::default(),
             position_check: PositionCheck::default(),
+            magnetising_ns: (plan.bus.magnetising_s(role) * NS_PER_S) as u64,
             role,
             nameplate: plan.nameplates[role],
             power_stage,
@@ -168,9 +174,10 @@ impl WiredMachine {
         }
     }
 
-    /// Whether its power stage is on and it has not been barred since.
+    /// Whether its power stage is on, it is magnetised, and it has not been barred since.
     pub fn is_enabled(&self) -> bool {
-        self.reading.state == DriveState::Enabled && self.gate.why_barred().is_none()
+        let is_held_back = matches!(self.gate, Gate::Magnetising { .. } | Gate::Barred(_));
+        self.reading.state == DriveState::Enabled && !is_held_back
     }
 
     /// The measured torque. Without a measurement, it is the demand while the machine is enabled.

@@ -44,6 +44,8 @@ impl Axis {
     /// The first axis's index for an object, if the object is this axis's own.
     pub fn index_on_first(self, index: u16) -> Option<u16> {
         let on_first = index.checked_sub(OBJECTS_PER_AXIS * self.place())?;
-        OBJECTS_OF_FIRST_AXIS.contains(&on_first).then_some(on_first)
+        OBJECTS_OF_FIRST_AXIS
+            .contains(&on_first)
+            .then_some(on_first)
     }
 }

@@ -96,7 +96,8 @@ impl BusSettings {
             ] {
                 for (number, write) in writes.iter().enumerate() {
                     let target = profile.target_torque_index();
-                    let checked = Axis::all().try_for_each(|axis| write.validate_on_axis(axis, target));
+                    let checked =
+                        Axis::all().try_for_each(|axis| write.validate_on_axis(axis, target));
                     checked.map_err(|error| error.below(&format!("{list}.startup.{number}")))?;
                 }
             }

@@ -231,7 +231,7 @@ impl BusSettings {
 
     fn validate_machine(&self, role: MachineRole) -> Checked {
         let key = |name: &str| format!("{role}.{name}");
-        within(&key("magnetising_s"), self.magnetising_s(role), 0.0..=10.0)?;
+        within(&key("magnetising_s"), self.magnetising_s(role), 0.0..=5.0)?;
         match self.wiring(role) {
             MachineWiring::Cia402 {
                 position,

@@ -219,7 +219,8 @@ impl DriveProfile {
 
     /// Its value in 0x6060 while it follows a torque, with the sign spread over all bits.
     pub fn torque_mode(&self) -> u32 {
-        self.torque_mode.map_or(objects::TORQUE_MODE, |mode| mode as u32)
+        self.torque_mode
+            .map_or(objects::TORQUE_MODE, |mode| mode as u32)
     }
 
     /// A profile is written for the first axis. This is the same for another.
@@ -295,9 +296,17 @@ impl Validate for DriveProfile {
         let index = self.target_torque_index();
         let is_free = index >= 0x2000 && !objects::is_known(index);
         let problem = "must be 0x2000 or more, and no object that has another use";
-        require(is_free || index == objects::TARGET_TORQUE, "target_torque_index", problem)?;
+        require(
+            is_free || index == objects::TARGET_TORQUE,
+            "target_torque_index",
+            problem,
+        )?;
         let has_unit = self.counts_per_rev.is_some() || !self.speed_from_position;
-        require(has_unit, "counts_per_rev", "is needed for `speed_from_position`")?;
+        require(
+            has_unit,
+            "counts_per_rev",
+            "is needed for `speed_from_position`",
+        )?;
         if let Some(step) = self.axis_pdo_step {
             within("axis_pdo_step", step.into(), 1.0..=256.0)?;
         }

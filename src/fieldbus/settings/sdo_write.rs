@@ -60,7 +60,8 @@ impl SdoWrite {
 
     /// Refuses a write that would enable an axis, or give it a torque.
     pub(super) fn validate_on_axis(&self, axis: Axis, target_torque: u16) -> Checked {
-        let commands = [objects::CONTROLWORD, objects::TARGET_TORQUE].map(|index| axis.index(index));
+        let commands =
+            [objects::CONTROLWORD, objects::TARGET_TORQUE].map(|index| axis.index(index));
         let is_command = commands.contains(&self.index) || self.index == target_torque;
         let problem = "would command the drive before the bench is armed";
         require(!is_command, "index", problem)

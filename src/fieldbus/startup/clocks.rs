@@ -27,7 +27,7 @@ const START_MARGIN_NS: i64 = START_DELAY_NS / 10;
 /// Drives count some SYNC pulses before they accept SAFE-OP.
 const PULSES_BEFORE_SAFE_OP: u64 = 10;
 
-/// A drive that runs on SYNC signals.
+/// A device that runs on SYNC signals. Most are drives.
 struct SyncedDrive {
     position: usize,
     sync: SyncSettings,
@@ -65,7 +65,9 @@ pub fn compensate_drift<W: Wire>(
             "{} has no distributed clock",
             plan.bus.label(drive.position)
         );
-        return Err(Error::host(cause).remedy("Use a profile without `sync`."));
+        return Err(
+            Error::host(cause).remedy("Leave out its `sync`, in the profile or in `bus.devices`.")
+        );
     }
     let Some(reference) = found.iter().position(|device| device.has_clock) else {
         return Ok(());
@@ -91,16 +93,13 @@ pub fn synchronise<W: Wire>(session: &mut Session<'_, W>, plan: &BusPlan) -> Res
     let start_ns = earliest_ns - earliest_ns.rem_euclid(period_ns);
     for SyncedDrive { position, sync } in drives {
         let shifted_ns = start_ns + (sync.shift_s * NS_PER_S).round() as i64;
+        let shifted_ns = on_own_clock(shifted_ns, session.read(position, SYSTEM_TIME, 8)?);
         let sync1_ns = (sync.sync1_delay_s * NS_PER_S).round() as u32;
         session.write(position, SYNC0_CYCLE, &(period_ns as u32).to_le_bytes())?;
         session.write(position, SYNC1_CYCLE, &sync1_ns.to_le_bytes())?;
         session.write(position, SYNC_START, &shifted_ns.to_le_bytes())?;
         // Both bytes of AssignActivate; the library would write only one of two fixed values.
-        session.write(
-            position,
-            SYNC_ACTIVATION,
-            &sync.assign_activate.to_le_bytes(),
-        )?;
+        session.change_register(position, SYNC_ACTIVATION, sync.assign_activate)?;
     }
     let now_ns = session.now_ns();
     let left_ns = start_ns - session.bus()?.phase_lock.bus_ns(now_ns);
@@ -110,6 +109,13 @@ pub fn synchronise<W: Wire>(session: &mut Session<'_, W>, plan: &BusPlan) -> Res
         return Err(error.remedy("Run `swellbench latency` to check the host."));
     }
     session.wait(left_ns as u64 + PULSES_BEFORE_SAFE_OP * plan.period_ns)
+}
+
+/// A time of the bus that is less than two seconds away, as a clock that reads `own_ns` shows it.
+/// The clocks of a bus share only their lower 32 bits, since the reference may have no more.
+fn on_own_clock(bus_ns: i64, own_ns: u64) -> u64 {
+    let ahead_ns = (bus_ns as u32).wrapping_sub(own_ns as u32) as i32;
+    own_ns.wrapping_add_signed(ahead_ns.into())
 }
 
 /// Waits until the host's cycle is locked, and every drive's clock stays near the reference.

@@ -6,14 +6,14 @@ use super::mapping;
 use super::sdo::Dictionary;
 use super::session::Session;
 use crate::error::{Error, Result};
+use crate::fieldbus::coe::Target;
 use crate::fieldbus::configured::{Configured, Mapping};
 use crate::fieldbus::found::Found;
 use crate::fieldbus::objects::*;
 use crate::fieldbus::plan::BusPlan;
 use crate::fieldbus::products::Product;
-use crate::fieldbus::settings::{DriveMode, DriveProfile, SdoWrite};
-use crate::fieldbus::transport::{Assignment, Wire};
-use crate::roles::MachineRole;
+use crate::fieldbus::settings::{Axis, DriveAxis, DriveMode, SdoWrite};
+use crate::fieldbus::transport::Wire;
 
 /// A machine's peak torque is at most this many times its drive's rated torque.
 const LARGEST_OVERLOAD: f64 = 6.0;
@@ -39,16 +39,16 @@ fn configure<W: Wire>(
     position: usize,
     found: &Found,
 ) -> Result<Configured> {
-    let axes = plan.bus.axes_at(position);
-    let drive = axes.first().map(|axis| (axis.role, &axis.profile));
+    let drive = plan.bus.drive_at(position);
     let label = plan.bus.label(position);
     let startup = &plan.bus.devices[position].startup;
     let Some(mailbox) = found.mailbox else {
         if drive.is_some() || !startup.is_empty() {
-            let error = Error::host(format!("{label} does not speak CANopen over EtherCAT"));
-            return Err(error.remedy("It cannot be a `cia402` drive, nor have a `startup` list."));
+            return Err(without_canopen(&label, found));
         }
-        return Ok(Configured::default());
+        let mut configured = Configured::default();
+        mapping::take_fixed(&found.sii, &mut configured);
+        return Ok(configured);
     };
     let mut device = Dictionary {
         session,
@@ -59,7 +59,7 @@ fn configure<W: Wire>(
         has_mailbox: true,
         ..Configured::default()
     };
-    if let Some((_, profile)) = drive {
+    if let Some(profile) = &drive {
         write_all(&mut device, &profile.startup)?;
     }
     write_all(&mut device, startup)?;
@@ -68,91 +68,140 @@ fn configure<W: Wire>(
             configured.channel_settings.push(setting.narrow());
         }
     }
-    if let Some((role, profile)) = drive {
-        select_torque_mode(&mut device, plan, profile)?;
-        check_own_modes(&mut device, role, plan.bus.drive_modes(role))?;
-        configured.rated_torque_nm = match profile.current {
-            // Such a drive's limits have no standard unit, so they are left as they are.
-            Some(current) => current.nm_per_thousand_counts(),
-            None => check_torques(&mut device, plan, role, profile)?,
-        };
-        check_reactions(&mut device, plan, profile)?;
-        mapping::write(&mut device, OUTPUT_ASSIGNMENT, &profile.outputs)?;
-        mapping::write(&mut device, INPUT_ASSIGNMENT, &profile.inputs)?;
-    }
-    for (assignment, mapping) in [
-        (OUTPUT_ASSIGNMENT, &mut configured.outputs),
-        (INPUT_ASSIGNMENT, &mut configured.inputs),
-    ] {
-        *mapping = mapping::read(&mut device, assignment)?;
-        if mapping.entries.is_empty() {
-            device.session.port.empty_assignments.push(Assignment {
-                station: mailbox.to_master.station,
-                index: assignment,
-            });
-        } else if drive.is_some() {
-            mapping::check_widths(&mut device, mapping)?;
+    let Some(whole) = drive else {
+        mapping::read_all(&mut device, &found.sii, &mut configured)?;
+        return Ok(configured);
+    };
+
+    let axes = plan.bus.axes_at(position);
+    for drive in &axes {
+        if axes.len() > 1 {
+            let axis = drive.axis.number();
+            device.label = format!("{} drive (position {position}, axis {axis})", drive.role);
         }
+        configured.rated_torques_nm[drive.role] = configure_axis(&mut device, plan, drive)?;
     }
-    if drive.is_some() {
-        configured.resting_outputs = resting_outputs(&mut device, &configured.outputs)?;
+    device.label = plan.bus.label(position);
+    if plan
+        .bus
+        .sync_at(position)
+        .is_some_and(|sync| !sync.uses_sync1())
+    {
+        // Many drives work this out for themselves and refuse the write, which is harmless.
+        const ON_SYNC0: u32 = 2;
+        device.try_write(OUTPUT_SYNC, 1, 16, ON_SYNC0)?;
+        device.try_write(INPUT_SYNC, 1, 16, ON_SYNC0)?;
     }
+    mapping::write(&mut device, OUTPUT_ASSIGNMENT, &whole.outputs)?;
+    mapping::write(&mut device, INPUT_ASSIGNMENT, &whole.inputs)?;
+    mapping::read_all(&mut device, &found.sii, &mut configured)?;
+    let used: Vec<Axis> = axes.iter().map(|drive| drive.axis).collect();
+    mapping::check_widths(&mut device, &configured.outputs, &used)?;
+    mapping::check_widths(&mut device, &configured.inputs, &used)?;
+    configured.resting_outputs = resting_outputs(&mut device, &configured.outputs, &axes)?;
     Ok(configured)
+}
+
+fn without_canopen(label: &str, found: &Found) -> Error {
+    if found.speaks_only_soe {
+        let cause = format!("{label} has the servo profile SoE, which the bench does not support");
+        return Error::host(cause).remedy(
+            "Use a drive with CiA 402, or wire this one's analogue torque input to a terminal.",
+        );
+    }
+    Error::host(format!("{label} does not speak CANopen over EtherCAT"))
+        .remedy("It cannot be a `cia402` drive, nor have a `startup` list.")
+}
+
+/// Gives the torque that the axis calls 1000.
+fn configure_axis<W: Wire>(
+    device: &mut Dictionary<'_, '_, W>,
+    plan: &BusPlan,
+    drive: &DriveAxis,
+) -> Result<f64> {
+    select_torque_mode(device, plan, drive)?;
+    check_own_modes(device, drive, plan.bus.drive_modes(drive.role))?;
+    let rated_torque_nm = match drive.profile.current {
+        // Such a drive's limits have no standard unit, so they are left as they are.
+        Some(current) => current.nm_per_thousand_counts(),
+        None => check_torques(device, plan, drive)?,
+    };
+    check_reactions(device, plan, drive)?;
+    Ok(rated_torque_nm)
 }
 
 fn write_all<W: Wire>(device: &mut Dictionary<'_, '_, W>, writes: &[SdoWrite]) -> Result<()> {
     for write in writes {
-        device.write(write.index, write.subindex, write.bits.unwrap_or(32), write.value.unwrap_or(0) as u32)?;
+        device.write_entry(write)?;
     }
     Ok(())
+}
+
+/// Whether a drive's list of its modes leaves one out. A maker's own mode is in no list.
+fn lacks_mode(supported: Option<u32>, mode: u32) -> bool {
+    let bit = 1u32.checked_shl(mode - 1);
+    supported
+        .zip(bit)
+        .is_some_and(|(supported, bit)| supported & bit == 0)
 }
 
 fn select_torque_mode<W: Wire>(
     device: &mut Dictionary<'_, '_, W>,
     plan: &BusPlan,
-    profile: &DriveProfile,
+    drive: &DriveAxis,
 ) -> Result<()> {
-    const TORQUE_MODE_BIT: u32 = 1 << (TORQUE_MODE - 1);
-    if let Some(modes) = device.optional(SUPPORTED_MODES)?
-        && modes & TORQUE_MODE_BIT == 0
-    {
-        let error = device.error("has no cyclic synchronous torque mode (0x6502, bit 9)");
-        return Err(error.remedy("Wire its analogue torque input to a terminal instead."));
+    let mode = drive.profile.torque_mode();
+    let supported = device.optional(drive.axis.index(SUPPORTED_MODES))?;
+    if lacks_mode(supported, mode) {
+        let problem = match mode {
+            TORQUE_MODE => "has no cyclic synchronous torque mode (0x6502, bit 9)",
+            _ => "has no profile torque mode (0x6502, bit 3)",
+        };
+        let remedy = if !lacks_mode(supported, PROFILE_TORQUE_MODE) {
+            "It has profile torque mode: give its profile `torque_mode = 4`."
+        } else if !lacks_mode(supported, TORQUE_MODE) {
+            "Leave `torque_mode` out of its profile."
+        } else {
+            "Wire its analogue torque input to a terminal instead."
+        };
+        return Err(device.error(problem).remedy(remedy));
     }
-    // A few drives give the mode 16 bits.
-    if device.try_write(MODE, 0, 8, TORQUE_MODE)?.is_some()
-        && device.try_write(MODE, 0, 16, TORQUE_MODE)?.is_some()
-    {
-        // This puts the refusal into words.
-        device.write(MODE, 0, 8, TORQUE_MODE)?;
+    let index = drive.axis.index(MODE);
+    if let Some(abort) = device.try_write(index, 0, 8, mode)? {
+        if abort.is_of_missing_object() {
+            let axis = drive.axis.number();
+            let problem = format!("has no object {index:#06X}, and so no CiA 402 axis {axis}");
+            return Err(device.error(problem).remedy(
+                "Check `axis`. A drive with its objects from 0x7010 on, as an EL72xx has by \
+                 default, must first be changed to CiA 402 with its maker's tool.",
+            ));
+        }
+        // A few drives give the mode 16 bits.
+        if device.try_write(index, 0, 16, mode)?.is_some() {
+            // This puts the refusal into words.
+            device.write(index, 0, 8, mode)?;
+        }
     }
-    // Many drives work the next three out for themselves and refuse the write, which is harmless.
+    // Many drives work this out for themselves and refuse the write, which is harmless.
     let (mantissa, exponent) = as_decimal(plan.period_ns);
-    device.try_write(INTERPOLATION_PERIOD, 1, 8, mantissa)?;
-    device.try_write(INTERPOLATION_PERIOD, 2, 8, exponent as u32)?;
-    if let Some(sync) = profile.sync
-        && !sync.uses_sync1()
-    {
-        const ON_SYNC0: u32 = 2;
-        device.try_write(OUTPUT_SYNC, 1, 16, ON_SYNC0)?;
-        device.try_write(INPUT_SYNC, 1, 16, ON_SYNC0)?;
-    }
+    let index = drive.axis.index(INTERPOLATION_PERIOD);
+    device.try_write(index, 1, 8, mantissa)?;
+    device.try_write(index, 2, 8, exponent as u32)?;
     Ok(())
 }
 
 fn check_own_modes<W: Wire>(
     device: &mut Dictionary<'_, '_, W>,
-    role: MachineRole,
+    drive: &DriveAxis,
     modes: &[DriveMode],
 ) -> Result<()> {
     for mode in modes {
         let number = mode.number();
-        if let Some(supported) = device.optional(SUPPORTED_MODES)?
-            && supported & (1 << (number - 1)) == 0
-        {
+        if lacks_mode(device.optional(drive.axis.index(SUPPORTED_MODES))?, number) {
             let error = device.error(format!("does not have mode {number} (0x6502)"));
             return Err(error.remedy(format!(
-                "Take it out of `bus.{role}.modes`, and the bench's own loop is used."
+                "Take it out of `bus.{}.modes`, and the bench's own loop is used.",
+                drive.role
             )));
         }
     }
@@ -175,11 +224,15 @@ fn as_decimal(ns: u64) -> (u32, i8) {
 fn check_torques<W: Wire>(
     device: &mut Dictionary<'_, '_, W>,
     plan: &BusPlan,
-    role: MachineRole,
-    profile: &DriveProfile,
+    drive: &DriveAxis,
 ) -> Result<f64> {
+    let DriveAxis {
+        role,
+        axis,
+        ref profile,
+    } = *drive;
     let stated_nm = device
-        .optional(RATED_TORQUE)?
+        .optional(axis.index(RATED_TORQUE))?
         .map(|milli| f64::from(milli) / 1e3);
     let advice = format!("Set it in the drive, or give `bus.{role}.drive.rated_torque_nm`.");
     let Some(rated_nm) = profile.rated_torque_nm.or(stated_nm).filter(|nm| *nm > 0.0) else {
@@ -196,6 +249,7 @@ fn check_torques<W: Wire>(
     }
     let needed = (COUNTS_PER_RATED_TORQUE * peak_nm / rated_nm).round() as u32;
     for index in [MAX_TORQUE, POSITIVE_TORQUE_LIMIT, NEGATIVE_TORQUE_LIMIT] {
+        let index = axis.index(index);
         match device.optional(index)? {
             // The bench lowers a limit to its own, and never raises one that someone has set.
             Some(limit) if limit >= needed => {
@@ -206,7 +260,10 @@ fn check_torques<W: Wire>(
                     "limits its torque ({index:#06X}) to {limit} thousandths of rated, and the \
                      machine's peak is {needed}"
                 );
-                let advice = format!("Lower `{role}.overload`, or raise the limit in `startup`.");
+                let advice = format!(
+                    "Lower `{role}.overload`, or raise the limit in `startup`. If a bench was \
+                     killed and has left this limit, switch the drive off and on."
+                );
                 return Err(device.error(problem).remedy(advice));
             }
             None => {}
@@ -219,14 +276,15 @@ fn check_torques<W: Wire>(
 fn check_reactions<W: Wire>(
     device: &mut Dictionary<'_, '_, W>,
     plan: &BusPlan,
-    profile: &DriveProfile,
+    drive: &DriveAxis,
 ) -> Result<()> {
-    if device.optional(ABORT_CONNECTION)? == Some(0) {
+    let DriveAxis { axis, profile, .. } = drive;
+    if device.optional(axis.index(ABORT_CONNECTION))? == Some(0) {
         let error = device.error("is set to keep running when the bus fails (0x6007 is 0)");
         return Err(error.remedy("Add `{ index = 0x6007, bits = 16, value = 1 }` to `startup`."));
     }
     // A limit of zero is taken to mean that there is none.
-    let limit = device.optional(MAX_SPEED)?.unwrap_or(0);
+    let limit = device.optional(axis.index(MAX_SPEED))?.unwrap_or(0);
     let limit_rad_s = f64::from(limit) * profile.unit_rad_s(profile.max_speed_unit);
     let overspeed_rad_s = plan.shaft.overspeed_rad_s;
     if limit > 0 && limit_rad_s < LEAST_SPEED_LIMIT * overspeed_rad_s {
@@ -244,14 +302,34 @@ fn check_reactions<W: Wire>(
 fn resting_outputs<W: Wire>(
     device: &mut Dictionary<'_, '_, W>,
     outputs: &Mapping,
+    axes: &[DriveAxis],
 ) -> Result<Vec<u32>> {
     let mut values = Vec::new();
     for (entry, _) in outputs.places(0) {
-        values.push(match entry.index {
-            CONTROLWORD | TARGET_TORQUE | TORQUE_OFFSET | TARGET_VELOCITY | VELOCITY_OFFSET => 0,
-            MODE => TORQUE_MODE,
-            index => device.read(index, entry.subindex)?.narrow(),
-        });
+        let index = entry.index;
+        // A fixed PDO may hold the commands of an axis that the rig does not use.
+        let on_first = Axis::all().find_map(|axis| axis.index_on_first(index));
+        let is_target = |drive: &DriveAxis| drive.profile.target_torque_index() == index;
+        let of_mode = axes.iter().find(|drive| drive.axis.index(MODE) == index);
+        let value = match (on_first.unwrap_or(index), of_mode) {
+            (_, Some(drive)) => drive.profile.torque_mode(),
+            (
+                CONTROLWORD | TARGET_TORQUE | TORQUE_OFFSET | TARGET_VELOCITY | VELOCITY_OFFSET,
+                _,
+            ) => 0,
+            _ if axes.iter().any(is_target) => 0,
+            (MAX_TORQUE | POSITIVE_TORQUE_LIMIT | NEGATIVE_TORQUE_LIMIT | MAX_SPEED, _) => {
+                // The cycle may lower a limit, even one that start-up could not write.
+                let target = Target::single(index, entry.subindex);
+                device.remember(target, entry.bits.div_ceil(8).into())?;
+                device.read(index, entry.subindex)?.narrow()
+            }
+            // Some objects exist only in the process data.
+            _ => device
+                .try_read(index, entry.subindex)?
+                .map_or(0, |value| value.narrow()),
+        };
+        values.push(value);
     }
     Ok(values)
 }

@@ -1,25 +1,20 @@
-//! The first step of start-up. It finds out what is on the bus, leaves the devices in PRE-OP, and
-//! compares them with the rig file. It also looks for the conditions on which the library would
-//! panic or give no reason.
+//! The first step of start-up. It finds out what is on the bus, compares that with the rig file, and
+//! has the library take the devices to PRE-OP. It first looks for the conditions on which the
+//! library would panic or give no reason.
 
 use std::panic::{AssertUnwindSafe, catch_unwind};
 
+use ethercrab::Command;
 use ethercrab::error::Error as LibraryError;
-use ethercrab::{Command, SubDevice, SubDeviceGroup};
 
-use super::eeprom::Eeprom;
-use super::sdo::Dictionary;
+use super::eeprom;
 use super::session::{Session, failed};
+use super::states;
 use crate::error::{Error, Result};
-use crate::fieldbus::codes::AlCode;
 use crate::fieldbus::found::{Found, Mailbox};
-use crate::fieldbus::image::LARGEST_IMAGE;
-use crate::fieldbus::objects::DEVICE_TYPE;
-use crate::fieldbus::registers::{
-    AL_ERROR, AL_STATUS, AL_STATUS_CODE, BYTES_PER_SYNC_MANAGER, DL_STATUS, FEATURES,
-    SYNC_MANAGERS, TYPE,
-};
+use crate::fieldbus::registers::{DL_STATUS, FEATURES, STATION_ADDRESS, SYSTEM_TIME, TYPE};
 use crate::fieldbus::settings::{BusSettings, MOST_DEVICES};
+use crate::fieldbus::sii::{Purpose, Sii};
 use crate::fieldbus::transport::frame::Read;
 use crate::fieldbus::transport::{Wire, station_of};
 
@@ -30,29 +25,44 @@ const SMALLEST_MAILBOX: u16 = 16;
 /// The bus's clock starts this far ahead of the host's, so that it never reads zero.
 const CLOCK_LEAD_NS: u64 = 1_000_000_000;
 
-/// The library's handle on the devices before they are mapped.
-pub type Unmapped = SubDeviceGroup<MOST_DEVICES, LARGEST_IMAGE>;
-
-/// Resets every device, and reads what it is.
-pub fn discover<W: Wire>(session: &mut Session<'_, W>) -> Result<(Unmapped, Vec<Found>)> {
-    let main = session.port.main();
+/// Resets every device to INIT, gives it its station address, and counts them.
+pub fn address_devices<W: Wire>(session: &mut Session<'_, W>) -> Result<usize> {
     let count = count_devices(session)?;
-    check_links(session, count)?;
+    states::reset_all(session)?;
+    session.changes.are_addressed = false;
+    for position in 0..count {
+        let station = station_of(position.into());
+        let write = Command::apwr(position, STATION_ADDRESS).send(session.port.main(), station);
+        let written = session.frame(write)?;
+        written.map_err(|error| failed("addressing the devices", error))?;
+    }
+    Ok(count.into())
+}
+
+/// Reads what each device is. They are all in INIT afterwards.
+pub fn discover<W: Wire>(session: &mut Session<'_, W>) -> Result<Vec<Found>> {
+    let mut found = vec![Found::default(); address_devices(session)?];
+    for (position, device) in found.iter_mut().enumerate() {
+        describe(session, position, device)?;
+    }
+    Ok(found)
+}
+
+/// Has the library measure the delays, set the clocks, and take every device to PRE-OP.
+pub fn initialise<W: Wire>(session: &mut Session<'_, W>, count: usize) -> Result<()> {
+    /// The library maps no process data here, so it needs no room for any.
+    const IMAGE_BYTES: usize = 0;
+    let main = session.port.main();
     let clock = session.port.clock.clone();
     let now_ns = || clock.now_ns() + CLOCK_LEAD_NS;
     // The library panics on some corrupt EEPROMs and on some trees of junctions.
-    let init = AssertUnwindSafe(|| session.library(main.init_single_group(now_ns)));
+    let init = AssertUnwindSafe(|| {
+        let group = session.library(main.init_single_group::<MOST_DEVICES, IMAGE_BYTES>(now_ns));
+        group.map(|group| group.map(drop))
+    });
     let outcome =
         catch_unwind(init).map_err(|_| failed("reading the devices", "bad EEPROM or topology"))?;
-    let group: Unmapped = match outcome? {
-        Ok(group) => group,
-        Err(error) => return Err(explain(session, count, error)),
-    };
-    let mut found = Vec::new();
-    for (position, device) in group.iter(main).enumerate() {
-        found.push(describe(session, position, &device)?);
-    }
-    Ok((group, found))
+    outcome?.map_err(|error| explain(session, count, error))
 }
 
 /// Each device adds one to the working counter of a broadcast. The library gives that counter
@@ -72,110 +82,76 @@ fn count_devices<W: Wire>(session: &mut Session<'_, W>) -> Result<u16> {
     }
 }
 
-/// The library panics on a device without a link.
-fn check_links<W: Wire>(session: &mut Session<'_, W>, count: u16) -> Result<()> {
-    const LINK_ON_ANY_PORT: u16 = 0x00F0;
-    for position in 0..count {
-        let read = Command::aprd(position, DL_STATUS).receive::<u16>(session.port.main());
-        if let Ok(status) = session.frame(read)?
-            && status & LINK_ON_ANY_PORT == 0
-        {
-            let cause = format!("the device at position {position} reports no link on any port");
-            return Err(Error::host(cause).remedy("Check its cables, and switch it off and on."));
-        }
-    }
-    Ok(())
-}
-
 /// The library reports a refused state as a bare timeout.
-fn explain<W: Wire>(session: &mut Session<'_, W>, count: u16, error: LibraryError) -> Error {
-    for position in 0..usize::from(count) {
-        let status = session.read(position, AL_STATUS, 2).unwrap_or(0) as u16;
-        if status & AL_ERROR != 0 {
-            let code = AlCode(session.read(position, AL_STATUS_CODE, 2).unwrap_or(0) as u16);
-            return failed(
-                &format!("PRE-OP of the device at position {position}"),
-                code,
-            );
+fn explain<W: Wire>(session: &mut Session<'_, W>, count: usize, error: LibraryError) -> Error {
+    for position in 0..count {
+        if let Ok(status) = states::read(session, position)
+            && let Some(code) = status.refusal
+        {
+            return states::refused_pre_op(position, code);
         }
     }
     failed("reading the devices", error)
 }
 
-fn describe<W: Wire>(
+/// Fills `found`. After an error it holds what had been read until then.
+pub fn describe<W: Wire>(
     session: &mut Session<'_, W>,
     position: usize,
-    device: &SubDevice,
-) -> Result<Found> {
-    /// A bit of the register of features.
+    found: &mut Found,
+) -> Result<()> {
+    // Bits of the register of features.
+    const CLOCK: u64 = 0x0004;
     const NO_LRW: u64 = 0x0200;
-    let speaks_canopen = Eeprom { session, device }.speaks_canopen()?;
-    let mailbox = if speaks_canopen {
-        read_mailbox(session, position)?
-    } else {
-        None
+    let features = session.read(position, FEATURES, 2)?;
+    let has_clock = features & CLOCK != 0 && session.try_read(position, SYSTEM_TIME, 4)?.is_some();
+    let mut sii = Sii::default();
+    let outcome = eeprom::read(session, position, &mut sii);
+    *found = Found {
+        name: sii.name.clone(),
+        vendor_id: sii.vendor_id,
+        product_id: sii.product_id,
+        revision: sii.revision,
+        serial: sii.serial,
+        has_clock,
+        takes_lrw: features & NO_LRW == 0 && !sii.forbids_lrw,
+        speaks_only_soe: sii.speaks_soe && !sii.speaks_canopen,
+        mailbox: canopen_mailbox(position, &sii),
+        sii,
+        ..Found::default()
     };
-    let is_cia402_drive = match mailbox {
-        Some(mailbox) => has_drive_profile(session, position, mailbox)?,
-        None => false,
+    outcome?;
+    check_links(session, position)
+}
+
+/// The library panics on a device without a link.
+fn check_links<W: Wire>(session: &mut Session<'_, W>, position: usize) -> Result<()> {
+    const LINK_ON_ANY_PORT: u64 = 0x00F0;
+    if session.read(position, DL_STATUS, 2)? & LINK_ON_ANY_PORT == 0 {
+        let cause = format!("the device at position {position} reports no link on any port");
+        return Err(Error::host(cause).remedy("Check its cables, and switch it off and on."));
+    }
+    Ok(())
+}
+
+/// `None` if the device does not speak CANopen, or if its mailboxes' size cannot be used.
+fn canopen_mailbox(position: usize, sii: &Sii) -> Option<Mailbox> {
+    let memory = |purpose| {
+        let manager = sii.sync_managers_for(purpose).next()?;
+        let is_usable = (SMALLEST_MAILBOX..=LARGEST_MAILBOX).contains(&manager.length);
+        (sii.speaks_canopen && is_usable).then_some(Read {
+            station: station_of(position),
+            address: manager.start,
+            length: manager.length,
+        })
     };
-    let takes_lrw = session.read(position, FEATURES, 2)? & NO_LRW == 0
-        && !Eeprom { session, device }.forbids_lrw()?;
-    let identity = device.identity();
-    Ok(Found {
-        name: device.name().to_owned(),
-        vendor_id: identity.vendor_id,
-        product_id: identity.product_id,
-        revision: identity.revision,
-        serial: identity.serial,
-        has_clock: device.dc_support().any(),
-        takes_lrw,
-        is_cia402_drive,
-        speaks_only_soe: false,
-        lacks_watchdog: false,
-        mailbox,
+    Some(Mailbox {
+        from_master: memory(Purpose::MailboxFromMaster)?,
+        to_master: memory(Purpose::MailboxToMaster)?,
     })
 }
 
-/// The lower half of the device type is the number of the device's CiA profile.
-fn has_drive_profile<W: Wire>(
-    session: &mut Session<'_, W>,
-    position: usize,
-    mailbox: Mailbox,
-) -> Result<bool> {
-    let mut dictionary = Dictionary {
-        session,
-        mailbox,
-        label: format!("the device at position {position}"),
-    };
-    let device_type = dictionary.optional(DEVICE_TYPE)?;
-    Ok(device_type.is_some_and(|device_type| device_type as u16 == 402))
-}
-
-/// The mailboxes are in the first two sync managers. `None` if their size cannot be used.
-fn read_mailbox<W: Wire>(session: &mut Session<'_, W>, position: usize) -> Result<Option<Mailbox>> {
-    let mut sync_manager = |number: u16| {
-        let words = session.read(position, SYNC_MANAGERS + BYTES_PER_SYNC_MANAGER * number, 4)?;
-        Ok::<_, Error>(Read {
-            station: station_of(position),
-            address: words as u16,
-            length: (words >> 16) as u16,
-        })
-    };
-    let from_master = sync_manager(0)?;
-    let to_master = sync_manager(1)?;
-    let usable = SMALLEST_MAILBOX..=LARGEST_MAILBOX;
-    if usable.contains(&from_master.length) && usable.contains(&to_master.length) {
-        Ok(Some(Mailbox {
-            from_master,
-            to_master,
-        }))
-    } else {
-        Ok(None)
-    }
-}
-
-/// Refuses a bus that is not the one of the rig file, before anything is written to it.
+/// Refuses a bus that is not the one of the rig file, before any of its settings is changed.
 pub fn check_identity(bus: &BusSettings, found: &[Found]) -> Result<()> {
     let remedy = "Check the cables and the order of the devices against `bus.devices`; \
                   `swellbench scan` lists what is there.";
@@ -188,11 +164,6 @@ pub fn check_identity(bus: &BusSettings, found: &[Found]) -> Result<()> {
                  ({vendor:#010X}:{product:#010X})",
                 found.name, found.vendor_id, found.product_id, expected.name
             );
-            return Err(Error::host(cause).remedy(remedy));
-        }
-        if !found.takes_lrw {
-            let cause = format!("{} does not take LRW datagrams", bus.label(position));
-            let remedy = "All process data travels in one LRW, so this device cannot be used.";
             return Err(Error::host(cause).remedy(remedy));
         }
     }

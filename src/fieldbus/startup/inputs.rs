@@ -1,18 +1,11 @@
-//! Asks the devices about their input objects: for the list that `scan` shows, and for the checks
-//! of the rig file's taps that the mapping alone does not allow. A device without a tap is not
-//! asked.
+//! Asks the devices about their input objects, for the checks of the rig file's taps that the
+//! mapping alone does not allow. A device without a tap is not asked.
 
-use super::discovery::Unmapped;
-use super::eeprom::Eeprom;
-use super::mapping;
 use super::sdo::Dictionary;
 use super::session::Session;
 use crate::error::{Error, Result};
 use crate::fieldbus::coe::Description;
-use crate::fieldbus::configured::{Configured, Mapping};
-use crate::fieldbus::found::{Found, ListedInput, Mailbox};
-use crate::fieldbus::mapped_bus::MappedBus;
-use crate::fieldbus::objects::INPUT_ASSIGNMENT;
+use crate::fieldbus::found::Found;
 use crate::fieldbus::plan::BusPlan;
 use crate::fieldbus::settings::{Address, DataType, SdoTap, Tap};
 use crate::fieldbus::transport::Wire;
@@ -21,86 +14,14 @@ use crate::realtime::NS_PER_S;
 /// A read through the mailbox takes four frames, and waits for those that carry other probes.
 const CYCLES_PER_MAILBOX_READ: f64 = 8.0;
 
-/// What a device's EEPROM says about its objects.
-#[derive(Debug, Clone, Default)]
-pub struct Offer {
-    /// The inputs of a terminal without a mailbox.
-    fixed_inputs: Mapping,
-    describes_objects: bool,
-}
-
-/// Reads the offer of each device that `is_wanted`, by its position. The others offer nothing.
-pub fn read_offers<W: Wire>(
-    session: &mut Session<'_, W>,
-    group: &Unmapped,
-    found: &[Found],
-    is_wanted: impl Fn(usize) -> bool,
-) -> Result<Vec<Offer>> {
-    let mut offers = vec![Offer::default(); found.len()];
-    for (position, device) in group.iter(session.port.main()).enumerate() {
-        if !is_wanted(position) {
-            continue;
-        }
-        let mut eeprom = Eeprom {
-            session,
-            device: &device,
-        };
-        if found[position].mailbox.is_some() {
-            offers[position].describes_objects = eeprom.describes_objects()?;
-        } else {
-            offers[position].fixed_inputs = eeprom.inputs()?;
-        }
-    }
-    Ok(offers)
-}
-
-/// The inputs that a device maps at present, with their types if it tells them.
-pub fn list<W: Wire>(
-    session: &mut Session<'_, W>,
-    position: usize,
-    found: &Found,
-    offer: &Offer,
-) -> Result<Vec<ListedInput>> {
-    let mut listed = Vec::new();
-    let Some(mailbox) = found.mailbox else {
-        for (entry, _) in offer.fixed_inputs.places(0) {
-            listed.push(ListedInput {
-                entry,
-                data_type: None,
-            });
-        }
-        return Ok(listed);
-    };
-    let mut device = Dictionary {
-        session,
-        mailbox,
-        label: format!("the device at position {position}"),
-    };
-    let mut describes_objects = offer.describes_objects;
-    for (entry, _) in mapping::read(&mut device, INPUT_ASSIGNMENT)?.places(0) {
-        let data_type = stated_type(&mut device, &mut describes_objects, entry.address())?;
-        listed.push(ListedInput { entry, data_type });
-    }
-    Ok(listed)
-}
-
-/// Gives each terminal without a mailbox the inputs of its EEPROM, if they are what was mapped.
-pub fn adopt_fixed_inputs(offers: &[Offer], bus: &MappedBus, configured: &mut [Configured]) {
-    for ((offer, extent), device) in offers.iter().zip(&bus.extents).zip(configured) {
-        if !device.has_mailbox && offer.fixed_inputs.bytes() == extent.inputs.len() {
-            device.inputs = offer.fixed_inputs.clone();
-        }
-    }
-}
-
 /// Refuses a tap whose type is not its object's, and a read through the mailbox that cannot work.
 pub fn check_taps<W: Wire>(
     session: &mut Session<'_, W>,
     plan: &BusPlan,
     found: &[Found],
-    mut offers: Vec<Offer>,
-    bus: &MappedBus,
 ) -> Result<()> {
+    let offers = found.iter().map(|device| device.sii.describes_objects);
+    let mut describes_objects: Vec<bool> = offers.collect();
     for named in &plan.taps {
         let position = named.tap.position();
         let label = plan.bus.label(position);
@@ -116,14 +37,13 @@ pub fn check_taps<W: Wire>(
             mailbox,
             label,
         };
-        let describes = &mut offers[position].describes_objects;
+        let describes = &mut describes_objects[position];
         let checked = match &named.tap {
             Tap::Analog(_) => Ok(()),
             Tap::Object(tap) => {
                 check_type(device, describes, tap.address(), tap.data_type, tap.bit)
             }
-            Tap::Sdo(tap) => check_room(device, bus, mailbox)
-                .and_then(|()| check_pace(plan, tap))
+            Tap::Sdo(tap) => check_pace(plan, tap)
                 .and_then(|()| check_readable(device, tap))
                 .and_then(|()| {
                     check_type(device, describes, tap.address(), tap.data_type, tap.bit)
@@ -135,7 +55,7 @@ pub fn check_taps<W: Wire>(
 }
 
 /// A device that leaves one question unanswered is asked no more, since each would take as long.
-fn stated_type<W: Wire>(
+pub fn stated_type<W: Wire>(
     device: &mut Dictionary<'_, '_, W>,
     describes_objects: &mut bool,
     address: Address,
@@ -188,22 +108,6 @@ fn check_readable<W: Wire>(device: &mut Dictionary<'_, '_, W>, tap: &SdoTap) -> 
     };
     let remedy = "Compare the channel's `source` with the device's manual.";
     Err(device.error(problem).remedy(remedy))
-}
-
-fn check_room<W: Wire>(
-    device: &Dictionary<'_, '_, W>,
-    bus: &MappedBus,
-    mailbox: Mailbox,
-) -> Result<()> {
-    let bytes = mailbox.from_master.length.max(mailbox.to_master.length);
-    let room = bus.room_for_rider();
-    if usize::from(bytes) > room {
-        let problem =
-            format!("has a mailbox of {bytes} bytes, and the cyclic frame has room for {room}");
-        let remedy = "Map the object, and read it as an `object`.";
-        return Err(device.error(problem).remedy(remedy));
-    }
-    Ok(())
 }
 
 /// An object may have to wait for all the others before its turn comes.

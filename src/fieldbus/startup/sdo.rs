@@ -1,15 +1,19 @@
 //! A small SDO client, with which start-up reads and writes a device's objects. Unlike the
 //! library's, it tells an object's width, survives emergency messages, and lets the cycle run while
-//! it waits. It writes at most four bytes at a time.
+//! it waits. It notes the old value of each object that it changes.
 
 use std::fmt;
 
+use super::changes::{Change, Setting};
 use super::session::Session;
+use super::transfers;
 use crate::error::{Error, Result};
-use crate::fieldbus::coe::{self, Abort, Answer, Description, Value};
+use crate::fieldbus::coe::{self, Abort, Answer, Description, Target, Value};
+use crate::fieldbus::fault::Notice;
 use crate::fieldbus::found::Mailbox;
+use crate::fieldbus::objects::SAVE_AND_LOAD;
 use crate::fieldbus::registers::{MAILBOX_FULL, MAILBOX_STATUS};
-use crate::fieldbus::settings::Address;
+use crate::fieldbus::settings::{Address, SdoWrite};
 use crate::fieldbus::transport::frame::{self, Read};
 use crate::fieldbus::transport::{FIRST_STATION, MAILBOX_TIMEOUT_NS, Wire};
 
@@ -25,7 +29,10 @@ impl<W: Wire> Dictionary<'_, '_, W> {
     /// Reads an object. A refusal is an answer, and only a failure of the bus is an error.
     pub fn try_read(&mut self, index: u16, subindex: u8) -> Result<Answer> {
         let address = Address { index, subindex };
-        self.transfer(&coe::read_request(address), address)
+        let answer = self.ask(&coe::read_request(address), |message| {
+            coe::answer(message, address)
+        })?;
+        answer.ok_or_else(|| self.silent(address))
     }
 
     /// The value of an object that not every device has.
@@ -47,9 +54,8 @@ impl<W: Wire> Dictionary<'_, '_, W> {
         bits: u8,
         value: u32,
     ) -> Result<Option<Abort>> {
-        let address = Address { index, subindex };
-        let answer = self.transfer(&coe::write_request(address, bits, value), address)?;
-        Ok(answer.err())
+        let bytes = &value.to_le_bytes()[..usize::from(bits / 8)];
+        self.change(Target::single(index, subindex), bytes)
     }
 
     /// Writes an object that the device must take.
@@ -58,6 +64,81 @@ impl<W: Wire> Dictionary<'_, '_, W> {
             Some(abort) => Err(self.refused(&format!("{value:#X} for"), index, subindex, abort)),
             None => Ok(()),
         }
+    }
+
+    /// Writes one entry of a `startup` list.
+    pub fn write_entry(&mut self, write: &SdoWrite) -> Result<()> {
+        let target = Target {
+            address: write.address(),
+            is_complete: write.complete_access,
+        };
+        let bytes = write.bytes();
+        let refusal = if write.keep || SAVE_AND_LOAD.contains(&write.index) {
+            self.download(target, &bytes)?
+        } else {
+            self.change(target, &bytes)?
+        };
+        let Some(abort) = refusal else {
+            return Ok(());
+        };
+        let what = match write.value {
+            Some(value) if value < 0 => format!("{value} for"),
+            Some(value) => format!("{value:#X} for"),
+            None => format!("{} bytes for", bytes.len()),
+        };
+        Err(self.refused(&what, write.index, write.subindex, abort))
+    }
+
+    /// Notes an object's value, so that it is restored later. False if it cannot be read. `bytes`
+    /// is the length with which it is going to be written.
+    pub fn remember(&mut self, target: Target, bytes: usize) -> Result<bool> {
+        let Some(before) = self.read_like(target, bytes)? else {
+            return Ok(false);
+        };
+        let mailbox = self.mailbox;
+        let change = Change {
+            position: self.position(),
+            setting: Setting::Object { mailbox, target },
+            before,
+        };
+        self.session.changes.pending.push(change);
+        Ok(true)
+    }
+
+    /// The old value is noted first, since the write may arrive although its answer is lost.
+    fn change(&mut self, target: Target, bytes: &[u8]) -> Result<Option<Abort>> {
+        let is_remembered = self.remember(target, bytes.len())?;
+        let refusal = self.download(target, bytes)?;
+        if is_remembered && refusal.is_some() {
+            self.session.changes.pending.pop();
+        } else if !is_remembered && refusal.is_none() {
+            self.session.port.note(Notice::CannotRestore {
+                position: self.position() as u16,
+                address: target.address,
+            });
+        }
+        Ok(refusal)
+    }
+
+    /// Reads an object in the form in which it can be written again. Some drives give four bytes for
+    /// every number, and take only as many as it has, which is `bytes`.
+    pub fn read_like(&mut self, target: Target, bytes: usize) -> Result<Option<Vec<u8>>> {
+        let Ok(mut value) = transfers::upload(target, |request| self.converse(target, request))?
+        else {
+            return Ok(None);
+        };
+        if !target.is_complete && value.len() == size_of::<u32>() {
+            value.truncate(bytes);
+        }
+        Ok(Some(value).filter(|value| !value.is_empty()))
+    }
+
+    /// Writes an object of any length, and notes nothing.
+    pub fn download(&mut self, target: Target, bytes: &[u8]) -> Result<Option<Abort>> {
+        let mailbox_bytes = self.mailbox.from_master.length.into();
+        transfers::download(target, bytes, mailbox_bytes, |request| {
+            self.converse(target, request)
+        })
     }
 
     /// Asks for an object's type. `None` if the device does not answer.
@@ -76,12 +157,21 @@ impl<W: Wire> Dictionary<'_, '_, W> {
         error.remedy("Compare the profile and the `startup` list with the device's manual.")
     }
 
-    fn transfer(&mut self, request: &[u8], address: Address) -> Result<Answer> {
-        let answer = self.ask(request, |message| coe::answer(message, address))?;
-        answer.ok_or_else(|| {
-            let error = self.error(format!("does not answer for object {address}"));
-            error.remedy("Switch it off and on again.")
-        })
+    fn silent(&self, address: Address) -> Error {
+        let error = self.error(format!("does not answer for object {address}"));
+        error.remedy("Switch it off and on again.")
+    }
+
+    fn position(&self) -> usize {
+        usize::from(self.mailbox.to_master.station - FIRST_STATION)
+    }
+
+    /// Sends one message of a transfer, and gives the one that answers it.
+    fn converse(&mut self, target: Target, request: &[u8]) -> Result<Vec<u8>> {
+        let reply = self.ask(request, |message| {
+            transfers::is_reply(message, request).then(|| message.to_vec())
+        })?;
+        reply.ok_or_else(|| self.silent(target.address))
     }
 
     /// Sends a request, and waits for the first message that `decode` takes for its answer.
@@ -90,7 +180,7 @@ impl<W: Wire> Dictionary<'_, '_, W> {
             from_master,
             to_master,
         } = self.mailbox;
-        let position = usize::from(to_master.station - FIRST_STATION);
+        let position = self.position();
         let mut request = request.to_vec();
         request.resize(from_master.length.into(), 0);
         let mut is_sent = false;

@@ -8,8 +8,11 @@ use std::sync::atomic::{AtomicBool, Ordering};
 
 use ethercrab::Command;
 
+use super::changes::{Change, Changes, Setting};
 use crate::error::{Error, Result};
 use crate::fieldbus::mapped_bus::MappedBus;
+use crate::fieldbus::registers::{BYTES_PER_SYNC_MANAGER, SYNC_MANAGERS};
+use crate::fieldbus::sii::SyncManager;
 use crate::fieldbus::transport::{Interruption, Port, REPLY_TIMEOUT_NS, Wire, station_of};
 
 /// The wire, for one attempt at start-up.
@@ -17,6 +20,7 @@ pub struct Session<'a, W> {
     pub port: &'a mut Port<W>,
     /// Set after a lost frame or a stall of the host, when another attempt may succeed.
     pub may_retry: &'a mut bool,
+    pub changes: &'a mut Changes,
     cancel: &'a AtomicBool,
     cyclic: Option<CyclicFrame<'a>>,
 }
@@ -29,9 +33,15 @@ struct CyclicFrame<'a> {
 }
 
 impl<'a, W: Wire> Session<'a, W> {
-    pub fn new(port: &'a mut Port<W>, cancel: &'a AtomicBool, may_retry: &'a mut bool) -> Self {
+    pub fn new(
+        port: &'a mut Port<W>,
+        cancel: &'a AtomicBool,
+        may_retry: &'a mut bool,
+        changes: &'a mut Changes,
+    ) -> Self {
         Self {
             port,
+            changes,
             may_retry,
             cancel,
             cyclic: None,
@@ -44,6 +54,7 @@ impl<'a, W: Wire> Session<'a, W> {
         Session {
             port: self.port,
             may_retry: self.may_retry,
+            changes: self.changes,
             cancel: self.cancel,
             cyclic: Some(CyclicFrame {
                 bus,
@@ -59,6 +70,11 @@ impl<'a, W: Wire> Session<'a, W> {
             Some(cyclic) => Ok(cyclic.bus),
             None => Err(Error::host("the bus is not mapped yet")),
         }
+    }
+
+    /// Whether the last error was one of the whole session, and not of one device.
+    pub fn is_interrupted(&self) -> bool {
+        *self.may_retry || self.cancel.load(Ordering::Relaxed)
     }
 
     pub fn now_ns(&self) -> u64 {
@@ -129,7 +145,7 @@ impl<'a, W: Wire> Session<'a, W> {
             self.pause()?;
         }
         let deadline_ns = self.now_ns() + REPLY_TIMEOUT_NS;
-        let outcome = self.port.one_frame(future, None, deadline_ns);
+        let outcome = self.port.one_frame(future, deadline_ns);
         outcome.ok_or_else(|| self.interrupted(Interruption::FrameLost))
     }
 
@@ -153,10 +169,15 @@ impl<'a, W: Wire> Session<'a, W> {
         Ok(echo.is_ok())
     }
 
+    /// Reads registers that every device must have.
+    pub fn read_bytes(&mut self, position: usize, register: u16, length: u16) -> Result<Vec<u8>> {
+        let data = self.try_read(position, register, length)?;
+        data.ok_or_else(|| silent(position, register))
+    }
+
     /// Reads a register of up to 8 bytes.
     pub fn read(&mut self, position: usize, register: u16, length: u16) -> Result<u64> {
-        let data = self.try_read(position, register, length)?;
-        let data = data.ok_or_else(|| silent(position, register))?;
+        let data = self.read_bytes(position, register, length)?;
         let mut value = 0;
         for byte in data.into_iter().rev() {
             value = (value << 8) | u64::from(byte);
@@ -173,6 +194,24 @@ impl<'a, W: Wire> Session<'a, W> {
         }
     }
 
+    /// Writes a register, and notes its old value so that it can be restored.
+    pub fn change_register(&mut self, position: usize, register: u16, value: u16) -> Result<()> {
+        let before = self.read_bytes(position, register, 2)?;
+        self.changes.pending.push(Change {
+            position,
+            setting: Setting::Register(register),
+            before,
+        });
+        self.write(position, register, &value.to_le_bytes())
+    }
+
+    pub fn set_sync_manager(&mut self, position: usize, manager: SyncManager) -> Result<()> {
+        let register = SYNC_MANAGERS + BYTES_PER_SYNC_MANAGER * u16::from(manager.number);
+        // One that is on takes no new settings.
+        self.write(position, register, &[0; BYTES_PER_SYNC_MANAGER as usize])?;
+        self.write(position, register, &manager.registers())
+    }
+
     fn interrupted(&mut self, interruption: Interruption) -> Error {
         if interruption == Interruption::FrameLost {
             *self.may_retry = true;
@@ -180,10 +219,6 @@ impl<'a, W: Wire> Session<'a, W> {
         match interruption {
             Interruption::Cancelled => Error::host("the start of the bus was cancelled"),
             Interruption::Endless => failed("reading the devices", "bad EEPROM"),
-            Interruption::MailboxSilent => {
-                Error::host("a device sends emergency messages in place of replies")
-                    .remedy("Clear its error with the maker's tool, and try again.")
-            }
             Interruption::FrameLost => Error::host("no frame comes back from the bus").remedy(
                 "Check the interface's name, that the cable goes to the IN port of the first \
                  device, and that the devices have power.",

@@ -33,9 +33,6 @@ pub fn process_data<W: Wire>(
     configured: &[Configured],
 ) -> Result<()> {
     for (position, (found, configured)) in found.iter().zip(configured).enumerate() {
-        if plan.bus.drive_at(position).is_none() {
-            continue;
-        }
         let Some(mailbox) = found.mailbox else {
             continue;
         };
@@ -51,8 +48,11 @@ pub fn process_data<W: Wire>(
             (ERROR_CODE, 0xFFFF),
             (MODE_DISPLAY, 0xFF),
         ] {
-            if let Some(place) = configured.inputs.find(first_byte, index) {
-                compare_input(device, index, place, mask)?;
+            for drive in plan.bus.axes_at(position) {
+                let index = drive.axis.index(index);
+                if let Some(place) = configured.inputs.find(first_byte, index) {
+                    compare_input(device, index, place, mask)?;
+                }
             }
         }
     }
@@ -129,12 +129,26 @@ fn step<W: Wire>(
 
 fn await_inputs<W: Wire>(session: &mut Session<'_, W>) -> Result<()> {
     let give_up_ns = session.now_ns() + INPUTS_TIMEOUT_NS;
+    let wrong_before = session.port.counts.wrong_counter;
     while !session.pause()? {
         if session.now_ns() > give_up_ns {
-            let cause = "the cyclic frames come back late, or with a wrong working counter";
-            let remedy = "Run `swellbench latency` to check the host, or lower `cycle_hz`.";
-            return Err(Error::host(cause).remedy(remedy));
+            return Err(no_valid_reply(
+                session.port.counts.wrong_counter > wrong_before,
+            ));
         }
     }
     Ok(())
+}
+
+fn no_valid_reply(counter_was_wrong: bool) -> Error {
+    if counter_was_wrong {
+        Error::host("a device does not serve its process data: the working counter is wrong")
+            .remedy(
+                "It may not take LRW, although it does not say so. In `bus.devices`, give it \
+             `process_data` as \"separate\" or \"overlapping\".",
+            )
+    } else {
+        Error::host("the cyclic frames come back late")
+            .remedy("Run `swellbench latency` to check the host, or lower `cycle_hz`.")
+    }
 }

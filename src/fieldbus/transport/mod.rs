@@ -1,21 +1,22 @@
-//! Moves ethercrab's frames over a wire, on the calling thread.
+//! Moves frames over a wire, on the calling thread: ethercrab's during start-up, and prebuilt ones
+//! in the cycle.
 //!
 //! ethercrab's own drivers allocate, and stop for good after one late frame. The [`Port`] does
-//! neither. It matches each reply to its request, counts and drops all other frames, and removes
-//! the replies on which the library would panic or fail.
+//! neither. It matches each reply to its request, and counts and drops all other frames.
 
 pub mod frame;
+pub mod prebuilt;
 mod stack;
 
 use std::collections::VecDeque;
-use std::ops::Range;
 use std::pin::{Pin, pin};
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::task::{Context, Poll, Waker};
 
 use ethercrab::MainDevice;
 
-use self::frame::{LARGEST_FRAME, MailboxRead, Rider};
+use self::frame::LARGEST_FRAME;
+use self::prebuilt::Frame;
 use self::stack::Stack;
 use super::codes::ErrorCode;
 use super::fault::Notice;
@@ -35,7 +36,7 @@ pub const POLL_NS: u64 = 250_000;
 const MOST_STEPS: u32 = 1_000_000;
 const MOST_NOTICES: usize = 16;
 /// This many other frames may wait ahead of the reply, even if the deadline has passed meanwhile.
-const FEW_OTHER_FRAMES: u32 = 8;
+const FEW_OTHER_FRAMES: u32 = 16;
 
 /// The station address of the device at a position.
 pub fn station_of(position: usize) -> u16 {
@@ -55,18 +56,9 @@ pub trait Wire {
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub enum Interruption {
     FrameLost,
-    /// A mailbox gave emergency messages or nothing, but never the reply.
-    MailboxSilent,
     /// The call took more steps than any healthy bus needs.
     Endless,
     Cancelled,
-}
-
-/// One PDO assignment of one device.
-#[derive(Debug, Clone, Copy, PartialEq)]
-pub struct Assignment {
-    pub station: u16,
-    pub index: u16,
 }
 
 /// The master's end of the wire.
@@ -74,18 +66,14 @@ pub struct Port<W> {
     pub wire: W,
     pub clock: Clock,
     pub counts: FrameCounts,
-    /// When the last frame left, and how long its reply took or was waited for.
+    /// When the last frames began to leave, and how long their replies took or were waited for.
     pub sent_ns: u64,
     pub round_trip_ns: u64,
-    /// PDO assignments that are to read as empty, whatever the device says.
-    pub empty_assignments: Vec<Assignment>,
     stack: Stack,
     request: Box<[u8; LARGEST_FRAME]>,
     reply: Box<[u8; LARGEST_FRAME]>,
     /// The number of the last frame.
     sequence: u32,
-    /// Where the answer to the last rider is in `reply`.
-    rider_data: Option<Range<usize>>,
     notices: VecDeque<Notice>,
 }
 
@@ -98,12 +86,10 @@ impl<W: Wire> Port<W> {
             counts: FrameCounts::default(),
             sent_ns: 0,
             round_trip_ns: 0,
-            empty_assignments: Vec::new(),
             stack,
             request: Box::new([0; LARGEST_FRAME]),
             reply: Box::new([0; LARGEST_FRAME]),
             sequence: 0,
-            rider_data: None,
             notices: VecDeque::with_capacity(MOST_NOTICES),
         })
     }
@@ -112,39 +98,33 @@ impl<W: Wire> Port<W> {
         self.stack.main
     }
 
-    /// Runs a future that sends one frame, with one more datagram riding in the same frame. `None`
-    /// if no reply came by the deadline. Real-time safe.
-    pub fn one_frame<F: Future>(
-        &mut self,
-        future: F,
-        rider: Option<Rider>,
-        deadline_ns: u64,
-    ) -> Option<F::Output> {
+    /// Sends frames one after the other, and waits for all their replies, in any order. False if
+    /// any has not come by the deadline; none of them may then be read. Real-time safe.
+    #[must_use]
+    pub fn exchange(&mut self, frames: &mut [Frame], deadline_ns: u64) -> bool {
+        self.sent_ns = self.clock.now_ns();
+        for frame in frames.iter_mut() {
+            self.sequence = self.sequence.wrapping_add(1);
+            self.wire.send(frame.numbered(self.sequence));
+        }
+        self.await_replies(frames.len(), deadline_ns, |port, length| {
+            let mut frames = frames.iter_mut();
+            frames.any(|frame| frame.take(&mut port.reply, length))
+        })
+    }
+
+    /// Runs a future of the library that sends one frame. `None` if no reply came by the deadline.
+    pub fn one_frame<F: Future>(&mut self, future: F, deadline_ns: u64) -> Option<F::Output> {
         let mut future = pin!(future);
-        self.rider_data = None;
         if let Poll::Ready(output) = poll(future.as_mut()) {
             return Some(output);
         }
         let length = self.stack.take_frame(&mut self.request)?;
-        let extended = rider.and_then(|rider| frame::append(&mut self.request, length, rider));
-        if !self.round_trip(extended.unwrap_or(length), deadline_ns) {
-            return None;
-        }
-        if extended.is_some() {
-            // The library must get back only the datagrams that it sent.
-            self.rider_data = frame::answered_data(&self.reply[..], length);
-            frame::set_extent(&mut self.reply[..], length, length);
-        }
-        self.stack.deliver(&mut self.reply[..length])?;
+        self.round_trip(length, deadline_ns)?;
         match poll(future) {
             Poll::Ready(output) => Some(output),
             Poll::Pending => None,
         }
-    }
-
-    /// The data of the last frame's rider, if its device answered.
-    pub fn rider_data(&self) -> Option<&[u8]> {
-        self.reply.get(self.rider_data.clone()?)
     }
 
     /// Runs one of the library's long procedures to its end.
@@ -154,7 +134,6 @@ impl<W: Wire> Port<W> {
         cancel: &AtomicBool,
     ) -> Result<F::Output, Interruption> {
         let mut future = Box::pin(future);
-        let mut reply_is_due = false;
         for _ in 0..MOST_STEPS {
             if cancel.load(Ordering::Relaxed) {
                 return Err(Interruption::Cancelled);
@@ -167,11 +146,7 @@ impl<W: Wire> Port<W> {
                 self.pause();
                 continue;
             };
-            if frame::is_mailbox_write(&self.request[..length]) {
-                reply_is_due = true;
-            }
-            self.filtered_round_trip(length, &mut reply_is_due)?;
-            let delivered = self.stack.deliver(&mut self.reply[..length]);
+            let delivered = self.round_trip(length, self.clock.now_ns() + REPLY_TIMEOUT_NS);
             delivered.ok_or(Interruption::FrameLost)?;
         }
         Err(Interruption::Endless)
@@ -181,101 +156,51 @@ impl<W: Wire> Port<W> {
         self.clock.wait_until(self.clock.now_ns() + POLL_NS, 0);
     }
 
-    /// An emergency message in place of an SDO reply makes the library panic. This takes each
-    /// one out, and reads the mailbox again until the reply is there.
-    fn filtered_round_trip(
-        &mut self,
-        length: usize,
-        reply_is_due: &mut bool,
-    ) -> Result<(), Interruption> {
-        let give_up_ns = self.clock.now_ns() + MAILBOX_TIMEOUT_NS;
-        while self.clock.now_ns() < give_up_ns {
-            let deadline_ns = self.clock.now_ns() + REPLY_TIMEOUT_NS;
-            if !self.round_trip(length, deadline_ns) {
-                return Err(Interruption::FrameLost);
-            }
-            let Some(MailboxRead { station, message }) = frame::mailbox_read(&self.reply[..length])
-            else {
-                return Ok(());
-            };
-            if let Some(message) = message {
-                match frame::emergency_code(&self.reply[message.clone()]) {
-                    Some(code) => self.note_emergency(station, code),
-                    None => {
-                        self.blank_assignment(station, message);
-                        *reply_is_due = false;
-                    }
-                }
-            }
-            // With no reply due, the library is only emptying the mailbox.
-            if !*reply_is_due {
-                return Ok(());
-            }
-            self.pause();
-        }
-        Err(Interruption::MailboxSilent)
-    }
-
-    /// Some output terminals claim an input PDO that they lack, which fails the library's mapping.
-    fn blank_assignment(&mut self, station: u16, message: Range<usize>) {
-        // Places in the message, and the values that make it a successful read of one byte.
-        const SERVICE: usize = 7;
-        const COMMAND: usize = 8;
-        const INDEX: usize = 9;
-        const SUBINDEX: usize = 11;
-        const DATA: usize = 12;
-        const SDO_RESPONSE: u8 = 0x30;
-        const ONE_BYTE: u8 = 0x4F;
-
-        let message = &mut self.reply[message];
-        if message.len() <= DATA {
-            return;
-        }
-        let index = u16::from_le_bytes([message[INDEX], message[INDEX + 1]]);
-        let is_length_of_list = message[SUBINDEX] == 0;
-        if is_length_of_list
-            && self
-                .empty_assignments
-                .contains(&Assignment { station, index })
-        {
-            message[SERVICE] = SDO_RESPONSE;
-            message[COMMAND] = ONE_BYTE;
-            message[DATA] = 0;
-        }
-    }
-
-    /// Sends the request, and waits for its reply. Any other frame is counted and dropped. False if
-    /// the reply does not come by the deadline.
-    fn round_trip(&mut self, length: usize, deadline_ns: u64) -> bool {
+    /// Sends the library's request, and hands it the reply. `None` if none comes by the deadline.
+    fn round_trip(&mut self, length: usize, deadline_ns: u64) -> Option<()> {
         self.sequence = self.sequence.wrapping_add(1);
-        let request = &mut self.request[..length];
-        let own_index = frame::number(request, self.sequence);
+        let own_index = frame::number(&mut self.request[..length], self.sequence);
         self.sent_ns = self.clock.now_ns();
-        self.wire.send(request);
-        let mut answered = false;
-        for others in 0.. {
-            let Some(received) = self.wire.receive(&mut self.reply[..], deadline_ns) else {
-                break;
-            };
-            let reply = &self.reply[..received];
-            answered = frame::answers(reply, request);
-            if answered {
-                break;
+        self.wire.send(&self.request[..length]);
+        let is_answered = self.await_replies(1, deadline_ns, |port, received| {
+            frame::answers(&port.reply[..received], &port.request[..length])
+        });
+        if !is_answered {
+            return None;
+        }
+        frame::restore_index(&mut self.reply[..], own_index);
+        self.stack.deliver(&mut self.reply[..length])
+    }
+
+    /// Receives frames until `take` has taken `awaited` of them. It is given each one's length. Any
+    /// other frame is counted and dropped. False if the deadline passes first.
+    fn await_replies(
+        &mut self,
+        mut awaited: usize,
+        deadline_ns: u64,
+        mut take: impl FnMut(&mut Self, usize) -> bool,
+    ) -> bool {
+        let mut others = 0;
+        while awaited > 0
+            && let Some(length) = self.wire.receive(&mut self.reply[..], deadline_ns)
+        {
+            if take(self, length) {
+                awaited -= 1;
+                continue;
             }
-            if frame::is_well_formed(reply) {
+            if frame::is_well_formed(&self.reply[..length]) {
                 self.counts.stale += 1;
             } else {
                 self.counts.corrupt += 1;
             }
             // A flood of other frames must not hold the cycle past its deadline.
+            others += 1;
             if others > FEW_OTHER_FRAMES && self.clock.now_ns() > deadline_ns {
                 break;
             }
         }
         self.round_trip_ns = self.clock.now_ns() - self.sent_ns;
-        frame::restore_index(request, own_index);
-        frame::restore_index(&mut self.reply[..], own_index);
-        answered
+        awaited == 0
     }
 
     pub fn note_emergency(&mut self, station: u16, code: u16) {

@@ -84,8 +84,9 @@ impl fmt::Display for DirectionFault {
             Diagnosis::WrongSize { machine, ratio } => write!(
                 f,
                 "a push of the {machine} changed the speed by {ratio:.2} times the expected \
-                 amount; check the brake, the speed unit, the rated torque and \
-                 `shaft.inertia_kg_m2`"
+                 amount; check the brake, the speed unit, the rated torque, \
+                 `shaft.inertia_kg_m2` and, for an induction machine, \
+                 `bus.{machine}.magnetising_s`"
             ),
         }
     }

@@ -5,7 +5,10 @@ use crate::rig::scan::{Scan, scan_over};
 
 /// The check's verdict, with how long it took and the highest true speed.
 fn check_direction(preset: &str, overrides: &[&str]) -> (Progress, f64, f64) {
-    let mut rig = Rig::open(preset, overrides).enabled();
+    nudge(Rig::open(preset, overrides).enabled())
+}
+
+fn nudge(mut rig: Rig) -> (Progress, f64, f64) {
     let (mut check, mut command) = (DirectionCheck::new(&rig.settings), torques(0.0, 0.0));
     let (dt_s, mut fastest_rad_s) = (1.0 / rig.settings.cycle_hz, 0.0f64);
     for cycle in 0.. {
@@ -107,6 +110,24 @@ fn every_reversed_sign_and_gross_unit_fails_the_nudge_and_is_named() {
         assert_says(reason, words);
         assert!(fastest_rad_s < 7.0);
     }
+}
+
+#[test]
+fn a_machine_that_is_slow_to_magnetise_fails_the_nudge_until_the_rig_file_gives_that_time() {
+    let slow = |plan: &mut Blueprint| plan.machines.motor.magnetising_ns = 600_000_000;
+    let unaware = Rig::altered(load("virtual", &[]), slow).unwrap().enabled();
+    let Progress::Failed(reason) = nudge(unaware).0 else {
+        panic!("it passed without flux")
+    };
+    assert_says(reason, "`bus.motor.magnetising_s`");
+    let mut aware = Rig::altered(load("virtual", &["bus.motor.magnetising_s=0.6"]), slow).unwrap();
+    while !aware
+        .cycle(&torques(0.0, 0.0))
+        .feedback
+        .unwrap()
+        .motor_enabled
+    {}
+    assert_eq!(nudge(aware).0, Progress::Passed);
 }
 
 fn scanned(preset: &str) -> Scan {

@@ -1,7 +1,6 @@
 //! A rig without faults, in operation.
 
 use super::*;
-use crate::test_support::assert_within_percent;
 
 #[test]
 fn every_preset_starts_in_op_with_the_drives_off() {

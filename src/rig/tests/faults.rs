@@ -1,7 +1,6 @@
 //! Faults during operation.
 
 use super::*;
-use crate::test_support::assert_within_percent;
 use crate::virtual_rig::blueprint::MachineLink;
 
 const MOTOR_FAULT: SegmentFault = SegmentFault::DriveFault {
@@ -73,13 +72,15 @@ fn the_watchdog_removes_the_torque_at_its_time() {
 
 #[test]
 fn after_the_watchdog_torque_returns_only_with_a_new_start_and_a_new_enable() {
-    for preset in KINDS {
+    // None of the terminals leaves OP: they have no firmware, or no trigger for their watchdog.
+    let words = [
+        "fell from OP to SAFE-OP (AL status 0x001b",
+        "within the watchdog time",
+    ];
+    for (preset, words) in KINDS.into_iter().zip(words) {
         let mut rig = Rig::open(preset, &["bus.watchdog_s=0.02"]).loaded();
         rig.stall(0.03);
-        assert_says(
-            rig.cycle(&LOAD).fault.unwrap(),
-            "fell from OP to SAFE-OP (AL status 0x001b",
-        );
+        assert_says(rig.cycle(&LOAD).fault.unwrap(), words);
         assert_says(rig.run(0.2, &LOAD).fault.unwrap(), "watchdog");
         assert_eq!(rig.true_torques(), (0.0, 0.0));
         rig.bus.reinitialise(&NEVER).unwrap();
@@ -99,6 +100,19 @@ fn an_enable_that_a_terminals_watchdog_dropped_is_not_sent_again() {
     rig.stall(0.03);
     rig.cycle(&LOAD);
     assert_eq!(rig.segment().observe().powered, both(false));
+}
+
+#[test]
+fn a_brake_that_a_terminals_watchdog_applied_is_not_released_by_a_command_from_before() {
+    let mut rig = Rig::open("virtual-analog", &["bus.watchdog_s=0.02"]).loaded();
+    rig.stall(0.03);
+    let release = |rig: &mut Rig| rig.segment().device(5).channel(2);
+    for _ in 0..20 {
+        rig.cycle(&LOAD);
+        assert_eq!(release(&mut rig), 0);
+    }
+    rig.cycle(&Command::default());
+    assert_eq!(release(&mut rig), 1);
 }
 
 #[test]

@@ -4,9 +4,12 @@ mod clocks;
 mod commissioning;
 mod cycle;
 mod faults;
+mod frames;
 mod mailbox_reads;
 mod modes;
 mod profiles;
+mod real_drives;
+mod restoring;
 mod startup;
 mod taps;
 mod terminals;
@@ -25,6 +28,7 @@ use crate::error::Result;
 use crate::reading::{Loss, Reading};
 use crate::realtime::Clock;
 use crate::roles::PerMachine;
+use crate::test_support::assert_within_percent;
 use crate::units::RigTorque;
 use crate::virtual_rig::blueprint::Blueprint;
 
@@ -110,7 +114,15 @@ impl Rig {
 
     /// A rig whose devices differ from what the settings say.
     fn altered(settings: RigSettings, alter: impl FnOnce(&mut Blueprint)) -> Result<Self> {
-        let (clock, mut blueprint) = (Clock::new_virtual(), blueprint(&settings)?);
+        Self::on_clock(Clock::new_virtual(), settings, alter)
+    }
+
+    fn on_clock(
+        clock: Clock,
+        settings: RigSettings,
+        alter: impl FnOnce(&mut Blueprint),
+    ) -> Result<Self> {
+        let mut blueprint = blueprint(&settings)?;
         alter(&mut blueprint);
         let transport = in_process(blueprint, &clock);
         let bus = Connection::over(transport, &settings, clock.clone(), 0, &NEVER)?;
@@ -163,6 +175,17 @@ impl Rig {
         let mut rig = self.enabled();
         rig.run(1.0, &torques(61.0, 0.0));
         assert_eq!(rig.run(0.1, &LOAD).fault, None);
+        rig
+    }
+
+    /// Loads it, and checks that both machines really give their torque and report their speed.
+    #[track_caller]
+    fn assert_works(self) -> Self {
+        let mut rig = self.loaded();
+        let feedback = rig.cycle(&LOAD).feedback.unwrap();
+        assert_within_percent(rig.true_torques().0, LOAD.motor.nm, 0.5);
+        assert_within_percent(rig.true_torques().1, LOAD.generator.nm, 0.5);
+        assert_within_percent(feedback.speed.rad_s, rig.truth().speed_rad_s, 1.0);
         rig
     }
 

@@ -1,7 +1,6 @@
 //! Drives in their own speed and position modes, and drives that are commanded in current.
 
 use super::*;
-use crate::test_support::assert_within_percent;
 use crate::units::RigSpeed;
 use crate::virtual_rig::blueprint::MachineLink;
 

@@ -4,7 +4,7 @@ use roxmltree::{Document, Node};
 
 use super::*;
 use crate::fieldbus::settings::DriveProfile;
-use crate::test_support::{assert_within_percent, public_data};
+use crate::test_support::public_data;
 
 #[test]
 fn impossible_rig_files_are_refused_at_their_key() {
@@ -257,7 +257,11 @@ fn the_eeprom_images_of_real_devices_are_read() {
         .loaded();
     // The AKD has its mailboxes elsewhere than the virtual drive that is given its image.
     let drive = |plan: &mut Blueprint| plan.devices[1].quirks.eeprom = image("Kollmorgen_AKD");
-    let refusal = Rig::refusal(load("virtual", &[]), drive);
+    let akd = [
+        "bus.devices.1={name='AKD',vendor_id=0x6A,product_id=0x414B44}",
+        "bus.generator.drive=cia402",
+    ];
+    let refusal = Rig::refusal(load("virtual", &akd), drive);
     assert_says(
         refusal,
         "PRE-OP of the device at position 1 failed: AL status 0x0016",

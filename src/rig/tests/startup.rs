@@ -2,7 +2,6 @@
 
 use super::*;
 use crate::fieldbus::settings::{MachineWiring, Pdo, PdoEntry};
-use crate::test_support::assert_within_percent;
 use crate::virtual_rig::blueprint::Quirks;
 
 /// Why start-up refuses a generator drive with this quirk.
@@ -89,10 +88,6 @@ fn start_up_can_be_cancelled() {
 #[test]
 fn unusable_devices_are_refused_with_the_reason() {
     assert_says(
-        refusal(|q| q.refuses_lrw = true),
-        "generator drive (position 1) does not take LRW",
-    );
-    assert_says(
         refusal(|q| q.reports_no_links = true),
         "position 1 reports no link",
     );
@@ -114,7 +109,10 @@ fn unusable_devices_are_refused_with_the_reason() {
 fn a_corrupt_eeprom_is_an_error_and_no_panic_or_hang() {
     // Its first category is so long that the next one lies beyond every address.
     let image = [&[0; 0x80][..], &[1, 0, 0xFE, 0xFF]].concat();
-    assert_says(refusal(|q| q.eeprom = Some(image)), "bad EEPROM");
+    assert_says(
+        refusal(|q| q.eeprom = Some(image)),
+        "position 1 has a bad EEPROM",
+    );
 }
 
 #[test]

@@ -2,7 +2,6 @@
 
 use super::*;
 use crate::fieldbus::settings::Tap;
-use crate::test_support::assert_within_percent;
 use crate::virtual_rig::blueprint::Encoding;
 
 /// The analyser of `virtual-instrumented`, and the coupler before its terminals.

@@ -1,7 +1,6 @@
 //! The traits of real terminals: error bits, other scales and widths, short counts and tristate bits.
 
 use super::*;
-use crate::test_support::assert_within_percent;
 use crate::virtual_rig::blueprint::Model;
 
 // The positions in `virtual-analog`.

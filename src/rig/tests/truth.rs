@@ -3,7 +3,6 @@
 use std::f64::consts::TAU;
 
 use super::*;
-use crate::test_support::assert_within_percent;
 
 const NO_FRICTION: [&str; 2] = [
     "virtual.coulomb_friction_nm=0",

@@ -205,12 +205,21 @@ impl Design {
         const POSITION_AND_VELOCITY_MODES: u32 = 0b11 << 7;
         self.add_signals(plan, axis);
         let dictionary = &mut self.dictionary;
-        let mut add = |entry, value, writable| dictionary.add(on_axis(entry, axis), value, writable);
+        let mut add =
+            |entry, value, writable| dictionary.add(on_axis(entry, axis), value, writable);
         // A maker's own mode has no bit.
         let torque_mode = 1u32.checked_shl(axis.torque_mode - 1).unwrap_or(0);
-        add(0x6502_0020, POSITION_AND_VELOCITY_MODES | torque_mode, false);
+        add(
+            0x6502_0020,
+            POSITION_AND_VELOCITY_MODES | torque_mode,
+            false,
+        );
         // The rated torque, and the positive and negative torque limits.
-        add(0x6076_0020, (axis.rated_torque_nm * 1e3).round() as u32, true);
+        add(
+            0x6076_0020,
+            (axis.rated_torque_nm * 1e3).round() as u32,
+            true,
+        );
         add(0x60E0_0010, 5000, true);
         add(0x60E1_0010, 5000, true);
         // The interpolation period of 1 ms.

@@ -318,6 +318,25 @@ impl Device {
         Ok(())
     }
 
+    /// Every object that a master can write, with its index, its subindex and its bytes.
+    #[cfg(test)]
+    pub fn writable_objects(&self) -> Vec<(u16, u8, Vec<u8>)> {
+        let mut found = Vec::new();
+        for object in &self.design.dictionary.objects {
+            if object.writable {
+                found.push((
+                    object.index,
+                    object.subindex,
+                    object.value.to_le_bytes().into(),
+                ));
+            }
+        }
+        for object in &self.transfer.long_objects {
+            found.push((object.index, object.subindex, object.data.clone()));
+        }
+        found
+    }
+
     fn check_pdo_length(&self, pdo: u16, entries: u8) -> Result<(), Abort> {
         let Some(most_bytes) = self.quirks.most_bytes_per_pdo else {
             return Ok(());

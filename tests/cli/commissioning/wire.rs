@@ -67,12 +67,56 @@ fn a_silent_wire_and_the_wrong_rig_are_failures_of_the_bus() {
 
 #[test]
 #[cfg_attr(not(wire_tests), ignore = "needs root and SWELLBENCH_WIRE_TESTS")]
+fn an_interface_without_a_cable_has_a_remedy_of_its_own() {
+    let wire = Namespace::new();
+    wire.ip("link set ecs down");
+    // The kernel takes up to a second to note that.
+    std::thread::sleep(std::time::Duration::from_millis(1500));
+    wire.run("scan --interface ecm")
+        .exits(3)
+        .says("`ecm` has no carrier");
+}
+
+#[test]
+#[cfg_attr(not(wire_tests), ignore = "needs root and SWELLBENCH_WIRE_TESTS")]
+fn a_run_leaves_the_drives_limits_as_it_found_them() {
+    let wire = Namespace::new();
+    let _server = wire.serve("virtual");
+    for (folder, overload) in [("first", 1.2), ("second", 1.5)] {
+        let run = RUN.replace("--out out", &format!("--out {folder}"));
+        wire.run(&format!(
+            "{run} --duration 1 --set rig.motor.overload={overload} {PATIENT}"
+        ))
+        .exits(0);
+    }
+}
+
+#[test]
+#[cfg_attr(not(wire_tests), ignore = "needs root and SWELLBENCH_WIRE_TESTS")]
+fn a_run_says_that_it_waits_for_a_coasting_shaft_and_what_it_could_not_restore() {
+    let wire = Namespace::new();
+    let server = wire.serve("virtual");
+    running(&wire, &server, "virtual").signal("KILL");
+    assert_watchdog_removes_the_torque(&server);
+    let again = RUN.replace("--out out", "--out again");
+    let bench = wire.start(&format!("{again} --set rig.safety.max_gap_s=2.5"));
+    bench.await_line("The drives stay off until it has come to rest");
+    server.stop();
+    bench.await_line("check the cables");
+    bench.await_line("Not all settings were restored: motor drive (position 0)");
+}
+
+#[test]
+#[cfg_attr(not(wire_tests), ignore = "needs root and SWELLBENCH_WIRE_TESTS")]
 fn ctrl_c_during_identify_stops_the_shaft_and_no_second_master_gets_in() {
     let wire = Namespace::new();
     let server = wire.serve("virtual");
     let identify = wire.start(&format!("identify --interface ecm --arm {PATIENT}"));
     server.await_line("motor enabled");
     wire.run("scan --interface ecm")
+        .exits(3)
+        .says("another swellbench is using `ecm`");
+    wire.run("virtual-rig --interface ecm --duration 1")
         .exits(3)
         .says("another swellbench is using `ecm`");
     std::thread::sleep(std::time::Duration::from_secs(2));
@@ -121,6 +165,11 @@ fn a_run_completes_on_either_rig_and_tshark_finds_no_malformed_frame() {
             (&"completed".into(), &"ethercat".into())
         );
         assert!(number(&summary, "/mean_speed_rad_s") > 10.0);
+        // Beckhoff's analogue output does not trigger its watchdog.
+        let names_terminal = summary["warnings"]
+            .to_string()
+            .contains("watchdog of EL4132");
+        assert_eq!(names_terminal, rig == "virtual-analog");
         assert!(!server.stop().contains("watchdog"));
         capture.stop();
         let mut tshark = Command::new("tshark");
