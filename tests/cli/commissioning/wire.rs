@@ -166,9 +166,7 @@ fn a_run_completes_on_either_rig_and_tshark_finds_no_malformed_frame() {
         );
         assert!(number(&summary, "/mean_speed_rad_s") > 10.0);
         // Beckhoff's analogue output does not trigger its watchdog.
-        let names_terminal = summary["warnings"]
-            .to_string()
-            .contains("watchdog of EL4132");
+        let names_terminal = summary["notes"].to_string().contains("watchdog of EL4132");
         assert_eq!(names_terminal, rig == "virtual-analog");
         assert!(!server.stop().contains("watchdog"));
         capture.stop();
