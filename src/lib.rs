@@ -56,6 +56,7 @@ mod test_support;
 mod text;
 mod tuning;
 mod units;
+mod vendor_files;
 mod virtual_rig;
 
 pub use app::App;
