@@ -26,6 +26,7 @@ MEASURES: dict[str, Callable[[Lab], Figures]] = {
     "simulate": throughput.simulate,
     "campaign": throughput.campaign,
     "long-record": throughput.long_record,
+    "vendor-file": throughput.vendor_file,
     "ten-hours": throughput.ten_hours,
     "endurance": throughput.endurance,
     "4-khz": real_time.four_kilohertz,

@@ -4,6 +4,7 @@ import math
 import shutil
 import statistics
 import time
+from pathlib import Path
 
 import numpy as np
 
@@ -88,4 +89,24 @@ def long_record(lab: Lab) -> Figures:
         (lab.folder / "record.csv").write_text("time [s],eta [m]\n" + "".join(rows))
         run = lab.run("sea record.csv")
         figures |= {f"{hours} h, s": run.wall_s, f"{hours} h, MB": run.peak_mb}
+    return figures
+
+
+def vendor_file(lab: Lab) -> Figures:
+    """`drive import` from a catalogue of 30 MB, in each encoding that vendors use."""
+    sample = Path(__file__).parents[2] / "tests/cases/vendor/esi.xml"
+    head, tag, rest = sample.read_text(encoding="utf-8").partition("<Device>")
+    device = tag + rest.partition("</Device>")[0] + "</Device>\n"
+    figures: Figures = {}
+    for encoding in ("UTF-8", "UTF-16", "ISO-8859-1"):
+        count = 30_000_000 // len(device.encode(encoding))
+        others = (device.replace('"#x101"', f'"{9000 + n}"') for n in range(count))
+        text = head.replace("UTF-8", encoding) + "".join(others) + tag + rest
+        (lab.folder / "catalogue.xml").write_text(text, encoding=encoding)
+        runs = [
+            lab.run("drive import catalogue.xml --product 0x101")
+            for _ in range(lab.rounds)
+        ]
+        figures[f"{encoding}, s"] = statistics.median(run.wall_s for run in runs)
+        figures[f"{encoding}, MB"] = runs[0].peak_mb
     return figures

@@ -18,3 +18,4 @@ pub use instruments::Instruments;
 pub use name::ChannelName;
 pub use sensors::{Breach, Sensors, Trouble};
 pub use settings::{ChannelSettings, OnTrip, RigChannels, Source};
+pub use validation::MOST_CHANNELS;

@@ -9,7 +9,7 @@ use crate::record::{self, Role};
 use crate::text::choose_from;
 
 /// The most channels that a rig may have.
-const MOST_CHANNELS: usize = 128;
+pub const MOST_CHANNELS: usize = 128;
 /// The most terms of a sum, or factors of a product.
 const MOST_INPUTS: usize = 16;
 const LONGEST_UNIT: usize = 20;

@@ -25,7 +25,7 @@ mod machines;
 mod mailbox_reads;
 mod mapped_bus;
 mod master;
-mod objects;
+pub mod objects;
 mod phase;
 mod plan;
 mod probes;

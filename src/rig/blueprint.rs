@@ -5,6 +5,7 @@
 use std::f64::consts::TAU;
 
 use super::settings::RigSettings;
+use super::virtual_devices::follow_files;
 use super::virtual_sensors::{tapped_objects, virtual_sensors};
 use crate::error::Result;
 use crate::fieldbus::settings::{
@@ -61,16 +62,17 @@ impl RigSettings {
     /// What a user should know about the channels, if the rig is the virtual one. Each is a
     /// sentence.
     pub fn virtual_warnings(&self) -> Vec<String> {
-        virtual_sensors(self, &devices(self)).warnings
+        // A file that cannot be read is reported when the virtual rig is built.
+        devices(self).map_or(Vec::new(), |devices| virtual_sensors(self, &devices).warnings)
     }
 }
 
-/// The virtual rig for a rig file. It reads the generator's true losses, if they are in a file.
+/// The virtual rig for a rig file. It reads the files that the table `virtual` names.
 pub fn blueprint(settings: &RigSettings) -> Result<Blueprint> {
     let bus = &settings.bus;
     let shaft = &settings.shaft;
     let truth = &settings.virtual_rig;
-    let devices = devices(settings);
+    let devices = devices(settings)?;
     let mut speed_gains = SpeedGains::new(truth);
     let encoder = bus.encoder.map(|encoder| {
         let gain = sign(encoder.reversed) * speed_gains.for_next_source();
@@ -240,7 +242,7 @@ fn tuning(settings: &RigSettings) -> Tuning {
     }
 }
 
-fn devices(settings: &RigSettings) -> Vec<DevicePlan> {
+fn devices(settings: &RigSettings) -> Result<Vec<DevicePlan>> {
     let mut claims = settings.bus.claims();
     for (name, _, tap) in settings.channels.taps() {
         if let Tap::Analog(tap) = tap {
@@ -254,9 +256,11 @@ fn devices(settings: &RigSettings) -> Vec<DevicePlan> {
         }
     }
     let positions = 0..settings.bus.devices.len();
-    positions
+    let mut plans: Vec<_> = positions
         .map(|position| device(settings, &claims, position))
-        .collect()
+        .collect();
+    follow_files(settings, &mut plans)?;
+    Ok(plans)
 }
 
 fn device(settings: &RigSettings, claims: &[Claim], position: usize) -> DevicePlan {
@@ -323,6 +327,7 @@ fn device(settings: &RigSettings, claims: &[Claim], position: usize) -> DevicePl
         extra_objects,
         long_objects,
         tapped_objects,
+        description: None,
         quirks: Quirks {
             drift_ppm,
             refuses_lrw: process_data == Some(ProcessData::Separate),

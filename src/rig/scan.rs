@@ -6,7 +6,7 @@ use std::sync::atomic::AtomicBool;
 
 use serde::Serialize;
 
-use super::draft::draft;
+use super::draft::{Background, draft};
 use super::scanned_device::{ScannedDevice, ScannedInput};
 use super::transport::Transport;
 use crate::error::Result;
@@ -20,6 +20,23 @@ pub struct Scan {
     pub devices: Vec<ScannedDevice>,
     /// A rig file for these devices, with gaps for what the bus cannot tell.
     pub rig_file: String,
+    /// What a user should know about the devices and the draft, in whole sentences.
+    pub notes: Vec<String>,
+    /// False if the devices come from a file, which tells only whose clock is used.
+    #[serde(skip)]
+    pub knows_clocks: bool,
+}
+
+impl Scan {
+    pub(super) fn new(devices: Vec<ScannedDevice>, background: &Background) -> Self {
+        let draft = draft(&devices, background);
+        Self {
+            devices,
+            rig_file: draft.text,
+            notes: draft.notes,
+            knows_clocks: !background.is_configuration,
+        }
+    }
 }
 
 /// Resets the devices on an interface to INIT, and lists them.
@@ -52,11 +69,13 @@ pub(super) fn scan_over(transport: Transport, clock: Clock, cancel: &AtomicBool)
             cia402_drive: found.is_cia402_drive,
             distributed_clock: found.has_clock,
             takes_lrw: found.takes_lrw,
+            soe_only: found.speaks_only_soe,
+            lacks_watchdog: found.lacks_watchdog,
+            problem: listed.problem,
             inputs: inputs.collect(),
         });
     }
-    let rig_file = draft(&devices);
-    Ok(Scan { devices, rig_file })
+    Ok(Scan::new(devices, &Background::default()))
 }
 
 impl fmt::Display for Scan {
@@ -68,11 +87,20 @@ impl fmt::Display for Scan {
             if device.cia402_drive {
                 remarks += ", CiA 402 drive";
             }
-            if !device.distributed_clock {
+            if self.knows_clocks && !device.distributed_clock {
                 remarks += ", no distributed clock";
             }
             if !device.takes_lrw {
-                remarks += ", UNUSABLE: it takes no LRW datagrams";
+                remarks += ", no LRW";
+            }
+            if device.soe_only {
+                remarks += ", SoE";
+            }
+            if device.lacks_watchdog {
+                remarks += ", its watchdog may not remove its outputs";
+            }
+            if device.problem.is_some() {
+                remarks += ", NOT FULLY READ";
             }
             writeln!(
                 f,

@@ -16,10 +16,40 @@ pub struct ScannedDevice {
     pub serial: u32,
     pub cia402_drive: bool,
     pub distributed_clock: bool,
-    /// The bench cannot use a device that does not take LRW datagrams.
+    /// A device that does not take LRW datagrams gets LRD and LWR.
     pub takes_lrw: bool,
+    /// Whether it speaks SoE and no CANopen, so that it cannot be a machine's drive.
+    pub soe_only: bool,
+    /// Whether it has outputs that do not restart its watchdog.
+    pub lacks_watchdog: bool,
+    /// Why not all of it could be read.
+    pub problem: Option<String>,
     /// The objects that it maps now, in the order of its process data.
     pub inputs: Vec<ScannedInput>,
+}
+
+impl ScannedDevice {
+    /// What someone who builds a rig with it must know, in whole sentences.
+    pub fn warnings(&self) -> Vec<String> {
+        let label = format!("{} (position {})", self.name, self.position);
+        let mut warnings = Vec::new();
+        if let Some(problem) = &self.problem {
+            warnings.push(format!("{label} {problem}"));
+        }
+        if self.soe_only {
+            warnings.push(format!(
+                "{label} speaks SoE, which the bench does not support. Wire its analogue torque \
+                 input to a terminal instead."
+            ));
+        }
+        if self.lacks_watchdog {
+            warnings.push(format!(
+                "The watchdog of {label} may not remove its outputs when the frames stop. Prove \
+                 the stop on the rig, and then give the device `stop_proved = true`."
+            ));
+        }
+        warnings
+    }
 }
 
 /// A mapped input object, with the keys by which a channel's `source` names it.

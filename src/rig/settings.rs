@@ -2,6 +2,8 @@
 //! the bus. Each table is checked by the module that owns it, and the checks across tables are
 //! here.
 
+use std::ops::RangeInclusive;
+
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
@@ -15,6 +17,8 @@ use crate::record::Role;
 use crate::roles::{MachineRole, PerMachine};
 use crate::scaling::{Machine, Shaft};
 use crate::virtual_rig::VirtualSettings;
+
+pub const CYCLE_RANGE_HZ: RangeInclusive<f64> = 250.0..=4000.0;
 
 /// A motor and a generator on one shaft, and the bus that commands them.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize, JsonSchema)]
@@ -231,6 +235,19 @@ impl RigSettings {
         Ok(())
     }
 
+    fn validate_virtual_devices(&self) -> Checked {
+        let devices = &self.virtual_rig.devices;
+        let last = self.bus.devices.len() - 1;
+        for (number, device) in devices.iter().enumerate() {
+            let key = format!("virtual.devices.{number}.position");
+            let problem = format!("must be a position in `bus.devices`, from 0 to {last}");
+            require(usize::from(device.position) <= last, &key, problem)?;
+            let is_new = devices[..number].iter().all(|it| it.position != device.position);
+            require(is_new, &key, "is listed twice")?;
+        }
+        Ok(())
+    }
+
     /// A time in cycles. A time that is exactly at a limit must not fail by a rounding error.
     fn in_cycles(&self, time_s: f64) -> f64 {
         const ROUNDING: f64 = 1e-9;
@@ -247,7 +264,7 @@ fn require_reach(key: &str, channel: &AnalogChannel, needed: f64, what: &str) ->
 
 impl Validate for RigSettings {
     fn validate(&self) -> Checked {
-        within("cycle_hz", self.cycle_hz, 250.0..=4000.0)?;
+        within("cycle_hz", self.cycle_hz, CYCLE_RANGE_HZ)?;
         self.shaft.validate_as("shaft")?;
         self.motor.validate_as("motor")?;
         self.generator.validate_as("generator")?;
@@ -274,6 +291,7 @@ impl Validate for RigSettings {
             .map_err(|invalid| invalid.below("motion"))?;
         self.validate_passive_generator()?;
         self.validate_sensors()?;
+        self.validate_virtual_devices()?;
         self.validate_ranges()
     }
 }

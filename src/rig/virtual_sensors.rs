@@ -12,6 +12,9 @@ use crate::virtual_rig::blueprint::{
 };
 use crate::virtual_rig::{ObjectUse, Quantity, object_use};
 
+/// More channels without a sensor than these share one warning.
+const MOST_NAMED: usize = 3;
+
 /// The sensors, and what a user should know about them.
 pub struct VirtualSensors {
     pub plans: Vec<SensorPlan>,
@@ -85,8 +88,16 @@ pub fn virtual_sensors(settings: &RigSettings, devices: &[DevicePlan]) -> Virtua
         }
         plans.push(plan);
     }
-    for (name, input) in unwritten {
-        if !written.contains(&input) {
+    unwritten.retain(|(_, input)| !written.contains(input));
+    if unwritten.len() > MOST_NAMED {
+        warnings.push(format!(
+            "{} channels, such as `{}`, have no role and no table in `rig.virtual.sensors`, so on \
+             the virtual rig their raw values are 0.",
+            unwritten.len(),
+            unwritten[0].0
+        ));
+    } else {
+        for (name, _) in unwritten {
             warnings.push(format!(
                 "The channel `{name}` has no role and no table `rig.virtual.sensors.{name}`, so on \
                  the virtual rig its raw value is 0."

@@ -301,6 +301,7 @@ impl Description {
         let is_unwatched = |manager: &SyncManager| {
             manager.purpose == Purpose::Outputs && manager.control & TRIGGERS_WATCHDOG == 0
         };
-        !self.outputs.is_empty() && self.sync_managers.iter().any(is_unwatched)
+        let has_outputs = self.identity.is_cia402_drive || self.outputs.iter().any(Pdo::is_assigned);
+        has_outputs && self.sync_managers.iter().any(is_unwatched)
     }
 }

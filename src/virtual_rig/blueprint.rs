@@ -2,11 +2,15 @@
 //! `rig` module makes a blueprint from a rig file. Tests then change it, to give a device one of
 //! the faults of real ones.
 
+use std::sync::Arc;
+
 use super::settings::{DcLinkSettings, PlcSettings, Quantity, TorsionSettings, WindingSettings};
 use crate::channels::{ChannelName, ChannelSettings};
 use crate::plant::Converter;
 use crate::plant::Generator;
 use crate::roles::PerMachine;
+use crate::vendor_files::Description;
+pub use crate::vendor_files::Encoding;
 
 /// A whole virtual rig.
 #[derive(Debug, Clone)]
@@ -61,6 +65,18 @@ pub struct DevicePlan {
     pub long_objects: Vec<LongObject>,
     pub tapped_objects: Vec<TappedObject>,
     pub quirks: Quirks,
+    /// A vendor's description, which gives it its layout and its objects in place of the model's.
+    pub description: Option<Arc<Description>>,
+}
+
+impl DevicePlan {
+    /// Its vendor, product, revision and serial number.
+    pub fn identity(&self) -> [u32; 4] {
+        let described = self.description.as_ref();
+        let revision = described.map_or(0, |it| it.identity.revision);
+        let serial = described.map_or(0, |it| it.serial);
+        [self.vendor_id, self.product_id, revision, serial]
+    }
 }
 
 /// An object that a channel reads. The device gains it, unless its model has it already.
@@ -176,6 +192,10 @@ impl Model {
             0x1420_3052 => Some(Self::WideCounter(2)),      // EL5152
             _ => None,
         }
+    }
+
+    pub fn is_analog_input(&self) -> bool {
+        matches!(self, Self::AnalogInput(_) | Self::NewerAnalogInput { .. })
     }
 
     pub fn channels(&self) -> u8 {
@@ -432,14 +452,6 @@ pub struct ObjectLink {
     pub subindex: u8,
     pub bits: u8,
     pub encoding: Encoding,
-}
-
-/// How an object's bits make its number.
-#[derive(Debug, Clone, Copy, PartialEq)]
-pub enum Encoding {
-    Unsigned,
-    Signed,
-    Float,
 }
 
 /// An object whose bits `mask` are `good` while a sensor works.

@@ -25,7 +25,7 @@ mod speed_sensor;
 mod torsion;
 
 pub use cable::{Cable, FrameFault};
-pub use device::{ObjectUse, object_use};
+pub use device::{ObjectUse, object_use, obstacle};
 pub use machinery::Observation;
 pub use segment::Segment;
 pub use settings::{Quantity, VirtualSettings};

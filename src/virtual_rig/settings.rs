@@ -2,6 +2,7 @@
 //! believes, so that a test can show what a wrong inertia or a reversed wire would do.
 
 use std::collections::BTreeMap;
+use std::path::PathBuf;
 
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
@@ -76,6 +77,26 @@ pub struct VirtualSettings {
     /// What each channel really measures, by its name. A channel with a role needs no entry.
     #[serde(skip_serializing_if = "BTreeMap::is_empty")]
     pub sensors: BTreeMap<ChannelName, SensorSettings>,
+    /// An ENI file of this bus, from which each virtual device is built.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub bus_file: Option<PathBuf>,
+    /// Single devices that are built from their vendors' files.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub devices: Vec<VirtualDevice>,
+}
+
+/// What one device of the virtual rig is built from.
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize, JsonSchema)]
+#[serde(deny_unknown_fields)]
+pub struct VirtualDevice {
+    /// Its place in `bus.devices`, from 0.
+    pub position: u16,
+    /// An ESI file, an ENI file or an EEPROM image that describes it.
+    pub file: Option<PathBuf>,
+    /// Which revision of that file's to take; by default the newest.
+    pub revision: Option<u32>,
+    /// The width of its clock: 32, 64, or 0 for none.
+    pub clock_bits: Option<u8>,
 }
 
 /// The mode in which the motor and the generator swing against each other.
@@ -195,6 +216,8 @@ impl Default for VirtualSettings {
             dc_link: None,
             converter: None,
             sensors: BTreeMap::new(),
+            bus_file: None,
+            devices: Vec::new(),
         }
     }
 }
@@ -270,7 +293,16 @@ impl Validate for VirtualSettings {
         for (name, sensor) in &self.sensors {
             sensor.validate_as(&format!("sensors.{name}"))?;
         }
-        Ok(())
+        self.devices.validate_as("devices")
+    }
+}
+
+impl Validate for VirtualDevice {
+    fn validate(&self) -> Checked {
+        let is_width = matches!(self.clock_bits, None | Some(0 | 32 | 64));
+        require(is_width, "clock_bits", "must be 32, 64, or 0 for no clock")?;
+        let has_use = self.revision.is_none() || self.file.is_some();
+        require(has_use, "revision", "needs `file`")
     }
 }
 

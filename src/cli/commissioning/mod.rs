@@ -1,6 +1,7 @@
 //! The subcommands that bring a new rig into use, before any sea is played on it.
 
 mod check_speed;
+mod drive;
 mod identify;
 mod rig_choice;
 mod scan;
@@ -12,8 +13,11 @@ use crate::error::Result;
 
 #[derive(clap::Subcommand)]
 pub enum Command {
-    /// List the devices on an EtherCAT bus, and draft a rig file for them
+    /// List the devices on an EtherCAT bus or in an ENI file, and draft a rig file for them
     Scan(scan::Arguments),
+    /// Prepare the profile of a drive
+    #[command(subcommand, after_help = drive::EXAMPLES)]
+    Drive(drive::Command),
     /// Serve the virtual rig on a network interface, to this bench or any other master
     VirtualRig(virtual_rig::Arguments),
     /// Hold a low speed, and check the speed's scale against a hand tachometer
@@ -26,6 +30,7 @@ impl Command {
     pub fn execute(self) -> Result<Status> {
         match self {
             Self::Scan(arguments) => arguments.execute(),
+            Self::Drive(command) => command.execute(),
             Self::VirtualRig(arguments) => arguments.execute(),
             Self::CheckSpeed(arguments) => arguments.execute(),
             Self::Identify(arguments) => arguments.execute(),

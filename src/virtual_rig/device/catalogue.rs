@@ -3,15 +3,16 @@
 
 use super::dictionary::{Dictionary, INPUT_ASSIGNMENT, OUTPUT_ASSIGNMENT, entry};
 use super::terminal_pdos::TerminalPdos;
+pub use crate::vendor_files::Purpose;
 use crate::virtual_rig::blueprint::{AxisPlan, DevicePlan, ExtraObject, Model, ObjectLink};
 
 /// The most entries of a PDO, unless a quirk lowers it.
-const ENTRIES_PER_PDO: u8 = 32;
+pub const ENTRIES_PER_PDO: u8 = 32;
 
 /// The bit of a sync manager's control byte by which each write restarts the watchdog.
 pub const WATCHDOG_TRIGGER: u8 = 0x40;
 /// The objects of one axis are this far behind those of the one before.
-const AXIS_STEP: u16 = 0x800;
+pub const AXIS_STEP: u16 = 0x800;
 
 /// The objects that a drive's firmware works with, in the order of [`DRIVE_OBJECTS`].
 #[derive(Debug, Clone, Copy)]
@@ -53,15 +54,6 @@ const DRIVE_OBJECTS: [(u32, u32); 16] = [
     (0x60FD_0020, 0),
     (0x6061_0008, 0),
 ];
-
-/// What a sync manager is for, numbered as in the EEPROM.
-#[derive(Debug, Clone, Copy, PartialEq)]
-pub enum Purpose {
-    MailboxFromMaster = 1,
-    MailboxToMaster = 2,
-    Outputs = 3,
-    Inputs = 4,
-}
 
 /// A sync manager as the device wants it set.
 #[derive(Debug, Clone, Copy)]
@@ -150,6 +142,8 @@ pub struct Design {
     /// The place of each channel's scaler or SSI data length, if the terminal has those.
     pub channel_settings: Vec<usize>,
     pub input_scale: InputScale,
+    /// In a device from a file, nothing but a sensor gives a value to the objects from here on.
+    pub first_free_object: Option<usize>,
 }
 
 impl Design {
@@ -177,7 +171,7 @@ impl Design {
 
     /// Gives an axis the objects that its firmware works with, unless they are there, and notes
     /// their places.
-    fn add_signals(&mut self, plan: &DevicePlan, axis: &AxisPlan) {
+    pub fn add_signals(&mut self, plan: &DevicePlan, axis: &AxisPlan) {
         let mut places = [0; DRIVE_OBJECTS.len()];
         for (signal, (entry, value)) in DRIVE_OBJECTS.into_iter().enumerate() {
             let is_max_speed = signal == DriveSignal::MaxSpeed as usize;
@@ -201,9 +195,9 @@ impl Design {
         self.signals[axis.axis] = places;
     }
 
-    fn add_axis(&mut self, plan: &DevicePlan, axis: &AxisPlan) {
+    /// Gives an axis the objects that a master reads or writes at start-up, unless they are there.
+    pub fn add_axis_settings(&mut self, axis: &AxisPlan) {
         const POSITION_AND_VELOCITY_MODES: u32 = 0b11 << 7;
-        self.add_signals(plan, axis);
         let dictionary = &mut self.dictionary;
         let mut add = |entry, value, writable| dictionary.add(on_axis(entry, axis), value, writable);
         // A maker's own mode has no bit.
@@ -216,7 +210,12 @@ impl Design {
         // The interpolation period of 1 ms.
         let period = (on_axis(0x60C2_0000, axis) >> 16) as u16;
         dictionary.add_list(period, 8, &[1, 0xFD], 2, true);
+    }
 
+    fn add_axis(&mut self, plan: &DevicePlan, axis: &AxisPlan) {
+        self.add_signals(plan, axis);
+        self.add_axis_settings(axis);
+        let dictionary = &mut self.dictionary;
         let can_remap = !plan.quirks.has_fixed_mapping;
         let capacity = plan.quirks.most_entries_per_pdo.unwrap_or(ENTRIES_PER_PDO);
         let inputs = &DRIVE_OBJECTS[DriveSignal::Statusword as usize..];
@@ -279,7 +278,8 @@ impl Design {
                 self.dictionary.add(entry, 0, false);
             }
         }
-        self.add_channel_objects(&plan.model, &pdos.channels);
+        self.find_channel_flags(&plan.model, &pdos.channels);
+        self.add_channel_settings(&plan.model);
 
         let tapped = unmapped_taps(plan, &own_entries);
         let needs_mailbox =
@@ -300,36 +300,26 @@ impl Design {
         }
     }
 
-    /// Finds each channel's status and adds its setting. `values` are the channels' entries.
-    fn add_channel_objects(&mut self, model: &Model, values: &[u32]) {
+    /// Finds the status of each analogue input. `values` are the channels' entries.
+    pub fn find_channel_flags(&mut self, model: &Model, values: &[u32]) {
+        if model.is_analog_input() {
+            let flags_of = |&value: &u32| channel_flags(&self.dictionary, value);
+            self.channel_flags = values.iter().map(flags_of).collect();
+        }
+    }
+
+    /// Gives each channel its scaler or its SSI data length, if the model has those.
+    pub fn add_channel_settings(&mut self, model: &Model) {
         const EXTENDED_RANGE: u32 = 0;
         const SSI_DATA_BITS: u32 = 24;
-        for (n, value) in (0u16..).zip(values) {
-            let flag = |subindex, mask| Flag {
-                place: self
-                    .dictionary
-                    .find((value >> 16) as u16, subindex)
-                    .unwrap_or_default(),
-                mask,
-            };
+        for n in 0..u16::from(model.channels()) {
             match *model {
-                Model::AnalogInput(_) => self.channel_flags.push(ChannelFlags {
-                    underrange: flag(1, 0x01),
-                    overrange: flag(1, 0x02),
-                    error: flag(1, 0x40),
-                }),
                 Model::NewerAnalogInput {
-                    has_extended_range, ..
+                    has_extended_range: true,
+                    ..
                 } => {
-                    self.channel_flags.push(ChannelFlags {
-                        underrange: flag(1, 1),
-                        overrange: flag(2, 1),
-                        error: flag(7, 1),
-                    });
-                    if has_extended_range {
-                        self.input_scale = InputScale::Extended;
-                        self.add_channel_setting(0x800D + 0x10 * n, EXTENDED_RANGE);
-                    }
+                    self.input_scale = InputScale::Extended;
+                    self.add_channel_setting(0x800D + 0x10 * n, EXTENDED_RANGE);
                 }
                 Model::SsiInput(1) => self.add_channel_setting(0x8010, SSI_DATA_BITS),
                 Model::SsiInput(_) => self.add_channel_setting(0x8000 + 0x10 * n, SSI_DATA_BITS),
@@ -339,8 +329,8 @@ impl Design {
     }
 
     fn add_channel_setting(&mut self, index: u16, value: u32) {
-        self.channel_settings.push(self.dictionary.objects.len());
         self.dictionary.add(entry(index, 0x12, 16), value, true);
+        self.channel_settings.extend(self.dictionary.find(index, 0x12));
     }
 
     fn add_fixed_pdos(&mut self, outputs: &[Vec<u32>], inputs: &[Vec<u32>]) {
@@ -391,14 +381,14 @@ impl Design {
     }
 
     /// Adds what is particular to one device.
-    fn finish(&mut self, plan: &DevicePlan) {
+    pub fn finish(&mut self, plan: &DevicePlan) {
         if plan.quirks.lacks_watchdog_trigger {
             for manager in &mut self.sync_managers {
                 manager.control &= !WATCHDOG_TRIGGER;
             }
         }
         let dictionary = &mut self.dictionary;
-        let identity = [plan.vendor_id, plan.product_id, 0, 0];
+        let identity = plan.identity();
         dictionary.add_list(0x1018, 32, &identity, 4, false);
         let first_added = dictionary.objects.len();
         for &ExtraObject {
@@ -426,6 +416,34 @@ impl Design {
                 object.at_power_up = value.map_or(object.at_power_up, u64::from);
             }
         }
+    }
+}
+
+/// The status of an analogue input, in whichever of Beckhoff's three layouts it has.
+/// `value` is the entry of its value.
+fn channel_flags(dictionary: &Dictionary, value: u32) -> ChannelFlags {
+    // A terminal that lacks a flag gets one without any bit.
+    let flag = |index, subindex, bits, mask| match dictionary.find(index, subindex) {
+        Ok(place) if dictionary.objects[place].bits == bits => Flag { place, mask },
+        _ => Flag { place: 0, mask: 0 },
+    };
+    let index = (value >> 16) as u16;
+    match (value >> 8) as u8 {
+        1 => ChannelFlags {
+            underrange: flag(index - 1, 10, 1, 1),
+            overrange: flag(index - 1, 11, 1, 1),
+            error: flag(index - 1, 9, 1, 1),
+        },
+        2 => ChannelFlags {
+            underrange: flag(index, 1, 8, 0x01),
+            overrange: flag(index, 1, 8, 0x02),
+            error: flag(index, 1, 8, 0x40),
+        },
+        _ => ChannelFlags {
+            underrange: flag(index, 1, 1, 1),
+            overrange: flag(index, 2, 1, 1),
+            error: flag(index, 7, 1, 1),
+        },
     }
 }
 

@@ -12,15 +12,19 @@ const READ_ONLY: Abort = 0x0601_0002;
 const COUNT_NOT_ZERO: Abort = 0x0601_0003;
 const NO_OBJECT: Abort = 0x0602_0000;
 const NOT_MAPPABLE: Abort = 0x0604_0041;
+const TOO_LONG: Abort = 0x0604_0042;
+const INCOMPATIBLE: Abort = 0x0604_0043;
 pub const HARDWARE_ERROR: Abort = 0x0606_0000;
 const WRONG_LENGTH: Abort = 0x0607_0010;
 const NO_SUBINDEX: Abort = 0x0609_0011;
 const OUT_OF_RANGE: Abort = 0x0609_0030;
 const WRONG_STATE: Abort = 0x0800_0022;
 
+/// The list of the PDOs of sync manager 0. Those of the others follow.
+pub const FIRST_ASSIGNMENT: u16 = 0x1C10;
 pub const OUTPUT_ASSIGNMENT: u16 = 0x1C12;
 pub const INPUT_ASSIGNMENT: u16 = 0x1C13;
-const ASSIGNMENTS: RangeInclusive<u16> = OUTPUT_ASSIGNMENT..=INPUT_ASSIGNMENT;
+const ASSIGNMENTS: RangeInclusive<u16> = FIRST_ASSIGNMENT..=0x1C2F;
 const MAPPINGS: RangeInclusive<u16> = 0x1600..=0x1BFF;
 
 /// One subindex of an object.
@@ -35,14 +39,43 @@ pub struct Object {
     pub at_power_up: u64,
     pub is_unreadable: bool,
     pub writable: bool,
+    pub is_mappable: bool,
     /// A device that lacks an object keeps its place, since signals are found by place.
     pub exists: bool,
 }
 
-/// All objects. The device's signals come first, in a fixed order.
+impl Object {
+    /// The object that a mapping entry stands for.
+    pub fn new(entry: u32, value: u32, writable: bool) -> Self {
+        Self {
+            index: (entry >> 16) as u16,
+            subindex: (entry >> 8) as u8,
+            bits: entry as u8,
+            encoding: None,
+            value: value.into(),
+            at_power_up: value.into(),
+            is_unreadable: false,
+            writable,
+            is_mappable: true,
+            exists: true,
+        }
+    }
+}
+
+/// What a vendor's file allows in one assignment.
+#[derive(Debug)]
+pub struct AssignmentRules {
+    pub index: u16,
+    pub most_bytes: u16,
+    /// Pairs of PDOs that cannot both be in it.
+    pub exclusions: Vec<[u16; 2]>,
+}
+
+/// All objects. The device's signals come first.
 #[derive(Debug, Default)]
 pub struct Dictionary {
     pub objects: Vec<Object>,
+    pub rules: Vec<AssignmentRules>,
 }
 
 /// The entry of a PDO mapping that stands for an object.
@@ -53,20 +86,9 @@ pub fn entry(index: u16, subindex: u8, bits: u8) -> u32 {
 impl Dictionary {
     /// Adds the object that a mapping entry stands for, unless it is there.
     pub fn add(&mut self, entry: u32, value: u32, writable: bool) {
-        let index = (entry >> 16) as u16;
-        let subindex = (entry >> 8) as u8;
-        if !self.has(index, subindex) {
-            self.objects.push(Object {
-                index,
-                subindex,
-                bits: entry as u8,
-                encoding: None,
-                value: value.into(),
-                at_power_up: value.into(),
-                is_unreadable: false,
-                writable,
-                exists: true,
-            });
+        let object = Object::new(entry, value, writable);
+        if !self.has(object.index, object.subindex) {
+            self.objects.push(object);
         }
     }
 
@@ -111,9 +133,15 @@ impl Dictionary {
 
     /// The items of an array.
     pub fn list(&self, index: u16) -> impl Iterator<Item = u32> {
-        let value =
-            move |subindex| Some(self.objects[self.find(index, subindex).ok()?].value as u32);
-        (1..=value(0).unwrap_or(0) as u8).filter_map(value)
+        self.first_items(index, self.value(index, 0).unwrap_or(0) as u8)
+    }
+
+    fn first_items(&self, index: u16, count: u8) -> impl Iterator<Item = u32> {
+        (1..=count).filter_map(move |subindex| self.value(index, subindex))
+    }
+
+    fn value(&self, index: u16, subindex: u8) -> Option<u32> {
+        Some(self.objects[self.find(index, subindex).ok()?].value as u32)
     }
 
     /// The entries of all PDOs of an assignment, in order.
@@ -158,7 +186,8 @@ impl Dictionary {
         let require = |holds: bool, abort| if holds { Ok(()) } else { Err(abort) };
         if subindex == 0 {
             let length = value as u8;
-            return require(self.has(index, length), OUT_OF_RANGE);
+            require(self.has(index, length), OUT_OF_RANGE)?;
+            return self.check_rules(index, length);
         }
         let is_empty = self.list(index).next().is_none();
         require(is_empty, COUNT_NOT_ZERO)?;
@@ -169,7 +198,26 @@ impl Dictionary {
         // Like some real drives, it does not compare an entry's width with the object's.
         let bits = value & 0xFF;
         let is_padding = value >> 16 == 0;
-        let exists = self.has((value >> 16) as u16, (value >> 8) as u8);
-        require(bits <= 64 && (is_padding || exists), NOT_MAPPABLE)
+        let place = self.find((value >> 16) as u16, (value >> 8) as u8);
+        let is_mappable = place.is_ok_and(|place| self.objects[place].is_mappable);
+        require(bits <= 64 && (is_padding || is_mappable), NOT_MAPPABLE)
+    }
+
+    /// Checks an assignment as it would be with `length` PDOs.
+    fn check_rules(&self, index: u16, length: u8) -> Result<(), Abort> {
+        let Some(rules) = self.rules.iter().find(|rules| rules.index == index) else {
+            return Ok(());
+        };
+        let pdos = || self.first_items(index, length);
+        let is_assigned = |&pdo: &u16| pdos().any(|assigned| assigned == u32::from(pdo));
+        let entries = pdos().flat_map(|pdo| self.list(pdo as u16));
+        let bits: u32 = entries.map(|entry| entry & 0xFF).sum();
+        if rules.exclusions.iter().any(|pair| pair.iter().all(is_assigned)) {
+            Err(INCOMPATIBLE)
+        } else if bits > 8 * u32::from(rules.most_bytes) {
+            Err(TOO_LONG)
+        } else {
+            Ok(())
+        }
     }
 }

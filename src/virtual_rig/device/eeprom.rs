@@ -1,8 +1,8 @@
 //! The content of a device's EEPROM, from which a master learns what the device is. It is a header
 //! of fixed words, followed by categories that each state their kind and their length.
 
-use super::catalogue::{Design, Purpose};
-use super::dictionary::{INPUT_ASSIGNMENT, OUTPUT_ASSIGNMENT};
+use super::catalogue::{Design, Purpose, SyncManager};
+use crate::vendor_files::Mailbox;
 use crate::virtual_rig::blueprint::{DevicePlan, Model};
 
 // The kinds of category.
@@ -29,10 +29,10 @@ pub fn image(plan: &DevicePlan, design: &Design) -> Vec<u8> {
     category(STRINGS, [&[1, name.len() as u8], &name[..]].concat());
     category(GENERAL, general(plan, design));
     category(FMMUS, fmmus(plan, design));
-    category(SYNC_MANAGERS, sync_managers(design));
+    category(SYNC_MANAGERS, sync_managers(plan, design));
     if !design.has_firmware() {
-        category(INPUT_PDOS, pdos(design, INPUT_ASSIGNMENT));
-        category(OUTPUT_PDOS, pdos(design, OUTPUT_ASSIGNMENT));
+        category(INPUT_PDOS, pdos(design, Purpose::Inputs));
+        category(OUTPUT_PDOS, pdos(design, Purpose::Outputs));
     }
     image.extend(END.to_le_bytes());
     image
@@ -41,8 +41,7 @@ pub fn image(plan: &DevicePlan, design: &Design) -> Vec<u8> {
 fn header(plan: &DevicePlan, design: &Design) -> Vec<u8> {
     // Places in the header, in words.
     const CHECKSUM: usize = 0x07;
-    const VENDOR: usize = 0x08;
-    const PRODUCT: usize = 0x0A;
+    const IDENTITY: usize = 0x08;
     const MAILBOXES: usize = 0x18;
     const SIZE: usize = 0x3E;
     const VERSION: usize = 0x3F;
@@ -50,7 +49,7 @@ fn header(plan: &DevicePlan, design: &Design) -> Vec<u8> {
     let mut words = [0u16; 0x40];
     // The checksum of seven words of zeros.
     words[CHECKSUM] = 0x0030;
-    for (at, value) in [(VENDOR, plan.vendor_id), (PRODUCT, plan.product_id)] {
+    for (at, value) in (IDENTITY..).step_by(2).zip(plan.identity()) {
         words[at] = value as u16;
         words[at + 1] = (value >> 16) as u16;
     }
@@ -80,17 +79,25 @@ fn general(plan: &DevicePlan, design: &Design) -> Vec<u8> {
     const FIRST_STRING: u8 = 1;
     const HAS_SDO: u8 = 0x01;
     const DESCRIBES_OBJECTS: u8 = 0x02;
-    const CAN_REMAP: u8 = 0x0C;
+    const CAN_ASSIGN: u8 = 0x04;
+    const CAN_MAP: u8 = 0x08;
     const NO_LRW: u8 = 0x02;
     const TWO_ETHERNET_PORTS: u8 = 0x11;
 
     let mut general = vec![0; 32];
     general[ORDER_CODE] = FIRST_STRING;
     general[NAME] = FIRST_STRING;
-    general[COE_DETAILS] = match plan.model {
-        Model::Drive { .. } if !plan.quirks.has_fixed_mapping => HAS_SDO | CAN_REMAP,
-        _ if design.has_firmware() => HAS_SDO,
-        _ => 0,
+    let flag = |holds: bool, bits: u8| if holds { bits } else { 0 };
+    let described = plan.description.as_ref().map(|it| it.mailbox);
+    general[COE_DETAILS] = match (described, &plan.model) {
+        (Some(Mailbox::Canopen { can_assign, can_map, .. }), _) => {
+            HAS_SDO | flag(can_assign, CAN_ASSIGN) | flag(can_map, CAN_MAP)
+        }
+        (Some(_), _) => 0,
+        (None, Model::Drive { .. }) => {
+            HAS_SDO | flag(!plan.quirks.has_fixed_mapping, CAN_ASSIGN | CAN_MAP)
+        }
+        (None, _) => flag(design.has_firmware(), HAS_SDO),
     };
     if design.dictionary.has_descriptions() {
         general[COE_DETAILS] |= DESCRIBES_OBJECTS;
@@ -106,7 +113,7 @@ fn fmmus(plan: &DevicePlan, design: &Design) -> Vec<u8> {
     let used = design
         .sync_managers
         .iter()
-        .filter(|manager| manager.length > 0);
+        .filter(|manager| is_used(plan, manager));
     let uses = used.filter_map(|manager| match manager.purpose {
         Purpose::Outputs => Some(1),
         Purpose::Inputs => Some(2),
@@ -115,10 +122,15 @@ fn fmmus(plan: &DevicePlan, design: &Design) -> Vec<u8> {
     uses.chain(plan.quirks.extra_fmmu_use).collect()
 }
 
-fn sync_managers(design: &Design) -> Vec<u8> {
+/// A drive may have no PDO assigned at power-up, and get them from the master.
+fn is_used(plan: &DevicePlan, manager: &SyncManager) -> bool {
+    manager.length > 0 || matches!(plan.model, Model::Drive { .. })
+}
+
+fn sync_managers(plan: &DevicePlan, design: &Design) -> Vec<u8> {
     let records = design.sync_managers.iter().flat_map(|manager| {
         let [start, length] = [manager.start, manager.length].map(u16::to_le_bytes);
-        let enable = u8::from(manager.length > 0);
+        let enable = u8::from(is_used(plan, manager));
         [
             start,
             length,
@@ -129,16 +141,19 @@ fn sync_managers(design: &Design) -> Vec<u8> {
     records.flatten().collect()
 }
 
-/// The PDOs of a terminal without firmware, all of which are in sync manager 0.
-fn pdos(design: &Design, assignment: u16) -> Vec<u8> {
+/// The PDOs of one direction, of a terminal without firmware.
+fn pdos(design: &Design, purpose: Purpose) -> Vec<u8> {
     let mut bytes = Vec::new();
-    for pdo in design.dictionary.list(assignment) {
-        let entries: Vec<u32> = design.dictionary.list(pdo as u16).collect();
-        bytes.extend((pdo as u16).to_le_bytes());
-        bytes.extend([entries.len() as u8, 0, 0, 0, 0, 0]);
-        for entry in entries {
-            let [bits, subindex, low, high] = entry.to_le_bytes();
-            bytes.extend([low, high, subindex, 0, 1, bits, 0, 0]);
+    for (number, manager) in (0u8..).zip(&design.sync_managers) {
+        let assignment = manager.assignment.filter(|_| manager.purpose == purpose);
+        for pdo in assignment.into_iter().flat_map(|it| design.dictionary.list(it)) {
+            let entries: Vec<u32> = design.dictionary.list(pdo as u16).collect();
+            bytes.extend((pdo as u16).to_le_bytes());
+            bytes.extend([entries.len() as u8, number, 0, 0, 0, 0]);
+            for entry in entries {
+                let [bits, subindex, low, high] = entry.to_le_bytes();
+                bytes.extend([low, high, subindex, 0, 1, bits, 0, 0]);
+            }
         }
     }
     bytes

@@ -5,6 +5,7 @@
 
 mod catalogue;
 mod clock;
+mod described;
 mod dictionary;
 mod eeprom;
 mod mailbox;
@@ -19,6 +20,7 @@ mod terminal_pdos;
 use std::collections::VecDeque;
 
 pub use catalogue::DriveSignal;
+pub use described::obstacle;
 pub use memory::Device;
 pub use process_data::LogicalAccess;
 
@@ -37,22 +39,29 @@ pub enum ObjectUse {
 }
 
 pub fn object_use(plan: &DevicePlan, index: u16, subindex: u8) -> ObjectUse {
-    let design = Design::of(&DevicePlan {
+    let design = design_of(&DevicePlan {
         extra_objects: Vec::new(),
         tapped_objects: Vec::new(),
         ..plan.clone()
     });
     match design.dictionary.find(index, subindex) {
         Ok(place) if place < design.channels => ObjectUse::Channel(place),
-        Ok(_) => ObjectUse::Own,
-        Err(_) => ObjectUse::Free,
+        Ok(place) if design.first_free_object.is_none_or(|free| place < free) => ObjectUse::Own,
+        Ok(_) | Err(_) => ObjectUse::Free,
+    }
+}
+
+fn design_of(plan: &DevicePlan) -> Design {
+    match &plan.description {
+        Some(description) => described::design(plan, description),
+        None => Design::of(plan),
     }
 }
 
 impl Device {
     /// Builds the device at `position` in a line of `count`.
     pub fn new(plan: &DevicePlan, position: usize, count: usize, now_ns: u64) -> Self {
-        let design = Design::of(plan);
+        let design = design_of(plan);
         let eeprom = match &plan.quirks.eeprom {
             Some(image) => image.clone(),
             None => eeprom::image(plan, &design),
