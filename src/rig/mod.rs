@@ -9,7 +9,6 @@ mod blueprint;
 mod connection;
 mod direction;
 mod draft;
-mod draft_channels;
 mod drive_import;
 mod known_drives;
 mod motion_settings;

@@ -3,8 +3,7 @@
 
 use std::path::Path;
 
-use super::draft::Background;
-use super::draft_channels::data_type;
+use super::draft::{Background, data_type};
 use super::scan::Scan;
 use super::scanned_device::{ScannedDevice, ScannedInput};
 use super::settings::CYCLE_RANGE_HZ;

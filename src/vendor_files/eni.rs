@@ -174,12 +174,13 @@ fn sync_mode(device: Element<'_>) -> Result<Option<SyncMode>> {
             _ => 0,
         };
     }
-    let time_ns = |tag| Ok::<i32, Error>(clock.number_at(tag)?.unwrap_or(0));
+    let sync1_delay_ns: Option<i32> = clock.number_at("CycleTime1")?;
     let mode = SyncMode {
         assign_activate,
-        shift_ns: time_ns("ShiftTime")?.into(),
-        sync1_delay_ns: time_ns("CycleTime1")?.into(),
-        only_period_ns: clock.number_at("CycleTime0")?.filter(|&ns| ns > 0),
+        // The file's shift is from the frames of its own master, and means nothing to another.
+        shift_ns: 0,
+        sync1_delay_ns: sync1_delay_ns.unwrap_or(0).into(),
+        only_period_ns: None,
         has_own_rate: false,
     };
     Ok(Some(mode).filter(SyncMode::uses_sync0))

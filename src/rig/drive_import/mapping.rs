@@ -75,6 +75,7 @@ pub fn choose(drive: &Description) -> Result<Mapping> {
         .filter(|&step| step > 0);
     let direction = |pdos, purpose, assignment| Direction {
         drive,
+        purpose,
         pdos: of_first_axis(pdos, axes, axis_pdo_step),
         most_pdos: drive
             .capacity(assignment)
@@ -166,6 +167,7 @@ fn of_first_axis(pdos: &[Pdo], axes: u16, step: Option<u16>) -> Vec<&Pdo> {
 /// The PDOs of one direction, and the room for them.
 struct Direction<'a> {
     drive: &'a Description,
+    purpose: Purpose,
     pdos: Vec<&'a Pdo>,
     most_pdos: usize,
     most_bits: u32,
@@ -202,12 +204,23 @@ impl<'a> Direction<'a> {
             && !further.entries.iter().any(is_repeated)
     }
 
-    /// The set of PDOs that misses the fewest wants, and is otherwise the shortest.
+    /// How many outputs of a PDO are not wanted. Each is a command that the bench would have to
+    /// send too, such as a position.
+    fn stray_outputs(&self, pdo: &Pdo, wants: &[Want]) -> usize {
+        let is_stray = |entry: &&Entry| {
+            let is_wanted = wants.iter().any(|want| want.index == entry.index);
+            self.purpose == Purpose::Outputs && !entry.is_padding() && !is_wanted
+        };
+        pdo.entries.iter().filter(is_stray).count()
+    }
+
+    /// The set of PDOs that has the fewest stray outputs, then misses the fewest wants, and then is
+    /// the shortest.
     fn as_they_are(&self, wants: &[Want]) -> Option<Vec<Pdo>> {
         let mut candidates = self.pdos.clone();
         candidates.sort_by_cached_key(|pdo| {
             let met = wants.iter().filter(|want| pdo.maps(want.index)).count();
-            (Reverse(met), pdo.bits())
+            (self.stray_outputs(pdo, wants), Reverse(met), pdo.bits())
         });
         let mut sets = vec![self.obligatory()];
         for want in wants {
@@ -227,7 +240,8 @@ impl<'a> Direction<'a> {
         let best = sets.into_iter().min_by_key(|set| {
             let is_missed = |want: &&Want| !set.iter().any(|pdo| pdo.maps(want.index));
             let bits: u32 = set.iter().map(|pdo| pdo.bits()).sum();
-            (wants.iter().filter(is_missed).count(), bits, set.len())
+            let strays: usize = set.iter().map(|pdo| self.stray_outputs(pdo, wants)).sum();
+            (strays, wants.iter().filter(is_missed).count(), bits, set.len())
         })?;
         Some(best.into_iter().map(|pdo| self.unchanged(pdo)).collect())
     }

@@ -12,7 +12,7 @@ use crate::fieldbus::objects::{
 };
 use crate::fieldbus::settings::DriveProfile;
 use crate::rig::known_drives::preset_for;
-use crate::vendor_files::{Description, Entry, Format, Mailbox, StartupCommand};
+use crate::vendor_files::{Description, Entry, Mailbox, StartupCommand};
 
 /// A torque limit of this value allows the rated torque.
 const RATED: u16 = 1000;
@@ -206,7 +206,8 @@ impl Writer<'_> {
             (
                 "torque_constant_nm_per_a",
                 "The file calls the target a current. Take the torque per ampere from the \
-                 machine's data sheet, and mind whether it is for peak or rms amperes.",
+                 machine's data sheet, and mind whether it is for peak or rms amperes. If the \
+                 manual counts the target in thousandths of a rated value, remove this table.",
             ),
             (
                 "full_scale_a",
@@ -280,22 +281,19 @@ impl Writer<'_> {
         let best = modes
             .filter(|mode| !mode.has_own_rate)
             .min_by_key(|mode| (mode.uses_sync1(), mode.only_period_ns.is_some()));
-        let Some(&(mut mode)) = best else {
+        let Some(mode) = best else {
             return self.sheet.note(
                 "The file has no mode with one SYNC0 in each cycle, so the drive follows the \
                  frames. If its manual asks for SYNC0, add `sync = { assign_activate = 0x0300 }`.",
             );
         };
-        if self.drive.format == Format::Eni {
-            // That shift belongs to the timing of another master's frames.
-            mode.shift_ns = 0;
-        } else if let Some(period_ns) = mode.only_period_ns {
+        if let Some(period_ns) = mode.only_period_ns {
             self.sheet.note(format!(
                 "The file gives its SYNC0 settings for a `cycle_hz` of {:.0} only.",
                 1e9 / f64::from(period_ns)
             ));
         }
-        self.sheet.key("sync", sync_table(&mode));
+        self.sheet.key("sync", sync_table(mode));
     }
 
     fn startup(&mut self) {

@@ -136,7 +136,13 @@ pub fn startup_line(command: &StartupCommand) -> String {
     let value = if data.len() <= 4 && !command.is_complete_access {
         let number = data.iter().rfold(0, |word, &byte| word << 8 | u32::from(byte));
         let digits = 2 + 2 * data.len();
-        format!("bits = {}, value = {number:#0digits$X}", 8 * data.len())
+        let bits = 8 * data.len();
+        // A PDO's index, and most long values, are codes.
+        if bits > 16 || (bits == 16 && command.index < 0x2000) {
+            format!("bits = {bits}, value = {number:#0digits$X}")
+        } else {
+            format!("bits = {bits}, value = {number}")
+        }
     } else {
         let bytes: Vec<_> = data.iter().map(|byte| format!("{byte:02X}")).collect();
         format!("data = \"{}\"", bytes.join(" "))
@@ -150,7 +156,11 @@ pub fn startup_line(command: &StartupCommand) -> String {
         let line = format!("# {{ {address}, {value}{access}, keep = true }},");
         return with_remark(line, "left out, since it changes the stored parameters");
     }
-    with_remark(format!("{{ {address}, {value}{access} }},"), &command.comment)
+    let remark = match (command.index, command.subindex) {
+        (0x1C32 | 0x1C33, 2) => "the cycle in nanoseconds; change it with `cycle_hz`",
+        _ => &command.comment,
+    };
+    with_remark(format!("{{ {address}, {value}{access} }},"), remark)
 }
 
 /// The value of a key `sync`.

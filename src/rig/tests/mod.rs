@@ -11,6 +11,7 @@ mod startup;
 mod taps;
 mod terminals;
 mod truth;
+mod vendor_files;
 mod wire;
 
 use std::sync::atomic::AtomicBool;
