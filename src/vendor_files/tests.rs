@@ -126,6 +126,7 @@ fn each_way_in_which_tools_save_a_file_gives_the_same_devices() {
             utf16(text, u16::to_be_bytes),
             latin1(&declaring("ISO-8859-1")),
             latin1(text),
+            [text.as_bytes(), b"<!-- \xB0 -->"].concat(),
             declaring("ISO-8859-1").into_bytes(),
             text.replace("#x", "0x").into_bytes(),
             text.replace("<BitLen>", "<BitLen><!-- <a> -->\n ").into_bytes(),

@@ -4,7 +4,7 @@
 use std::borrow::Cow;
 use std::fmt::Display;
 
-use encoding_rs::Encoding;
+use encoding_rs::{Encoding, UTF_8, WINDOWS_1252};
 use roxmltree::{Document, Node};
 
 use crate::error::{Error, Result};
@@ -22,24 +22,31 @@ const LONGEST_NAME_CHARS: usize = 80;
 
 const FETCH_AGAIN: &str = "Get the file again from its vendor, or export it again.";
 
-/// The text of a file. One that is not Unicode is read in the encoding that it declares.
+/// The text of a file. An editor changes a file's encoding but not its declaration, so that counts
+/// only for a file that is not Unicode.
 pub fn decode(bytes: &[u8]) -> Cow<'_, str> {
-    let head = String::from_utf8_lossy(&bytes[..bytes.len().min(200)]);
+    let head = &bytes[..bytes.len().min(200)];
+    let is_utf16 = head.contains(&0);
+    if is_utf16 || Encoding::for_bom(bytes).is_some() || str::from_utf8(bytes).is_ok() {
+        return text::decode(bytes);
+    }
+    let head = String::from_utf8_lossy(head);
     let declared = head
         .strip_prefix("<?xml")
         .and_then(|declaration| declaration.split_once("encoding"))
         .and_then(|(_, rest)| rest.split(['"', '\'']).nth(1))
-        .and_then(|label| Encoding::for_label(label.as_bytes()));
-    // An editor changes the encoding of a file, but not its declaration.
-    match declared {
-        Some(encoding)
-            if encoding.output_encoding() != encoding_rs::UTF_8
-                && str::from_utf8(bytes).is_err() =>
-        {
-            encoding.decode_without_bom_handling(bytes).0
-        }
-        _ => text::decode(bytes),
+        .and_then(|label| Encoding::for_label(label.as_bytes()))
+        .map(Encoding::output_encoding);
+    if let Some(encoding) = declared.filter(|&it| it != UTF_8 && it != WINDOWS_1252) {
+        return encoding.decode_without_bom_handling(bytes).0;
     }
+    // Files that were pasted together mix UTF-8 with Latin-1.
+    let mut text = String::with_capacity(bytes.len());
+    for chunk in bytes.utf8_chunks() {
+        text += chunk.valid();
+        text += &WINDOWS_1252.decode_without_bom_handling(chunk.invalid()).0;
+    }
+    Cow::Owned(text)
 }
 
 pub fn parse(text: &str) -> Result<Document<'_>> {

@@ -243,9 +243,8 @@ fn a_virtual_device_has_the_clock_the_watchdog_and_the_datagrams_of_its_file() {
 
     for (product, torque_after_nm) in [("Free", 0.0), ("Fixed", LOAD.motor.nm)] {
         let mut rig = Pair::of(product).start().unwrap().loaded();
-        rig.stall(0.2);
-        let now_ns = rig.clock.now_ns();
-        rig.segment().advance(now_ns);
+        rig.bus.inject(SegmentFault::LostFrames, true);
+        rig.run(0.2, &LOAD);
         let torque_nm = rig.truth().motor_torque_nm;
         assert!((torque_nm - torque_after_nm).abs() < 0.2, "{product}: {torque_nm}");
     }
