@@ -105,7 +105,9 @@ fn check_shape(bytes: &[u8]) -> Result<()> {
         };
         elements += 1;
         if depth > MOST_DEPTH {
-            return refuse(format!("its elements are nested more than {MOST_DEPTH} deep"));
+            return refuse(format!(
+                "its elements are nested more than {MOST_DEPTH} deep"
+            ));
         }
         if elements > MOST_ELEMENTS {
             return refuse(format!("has more than {MOST_ELEMENTS} elements"));
@@ -137,7 +139,10 @@ fn tag_length(bytes: &[u8]) -> usize {
 }
 
 fn line_at(bytes: &[u8], offset: usize) -> usize {
-    1 + bytes[..offset].iter().filter(|&&byte| byte == b'\n').count()
+    1 + bytes[..offset]
+        .iter()
+        .filter(|&&byte| byte == b'\n')
+        .count()
 }
 
 /// Text from a file as one short line that is safe to show.
@@ -162,7 +167,12 @@ pub fn parse_bytes(text: &str) -> Option<Vec<u8>> {
     let (pairs, []) = digits.as_chunks() else {
         return None;
     };
-    Some(pairs.iter().map(|[high, low]| (high << 4 | low) as u8).collect())
+    Some(
+        pairs
+            .iter()
+            .map(|[high, low]| (high << 4 | low) as u8)
+            .collect(),
+    )
 }
 
 /// An element of a parsed file.
@@ -252,7 +262,9 @@ impl<'a> Element<'a> {
         parse_number(text).and_then(T::from_file).ok_or_else(|| {
             let bits = 8 * size_of::<T>();
             let text = shortened(text);
-            self.error(format!("`{name}` is `{text}`, and not a number of {bits} bits"))
+            self.error(format!(
+                "`{name}` is `{text}`, and not a number of {bits} bits"
+            ))
         })
     }
 

@@ -55,7 +55,7 @@ impl<W: Wire> Dictionary<'_, '_, W> {
         value: u32,
     ) -> Result<Option<Abort>> {
         let bytes = &value.to_le_bytes()[..usize::from(bits / 8)];
-        self.change(Target::single(index, subindex), bytes)
+        self.change(Target::single(index, subindex), bytes, bytes.len())
     }
 
     /// Writes an object that the device must take.
@@ -76,7 +76,14 @@ impl<W: Wire> Dictionary<'_, '_, W> {
         let refusal = if write.keep || SAVE_AND_LOAD.contains(&write.index) {
             self.download(target, &bytes)?
         } else {
-            self.change(target, &bytes)?
+            // Four bytes of text or of a record are all part of the old value.
+            let is_number = write.data.is_none();
+            let kept_bytes = if is_number {
+                bytes.len()
+            } else {
+                size_of::<u32>()
+            };
+            self.change(target, &bytes, kept_bytes)?
         };
         let Some(abort) = refusal else {
             return Ok(());
@@ -90,7 +97,7 @@ impl<W: Wire> Dictionary<'_, '_, W> {
     }
 
     /// Notes an object's value, so that it is restored later. False if it cannot be read. `bytes`
-    /// is the length with which it is going to be written.
+    /// is as for [`Self::read_like`].
     pub fn remember(&mut self, target: Target, bytes: usize) -> Result<bool> {
         let Some(before) = self.read_like(target, bytes)? else {
             return Ok(false);
@@ -106,8 +113,8 @@ impl<W: Wire> Dictionary<'_, '_, W> {
     }
 
     /// The old value is noted first, since the write may arrive although its answer is lost.
-    fn change(&mut self, target: Target, bytes: &[u8]) -> Result<Option<Abort>> {
-        let is_remembered = self.remember(target, bytes.len())?;
+    fn change(&mut self, target: Target, bytes: &[u8], kept_bytes: usize) -> Result<Option<Abort>> {
+        let is_remembered = self.remember(target, kept_bytes)?;
         let refusal = self.download(target, bytes)?;
         if is_remembered && refusal.is_some() {
             self.session.changes.pending.pop();

@@ -93,7 +93,10 @@ pub fn choose(drive: &Description) -> Result<Mapping> {
         commanded_by(TORQUE_DEMAND).filter(|_| is_output)
     };
     let Some((target_torque, outputs)) = commanded_by(TARGET_TORQUE).or_else(by_demand) else {
-        return Err(cannot_map(drive, "take a controlword (0x6040) and a torque (0x6071)"));
+        return Err(cannot_map(
+            drive,
+            "take a controlword (0x6040) and a torque (0x6071)",
+        ));
     };
     let with_velocity = from_drive.carry(&wanted_inputs(true));
     let speed_from_position = with_velocity.is_none();
@@ -146,7 +149,10 @@ fn cannot_map(drive: &Description, what: &str) -> Error {
         "Look in its manual for a torque mode. Without one, wire its analogue torque input to a \
          terminal."
     };
-    let omissions = drive.omissions.iter().map(|omission| format!("{omission} "));
+    let omissions = drive
+        .omissions
+        .iter()
+        .map(|omission| format!("{omission} "));
     Error::input(format!("{} has no PDOs that {what}", drive.identity))
         .remedy(format!("{}{remedy}", omissions.collect::<String>()))
 }
@@ -195,7 +201,8 @@ impl<'a> Direction<'a> {
         let is_repeated = |entry: &Entry| {
             let mut others = chosen.iter().flat_map(|pdo| &pdo.entries);
             !entry.is_padding()
-                && others.any(|other| other.index == entry.index && other.subindex == entry.subindex)
+                && others
+                    .any(|other| other.index == entry.index && other.subindex == entry.subindex)
         };
         self.drive.can_assign()
             && chosen.len() < self.most_pdos
@@ -241,7 +248,12 @@ impl<'a> Direction<'a> {
             let is_missed = |want: &&Want| !set.iter().any(|pdo| pdo.maps(want.index));
             let bits: u32 = set.iter().map(|pdo| pdo.bits()).sum();
             let strays: usize = set.iter().map(|pdo| self.stray_outputs(pdo, wants)).sum();
-            (strays, wants.iter().filter(is_missed).count(), bits, set.len())
+            (
+                strays,
+                wants.iter().filter(is_missed).count(),
+                bits,
+                set.len(),
+            )
         })?;
         Some(best.into_iter().map(|pdo| self.unchanged(pdo)).collect())
     }
@@ -257,7 +269,8 @@ impl<'a> Direction<'a> {
         let mut usable = self.obligatory();
         for &pdo in &self.pdos {
             let is_new = usable.iter().all(|other| other.index != pdo.index);
-            let fits = usable.len() < self.most_pdos && !usable.iter().any(|it| it.clashes_with(pdo));
+            let fits =
+                usable.len() < self.most_pdos && !usable.iter().any(|it| it.clashes_with(pdo));
             if self.drive.can_assign() && self.drive.can_map(pdo) && is_new && fits {
                 usable.push(pdo);
             }
@@ -304,7 +317,9 @@ impl<'a> Direction<'a> {
         let is_likely = !self.drive.has_dictionary() && want.index != ERROR_CODE;
         Some(Entry {
             index: want.index,
-            bits: mapped_bits.or(listed_bits).or(is_likely.then_some(want.bits))?,
+            bits: mapped_bits
+                .or(listed_bits)
+                .or(is_likely.then_some(want.bits))?,
             name: want.name.to_owned(),
             ..Entry::default()
         })
@@ -321,7 +336,8 @@ impl<'a> Direction<'a> {
                 ..Pdo::default()
             };
             while let Some(entry) = waiting.next_if(|entry| {
-                pdo.entries.len() < capacity.into() && pdo.bits() + u32::from(entry.bits) <= most_bits
+                pdo.entries.len() < capacity.into()
+                    && pdo.bits() + u32::from(entry.bits) <= most_bits
             }) {
                 pdo.entries.push(entry.clone());
             }

@@ -9,7 +9,7 @@ use crate::virtual_rig::Segment;
 type Settings = Vec<(usize, u16, u8, Vec<u8>)>;
 
 /// The watchdog's registers and that of SYNC count as objects here.
-fn settings_of(segment: &mut Segment, devices: usize) -> Settings {
+pub fn settings_of(segment: &mut Segment, devices: usize) -> Settings {
     const COMMANDS: [u16; 3] = [0x6040, 0x607A, 0x60FF];
     let mut settings = Vec::new();
     for position in 0..devices {
@@ -254,4 +254,19 @@ fn after_a_kill_the_same_rig_starts_again_and_a_stronger_one_is_told_to_switch_t
         lab.cable().segment.set_missing(0, missing);
     }
     lab.master.start(&NEVER).unwrap();
+}
+
+#[test]
+fn an_object_that_cannot_be_read_is_written_and_named_as_one_that_stays() {
+    let list = "bus.devices.1.startup=[{index=0x2100,bits=16,value=7}]";
+    let mut lab = Lab::new(&load("virtual", &[list]), |_| {});
+    let drive = lab.cable().segment.device(1);
+    drive.set_unreadable(drive.place_of(0x2100, 0).unwrap(), true);
+    lab.master.start(&NEVER).unwrap();
+    assert_says(
+        lab.master.take_notice().unwrap(),
+        "position 1 does not let 0x2100:0 be read",
+    );
+    lab.master.close();
+    assert_eq!(lab.changed(), [(1, 0x2100, 0, 7u64.to_le_bytes().into())]);
 }

@@ -5,8 +5,9 @@ use std::sync::{Arc, Mutex};
 
 use proptest::prelude::*;
 
+use super::restoring::settings_of;
 use super::*;
-use crate::fieldbus::{Master, Wire};
+use crate::fieldbus::{Master, Wire, list_devices};
 use crate::rig::connection::plan;
 use crate::test_support::seeded;
 use crate::virtual_rig::Segment;
@@ -129,12 +130,50 @@ fn inputs_with_a_wrong_working_counter_are_not_used() {
     assert!(cycle(&mut master).is_some());
 }
 
+/// What the drives of `virtual` have at power-up.
+fn first_settings() -> Vec<(usize, u16, u8, Vec<u8>)> {
+    let blueprint = blueprint(&load("virtual", &[])).unwrap();
+    settings_of(&mut Segment::new(blueprint, 0), 2)
+}
+
+#[track_caller]
+fn assert_closes_with_first_settings(mut master: Master<Tapped>) {
+    assert_eq!(master.close(), None);
+    let settings = settings_of(&mut master.wire().segment.lock().unwrap(), 2);
+    assert_eq!(settings, first_settings());
+}
+
+fn losing(lost: u32) -> impl FnMut(Vec<u8>) -> Option<Vec<u8>> {
+    let mut numbers = 0..;
+    move |reply| (numbers.next() != Some(lost)).then_some(reply)
+}
+
 #[test]
-fn start_up_survives_a_lost_frame_at_any_point() {
-    for lost in (0..1400).step_by(61) {
-        let mut numbers = 0..;
-        started(move |reply| (numbers.next() != Some(lost)).then_some(reply)).unwrap();
+fn start_up_survives_a_lost_frame_at_any_point_and_still_knows_the_first_settings() {
+    for lost in (0..1800).step_by(61) {
+        assert_closes_with_first_settings(started(losing(lost)).unwrap());
     }
+}
+
+#[test]
+fn the_settings_are_restored_despite_a_lost_frame_at_any_point() {
+    for lost in (0..400).step_by(13) {
+        let mut master = started(Some).unwrap();
+        master.wire_mut().tamper = Box::new(losing(lost));
+        assert_closes_with_first_settings(master);
+    }
+}
+
+/// The start of a device's EEPROM, which is all of a virtual terminal's.
+fn eeprom_of(plan: &Blueprint, position: usize) -> Vec<u8> {
+    let mut segment = Segment::new(plan.clone(), 0);
+    let device = segment.device(position);
+    let mut image = vec![0; 384];
+    for (word, bytes) in (0..).step_by(4).zip(image.chunks_mut(8)) {
+        device.write(0x0502, &[0, 1, word, 0, 0, 0]);
+        device.read(0x0508, bytes);
+    }
+    image
 }
 
 proptest! {
@@ -156,6 +195,29 @@ proptest! {
             cycle(&mut master);
             prop_assert!(master.wire().clock.now_ns() - before_ns <= 2_000_000);
             prop_assert!(master.wire().segment.lock().unwrap().observe().motor_torque_nm < 41.4);
+        }
+    }
+
+    #[test]
+    fn wrong_bytes_in_an_eeprom_cause_no_panic_and_a_scan_still_lists_every_device(
+        position in 1..6usize,
+        changes in prop::collection::vec((0x30..0x100usize, any::<u8>()), 1..12),
+    ) {
+        let settings = load("virtual-analog", &["cycle_hz=250"]);
+        let mut plan = blueprint(&settings).unwrap();
+        let mut image = eeprom_of(&plan, position);
+        for (at, byte) in changes {
+            image[at] = byte;
+        }
+        plan.devices[position].quirks.eeprom = Some(image);
+        let clock = Clock::new_virtual();
+        let listed = list_devices(in_process(plan.clone(), &clock), clock, &NEVER).unwrap();
+        prop_assert_eq!(listed.len(), 6);
+        for (other, device) in listed.iter().enumerate() {
+            prop_assert!(other == position || device.problem.is_none());
+        }
+        if let Err(error) = Rig::altered(settings, |own| *own = plan) {
+            prop_assert_eq!(error.exit_status(), 3);
         }
     }
 

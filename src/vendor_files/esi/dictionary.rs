@@ -115,7 +115,11 @@ fn with_value(object: Object, info: Option<Element<'_>>) -> Object {
     };
     let from_data = parse_bytes(info.text_at("DefaultData"))
         .filter(|bytes| (1..=8).contains(&bytes.len()))
-        .map(|bytes| bytes.iter().rfold(0, |word, &byte| word << 8 | u64::from(byte)));
+        .map(|bytes| {
+            bytes
+                .iter()
+                .rfold(0, |word, &byte| word << 8 | u64::from(byte))
+        });
     let from_value = parse_number(info.text_at("DefaultValue")).map(i64::cast_unsigned);
     let mask = u64::MAX >> (64 - object.bits.clamp(1, 64));
     Object {

@@ -89,8 +89,13 @@ fn channel_values<'a>(model: &Model, description: &'a Description) -> Vec<&'a En
     const DEVICE_OBJECTS: u16 = 0xF000;
     let assigned = |pdos: &'a [Pdo], widths: &[u8]| {
         let mut values: Vec<&Entry> = Vec::new();
-        for mapped in pdos.iter().filter(|pdo| pdo.is_assigned()).flat_map(|pdo| &pdo.entries) {
-            let is_value = (1..DEVICE_OBJECTS).contains(&mapped.index) && widths.contains(&mapped.bits);
+        for mapped in pdos
+            .iter()
+            .filter(|pdo| pdo.is_assigned())
+            .flat_map(|pdo| &pdo.entries)
+        {
+            let is_value =
+                (1..DEVICE_OBJECTS).contains(&mapped.index) && widths.contains(&mapped.bits);
             let is_new = |other: &&Entry| entry_of(other) >> 8 != entry_of(mapped) >> 8;
             if is_value && values.len() < u8::MAX.into() && values.iter().all(is_new) {
                 values.push(mapped);
@@ -127,8 +132,7 @@ fn channel_values<'a>(model: &Model, description: &'a Description) -> Vec<&'a En
 /// Adds each object of the dictionary, the PDOs and the start-up commands. Gives, for each object
 /// that the device had before, whether the file has it too.
 fn add_objects(design: &mut Design, description: &Description) -> Vec<bool> {
-    let tells_types =
-        matches!(description.mailbox, Mailbox::Canopen { describes_objects, .. } if describes_objects);
+    let tells_types = matches!(description.mailbox, Mailbox::Canopen { describes_objects, .. } if describes_objects);
     let objects = &mut design.dictionary.objects;
     let mut is_listed = vec![false; objects.len()];
     let numbered = objects.iter().enumerate();
