@@ -1,5 +1,6 @@
 //! The messages of CANopen over EtherCAT that read, write and describe an object. Start-up and the
-//! cycle both use them, so nothing here allocates or waits. Those of long transfers are in `startup`.
+//! cycle both use them, so nothing here allocates or waits. Those of long transfers are in
+//! `startup/transfers`.
 
 use std::fmt;
 

@@ -184,7 +184,7 @@ impl CyclicFrames {
     /// exactly one value does.
     pub fn counters_fit(&self, devices: &[DeviceStatus]) -> bool {
         self.blocks.iter().all(|(slot, block)| {
-            // A device counts 1 for giving its inputs. For taking its outputs it counts 2 in an LRW.
+            // A device counts 1 for giving its inputs. In an LRW, taking its outputs counts 2.
             let for_outputs = if block.operation == Operation::Lrw {
                 2
             } else {

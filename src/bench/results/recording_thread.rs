@@ -126,7 +126,8 @@ impl<'a, 'b> Recording<'a, 'b> {
         let rad_s = sample.rig_speed_rad_s;
         if !RigModel::new(&self.rig).is_at_rest(RigSpeed { rad_s }) {
             let text = format!(
-                "The shaft turns at {rad_s:.1} rad/s. The drives stay off until it has come to rest."
+                "The shaft turns at {rad_s:.1} rad/s. The drives stay off until it has come to \
+                 rest."
             );
             self.log.event(EventKind::Warning, text);
         }

@@ -23,8 +23,8 @@ use crate::units::{RigSpeed, RigTorque};
 
 #[derive(Debug)]
 enum PowerStage {
-    Drive(Drive),
-    Amplifier(Amplifier),
+    Drive(Box<Drive>),
+    Amplifier(Box<Amplifier>),
 }
 
 /// A machine with its limits and its checks.
@@ -66,7 +66,8 @@ impl WiredMachine {
                     axis: Axis::numbered(axis),
                     reversed,
                 };
-                PowerStage::Drive(Drive::new(layout, plan, mounting, drive, outputs)?)
+                let drive = Drive::new(layout, plan, mounting, drive, outputs)?;
+                PowerStage::Drive(Box::new(drive))
             }
             MachineWiring::Analog {
                 reference,
@@ -78,7 +79,7 @@ impl WiredMachine {
                 let reference = Some(reference);
                 let amplifier =
                     Amplifier::new(layout, role, reference, Some(enable), torque, ready)?;
-                PowerStage::Amplifier(amplifier)
+                PowerStage::Amplifier(Box::new(amplifier))
             }
             MachineWiring::Plc {
                 torque,
@@ -90,7 +91,7 @@ impl WiredMachine {
                 let torque = Some(torque);
                 let amplifier =
                     Amplifier::new(layout, role, reference, Some(enable), torque, ready)?;
-                PowerStage::Amplifier(amplifier)
+                PowerStage::Amplifier(Box::new(amplifier))
             }
             MachineWiring::Passive {
                 torque,
@@ -99,7 +100,7 @@ impl WiredMachine {
             } => {
                 let reference = None;
                 let amplifier = Amplifier::new(layout, role, reference, enable, torque, ready)?;
-                PowerStage::Amplifier(amplifier)
+                PowerStage::Amplifier(Box::new(amplifier))
             }
         };
         Ok(Self {

@@ -84,7 +84,8 @@ impl SdoWrite {
         let is_alone = self.bits.is_none() && self.value.is_none();
         require(is_alone, "data", "cannot be given with `bits` or `value`")?;
         let problem = format!(
-            "must be 1 to {LONGEST_OBJECT} bytes of two hexadecimal digits each, such as \"01 A0 FF\""
+            "must be 1 to {LONGEST_OBJECT} bytes of two hexadecimal digits each, such as \
+             \"01 A0 FF\""
         );
         let length = self.bytes().len();
         require((1..=LONGEST_OBJECT).contains(&length), "data", problem)

@@ -1,5 +1,5 @@
-//! The first step of start-up. It finds out what is on the bus, compares that with the rig file, and
-//! has the library take the devices to PRE-OP. It first looks for the conditions on which the
+//! The first step of start-up. It finds out what is on the bus, compares that with the rig file,
+//! and has the library take the devices to PRE-OP. It first looks for the conditions on which the
 //! library would panic or give no reason.
 
 use std::panic::{AssertUnwindSafe, catch_unwind};

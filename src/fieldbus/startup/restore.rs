@@ -1,8 +1,8 @@
 //! Gives the devices back the settings that start-up found in them.
 //!
 //! The changes are undone in the reverse of their order, which also obeys the rules for changing a
-//! PDO mapping. A device is out of OP before the first of them, so that a limit is never raised, and
-//! a watchdog never slowed, while it can give torque.
+//! PDO mapping. A device is out of OP before the first of them, so that a limit is never raised,
+//! and a watchdog never slowed, while it can give torque.
 
 use std::sync::atomic::AtomicBool;
 

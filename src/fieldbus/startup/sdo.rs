@@ -127,8 +127,8 @@ impl<W: Wire> Dictionary<'_, '_, W> {
         Ok(refusal)
     }
 
-    /// Reads an object in the form in which it can be written again. Some drives give four bytes for
-    /// every number, and take only as many as it has, which is `bytes`.
+    /// Reads an object in the form in which it can be written again. Some drives give four bytes
+    /// for every number, and take only as many as it has, which is `bytes`.
     pub fn read_like(&mut self, target: Target, bytes: usize) -> Result<Option<Vec<u8>>> {
         let Ok(mut value) = transfers::upload(target, |request| self.converse(target, request))?
         else {

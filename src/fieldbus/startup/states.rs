@@ -118,7 +118,8 @@ pub fn change_all<W: Wire>(
         let cause = format!("{} does not reach {state}", bus.label(position));
         return Err(Error::host(cause).remedy(format!(
             "Check its `sync` settings and `startup` list against its ESI file. It may also get \
-             no outputs: try `bus.devices.{position}.process_data` as \"separate\" or \"overlapping\"."
+             no outputs: try `bus.devices.{position}.process_data` as \"separate\" or \
+             \"overlapping\"."
         )));
     }
     Ok(())
