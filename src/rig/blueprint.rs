@@ -63,7 +63,9 @@ impl RigSettings {
     /// sentence.
     pub fn virtual_warnings(&self) -> Vec<String> {
         // A file that cannot be read is reported when the virtual rig is built.
-        devices(self).map_or(Vec::new(), |devices| virtual_sensors(self, &devices).warnings)
+        devices(self).map_or(Vec::new(), |devices| {
+            virtual_sensors(self, &devices).warnings
+        })
     }
 }
 

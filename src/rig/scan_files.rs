@@ -17,7 +17,9 @@ pub fn scan_file(path: &Path, rig_folder: Option<&Path>) -> Result<Scan> {
     let count = bus.devices.len();
     if count > MOST_DEVICES {
         let error = Error::input(format!("has {count} devices; the limit is {MOST_DEVICES}"));
-        return Err(error.in_file(path).remedy("Give the rig a segment of its own."));
+        return Err(error
+            .in_file(path)
+            .remedy("Give the rig a segment of its own."));
     }
     let mut notes = Vec::new();
     let mut cycle_hz = bus.cycle_us.map(|us| 1e6 / f64::from(us));
@@ -40,12 +42,14 @@ pub fn scan_file(path: &Path, rig_folder: Option<&Path>) -> Result<Scan> {
 
 fn as_scanned((position, description): (usize, &Description)) -> ScannedDevice {
     let entries = description.assigned_inputs().flat_map(|pdo| &pdo.entries);
-    let inputs = entries.filter(|it| !it.is_padding()).map(|entry| ScannedInput {
-        index: entry.index,
-        subindex: entry.subindex,
-        bits: entry.bits,
-        data_type: data_type(entry),
-    });
+    let inputs = entries
+        .filter(|it| !it.is_padding())
+        .map(|entry| ScannedInput {
+            index: entry.index,
+            subindex: entry.subindex,
+            bits: entry.bits,
+            data_type: data_type(entry),
+        });
     let identity = &description.identity;
     ScannedDevice {
         position,
@@ -99,8 +103,9 @@ pub fn describe_scan(scan: Scan, folder: &Path, rig_folder: Option<&Path>) -> Re
             ));
         }
         let file = reference(&found.path, rig_folder)?;
-        entries +=
-            &format!("    {{ position = {position}, file = {file}, revision = {revision:#010X} }},\n");
+        entries += &format!(
+            "    {{ position = {position}, file = {file}, revision = {revision:#010X} }},\n"
+        );
         background.descriptions.push(Some(found.description));
     }
     if !entries.is_empty() {
@@ -112,13 +117,17 @@ pub fn describe_scan(scan: Scan, folder: &Path, rig_folder: Option<&Path>) -> Re
 /// A file's path as a value of the draft. It is relative if the file is below the draft's folder,
 /// so that the two can be moved together.
 fn reference(path: &Path, rig_folder: Option<&Path>) -> Result<toml::Value> {
-    let whole = path.canonicalize().map_err(|e| Error::unreadable(path, e))?;
+    let whole = path
+        .canonicalize()
+        .map_err(|e| Error::unreadable(path, e))?;
     let folder = rig_folder.and_then(|folder| folder.canonicalize().ok());
     let relative = folder.and_then(|folder| whole.strip_prefix(folder).ok());
     match relative.unwrap_or(&whole).to_str() {
         Some(text) => Ok(text.into()),
-        None => Err(Error::input("has a path that is not Unicode, so no rig file can name it")
-            .in_file(path)
-            .remedy("Rename the file or its folder.")),
+        None => Err(
+            Error::input("has a path that is not Unicode, so no rig file can name it")
+                .in_file(path)
+                .remedy("Rename the file or its folder."),
+        ),
     }
 }

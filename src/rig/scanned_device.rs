@@ -34,7 +34,7 @@ impl ScannedDevice {
         let label = format!("{} (position {})", self.name, self.position);
         let mut warnings = Vec::new();
         if let Some(problem) = &self.problem {
-            warnings.push(format!("{label} {problem}"));
+            warnings.push(format!("Not all of {label} could be read: {problem}"));
         }
         if self.soe_only {
             warnings.push(format!(

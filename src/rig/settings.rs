@@ -242,7 +242,9 @@ impl RigSettings {
             let key = format!("virtual.devices.{number}.position");
             let problem = format!("must be a position in `bus.devices`, from 0 to {last}");
             require(usize::from(device.position) <= last, &key, problem)?;
-            let is_new = devices[..number].iter().all(|it| it.position != device.position);
+            let is_new = devices[..number]
+                .iter()
+                .all(|it| it.position != device.position);
             require(is_new, &key, "is listed twice")?;
         }
         Ok(())

@@ -46,14 +46,19 @@ pub fn follow_files(settings: &RigSettings, plans: &mut [DevicePlan]) -> Result<
 
 fn check_bus(listed: &[DeviceSettings], found: &[Description]) -> Result<()> {
     let mut pairs = listed.iter().zip(found);
-    let differs = pairs.position(|(it, found)| !found.identity.is_product(it.vendor_id, it.product_id));
+    let differs =
+        pairs.position(|(it, found)| !found.identity.is_product(it.vendor_id, it.product_id));
     let cause = match differs {
         Some(position) => format!(
             "has {} at position {position}, and `bus.devices` has {}",
             found[position].identity, listed[position].name
         ),
         None if listed.len() == found.len() => return Ok(()),
-        None => format!("has {} devices, and `bus.devices` has {}", found.len(), listed.len()),
+        None => format!(
+            "has {} devices, and `bus.devices` has {}",
+            found.len(),
+            listed.len()
+        ),
     };
     let remedy = "Draft the rig again with `swellbench scan --file`, or remove `virtual.bus_file`.";
     Err(Error::input(cause).remedy(remedy))
@@ -78,7 +83,10 @@ fn choose(found: &[Identity], listed: &DeviceSettings, revision: Option<u32>) ->
 
 fn follow(plan: &mut DevicePlan, description: Description) -> Result<()> {
     if let Some(obstacle) = obstacle(&description) {
-        let cause = format!("{} {obstacle}, so the virtual rig cannot be it", description.identity);
+        let cause = format!(
+            "{} {obstacle}, so the virtual rig cannot be it",
+            description.identity
+        );
         let remedy = "Without its file in the table `virtual`, a simpler device stands in for it.";
         return Err(Error::input(cause).remedy(remedy));
     }
@@ -92,7 +100,8 @@ fn follow(plan: &mut DevicePlan, description: Description) -> Result<()> {
     for object in &description.objects {
         let bytes = object.bits.div_ceil(8) as usize;
         if object.bits > Entry::MOST_BITS.into() && bytes <= LONGEST_OBJECT && object.is_writable {
-            let is_same = |it: &LongObject| it.index == object.index && it.subindex == object.subindex;
+            let is_same =
+                |it: &LongObject| it.index == object.index && it.subindex == object.subindex;
             if !plan.long_objects.iter().any(is_same) {
                 plan.long_objects.push(LongObject {
                     index: object.index,

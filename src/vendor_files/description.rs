@@ -301,7 +301,8 @@ impl Description {
         let is_unwatched = |manager: &SyncManager| {
             manager.purpose == Purpose::Outputs && manager.control & TRIGGERS_WATCHDOG == 0
         };
-        let has_outputs = self.identity.is_cia402_drive || self.outputs.iter().any(Pdo::is_assigned);
+        let has_outputs =
+            self.identity.is_cia402_drive || self.outputs.iter().any(Pdo::is_assigned);
         has_outputs && self.sync_managers.iter().any(is_unwatched)
     }
 }

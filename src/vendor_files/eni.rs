@@ -21,7 +21,11 @@ pub fn list(root: Element<'_>) -> Result<Vec<(Identity, Element<'_>)>> {
     for device in root.required("Config")?.children("Slave") {
         let info = device.required("Info")?;
         // An end cap is listed, but has no address.
-        if info.child("AutoIncAddr").or(info.child("PhysAddr")).is_none() {
+        if info
+            .child("AutoIncAddr")
+            .or(info.child("PhysAddr"))
+            .is_none()
+        {
             continue;
         }
         let pdos = device.list("ProcessData", "RxPdo");
@@ -94,7 +98,12 @@ fn add_process_data(description: &mut Description, data: Element<'_>) -> Result<
         pdo: u16,
         sync_manager: u8,
     }
-    add_pdos(&mut description.outputs, data, "RxPdo", SlotShift::default())?;
+    add_pdos(
+        &mut description.outputs,
+        data,
+        "RxPdo",
+        SlotShift::default(),
+    )?;
     add_pdos(&mut description.inputs, data, "TxPdo", SlotShift::default())?;
     let mut assigned: Vec<Assigned> = Vec::new();
     for (sync_manager, tag) in (0..).zip(SYNC_MANAGERS) {
@@ -197,7 +206,8 @@ fn is_written_alone(root: Element<'_>, device: Element<'_>) -> Result<bool> {
     };
     let tasks = root.list("Config", "Cyclic");
     let frames = tasks.flat_map(|task| task.children("Frame"));
-    for datagram in frames.flat_map(|frame| frame.children("Cmd")) {
+    for (count, datagram) in (1..).zip(frames.flat_map(|frame| frame.children("Cmd"))) {
+        datagram.limit(count, 1024, "cyclic datagrams")?;
         let number = |tag| Ok::<u32, Error>(datagram.number_at(tag)?.unwrap_or(0));
         let start = u64::from(number("OutputOffs")?) + HEADER_BYTES;
         let bytes = start..start + u64::from(number("DataLength")?);

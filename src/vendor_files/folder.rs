@@ -104,11 +104,16 @@ fn xml_files(folder: &Path) -> Result<Vec<PathBuf>> {
             seen += 1;
             if seen > MOST_ENTRIES {
                 let error = Error::input(format!("holds more than {MOST_ENTRIES} files"));
-                return Err(error.in_file(folder).remedy("Name the folder of the ESI files."));
+                return Err(error
+                    .in_file(folder)
+                    .remedy("Name the folder of the ESI files."));
             }
             if path.is_dir() && depth < MOST_DEPTH {
                 waiting.push((path, depth + 1));
-            } else if path.extension().is_some_and(|it| it.eq_ignore_ascii_case("xml")) {
+            } else if path
+                .extension()
+                .is_some_and(|it| it.eq_ignore_ascii_case("xml"))
+            {
                 found.push(path);
             }
         }

@@ -16,8 +16,7 @@ mod tests;
 mod xml;
 
 pub use description::{
-    Description, Encoding, Entry, Format, Identity, Mailbox, Pdo, Purpose, StartupCommand,
-    SyncMode,
+    Description, Encoding, Entry, Format, Identity, Mailbox, Pdo, Purpose, StartupCommand, SyncMode,
 };
 pub use folder::search_folder;
 pub use reader::{read_bus, read_device};

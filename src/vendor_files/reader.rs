@@ -10,7 +10,7 @@ use crate::error::{Error, Result};
 use crate::files;
 
 /// No ENI file is read that lists more devices.
-const MOST_DEVICES: usize = 1024;
+const MOST_DEVICES: usize = 256;
 
 /// A bus as an ENI file has it.
 #[derive(Debug, Clone)]

@@ -33,7 +33,9 @@ fn line_of(text: &str, part: &str) -> usize {
 
 fn writes(device: &Description) -> Vec<(u16, u8, &[u8])> {
     let commands = device.startup.iter();
-    commands.map(|it| (it.index, it.subindex, &it.data[..])).collect()
+    commands
+        .map(|it| (it.index, it.subindex, &it.data[..]))
+        .collect()
 }
 
 #[test]
@@ -77,10 +79,17 @@ fn modules_come_from_a_file_below_the_esi_files_folder_and_from_no_other() {
     let with_reference = |reference: &str| {
         let path = folder.path().join("esi/drive.xml");
         let tagged = format!("<InfoReference>{reference}</InfoReference><Vendor>");
-        std::fs::write(&path, format!("{before}{after}").replace("<Vendor>", &tagged)).unwrap();
+        std::fs::write(
+            &path,
+            format!("{before}{after}").replace("<Vendor>", &tagged),
+        )
+        .unwrap();
         read_device(&path, |_| Ok(3)).unwrap()
     };
-    assert_eq!(with_reference("parts\\axes.xml").outputs, named(ESI, "Twin").outputs);
+    assert_eq!(
+        with_reference("parts\\axes.xml").outputs,
+        named(ESI, "Twin").outputs
+    );
     let outside = with_reference("../axes.xml");
     assert!(outside.outputs.is_empty());
     assert!(outside.omissions[0].contains("../axes.xml"));
@@ -122,14 +131,18 @@ fn each_way_in_which_tools_save_a_file_gives_the_same_devices() {
         for bytes in [
             format!("\u{feff}{text}\0\0").into_bytes(),
             text.replace('\n', "\r\n").into_bytes(),
-            utf16(&format!("\u{feff}{}", declaring("UTF-16")), u16::to_le_bytes),
+            utf16(
+                &format!("\u{feff}{}", declaring("UTF-16")),
+                u16::to_le_bytes,
+            ),
             utf16(text, u16::to_be_bytes),
             latin1(&declaring("ISO-8859-1")),
             latin1(text),
             [text.as_bytes(), b"<!-- \xB0 -->"].concat(),
             declaring("ISO-8859-1").into_bytes(),
             text.replace("#x", "0x").into_bytes(),
-            text.replace("<BitLen>", "<BitLen><!-- <a> -->\n ").into_bytes(),
+            text.replace("<BitLen>", "<BitLen><!-- <a> -->\n ")
+                .into_bytes(),
         ] {
             assert_eq!(all_in(bytes).unwrap(), expected);
         }
@@ -154,11 +167,19 @@ fn a_damaged_file_is_refused_with_its_line() {
         (ESI, "f4010000", "f40", "pairs of hexadecimal digits"),
         (ESI, "<Id>#x0000ABCD</Id>", "", "`Vendor` has no `Id`"),
         (ENI, "<Pdo>6658<", "<Pdo>-1<", "`Pdo` is `-1`"),
-        (ENI, "<ProductCode>770</ProductCode>", "", "no `ProductCode`"),
+        (
+            ENI,
+            "<ProductCode>770</ProductCode>",
+            "",
+            "no `ProductCode`",
+        ),
     ] {
         let message = refusal(text.replacen(intact, damaged, 1));
         let place = format!("vendor.xml, line {}: ", line_of(text, intact));
-        assert!(message.starts_with(&place) && message.contains(words), "{message}");
+        assert!(
+            message.starts_with(&place) && message.contains(words),
+            "{message}"
+        );
     }
     let cut = &ESI[..ESI.find("<Slots").unwrap() + 3];
     let place = format!("line {}: the file ends", line_of(ESI, "<Slots"));
@@ -170,11 +191,23 @@ fn a_file_of_an_impossible_shape_or_kind_is_refused_with_its_line() {
     let attributes: String = (0..50_000).map(|n| format!(" a{n}='>'")).collect();
     let many_entries = ESI.replace("<BitLen>14<", "<BitLen>65000<");
     for (text, words) in [
-        ("<a>\n".repeat(1_000_000), "line 65: its elements are nested"),
-        (format!("<a>\n<b{attributes}/></a>"), "line 2: a tag is longer"),
-        ("\n<!DOCTYPE a [<!ENTITY b 'c'>]><a/>".into(), "line 2: has a document type"),
+        (
+            "<a>\n".repeat(1_000_000),
+            "line 65: its elements are nested",
+        ),
+        (
+            format!("<a>\n<b{attributes}/></a>"),
+            "line 2: a tag is longer",
+        ),
+        (
+            "\n<!DOCTYPE a [<!ENTITY b 'c'>]><a/>".into(),
+            "line 2: has a document type",
+        ),
         (many_entries, "more than 255 entries"),
-        ("\n\n<TcSmProject/>".into(), "line 3: starts with `TcSmProject`"),
+        (
+            "\n\n<TcSmProject/>".into(),
+            "line 3: starts with `TcSmProject`",
+        ),
         ("PK\x03\x04".into(), "ZIP archive"),
         (String::new(), "line 1: is neither XML nor"),
     ] {
@@ -185,8 +218,11 @@ fn a_file_of_an_impossible_shape_or_kind_is_refused_with_its_line() {
 
 #[test]
 fn a_huge_file_is_refused_before_it_is_parsed() {
-    let message = refusal(format!("<a>{}", "<b/>\n".repeat(3_000_001)));
-    assert!(message.contains("line 3000000: has more than"), "{message}");
+    let message = refusal(format!("<a>{}", "<b/>\n".repeat(70_000)));
+    assert!(message.contains("line 65537: has more than"), "{message}");
+    let thousand = format!("<b>{}</b>\n", "<c/>".repeat(999));
+    let message = refusal(format!("<a>{}", thousand.repeat(3001)));
+    assert!(message.contains("line 3000: has more than"), "{message}");
     let file = tempfile::NamedTempFile::new().unwrap();
     file.as_file().set_len(1 << 30).unwrap();
     let message = read_bus(file.path()).unwrap_err().to_string();
@@ -208,7 +244,9 @@ fn a_folder_gives_the_wanted_revision_or_the_newest_and_names_a_damaged_file() {
     });
     let search = search_folder(folder.path(), &wanted).unwrap();
     let found = search.found.iter().map(Option::as_ref);
-    let revisions: Vec<_> = found.map(|it| Some(it?.description.identity.revision)).collect();
+    let revisions: Vec<_> = found
+        .map(|it| Some(it?.description.identity.revision))
+        .collect();
     assert_eq!(revisions, [Some(1), Some(2), None]);
     assert_eq!(search.unreadable.len(), 1);
     assert!(search.unreadable[0].to_string().contains("cut.xml, line"));
@@ -251,7 +289,10 @@ fn the_inputs_of_a_labs_bus_have_the_lengths_that_twincat_gives_them() {
     let bus = read_bus(&public_data("esi/WEC-Bench_ENI.xml")).unwrap();
     let bits = |device: &Description| device.assigned_inputs().map(Pdo::bits).sum();
     let lengths: Vec<u32> = bus.devices.iter().map(bits).collect();
-    assert_eq!(lengths, [0, 32, 0, 160, 0, 128, 128, 0, 96, 128, 128, 64, 128, 752]);
+    assert_eq!(
+        lengths,
+        [0, 32, 0, 160, 0, 128, 128, 0, 96, 128, 128, 64, 128, 752]
+    );
     assert_eq!(bus.cycle_us, Some(1000));
     assert!(bus.devices.iter().all(|device| !device.refuses_lrw));
 }

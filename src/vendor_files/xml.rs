@@ -15,6 +15,8 @@ pub const LARGEST_FILE_BYTES: u64 = 128 * crate::files::MIB;
 const MOST_DEPTH: usize = 64;
 /// A vendor's file of 30 MB has about 700,000.
 const MOST_ELEMENTS: usize = 3_000_000;
+/// A search among the children of an element is repeated for many others.
+const MOST_CHILDREN: usize = 65_536;
 /// The parser compares each attribute of a tag with all the others.
 const LONGEST_TAG_BYTES: usize = 2048;
 /// Names are cut to this length.
@@ -72,7 +74,8 @@ pub fn parse(text: &str) -> Result<Document<'_>> {
 
 /// Counts the tags and their depth. All other faults are left to the parser.
 fn check_shape(bytes: &[u8]) -> Result<()> {
-    let mut depth = 0usize;
+    // For the document and each open element, how many children it has so far.
+    let mut children = vec![0; 1];
     let mut elements = 0;
     let mut at = 0;
     while let Some(offset) = bytes[at..].iter().position(|&byte| byte == b'<') {
@@ -82,35 +85,41 @@ fn check_shape(bytes: &[u8]) -> Result<()> {
             Err(error.remedy("No ESI or ENI file is like that. Check that it is the right file."))
         };
         let rest = &bytes[start..];
+        let is_tag = !matches!(rest.get(1), Some(b'!' | b'?'));
         let length = match rest.get(1) {
             Some(b'!') if rest.starts_with(b"<!--") => length_through(rest, b"-->"),
             Some(b'!') if rest.starts_with(b"<![CDATA[") => length_through(rest, b"]]>"),
             Some(b'!') => return refuse("has a document type or an entity".to_owned()),
             Some(b'?') => length_through(rest, b"?>"),
-            _ => {
-                let length = tag_length(rest);
-                if length > LONGEST_TAG_BYTES {
-                    return refuse(format!("a tag is longer than {LONGEST_TAG_BYTES} bytes"));
-                }
-                if rest.starts_with(b"</") {
-                    depth = depth.saturating_sub(1);
-                    at = start + length;
-                    continue;
-                }
-                if !rest[..length].ends_with(b"/>") {
-                    depth += 1;
-                }
-                length
-            }
+            _ => tag_length(rest),
         };
+        at = start + length;
+        if is_tag && length > LONGEST_TAG_BYTES {
+            return refuse(format!("a tag is longer than {LONGEST_TAG_BYTES} bytes"));
+        }
+        let depth = children.len() - 1;
+        if rest.starts_with(b"</") {
+            children.truncate(depth.max(1));
+            continue;
+        }
         elements += 1;
-        if depth > MOST_DEPTH {
-            return refuse(format!("its elements are nested more than {MOST_DEPTH} deep"));
+        children[depth] += 1;
+        if depth == MOST_DEPTH {
+            return refuse(format!(
+                "its elements are nested more than {MOST_DEPTH} deep"
+            ));
         }
         if elements > MOST_ELEMENTS {
             return refuse(format!("has more than {MOST_ELEMENTS} elements"));
         }
-        at = start + length;
+        if children[depth] > MOST_CHILDREN {
+            return refuse(format!(
+                "has more than {MOST_CHILDREN} elements side by side"
+            ));
+        }
+        if is_tag && !rest[..length].ends_with(b"/>") {
+            children.push(0);
+        }
     }
     Ok(())
 }
@@ -137,7 +146,10 @@ fn tag_length(bytes: &[u8]) -> usize {
 }
 
 fn line_at(bytes: &[u8], offset: usize) -> usize {
-    1 + bytes[..offset].iter().filter(|&&byte| byte == b'\n').count()
+    1 + bytes[..offset]
+        .iter()
+        .filter(|&&byte| byte == b'\n')
+        .count()
 }
 
 /// Text from a file as one short line that is safe to show.
@@ -162,7 +174,12 @@ pub fn parse_bytes(text: &str) -> Option<Vec<u8>> {
     let (pairs, []) = digits.as_chunks() else {
         return None;
     };
-    Some(pairs.iter().map(|[high, low]| (high << 4 | low) as u8).collect())
+    Some(
+        pairs
+            .iter()
+            .map(|[high, low]| (high << 4 | low) as u8)
+            .collect(),
+    )
 }
 
 /// An element of a parsed file.
@@ -181,6 +198,10 @@ impl<'a> Element<'a> {
     pub fn children(self, tag: &'a str) -> impl Iterator<Item = Self> {
         let children = self.0.children().map(Self);
         children.filter(move |child| child.tag() == tag)
+    }
+
+    pub fn count_children(self) -> usize {
+        self.0.children().filter(|node| !node.is_text()).count()
     }
 
     pub fn child(self, tag: &'a str) -> Option<Self> {
@@ -252,7 +273,9 @@ impl<'a> Element<'a> {
         parse_number(text).and_then(T::from_file).ok_or_else(|| {
             let bits = 8 * size_of::<T>();
             let text = shortened(text);
-            self.error(format!("`{name}` is `{text}`, and not a number of {bits} bits"))
+            self.error(format!(
+                "`{name}` is `{text}`, and not a number of {bits} bits"
+            ))
         })
     }
 

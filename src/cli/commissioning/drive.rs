@@ -65,7 +65,10 @@ impl Command {
             output::print(&import.profile);
         }
         if let Some(out) = out {
-            output::note(format!("Wrote {}. Check it before you use it.", out.display()));
+            output::note(format!(
+                "Wrote {}. Check it before you use it.",
+                out.display()
+            ));
         }
         Ok(Status::Passed)
     }

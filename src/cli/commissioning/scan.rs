@@ -45,7 +45,9 @@ impl Arguments {
             rig::scan_file(file, rig_folder)?
         } else {
             if let Some(folder) = &self.esi {
-                folder.read_dir().map_err(|e| Error::unreadable(folder, e))?;
+                folder
+                    .read_dir()
+                    .map_err(|e| Error::unreadable(folder, e))?;
             }
             let interface = self.interface.as_deref().unwrap_or_default();
             let scan = rig::scan(interface, signals::operator(HangUp::Quit)?.quit_flag())?;

@@ -55,7 +55,8 @@ impl DraftChannels {
         let is_analog = model.is_some_and(|model| model.is_analog_input());
         // Beside a number, single bits and bytes are its status.
         let has_numbers = inputs.iter().any(|entry| entry.bits > 8);
-        let is_value = |entry: &Entry| entry.index < DEVICE_OBJECTS && (entry.bits > 8 || !has_numbers);
+        let is_value =
+            |entry: &Entry| entry.index < DEVICE_OBJECTS && (entry.bits > 8 || !has_numbers);
         let mut before: Vec<&Entry> = Vec::new();
         let mut analog_channel = 0;
         for &entry in inputs {
@@ -70,7 +71,8 @@ impl DraftChannels {
             let label = label(device, entry, &is_value);
             if is_analog {
                 analog_channel += 1;
-                let source = format!("kind = \"analog\", position = {position}, channel = {analog_channel}");
+                let source =
+                    format!("kind = \"analog\", position = {position}, channel = {analog_channel}");
                 self.write(position, &identity.name, &label, "V", &source);
             } else {
                 let source = format!(
@@ -112,7 +114,9 @@ fn status_of(value: &Entry, before: &[&Entry]) -> String {
         entry.bits == 1 && name.contains("error") && !name.contains("sync")
     };
     if let Some(bit) = before.iter().find(is_error_bit) {
-        let Entry { index, subindex, .. } = bit;
+        let Entry {
+            index, subindex, ..
+        } = bit;
         format!(", status = {{ index = {index:#06X}, subindex = {subindex}, type = \"bit\" }}")
     } else if let Some(byte) = before.last().filter(is_own_byte) {
         format!(", status = {{ subindex = {} }}", byte.subindex)
@@ -125,12 +129,18 @@ fn status_of(value: &Entry, before: &[&Entry]) -> String {
 /// better than "Value". A drive's PDOs are all called "Inputs".
 fn label(device: &Description, value: &Entry, is_value: &dyn Fn(&Entry) -> bool) -> String {
     let is_same = |entry: &Entry| entry.index == value.index && entry.subindex == value.subindex;
-    let holders = device.inputs.iter().filter(|pdo| pdo.entries.iter().any(is_same));
+    let holders = device
+        .inputs
+        .iter()
+        .filter(|pdo| pdo.entries.iter().any(is_same));
     let holder = holders.min_by_key(|pdo| !pdo.is_assigned());
     let Some(pdo) = holder.filter(|_| !device.identity.is_cia402_drive) else {
         return value.name.clone();
     };
-    let values = pdo.entries.iter().filter(|entry| !entry.is_padding() && is_value(entry));
+    let values = pdo
+        .entries
+        .iter()
+        .filter(|entry| !entry.is_padding() && is_value(entry));
     if values.count() == 1 && !pdo.name.is_empty() {
         pdo.name.clone()
     } else {

@@ -98,12 +98,17 @@ pub fn drive_tables(
 }
 
 /// The entries of a description for the inputs that the device maps now.
-pub fn described_inputs<'a>(device: &ScannedDevice, description: &'a Description) -> Vec<&'a Entry> {
+pub fn described_inputs<'a>(
+    device: &ScannedDevice,
+    description: &'a Description,
+) -> Vec<&'a Entry> {
     let mut entries = Vec::new();
     for input in &device.inputs {
         let pdos = description.assigned_inputs().chain(&description.inputs);
         entries.extend(pdos.flat_map(|pdo| &pdo.entries).find(|entry| {
-            entry.index == input.index && entry.subindex == input.subindex && entry.bits == input.bits
+            entry.index == input.index
+                && entry.subindex == input.subindex
+                && entry.bits == input.bits
         }));
     }
     entries

@@ -93,12 +93,18 @@ pub fn draft(devices: &[ScannedDevice], background: &Background) -> Draft {
     text += &switch_tables(devices);
     for device in devices.iter().filter(|device| !device.cia402_drive) {
         if let Some(description) = background.of(device) {
-            channels.add(device.position, description, &described_inputs(device, description));
+            channels.add(
+                device.position,
+                description,
+                &described_inputs(device, description),
+            );
         }
     }
     if channels.left_out > 0 {
         let count = channels.left_out;
-        notes.push(format!("{count} inputs got no channel, since a rig can have no more."));
+        notes.push(format!(
+            "{count} inputs got no channel, since a rig can have no more."
+        ));
     }
     text += &channels.into_text();
     if !background.virtual_keys.is_empty() {

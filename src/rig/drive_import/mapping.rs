@@ -23,6 +23,8 @@ const MOST_PDOS: usize = 16;
 const CAN_PDO_BITS: u32 = 64;
 /// The search tries this many fixed PDOs for each object.
 const MOST_TRIED: usize = 6;
+/// After each object it goes on with this many sets of them.
+const MOST_SETS: usize = 200;
 
 /// The PDOs of a profile. Those that are not fixed hold the entries that the bench is to map.
 #[derive(Debug, Clone)]
@@ -93,7 +95,10 @@ pub fn choose(drive: &Description) -> Result<Mapping> {
         commanded_by(TORQUE_DEMAND).filter(|_| is_output)
     };
     let Some((target_torque, outputs)) = commanded_by(TARGET_TORQUE).or_else(by_demand) else {
-        return Err(cannot_map(drive, "take a controlword (0x6040) and a torque (0x6071)"));
+        return Err(cannot_map(
+            drive,
+            "take a controlword (0x6040) and a torque (0x6071)",
+        ));
     };
     let with_velocity = from_drive.carry(&wanted_inputs(true));
     let speed_from_position = with_velocity.is_none();
@@ -146,7 +151,10 @@ fn cannot_map(drive: &Description, what: &str) -> Error {
         "Look in its manual for a torque mode. Without one, wire its analogue torque input to a \
          terminal."
     };
-    let omissions = drive.omissions.iter().map(|omission| format!("{omission} "));
+    let omissions = drive
+        .omissions
+        .iter()
+        .map(|omission| format!("{omission} "));
     Error::input(format!("{} has no PDOs that {what}", drive.identity))
         .remedy(format!("{}{remedy}", omissions.collect::<String>()))
 }
@@ -192,16 +200,21 @@ impl<'a> Direction<'a> {
 
     fn has_room(&self, chosen: &[&Pdo], further: &Pdo) -> bool {
         let bits: u32 = chosen.iter().map(|pdo| pdo.bits()).sum();
-        let is_repeated = |entry: &Entry| {
-            let mut others = chosen.iter().flat_map(|pdo| &pdo.entries);
-            !entry.is_padding()
-                && others.any(|other| other.index == entry.index && other.subindex == entry.subindex)
-        };
+        // An EEPROM has no exclusions, but PDOs that repeat one of these are alternatives.
+        let signals = [
+            CONTROLWORD,
+            STATUSWORD,
+            MODE,
+            TARGET_TORQUE,
+            ACTUAL_TORQUE,
+            VELOCITY,
+        ];
+        let is_repeated = |index| further.maps(index) && chosen.iter().any(|pdo| pdo.maps(index));
         self.drive.can_assign()
             && chosen.len() < self.most_pdos
             && bits + further.bits() <= self.most_bits
             && !chosen.iter().any(|pdo| pdo.clashes_with(further))
-            && !further.entries.iter().any(is_repeated)
+            && !signals.into_iter().any(is_repeated)
     }
 
     /// How many outputs of a PDO are not wanted. Each is a command that the bench would have to
@@ -236,13 +249,20 @@ impl<'a> Direction<'a> {
                     sets.push(set);
                 }
             }
+            sets.sort_by_cached_key(|set| {
+                let is_missed = |want: &&Want| !set.iter().any(|pdo| pdo.maps(want.index));
+                let bits: u32 = set.iter().map(|pdo| pdo.bits()).sum();
+                let strays: usize = set.iter().map(|pdo| self.stray_outputs(pdo, wants)).sum();
+                (
+                    strays,
+                    wants.iter().filter(is_missed).count(),
+                    bits,
+                    set.len(),
+                )
+            });
+            sets.truncate(MOST_SETS);
         }
-        let best = sets.into_iter().min_by_key(|set| {
-            let is_missed = |want: &&Want| !set.iter().any(|pdo| pdo.maps(want.index));
-            let bits: u32 = set.iter().map(|pdo| pdo.bits()).sum();
-            let strays: usize = set.iter().map(|pdo| self.stray_outputs(pdo, wants)).sum();
-            (strays, wants.iter().filter(is_missed).count(), bits, set.len())
-        })?;
+        let best = sets.into_iter().next()?;
         Some(best.into_iter().map(|pdo| self.unchanged(pdo)).collect())
     }
 
@@ -257,7 +277,8 @@ impl<'a> Direction<'a> {
         let mut usable = self.obligatory();
         for &pdo in &self.pdos {
             let is_new = usable.iter().all(|other| other.index != pdo.index);
-            let fits = usable.len() < self.most_pdos && !usable.iter().any(|it| it.clashes_with(pdo));
+            let fits =
+                usable.len() < self.most_pdos && !usable.iter().any(|it| it.clashes_with(pdo));
             if self.drive.can_assign() && self.drive.can_map(pdo) && is_new && fits {
                 usable.push(pdo);
             }
@@ -304,7 +325,9 @@ impl<'a> Direction<'a> {
         let is_likely = !self.drive.has_dictionary() && want.index != ERROR_CODE;
         Some(Entry {
             index: want.index,
-            bits: mapped_bits.or(listed_bits).or(is_likely.then_some(want.bits))?,
+            bits: mapped_bits
+                .or(listed_bits)
+                .or(is_likely.then_some(want.bits))?,
             name: want.name.to_owned(),
             ..Entry::default()
         })
@@ -321,7 +344,8 @@ impl<'a> Direction<'a> {
                 ..Pdo::default()
             };
             while let Some(entry) = waiting.next_if(|entry| {
-                pdo.entries.len() < capacity.into() && pdo.bits() + u32::from(entry.bits) <= most_bits
+                pdo.entries.len() < capacity.into()
+                    && pdo.bits() + u32::from(entry.bits) <= most_bits
             }) {
                 pdo.entries.push(entry.clone());
             }

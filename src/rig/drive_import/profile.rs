@@ -53,7 +53,11 @@ pub fn draft_profile(drive: &Description, table: &str) -> Result<Drafted> {
         text: sheet.text,
         questions: sheet.questions,
         notes: sheet.notes,
-        inputs: mapping.inputs.into_iter().flat_map(|pdo| pdo.entries).collect(),
+        inputs: mapping
+            .inputs
+            .into_iter()
+            .flat_map(|pdo| pdo.entries)
+            .collect(),
     })
 }
 
@@ -89,7 +93,10 @@ fn check_loads(drive: &Description, sheet: &Sheet, table: &str) -> Result<()> {
         },
         Err(error) => error.message().to_owned(),
     };
-    let cause = format!("{} needs a profile that the bench refuses: {problem}", drive.identity);
+    let cause = format!(
+        "{} needs a profile that the bench refuses: {problem}",
+        drive.identity
+    );
     Err(Error::input(cause).remedy("Write its profile by hand, starting from the preset `cia402`."))
 }
 
@@ -108,8 +115,10 @@ impl Writer<'_> {
     fn identity(&mut self) {
         let drive = self.drive;
         let identity = &drive.identity;
-        self.sheet.key("vendor_id", format!("{:#010X}", identity.vendor_id));
-        self.sheet.key("product_id", format!("{:#010X}", identity.product_id));
+        self.sheet
+            .key("vendor_id", format!("{:#010X}", identity.vendor_id));
+        self.sheet
+            .key("product_id", format!("{:#010X}", identity.product_id));
         if !drive.has_dictionary() {
             self.sheet.note(
                 "The file has no dictionary, so the drive's modes, units and limits are not \
@@ -118,7 +127,9 @@ impl Writer<'_> {
         }
         if !drive.modules.is_empty() {
             let modules = drive.modules.join(", ");
-            self.sheet.note(format!("The profile is for these modules in its slots: {modules}."));
+            self.sheet.note(format!(
+                "The profile is for these modules in its slots: {modules}."
+            ));
         }
         for omission in &drive.omissions {
             self.sheet.note(omission);
@@ -153,7 +164,10 @@ impl Writer<'_> {
             );
             self.sheet.key("torque_mode", PROFILE_TORQUE_MODE);
         } else if supported.is_some() {
-            let cause = format!("{} has neither mode 10 nor mode 4 (0x6502)", self.drive.identity);
+            let cause = format!(
+                "{} has neither mode 10 nor mode 4 (0x6502)",
+                self.drive.identity
+            );
             let remedy = "Wire its analogue torque input to a terminal instead.";
             return Err(Error::input(cause).remedy(remedy));
         } else {
@@ -229,13 +243,17 @@ impl Writer<'_> {
     fn speed_scale(&mut self) {
         let stated = |index| units::code_of(self.drive, index).and_then(units::in_profile);
         let velocity_unit = stated(VELOCITY);
-        let max_speed_unit = self.drive.object(MAX_SPEED, 0).and_then(|object| object.unit);
+        let max_speed_unit = self
+            .drive
+            .object(MAX_SPEED, 0)
+            .and_then(|object| object.unit);
         let max_speed_unit = max_speed_unit.and_then(units::in_profile);
         let is_counted = |unit: &Option<String>| unit.as_deref() == Some("\"counts-per-s\"");
         let needs_counts = is_counted(&velocity_unit) || is_counted(&max_speed_unit);
 
         if self.mapping.speed_from_position {
-            self.sheet.note("No PDO holds its velocity, so the speed comes from its position.");
+            self.sheet
+                .note("No PDO holds its velocity, so the speed comes from its position.");
             self.sheet.key("speed_from_position", true);
             self.sheet.key("velocity_unit", "\"counts-per-s\"");
         } else if let Some(unit) = velocity_unit {
@@ -319,7 +337,11 @@ impl Writer<'_> {
             && units::code_of(self.drive, VELOCITY) == Some(code)
             && units::in_profile(code).is_some()
         {
-            add(VELOCITY_UNIT, &code.to_le_bytes(), "the velocity's unit".into());
+            add(
+                VELOCITY_UNIT,
+                &code.to_le_bytes(),
+                "the velocity's unit".into(),
+            );
         }
         for index in [MAX_TORQUE, POSITIVE_TORQUE_LIMIT, NEGATIVE_TORQUE_LIMIT] {
             if let Some(limit) = self.default_of(index).filter(|&limit| limit < RATED.into())
@@ -333,7 +355,11 @@ impl Writer<'_> {
             }
         }
         if self.default_of(ABORT_CONNECTION) == Some(0)
-            && add(ABORT_CONNECTION, &1u16.to_le_bytes(), "stop without the bus".into())
+            && add(
+                ABORT_CONNECTION,
+                &1u16.to_le_bytes(),
+                "stop without the bus".into(),
+            )
         {
             notes.push("It ships set to keep running when the bus fails (0x6007).".into());
         }

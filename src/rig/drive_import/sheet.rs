@@ -84,7 +84,11 @@ impl Sheet {
             self.text += &format!("    {{ pdo = {:#06X},{fixed} entries = [\n", pdo.index);
             for entry in &pdo.entries {
                 let address = address(entry.index, entry.subindex);
-                let name = if entry.is_padding() { "padding" } else { &entry.name };
+                let name = if entry.is_padding() {
+                    "padding"
+                } else {
+                    &entry.name
+                };
                 let line = format!("        {{ {address}, bits = {} }},", entry.bits);
                 self.text += &with_remark(line, name);
             }
@@ -134,7 +138,9 @@ pub fn startup_line(command: &StartupCommand) -> String {
         return format!("# Left out, since it has more than {LONGEST_OBJECT} bytes: {address}\n");
     }
     let value = if data.len() <= 4 && !command.is_complete_access {
-        let number = data.iter().rfold(0, |word, &byte| word << 8 | u32::from(byte));
+        let number = data
+            .iter()
+            .rfold(0, |word, &byte| word << 8 | u32::from(byte));
         let digits = 2 + 2 * data.len();
         let bits = 8 * data.len();
         // A PDO's index, and most long values, are codes.

@@ -2,9 +2,11 @@
 
 use std::path::{Path, PathBuf};
 
+use proptest::prelude::*;
+
 use super::*;
 use crate::rig::scan::{Scan, scan_over};
-use crate::test_support::{assert_within_percent, public_data};
+use crate::test_support::{assert_within_percent, public_data, seeded};
 
 const ESI: &str = concat!(env!("CARGO_MANIFEST_DIR"), "/tests/cases/vendor/esi.xml");
 const ENI: &str = concat!(env!("CARGO_MANIFEST_DIR"), "/tests/cases/vendor/eni.xml");
@@ -52,7 +54,10 @@ impl Pair {
 
     #[track_caller]
     fn editing(mut self, old: &str, new: &str) -> Self {
-        assert!(self.profile.contains(old) || self.rig.contains(old), "no {old:?}");
+        assert!(
+            self.profile.contains(old) || self.rig.contains(old),
+            "no {old:?}"
+        );
         self.profile = self.profile.replace(old, new);
         self.rig = self.rig.replace(old, new);
         self
@@ -116,12 +121,18 @@ fn assert_gives_its_torques(rig: Rig) -> Rig {
 fn free_pdos_are_filled_to_the_size_that_the_dictionary_gives_them() {
     let pair = Pair::of("Free");
     let profile = pair.settings().unwrap().bus.drive_at(0).unwrap();
-    let sizes = profile.inputs.iter().map(|pdo| pdo.entries.as_ref().unwrap().len());
+    let sizes = profile
+        .inputs
+        .iter()
+        .map(|pdo| pdo.entries.as_ref().unwrap().len());
     assert_eq!(sizes.collect::<Vec<_>>(), [4, 2]);
     assert_eq!(profile.sync.unwrap().shift_s, 125e-6);
     assert_says(&pair.profile, "velocity_unit = \"tenth-rpm\"");
     // The file's own commands come first, without its mode and without the one for the way down.
-    let writes = profile.startup.iter().map(|write| (write.index, write.bytes()));
+    let writes = profile
+        .startup
+        .iter()
+        .map(|write| (write.index, write.bytes()));
     assert_eq!(
         writes.collect::<Vec<_>>(),
         [
@@ -149,9 +160,7 @@ fn fixed_pdos_are_chosen_around_their_exclusions_and_run_without_lrw() {
 
 #[test]
 fn both_axes_of_a_modular_drive_run_with_one_imported_profile() {
-    let pair = Pair::of("Twin").adding(
-        "bus.generator.position = 0\nbus.generator.axis = 2\n",
-    );
+    let pair = Pair::of("Twin").adding("bus.generator.position = 0\nbus.generator.axis = 2\n");
     assert_says(&pair.profile, "axis_pdo_step = 0x20");
     assert_gives_its_torques(pair.start().unwrap());
 }
@@ -163,7 +172,10 @@ fn what_a_file_does_not_tell_is_asked_or_marked_as_assumed() {
         Vec::from_iter(unknown.into_iter().map(|it| (it.key, it.assumed.is_some())))
     };
     assert_eq!(keys(ESI, "Free"), []);
-    assert_eq!(keys(ESI, "Fixed"), [("torque_mode", true), ("velocity_unit", true)]);
+    assert_eq!(
+        keys(ESI, "Fixed"),
+        [("torque_mode", true), ("velocity_unit", true)]
+    );
     assert_eq!(keys(ENI, "770")[2], ("torque_constant_nm_per_a", false));
     let unfilled = Pair::from_file(ENI.as_ref(), "770");
     assert_says(unfilled.refusal(), "torque_constant_nm_per_a");
@@ -172,10 +184,18 @@ fn what_a_file_does_not_tell_is_asked_or_marked_as_assumed() {
 #[test]
 fn a_device_that_the_bench_cannot_command_is_refused_with_the_reason() {
     for (product, revision, words) in [
-        (None, None, "Give --product with the code of one: Free (0x00000101), Fixed"),
+        (
+            None,
+            None,
+            "Give --product with the code of one: Free (0x00000101), Fixed",
+        ),
         (Some("0x999"), None, "has no product `0x999`"),
         (Some("Free"), Some(3), "It has 0x00000002, 0x00000001"),
-        (Some("Free"), Some(1), "no PDOs that take a controlword (0x6040) and a torque"),
+        (
+            Some("Free"),
+            Some(1),
+            "no PDOs that take a controlword (0x6040) and a torque",
+        ),
         (Some("sercos"), None, "speaks SoE"),
         (Some("#x201"), None, "is not a CiA 402 drive"),
     ] {
@@ -209,16 +229,46 @@ fn a_virtual_device_refuses_what_its_file_does_not_allow() {
     let added = |entry: &str| format!("{TORQUE} {{ index = {entry}, bits = 16 }},");
     for (product, old, new, words) in [
         // An object that it lacks, one that cannot be mapped, and a fifth entry.
-        ("Free", "0x2100, subindex = 5", "0x2101, subindex = 5".into(), "0x2101"),
+        (
+            "Free",
+            "0x2100, subindex = 5",
+            "0x2101, subindex = 5".into(),
+            "0x2101",
+        ),
         ("Free", TORQUE, added("0x2300"), "0x1600"),
-        ("Free", "{ index = 0x6041,", "{ index = 0, bits = 8 }, { index = 0x6041,".into(), "0x1A00"),
+        (
+            "Free",
+            "{ index = 0x6041,",
+            "{ index = 0, bits = 8 }, { index = 0x6041,".into(),
+            "0x1A00",
+        ),
         // The limit and the reaction with which it ships.
-        ("Free", "{ index = 0x6072,", "#".into(), "to 300 thousandths"),
+        (
+            "Free",
+            "{ index = 0x6072,",
+            "#".into(),
+            "to 300 thousandths",
+        ),
         ("Free", "{ index = 0x6007,", "#".into(), "0x6007 is 0"),
         // A change to a fixed PDO, an excluded PDO, and more bytes than its sync manager has.
-        ("Fixed", "0x1601, fixed = true, entries = [", "0x1601, entries = [{ index = 0, bits = 8 },".into(), "0x1601"),
-        ("Fixed", "pdo = 0x1A02, fixed", "pdo = 0x1A01 }, { pdo = 0x1A02, fixed".into(), "0x1C13"),
-        ("Fixed", LAST_INPUT, format!("{{ pdo = 0x1A03 }}, {LAST_INPUT}"), "0x1C13"),
+        (
+            "Fixed",
+            "0x1601, fixed = true, entries = [",
+            "0x1601, entries = [{ index = 0, bits = 8 },".into(),
+            "0x1601",
+        ),
+        (
+            "Fixed",
+            "pdo = 0x1A02, fixed",
+            "pdo = 0x1A01 }, { pdo = 0x1A02, fixed".into(),
+            "0x1C13",
+        ),
+        (
+            "Fixed",
+            LAST_INPUT,
+            format!("{{ pdo = 0x1A03 }}, {LAST_INPUT}"),
+            "0x1C13",
+        ),
     ] {
         assert_says(Pair::of(product).editing(old, &new).refusal(), words);
     }
@@ -236,7 +286,11 @@ fn a_virtual_device_has_the_clock_the_watchdog_and_the_datagrams_of_its_file() {
     // Without the profile's key, only the file can make it refuse LRW.
     let pair = Pair::of("Fixed").editing("process_data = \"separate\"", "");
     let settings = pair.settings().unwrap();
-    assert!(blueprint(&settings).unwrap().devices[0].quirks.clock_has_32_bits);
+    assert!(
+        blueprint(&settings).unwrap().devices[0]
+            .quirks
+            .clock_has_32_bits
+    );
     let scanned = &scan_of(&settings).devices[0];
     assert_eq!((scanned.name.as_str(), scanned.revision), ("Fixed", 1));
     assert!(!scanned.takes_lrw && scanned.lacks_watchdog);
@@ -246,9 +300,15 @@ fn a_virtual_device_has_the_clock_the_watchdog_and_the_datagrams_of_its_file() {
         rig.bus.inject(SegmentFault::LostFrames, true);
         rig.run(0.2, &LOAD);
         let torque_nm = rig.truth().motor_torque_nm;
-        assert!((torque_nm - torque_after_nm).abs() < 0.2, "{product}: {torque_nm}");
+        assert!(
+            (torque_nm - torque_after_nm).abs() < 0.2,
+            "{product}: {torque_nm}"
+        );
     }
-    let mut without_sync1 = Pair::of("Fixed").editing("0x0700", "0x0300").start().unwrap();
+    let mut without_sync1 = Pair::of("Fixed")
+        .editing("0x0700", "0x0300")
+        .start()
+        .unwrap();
     assert!(without_sync1.fault_within(1.0, &LOAD).is_some());
 
     let clockless = Pair::of("Free").editing("position = 1,", "position = 1, clock_bits = 0,");
@@ -260,20 +320,38 @@ fn a_file_that_does_not_fit_the_rig_file_is_refused() {
     for (old, new, words) in [
         ("position = 1,", "position = 2,", "from 0 to 1"),
         ("position = 1,", "position = 0,", "is listed twice"),
-        ("position = 1,", "position = 1, clock_bits = 16,", "must be 32, 64"),
-        ("position = 1,", "position = 1, revision = 9,", "revision 0x00000009"),
-        ("esi.xml", "eni.xml", "does not describe drive (vendor 0x0000ABCD"),
+        (
+            "position = 1,",
+            "position = 1, clock_bits = 16,",
+            "must be 32, 64",
+        ),
+        (
+            "position = 1,",
+            "position = 1, revision = 9,",
+            "revision 0x00000009",
+        ),
+        (
+            "esi.xml",
+            "eni.xml",
+            "does not describe drive (vendor 0x0000ABCD",
+        ),
         ("esi.xml", "gone.xml", "gone.xml: cannot be read"),
     ] {
         assert_says(Pair::of("Free").editing(old, new).refusal(), words);
     }
     let other_bus = Pair::of("Free").adding(&format!("virtual.bus_file = {ENI:?}"));
-    assert_says(other_bus.refusal(), "has Term 1 (EK1100) (0x044C2C52) at position 0");
+    assert_says(
+        other_bus.refusal(),
+        "has Term 1 (EK1100) (0x044C2C52) at position 0",
+    );
 
     let file = tempfile::NamedTempFile::new().unwrap();
     let text = std::fs::read_to_string(ESI).unwrap();
     std::fs::write(&file, text.replace("\"#x2400\"", "\"#x0120\"")).unwrap();
-    assert_says(Pair::from_file(file.path(), "Free").refusal(), "outside the memory");
+    assert_says(
+        Pair::from_file(file.path(), "Free").refusal(),
+        "outside the memory",
+    );
 }
 
 #[test]
@@ -288,7 +366,12 @@ fn the_draft_from_an_eni_file_runs_on_a_copy_of_its_bus_and_gives_the_analysers_
     );
     let settings = load_text(&text).unwrap();
     assert_eq!(settings.cycle_hz, 500.0);
-    let names: Vec<_> = settings.channels.0.keys().map(ChannelName::as_str).collect();
+    let names: Vec<_> = settings
+        .channels
+        .0
+        .keys()
+        .map(ChannelName::as_str)
+        .collect();
     assert_eq!(names, ["d1_dc_link", "d3_inverter_p", "d3_shaft_torque"]);
 
     // A scan of the copy finds what the file lists.
@@ -299,7 +382,11 @@ fn the_draft_from_an_eni_file_runs_on_a_copy_of_its_bus_and_gives_the_analysers_
     assert_eq!(mapped(&scan_of(&settings)), mapped(&scan));
 
     let mut rig = assert_gives_its_torques(Rig::altered(settings, |_| {}).unwrap());
-    assert_within_percent(rig.reading("d3_shaft_torque").unwrap(), LOAD.generator.nm, 2.0);
+    assert_within_percent(
+        rig.reading("d3_shaft_torque").unwrap(),
+        LOAD.generator.nm,
+        2.0,
+    );
     rig.bus.inject(broken_wire("d3_shaft_torque"), true);
     rig.run(0.01, &LOAD);
     assert_eq!(rig.reading("d3_shaft_torque"), Err(Loss::Flagged));
@@ -313,12 +400,16 @@ fn a_scan_with_esi_files_drafts_profiles_and_channels_and_names_a_device_without
             "product_id = 257 }, { name = 'inputs', vendor_id = 0xABCD, product_id = 0x201 }, \
              { name = 'stranger', vendor_id = 7, product_id = 7 }]",
         )
-        .editing("virtual.devices = [", &format!("virtual.devices = [{{ position = 2, file = {ESI:?} }}, "));
+        .editing(
+            "virtual.devices = [",
+            &format!("virtual.devices = [{{ position = 2, file = {ESI:?} }}, "),
+        );
     let folder = Path::new(ESI).parent().unwrap();
     let scan = describe_scan(scan_of(&truth.settings().unwrap()), folder, None).unwrap();
     assert_says(scan.notes.concat(), "describes stranger (position 3)");
     let text = filled(&scan.rig_file) + "sensors.d2_channel_2.value = -1234\n";
-    let mut rig = assert_gives_its_torques(Rig::altered(load_text(&text).unwrap(), |_| {}).unwrap());
+    let mut rig =
+        assert_gives_its_torques(Rig::altered(load_text(&text).unwrap(), |_| {}).unwrap());
     assert_eq!(rig.reading("d2_channel_2"), Ok(-1234.0));
     rig.bus.inject(broken_wire("d2_channel_2"), true);
     rig.run(0.01, &LOAD);
@@ -338,9 +429,67 @@ fn a_name_from_a_file_stays_text_in_a_profile_and_in_a_draft() {
     std::fs::write(&file, text).unwrap();
     let draft = scan_file(file.path(), None).unwrap().rig_file;
     let settings = load_text(&filled(&draft)).unwrap();
-    assert!(settings.bus.devices[0].name.starts_with("\"] [shaft] x = 1 # \\ \\u{9b}2J"));
+    assert!(
+        settings.bus.devices[0]
+            .name
+            .starts_with("\"] [shaft] x = 1 # \\ \\u{9b}2J")
+    );
     assert_eq!(settings.channels.0.len(), 3);
-    Pair::from_file(file.path(), "0x80000101").settings().unwrap();
+    Pair::from_file(file.path(), "0x80000101")
+        .settings()
+        .unwrap();
+}
+
+#[test]
+fn a_draft_does_not_hide_a_device_that_could_not_be_read() {
+    let clock = Clock::new_virtual();
+    let mut plan = blueprint(&load("virtual", &[])).unwrap();
+    plan.devices[1].quirks.mailbox_is_silent = true;
+    let scan = scan_over(in_process(plan, &clock), clock, &NEVER).unwrap();
+    assert_says(&scan, "NOT FULLY READ");
+    assert_says(
+        &scan.rig_file,
+        "# Not all of virtual drive (position 1) could be read",
+    );
+}
+
+/// The sample with its `nth` number changed. The count wraps around.
+fn with_number_changed(sample: &str, nth: usize, number: &str) -> tempfile::NamedTempFile {
+    let text = std::fs::read_to_string(sample).unwrap();
+    let mut pieces: Vec<_> = text.split_inclusive(['"', '<', '>']).collect();
+    let is_number = |piece: &str| parse_id(piece.trim_end_matches(['"', '<'])).is_some();
+    let places: Vec<_> = (0..pieces.len())
+        .filter(|&at| is_number(pieces[at]))
+        .collect();
+    let at = places[nth % places.len()];
+    let changed = format!("{number}{}", &pieces[at][pieces[at].len() - 1..]);
+    pieces[at] = &changed;
+    let file = tempfile::NamedTempFile::new().unwrap();
+    std::fs::write(&file, pieces.concat()).unwrap();
+    file
+}
+
+proptest! {
+    #![proptest_config(seeded(24))]
+
+    /// An overflow or an index out of range would panic.
+    #[test]
+    fn a_file_with_any_one_number_wrong_starts_or_is_refused_with_a_remedy(
+        nth in 0..10_000usize,
+        number in prop::sample::select(vec!["0", "1", "64", "255", "#x1C12", "#x1A00", "#x6040", "#xF700", "#xFFFF", "-1"]),
+    ) {
+        let esi = with_number_changed(ESI, nth, number);
+        let eni = with_number_changed(ENI, nth, number);
+        let from_eni = scan_file(eni.path(), None).and_then(|scan| load_text(&filled(&scan.rig_file)));
+        let mut outcomes = vec![from_eni.and_then(|settings| Rig::altered(settings, |_| {}))];
+        for product in ["Free", "Fixed", "Twin"] {
+            let start = |_| Pair::from_file(esi.path(), product).start();
+            outcomes.push(import(esi.path(), product).and_then(start));
+        }
+        for error in outcomes.into_iter().filter_map(Result::err) {
+            prop_assert_ne!(error.to_string(), error.headline());
+        }
+    }
 }
 
 fn vendors(name: &str) -> PathBuf {

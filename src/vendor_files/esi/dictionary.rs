@@ -11,6 +11,8 @@ use crate::vendor_files::xml::{Element, parse_bytes, parse_number};
 /// Large drives have about 3000.
 const MOST_SUBINDEXES: usize = 30_000;
 const SUBINDEXES_PER_OBJECT: usize = 256;
+/// An enumeration has one for each of its values.
+const MOST_PARTS: usize = 4096;
 
 type Types<'a> = HashMap<&'a str, Element<'a>>;
 
@@ -21,13 +23,32 @@ struct Item<'a> {
     object: Object,
 }
 
+/// What an object says of one of its subindexes.
+#[derive(Clone, Copy)]
+struct Value<'a> {
+    name: &'a str,
+    info: Option<Element<'a>>,
+}
+
+impl<'a> Value<'a> {
+    fn of(element: Element<'a>) -> Self {
+        Self {
+            name: element.text_at("Name"),
+            info: element.child("Info"),
+        }
+    }
+}
+
 pub fn add_objects(
     objects: &mut Vec<Object>,
     dictionary: Element<'_>,
     shift: SlotShift,
 ) -> Result<()> {
-    let listed = dictionary.list("DataTypes", "DataType");
-    let types: Types = listed.map(|kind| (kind.text_at("Name"), kind)).collect();
+    let mut types = Types::new();
+    for kind in dictionary.list("DataTypes", "DataType") {
+        kind.limit(kind.count_children(), MOST_PARTS, "parts in one type")?;
+        types.insert(kind.text_at("Name"), kind);
+    }
     for element in dictionary.list("Objects", "Object") {
         let whole = Object {
             index: shift.index_of(element)?,
@@ -41,11 +62,11 @@ pub fn add_objects(
         if items.is_empty() {
             objects.push(with_value(whole, element.child("Info")));
         }
-        let values: Vec<_> = element.list("Info", "SubItem").collect();
+        let values: Vec<_> = element.list("Info", "SubItem").map(Value::of).collect();
         element.limit(values.len(), SUBINDEXES_PER_OBJECT, "values in one object")?;
         for (place, item) in items.iter().enumerate() {
-            let value = value_of(item, place, &values);
-            objects.push(with_value(item.object, value.and_then(|v| v.child("Info"))));
+            let info = value_of(item, place, &values).and_then(|value| value.info);
+            objects.push(with_value(item.object, info));
         }
         element.limit(objects.len(), MOST_SUBINDEXES, "subindexes in a dictionary")?;
     }
@@ -97,8 +118,8 @@ fn with_type(object: Object, element: Element<'_>, types: &Types<'_>) -> Result<
 }
 
 /// An object may give the values of only some items. Those of a record are then found by name.
-fn value_of<'a>(item: &Item<'_>, place: usize, values: &[Element<'a>]) -> Option<Element<'a>> {
-    let is_namesake = |value: &Element<'_>| value.text_at("Name") == item.name;
+fn value_of<'a>(item: &Item<'_>, place: usize, values: &[Value<'a>]) -> Option<Value<'a>> {
+    let is_namesake = |value: &Value<'_>| value.name == item.name;
     let in_place = values.get(place).copied();
     if item.name.is_empty() || in_place.as_ref().is_some_and(is_namesake) {
         return in_place;
@@ -115,7 +136,11 @@ fn with_value(object: Object, info: Option<Element<'_>>) -> Object {
     };
     let from_data = parse_bytes(info.text_at("DefaultData"))
         .filter(|bytes| (1..=8).contains(&bytes.len()))
-        .map(|bytes| bytes.iter().rfold(0, |word, &byte| word << 8 | u64::from(byte)));
+        .map(|bytes| {
+            bytes
+                .iter()
+                .rfold(0, |word, &byte| word << 8 | u64::from(byte))
+        });
     let from_value = parse_number(info.text_at("DefaultValue")).map(i64::cast_unsigned);
     let mask = u64::MAX >> (64 - object.bits.clamp(1, 64));
     Object {

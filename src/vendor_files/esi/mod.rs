@@ -149,7 +149,11 @@ fn sync_modes(device: Element<'_>) -> Result<Vec<SyncMode>> {
             }
         };
         let own_time_ns = |tag| -> Result<i32> {
-            if factor(tag)? == 0 { time_ns(tag) } else { Ok(0) }
+            if factor(tag)? == 0 {
+                time_ns(tag)
+            } else {
+                Ok(0)
+            }
         };
         let period_ns = own_time_ns("CycleTimeSync0")?;
         let mode = SyncMode {

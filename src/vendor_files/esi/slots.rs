@@ -102,7 +102,8 @@ fn referred_files(
         reference.limit(count, MOST_REFERENCES, "references to other files")?;
         let relative = reference.text().replace('\\', "/");
         let mut parts = Path::new(&relative).components();
-        let stays_below = parts.all(|part| matches!(part, Component::Normal(_) | Component::CurDir));
+        let stays_below =
+            parts.all(|part| matches!(part, Component::Normal(_) | Component::CurDir));
         let file = files::folder_of(path).join(&relative);
         if stays_below && file.is_file() {
             let bytes = files::read(&file, xml::LARGEST_FILE_BYTES)?;
@@ -165,7 +166,10 @@ fn choose<'a>(
     let mut by_preference = default.iter().chain(&allowed);
     let for_torque = by_preference.find(|module| module.takes_torque);
     let any_needed = allowed.first().filter(|_| is_required);
-    Ok(for_torque.or(default.as_ref()).or(any_needed).map(|&&module| module))
+    Ok(for_torque
+        .or(default.as_ref())
+        .or(any_needed)
+        .map(|&&module| module))
 }
 
 fn shift(slots: Element<'_>, slot: Element<'_>, number: u16) -> Result<SlotShift> {

@@ -339,7 +339,8 @@ impl Design {
 
     fn add_channel_setting(&mut self, index: u16, value: u32) {
         self.dictionary.add(entry(index, 0x12, 16), value, true);
-        self.channel_settings.extend(self.dictionary.find(index, 0x12));
+        self.channel_settings
+            .extend(self.dictionary.find(index, 0x12));
     }
 
     fn add_fixed_pdos(&mut self, outputs: &[Vec<u32>], inputs: &[Vec<u32>]) {

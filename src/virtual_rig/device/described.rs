@@ -18,6 +18,7 @@ const PDOS_PER_ASSIGNMENT: u8 = 32;
 pub fn obstacle(description: &Description) -> Option<&'static str> {
     /// The digital outputs are the only registers that carry process data.
     const LOWEST_ADDRESS: u16 = 0x0F00;
+    const MOST_ENTRIES: usize = 16_384;
     const MAILBOX_BYTES: RangeInclusive<u16> = 24..=1486;
     let managers = &description.sync_managers;
     let mailboxes: &[Purpose] = match description.mailbox {
@@ -27,6 +28,9 @@ pub fn obstacle(description: &Description) -> Option<&'static str> {
         }
         Mailbox::Other => return Some("has a mailbox without CANopen"),
     };
+    if description.entries().count() > MOST_ENTRIES {
+        return Some("has more than 16,384 entries in its PDOs");
+    }
     if managers.len() < mailboxes.len() || managers.len() > 8 {
         return Some("lacks the sync managers of its mailbox, or has more than 8");
     }
@@ -89,8 +93,13 @@ fn channel_values<'a>(model: &Model, description: &'a Description) -> Vec<&'a En
     const DEVICE_OBJECTS: u16 = 0xF000;
     let assigned = |pdos: &'a [Pdo], widths: &[u8]| {
         let mut values: Vec<&Entry> = Vec::new();
-        for mapped in pdos.iter().filter(|pdo| pdo.is_assigned()).flat_map(|pdo| &pdo.entries) {
-            let is_value = (1..DEVICE_OBJECTS).contains(&mapped.index) && widths.contains(&mapped.bits);
+        for mapped in pdos
+            .iter()
+            .filter(|pdo| pdo.is_assigned())
+            .flat_map(|pdo| &pdo.entries)
+        {
+            let is_value =
+                (1..DEVICE_OBJECTS).contains(&mapped.index) && widths.contains(&mapped.bits);
             let is_new = |other: &&Entry| entry_of(other) >> 8 != entry_of(mapped) >> 8;
             if is_value && values.len() < u8::MAX.into() && values.iter().all(is_new) {
                 values.push(mapped);
@@ -127,8 +136,7 @@ fn channel_values<'a>(model: &Model, description: &'a Description) -> Vec<&'a En
 /// Adds each object of the dictionary, the PDOs and the start-up commands. Gives, for each object
 /// that the device had before, whether the file has it too.
 fn add_objects(design: &mut Design, description: &Description) -> Vec<bool> {
-    let tells_types =
-        matches!(description.mailbox, Mailbox::Canopen { describes_objects, .. } if describes_objects);
+    let tells_types = matches!(description.mailbox, Mailbox::Canopen { describes_objects, .. } if describes_objects);
     let objects = &mut design.dictionary.objects;
     let mut is_listed = vec![false; objects.len()];
     let numbered = objects.iter().enumerate();

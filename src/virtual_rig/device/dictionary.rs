@@ -212,7 +212,11 @@ impl Dictionary {
         let is_assigned = |&pdo: &u16| pdos().any(|assigned| assigned == u32::from(pdo));
         let entries = pdos().flat_map(|pdo| self.list(pdo as u16));
         let bits: u32 = entries.map(|entry| entry & 0xFF).sum();
-        if rules.exclusions.iter().any(|pair| pair.iter().all(is_assigned)) {
+        if rules
+            .exclusions
+            .iter()
+            .any(|pair| pair.iter().all(is_assigned))
+        {
             Err(INCOMPATIBLE)
         } else if bits > 8 * u32::from(rules.most_bytes) {
             Err(TOO_LONG)

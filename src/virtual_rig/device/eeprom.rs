@@ -90,9 +90,14 @@ fn general(plan: &DevicePlan, design: &Design) -> Vec<u8> {
     let flag = |holds: bool, bits: u8| if holds { bits } else { 0 };
     let described = plan.description.as_ref().map(|it| it.mailbox);
     general[COE_DETAILS] = match (described, &plan.model) {
-        (Some(Mailbox::Canopen { can_assign, can_map, .. }), _) => {
-            HAS_SDO | flag(can_assign, CAN_ASSIGN) | flag(can_map, CAN_MAP)
-        }
+        (
+            Some(Mailbox::Canopen {
+                can_assign,
+                can_map,
+                ..
+            }),
+            _,
+        ) => HAS_SDO | flag(can_assign, CAN_ASSIGN) | flag(can_map, CAN_MAP),
         (Some(_), _) => 0,
         (None, Model::Drive { .. }) => {
             HAS_SDO | flag(!plan.quirks.has_fixed_mapping, CAN_ASSIGN | CAN_MAP)
@@ -146,7 +151,10 @@ fn pdos(design: &Design, purpose: Purpose) -> Vec<u8> {
     let mut bytes = Vec::new();
     for (number, manager) in (0u8..).zip(&design.sync_managers) {
         let assignment = manager.assignment.filter(|_| manager.purpose == purpose);
-        for pdo in assignment.into_iter().flat_map(|it| design.dictionary.list(it)) {
+        for pdo in assignment
+            .into_iter()
+            .flat_map(|it| design.dictionary.list(it))
+        {
             let entries: Vec<u32> = design.dictionary.list(pdo as u16).collect();
             bytes.extend((pdo as u16).to_le_bytes());
             bytes.extend([entries.len() as u8, number, 0, 0, 0, 0]);

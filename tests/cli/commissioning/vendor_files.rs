@@ -60,9 +60,12 @@ fn rig_of_two(lab: &Lab, file: &Path, choice: &str) -> Value {
 
 /// The bench's own drive, on the same machines, is the reference.
 fn assert_runs_like_the_virtual_drive(lab: &Lab, expected: &Value) {
-    let summary = lab.run(&format!("{RUN} --rig rig.toml --out out")).exits(0).json();
+    let summary = lab
+        .run(&format!("{RUN} --rig rig.toml --out out"))
+        .exits(0)
+        .json();
     assert_eq!(summary["outcome"], "completed");
-    let power_w = |summary| number(summary, "/mean_generator_power_w");
+    let power_w = |summary| number(summary, "/mean_electrical_power_w");
     assert_within_percent(power_w(&summary), power_w(expected), 1.0);
 }
 
@@ -80,8 +83,14 @@ fn import_says_what_it_could_not_learn_and_overwrites_nothing() {
         .says("Give --product");
     assert!(!lab.path("drive.toml").exists());
     let import = "drive import esi.xml --product 0x102";
-    let report = lab.run(&format!("{import} --out drive.toml")).exits(0).stdout;
-    assert!(report.contains("`velocity_unit` is assumed to be \"rpm\""), "{report}");
+    let report = lab
+        .run(&format!("{import} --out drive.toml"))
+        .exits(0)
+        .stdout;
+    assert!(
+        report.contains("`velocity_unit` is assumed to be \"rpm\""),
+        "{report}"
+    );
     assert!(report.contains("check-speed"), "{report}");
     assert_eq!(lab.run(import).exits(0).stdout, lab.read("drive.toml"));
     lab.run("drive import esi.xml --product Free --out drive.toml")
@@ -99,7 +108,10 @@ fn an_imported_profile_completes_a_run_on_a_device_from_the_same_file() {
 #[test]
 fn scan_reads_an_eni_file_and_the_draft_finds_that_file_from_any_folder() {
     let lab = lab_with("eni.xml");
-    let scan = lab.run("scan --file eni.xml --json --out rig.toml").exits(0).json();
+    let scan = lab
+        .run("scan --file eni.xml --json --out rig.toml")
+        .exits(0)
+        .json();
     assert_eq!(scan["rig_file"], lab.read("rig.toml"));
     assert_eq!(scan["devices"][3]["name"], "Box 5 (Analyser \"µ\")");
     assert_eq!(
@@ -108,16 +120,24 @@ fn scan_reads_an_eni_file_and_the_draft_finds_that_file_from_any_folder() {
     );
     assert!(lab.read("rig.toml").contains("bus_file = \"eni.xml\""));
     lab.write("elsewhere/empty", "");
-    lab.run("scan --file eni.xml --out elsewhere/rig.toml").exits(0);
+    lab.run("scan --file eni.xml --out elsewhere/rig.toml")
+        .exits(0);
     let whole = lab.path("eni.xml").canonicalize().unwrap();
-    assert!(lab.read("elsewhere/rig.toml").contains(&format!("bus_file = {whole:?}")));
+    assert!(
+        lab.read("elsewhere/rig.toml")
+            .contains(&format!("bus_file = {whole:?}"))
+    );
 }
 
 #[test]
 fn scan_refuses_a_file_of_the_wrong_kind_and_flags_that_do_not_go_together() {
     let lab = lab_with("esi.xml");
-    lab.run("scan --file esi.xml").exits(2).says("esi.xml, line 3: is an ESI file");
-    lab.run("scan --file esi.xml --interface ecm").exits(2).says("cannot be used with");
+    lab.run("scan --file esi.xml")
+        .exits(2)
+        .says("esi.xml, line 3: is an ESI file");
+    lab.run("scan --file esi.xml --interface ecm")
+        .exits(2)
+        .says("cannot be used with");
     lab.run("scan").exits(2).says("--interface");
 }
 
@@ -161,12 +181,15 @@ fn a_copy_of_a_labs_bus_runs_a_procedure_and_its_analyser_gives_channels() {
         ("d13_inverter_out_p", "W", "electrical-power"),
     ] {
         let table = format!("[channels.{name}]\nunit = ");
-        rig = rig.replace(&format!("{table}\"\""), &format!("{table}'{unit}'\nrole = '{role}'"));
+        rig = rig.replace(
+            &format!("{table}\"\""),
+            &format!("{table}'{unit}'\nrole = '{role}'"),
+        );
     }
     lab.write("rig.toml", rig);
     lab.write(
         "hold.toml",
-        "analysis = 'efficiency-map'\n[[steps]]\nkind = 'hold'\nsettle_s = 3\nduration_s = 1\n\
+        "analysis = 'efficiency-map'\n[[steps]]\nkind = 'hold'\nsettle_s = 3\nduration_s = 4\n\
          motor = { speed_rad_s = 50 }\ngenerator = { torque_nm = 30 }\n",
     );
     let procedure = "procedure hold.toml --rig rig.toml --fast --headless --json --out out";
@@ -176,7 +199,14 @@ fn a_copy_of_a_labs_bus_runs_a_procedure_and_its_analyser_gives_channels() {
     let table = lab.read("out/efficiency.csv");
     let mut lines = table.lines().map(|line| line.split(','));
     let row: Vec<_> = lines.next().unwrap().zip(lines.next().unwrap()).collect();
-    let cell = |name| row.iter().find(|it| it.0 == name).unwrap().1.parse::<f64>().unwrap();
+    let cell = |name| {
+        row.iter()
+            .find(|it| it.0 == name)
+            .unwrap()
+            .1
+            .parse::<f64>()
+            .unwrap()
+    };
     // At a steady speed the shaft carries the generator's torque, and the generator has losses.
     assert_within_percent(cell("torque"), 30.0, 1.0);
     assert!((0.5..0.95).contains(&cell("efficiency")), "{table}");
@@ -226,6 +256,23 @@ fn pysoem_takes_the_copy_of_a_labs_bus_to_op() {
 }
 
 #[test]
+#[cfg_attr(
+    not(all(wire_tests, python_peers, public_data)),
+    ignore = "needs root, SWELLBENCH_WIRE_TESTS, SWELLBENCH_PYTHON and SWELLBENCH_PUBLIC_DATA"
+)]
+fn pysoem_takes_terminals_from_beckhoffs_file_to_op() {
+    let wire = Namespace::new();
+    let file = public_data("esi/Beckhoff_rig_terminals_excerpt.xml");
+    let mut rig = "preset = 'virtual-analog'\n".to_owned();
+    for position in 0..6 {
+        rig += &format!("[[virtual.devices]]\nposition = {position}\nfile = {file:?}\n");
+    }
+    wire.lab.write("rig.toml", rig);
+    // 1 for each of three terminals with inputs, and 2 for each of three with outputs.
+    assert_eq!(found_by_pysoem(&wire)["working_counter"], 9);
+}
+
+#[test]
 #[cfg_attr(not(wire_tests), ignore = "needs root and SWELLBENCH_WIRE_TESTS")]
 fn scan_drafts_a_wired_bus_from_a_folder_of_esi_files() {
     let wire = Namespace::new();
@@ -236,8 +283,12 @@ fn scan_drafts_a_wired_bus_from_a_folder_of_esi_files() {
     wire.run("scan --interface ecm --esi absent")
         .exits(2)
         .says("absent: cannot be read");
-    wire.run("scan --interface ecm --esi vendors --out draft.toml").exits(0);
+    wire.run("scan --interface ecm --esi vendors --out draft.toml")
+        .exits(0);
     let draft = wire.lab.read("draft.toml");
     assert!(draft.contains("velocity_unit = \"tenth-rpm\""), "{draft}");
-    assert!(draft.contains("position = 1, file = \"vendors/esi.xml\""), "{draft}");
+    assert!(
+        draft.contains("position = 1, file = \"vendors/esi.xml\""),
+        "{draft}"
+    );
 }
