@@ -344,7 +344,13 @@ impl Writer<'_> {
             );
         }
         for index in [MAX_TORQUE, POSITIVE_TORQUE_LIMIT, NEGATIVE_TORQUE_LIMIT] {
-            if let Some(limit) = self.default_of(index).filter(|&limit| limit < RATED.into())
+            let limit = self.default_of(index);
+            if limit == Some(0) {
+                notes.push(format!(
+                    "The file gives a torque limit ({index:#06X}) of 0. Set it for your machine \
+                     with the maker's tool, or in `startup`."
+                ));
+            } else if let Some(limit) = limit.filter(|&limit| limit < RATED.into())
                 && add(index, &RATED.to_le_bytes(), "allow the rated torque".into())
             {
                 notes.push(format!(

@@ -223,6 +223,17 @@ fn a_drive_without_cyclic_torque_mode_gets_mode_4_and_one_without_either_is_refu
 }
 
 #[test]
+fn a_torque_limit_of_zero_in_a_file_is_left_to_whoever_sets_up_the_drive() {
+    let file = tempfile::NamedTempFile::new().unwrap();
+    let text = std::fs::read_to_string(ESI).unwrap();
+    std::fs::write(&file, text.replace("2C01", "0000")).unwrap();
+    let pair = Pair::from_file(file.path(), "Free").editing("overload = 1.0", "overload = 1.5");
+    assert_says(&pair.profile, "torque limit (0x6072) of 0");
+    assert!(!pair.profile.contains("index = 0x6072"));
+    assert_gives_its_torques(pair.start().unwrap());
+}
+
+#[test]
 fn a_virtual_device_refuses_what_its_file_does_not_allow() {
     const TORQUE: &str = "{ index = 0x6071, bits = 16 },";
     const LAST_INPUT: &str = "    { pdo = 0x1A02,";

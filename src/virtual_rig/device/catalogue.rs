@@ -9,6 +9,8 @@ use crate::virtual_rig::blueprint::{AxisPlan, DevicePlan, ExtraObject, Model, Ob
 /// The most entries of a PDO, unless a quirk lowers it.
 pub const ENTRIES_PER_PDO: u8 = 32;
 
+/// A drive's torque limits at power-up, in thousandths of its rated torque.
+pub const USUAL_TORQUE_LIMIT: u32 = 5000;
 /// The bit of a sync manager's control byte by which each write restarts the watchdog.
 pub const WATCHDOG_TRIGGER: u8 = 0x40;
 /// The objects of one axis are this far behind those of the one before.
@@ -40,7 +42,7 @@ const DRIVE_OBJECTS: [(u32, u32); 16] = [
     (0x6040_0010, 0),
     (0x6071_0010, 0),
     (0x6060_0008, 0),
-    (0x6072_0010, 5000),
+    (0x6072_0010, USUAL_TORQUE_LIMIT),
     (0x6080_0020, 0),
     (0x6007_0010, 1),
     (0x607A_0020, 0),
@@ -214,8 +216,8 @@ impl Design {
             (axis.rated_torque_nm * 1e3).round() as u32,
             true,
         );
-        add(0x60E0_0010, 5000, true);
-        add(0x60E1_0010, 5000, true);
+        add(0x60E0_0010, USUAL_TORQUE_LIMIT, true);
+        add(0x60E1_0010, USUAL_TORQUE_LIMIT, true);
         // The interpolation period of 1 ms.
         let period = (on_axis(0x60C2_0000, axis) >> 16) as u16;
         dictionary.add_list(period, 8, &[1, 0xFD], 2, true);

@@ -5,7 +5,9 @@
 use std::collections::HashMap;
 use std::ops::RangeInclusive;
 
-use super::catalogue::{AXIS_STEP, Design, DriveSignal, ENTRIES_PER_PDO, SyncManager};
+use super::catalogue::{
+    AXIS_STEP, Design, DriveSignal, ENTRIES_PER_PDO, SyncManager, USUAL_TORQUE_LIMIT,
+};
 use super::dictionary::{AssignmentRules, FIRST_ASSIGNMENT, Object, entry};
 use super::memory::MOST_BYTES;
 use crate::vendor_files::{Description, Entry, Mailbox, Pdo, Purpose};
@@ -202,7 +204,8 @@ fn is_made_by_the_device(index: u16) -> bool {
     )
 }
 
-/// Gives a drive what someone would have set for its machine, and what its file leaves open.
+/// Gives a drive what someone would have set for its machine, and what its file leaves open. A
+/// limit of 0 stands for one that is yet to be set.
 fn commission(design: &mut Design, description: &Description, axis: &AxisPlan) {
     if !description.has_dictionary() {
         return design.add_axis_settings(axis);
@@ -211,25 +214,26 @@ fn commission(design: &mut Design, description: &Description, axis: &AxisPlan) {
     usual.add_axis_settings(axis);
     for usual in &usual.dictionary.objects {
         const RATED_TORQUE: u16 = 0x6076;
-        const SUPPORTED_MODES: u16 = 0x6502;
         let Ok(place) = design.dictionary.find(usual.index, usual.subindex) else {
             continue;
         };
         let listed = description.object(usual.index, usual.subindex);
         let stated = listed.and_then(|object| object.default);
-        let is_open = match (usual.index - AXIS_STEP * axis.axis as u16, stated) {
-            (RATED_TORQUE, _) | (SUPPORTED_MODES, Some(0)) | (_, None) => true,
-            (_, Some(_)) => false,
-        };
+        let is_rated_torque = usual.index == RATED_TORQUE + AXIS_STEP * axis.axis as u16;
+        let is_open = is_rated_torque || matches!(stated, None | Some(0));
         if is_open {
             design.dictionary.objects[place].at_power_up = usual.at_power_up;
         }
     }
-    // A speed limit of 0 stands for one that is yet to be set.
-    let max_speed = design.signals[axis.axis][DriveSignal::MaxSpeed as usize];
-    let limit = &mut design.dictionary.objects[max_speed].at_power_up;
-    if *limit == 0 {
-        *limit = axis.max_speed.into();
+    for (signal, usual) in [
+        (DriveSignal::MaxSpeed, axis.max_speed),
+        (DriveSignal::MaxTorque, USUAL_TORQUE_LIMIT),
+    ] {
+        let place = design.signals[axis.axis][signal as usize];
+        let limit = &mut design.dictionary.objects[place].at_power_up;
+        if *limit == 0 {
+            *limit = usual.into();
+        }
     }
 }
 
