@@ -464,6 +464,10 @@ fn a_draft_does_not_hide_a_device_that_could_not_be_read() {
     );
 }
 
+const ODD_NUMBERS: [&str; 10] = [
+    "0", "1", "64", "255", "#x1C12", "#x1A00", "#x6040", "#xF700", "#xFFFF", "-1",
+];
+
 /// The sample with its `nth` number changed. The count wraps around.
 fn with_number_changed(sample: &str, nth: usize, number: &str) -> tempfile::NamedTempFile {
     let text = std::fs::read_to_string(sample).unwrap();
@@ -487,11 +491,12 @@ proptest! {
     #[test]
     fn a_file_with_any_one_number_wrong_starts_or_is_refused_with_a_remedy(
         nth in 0..10_000usize,
-        number in prop::sample::select(vec!["0", "1", "64", "255", "#x1C12", "#x1A00", "#x6040", "#xF700", "#xFFFF", "-1"]),
+        number in prop::sample::select(&ODD_NUMBERS[..]),
     ) {
         let esi = with_number_changed(ESI, nth, number);
         let eni = with_number_changed(ENI, nth, number);
-        let from_eni = scan_file(eni.path(), None).and_then(|scan| load_text(&filled(&scan.rig_file)));
+        let scan = scan_file(eni.path(), None);
+        let from_eni = scan.and_then(|scan| load_text(&filled(&scan.rig_file)));
         let mut outcomes = vec![from_eni.and_then(|settings| Rig::altered(settings, |_| {}))];
         for product in ["Free", "Fixed", "Twin"] {
             let start = |_| Pair::from_file(esi.path(), product).start();

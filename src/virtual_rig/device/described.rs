@@ -138,7 +138,7 @@ fn channel_values<'a>(model: &Model, description: &'a Description) -> Vec<&'a En
 /// Adds each object of the dictionary, the PDOs and the start-up commands. Gives, for each object
 /// that the device had before, whether the file has it too.
 fn add_objects(design: &mut Design, description: &Description) -> Vec<bool> {
-    let tells_types = matches!(description.mailbox, Mailbox::Canopen { describes_objects, .. } if describes_objects);
+    let tells_types = description.describes_objects();
     let objects = &mut design.dictionary.objects;
     let mut is_listed = vec![false; objects.len()];
     let numbered = objects.iter().enumerate();
