@@ -277,6 +277,10 @@ impl Description {
         matches!(self.mailbox, Mailbox::Canopen { can_assign, .. } if can_assign)
     }
 
+    pub fn describes_objects(&self) -> bool {
+        matches!(self.mailbox, Mailbox::Canopen { describes_objects, .. } if describes_objects)
+    }
+
     /// Whether a master may change the entries of one of its PDOs.
     pub fn can_map(&self, pdo: &Pdo) -> bool {
         !pdo.is_fixed && matches!(self.mailbox, Mailbox::Canopen { can_map, .. } if can_map)

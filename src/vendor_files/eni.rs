@@ -206,7 +206,8 @@ fn is_written_alone(root: Element<'_>, device: Element<'_>) -> Result<bool> {
     };
     let tasks = root.list("Config", "Cyclic");
     let frames = tasks.flat_map(|task| task.children("Frame"));
-    for datagram in frames.flat_map(|frame| frame.children("Cmd")) {
+    for (count, datagram) in (1..).zip(frames.flat_map(|frame| frame.children("Cmd"))) {
+        datagram.limit(count, 1024, "cyclic datagrams")?;
         let number = |tag| Ok::<u32, Error>(datagram.number_at(tag)?.unwrap_or(0));
         let start = u64::from(number("OutputOffs")?) + HEADER_BYTES;
         let bytes = start..start + u64::from(number("DataLength")?);

@@ -218,8 +218,11 @@ fn a_file_of_an_impossible_shape_or_kind_is_refused_with_its_line() {
 
 #[test]
 fn a_huge_file_is_refused_before_it_is_parsed() {
-    let message = refusal(format!("<a>{}", "<b/>\n".repeat(3_000_001)));
-    assert!(message.contains("line 3000000: has more than"), "{message}");
+    let message = refusal(format!("<a>{}", "<b/>\n".repeat(70_000)));
+    assert!(message.contains("line 65537: has more than"), "{message}");
+    let thousand = format!("<b>{}</b>\n", "<c/>".repeat(999));
+    let message = refusal(format!("<a>{}", thousand.repeat(3001)));
+    assert!(message.contains("line 3000: has more than"), "{message}");
     let file = tempfile::NamedTempFile::new().unwrap();
     file.as_file().set_len(1 << 30).unwrap();
     let message = read_bus(file.path()).unwrap_err().to_string();

@@ -23,6 +23,8 @@ const MOST_PDOS: usize = 16;
 const CAN_PDO_BITS: u32 = 64;
 /// The search tries this many fixed PDOs for each object.
 const MOST_TRIED: usize = 6;
+/// After each object it goes on with this many sets of them.
+const MOST_SETS: usize = 200;
 
 /// The PDOs of a profile. Those that are not fixed hold the entries that the bench is to map.
 #[derive(Debug, Clone)]
@@ -198,17 +200,21 @@ impl<'a> Direction<'a> {
 
     fn has_room(&self, chosen: &[&Pdo], further: &Pdo) -> bool {
         let bits: u32 = chosen.iter().map(|pdo| pdo.bits()).sum();
-        let is_repeated = |entry: &Entry| {
-            let mut others = chosen.iter().flat_map(|pdo| &pdo.entries);
-            !entry.is_padding()
-                && others
-                    .any(|other| other.index == entry.index && other.subindex == entry.subindex)
-        };
+        // An EEPROM has no exclusions, but PDOs that repeat one of these are alternatives.
+        let signals = [
+            CONTROLWORD,
+            STATUSWORD,
+            MODE,
+            TARGET_TORQUE,
+            ACTUAL_TORQUE,
+            VELOCITY,
+        ];
+        let is_repeated = |index| further.maps(index) && chosen.iter().any(|pdo| pdo.maps(index));
         self.drive.can_assign()
             && chosen.len() < self.most_pdos
             && bits + further.bits() <= self.most_bits
             && !chosen.iter().any(|pdo| pdo.clashes_with(further))
-            && !further.entries.iter().any(is_repeated)
+            && !signals.into_iter().any(is_repeated)
     }
 
     /// How many outputs of a PDO are not wanted. Each is a command that the bench would have to
@@ -243,18 +249,20 @@ impl<'a> Direction<'a> {
                     sets.push(set);
                 }
             }
+            sets.sort_by_cached_key(|set| {
+                let is_missed = |want: &&Want| !set.iter().any(|pdo| pdo.maps(want.index));
+                let bits: u32 = set.iter().map(|pdo| pdo.bits()).sum();
+                let strays: usize = set.iter().map(|pdo| self.stray_outputs(pdo, wants)).sum();
+                (
+                    strays,
+                    wants.iter().filter(is_missed).count(),
+                    bits,
+                    set.len(),
+                )
+            });
+            sets.truncate(MOST_SETS);
         }
-        let best = sets.into_iter().min_by_key(|set| {
-            let is_missed = |want: &&Want| !set.iter().any(|pdo| pdo.maps(want.index));
-            let bits: u32 = set.iter().map(|pdo| pdo.bits()).sum();
-            let strays: usize = set.iter().map(|pdo| self.stray_outputs(pdo, wants)).sum();
-            (
-                strays,
-                wants.iter().filter(is_missed).count(),
-                bits,
-                set.len(),
-            )
-        })?;
+        let best = sets.into_iter().next()?;
         Some(best.into_iter().map(|pdo| self.unchanged(pdo)).collect())
     }
 

@@ -2,9 +2,11 @@
 
 use std::path::{Path, PathBuf};
 
+use proptest::prelude::*;
+
 use super::*;
 use crate::rig::scan::{Scan, scan_over};
-use crate::test_support::{assert_within_percent, public_data};
+use crate::test_support::{assert_within_percent, public_data, seeded};
 
 const ESI: &str = concat!(env!("CARGO_MANIFEST_DIR"), "/tests/cases/vendor/esi.xml");
 const ENI: &str = concat!(env!("CARGO_MANIFEST_DIR"), "/tests/cases/vendor/eni.xml");
@@ -218,6 +220,17 @@ fn a_drive_without_cyclic_torque_mode_gets_mode_4_and_one_without_either_is_refu
     assert_gives_its_torques(pair.start().unwrap());
     let refusal = import(with_modes("80010000").path(), "Free").unwrap_err();
     assert_says(refusal, "neither mode 10 nor mode 4");
+}
+
+#[test]
+fn a_torque_limit_of_zero_in_a_file_is_left_to_whoever_sets_up_the_drive() {
+    let file = tempfile::NamedTempFile::new().unwrap();
+    let text = std::fs::read_to_string(ESI).unwrap();
+    std::fs::write(&file, text.replace("2C01", "0000")).unwrap();
+    let pair = Pair::from_file(file.path(), "Free").editing("overload = 1.0", "overload = 1.5");
+    assert_says(&pair.profile, "torque limit (0x6072) of 0");
+    assert!(!pair.profile.contains("index = 0x6072"));
+    assert_gives_its_torques(pair.start().unwrap());
 }
 
 #[test]
@@ -436,6 +449,63 @@ fn a_name_from_a_file_stays_text_in_a_profile_and_in_a_draft() {
     Pair::from_file(file.path(), "0x80000101")
         .settings()
         .unwrap();
+}
+
+#[test]
+fn a_draft_does_not_hide_a_device_that_could_not_be_read() {
+    let clock = Clock::new_virtual();
+    let mut plan = blueprint(&load("virtual", &[])).unwrap();
+    plan.devices[1].quirks.mailbox_is_silent = true;
+    let scan = scan_over(in_process(plan, &clock), clock, &NEVER).unwrap();
+    assert_says(&scan, "NOT FULLY READ");
+    assert_says(
+        &scan.rig_file,
+        "# Not all of virtual drive (position 1) could be read",
+    );
+}
+
+const ODD_NUMBERS: [&str; 10] = [
+    "0", "1", "64", "255", "#x1C12", "#x1A00", "#x6040", "#xF700", "#xFFFF", "-1",
+];
+
+/// The sample with its `nth` number changed. The count wraps around.
+fn with_number_changed(sample: &str, nth: usize, number: &str) -> tempfile::NamedTempFile {
+    let text = std::fs::read_to_string(sample).unwrap();
+    let mut pieces: Vec<_> = text.split_inclusive(['"', '<', '>']).collect();
+    let is_number = |piece: &str| parse_id(piece.trim_end_matches(['"', '<'])).is_some();
+    let places: Vec<_> = (0..pieces.len())
+        .filter(|&at| is_number(pieces[at]))
+        .collect();
+    let at = places[nth % places.len()];
+    let changed = format!("{number}{}", &pieces[at][pieces[at].len() - 1..]);
+    pieces[at] = &changed;
+    let file = tempfile::NamedTempFile::new().unwrap();
+    std::fs::write(&file, pieces.concat()).unwrap();
+    file
+}
+
+proptest! {
+    #![proptest_config(seeded(24))]
+
+    /// An overflow or an index out of range would panic.
+    #[test]
+    fn a_file_with_any_one_number_wrong_starts_or_is_refused_with_a_remedy(
+        nth in 0..10_000usize,
+        number in prop::sample::select(&ODD_NUMBERS[..]),
+    ) {
+        let esi = with_number_changed(ESI, nth, number);
+        let eni = with_number_changed(ENI, nth, number);
+        let scan = scan_file(eni.path(), None);
+        let from_eni = scan.and_then(|scan| load_text(&filled(&scan.rig_file)));
+        let mut outcomes = vec![from_eni.and_then(|settings| Rig::altered(settings, |_| {}))];
+        for product in ["Free", "Fixed", "Twin"] {
+            let start = |_| Pair::from_file(esi.path(), product).start();
+            outcomes.push(import(esi.path(), product).and_then(start));
+        }
+        for error in outcomes.into_iter().filter_map(Result::err) {
+            prop_assert_ne!(error.to_string(), error.headline());
+        }
+    }
 }
 
 fn vendors(name: &str) -> PathBuf {

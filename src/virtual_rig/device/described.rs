@@ -5,7 +5,9 @@
 use std::collections::HashMap;
 use std::ops::RangeInclusive;
 
-use super::catalogue::{AXIS_STEP, Design, DriveSignal, ENTRIES_PER_PDO, SyncManager};
+use super::catalogue::{
+    AXIS_STEP, Design, DriveSignal, ENTRIES_PER_PDO, SyncManager, USUAL_TORQUE_LIMIT,
+};
 use super::dictionary::{AssignmentRules, FIRST_ASSIGNMENT, Object, entry};
 use super::memory::MOST_BYTES;
 use crate::vendor_files::{Description, Entry, Mailbox, Pdo, Purpose};
@@ -18,6 +20,7 @@ const PDOS_PER_ASSIGNMENT: u8 = 32;
 pub fn obstacle(description: &Description) -> Option<&'static str> {
     /// The digital outputs are the only registers that carry process data.
     const LOWEST_ADDRESS: u16 = 0x0F00;
+    const MOST_ENTRIES: usize = 16_384;
     const MAILBOX_BYTES: RangeInclusive<u16> = 24..=1486;
     let managers = &description.sync_managers;
     let mailboxes: &[Purpose] = match description.mailbox {
@@ -27,6 +30,9 @@ pub fn obstacle(description: &Description) -> Option<&'static str> {
         }
         Mailbox::Other => return Some("has a mailbox without CANopen"),
     };
+    if description.entries().count() > MOST_ENTRIES {
+        return Some("has more than 16,384 entries in its PDOs");
+    }
     if managers.len() < mailboxes.len() || managers.len() > 8 {
         return Some("lacks the sync managers of its mailbox, or has more than 8");
     }
@@ -132,7 +138,7 @@ fn channel_values<'a>(model: &Model, description: &'a Description) -> Vec<&'a En
 /// Adds each object of the dictionary, the PDOs and the start-up commands. Gives, for each object
 /// that the device had before, whether the file has it too.
 fn add_objects(design: &mut Design, description: &Description) -> Vec<bool> {
-    let tells_types = matches!(description.mailbox, Mailbox::Canopen { describes_objects, .. } if describes_objects);
+    let tells_types = description.describes_objects();
     let objects = &mut design.dictionary.objects;
     let mut is_listed = vec![false; objects.len()];
     let numbered = objects.iter().enumerate();
@@ -198,7 +204,8 @@ fn is_made_by_the_device(index: u16) -> bool {
     )
 }
 
-/// Gives a drive what someone would have set for its machine, and what its file leaves open.
+/// Gives a drive what someone would have set for its machine, and what its file leaves open. A
+/// limit of 0 stands for one that is yet to be set.
 fn commission(design: &mut Design, description: &Description, axis: &AxisPlan) {
     if !description.has_dictionary() {
         return design.add_axis_settings(axis);
@@ -207,25 +214,26 @@ fn commission(design: &mut Design, description: &Description, axis: &AxisPlan) {
     usual.add_axis_settings(axis);
     for usual in &usual.dictionary.objects {
         const RATED_TORQUE: u16 = 0x6076;
-        const SUPPORTED_MODES: u16 = 0x6502;
         let Ok(place) = design.dictionary.find(usual.index, usual.subindex) else {
             continue;
         };
         let listed = description.object(usual.index, usual.subindex);
         let stated = listed.and_then(|object| object.default);
-        let is_open = match (usual.index - AXIS_STEP * axis.axis as u16, stated) {
-            (RATED_TORQUE, _) | (SUPPORTED_MODES, Some(0)) | (_, None) => true,
-            (_, Some(_)) => false,
-        };
+        let is_rated_torque = usual.index == RATED_TORQUE + AXIS_STEP * axis.axis as u16;
+        let is_open = is_rated_torque || matches!(stated, None | Some(0));
         if is_open {
             design.dictionary.objects[place].at_power_up = usual.at_power_up;
         }
     }
-    // A speed limit of 0 stands for one that is yet to be set.
-    let max_speed = design.signals[axis.axis][DriveSignal::MaxSpeed as usize];
-    let limit = &mut design.dictionary.objects[max_speed].at_power_up;
-    if *limit == 0 {
-        *limit = axis.max_speed.into();
+    for (signal, usual) in [
+        (DriveSignal::MaxSpeed, axis.max_speed),
+        (DriveSignal::MaxTorque, USUAL_TORQUE_LIMIT),
+    ] {
+        let place = design.signals[axis.axis][signal as usize];
+        let limit = &mut design.dictionary.objects[place].at_power_up;
+        if *limit == 0 {
+            *limit = usual.into();
+        }
     }
 }
 

@@ -65,7 +65,7 @@ fn assert_runs_like_the_virtual_drive(lab: &Lab, expected: &Value) {
         .exits(0)
         .json();
     assert_eq!(summary["outcome"], "completed");
-    let power_w = |summary| number(summary, "/mean_generator_power_w");
+    let power_w = |summary| number(summary, "/mean_electrical_power_w");
     assert_within_percent(power_w(&summary), power_w(expected), 1.0);
 }
 
@@ -189,7 +189,7 @@ fn a_copy_of_a_labs_bus_runs_a_procedure_and_its_analyser_gives_channels() {
     lab.write("rig.toml", rig);
     lab.write(
         "hold.toml",
-        "analysis = 'efficiency-map'\n[[steps]]\nkind = 'hold'\nsettle_s = 3\nduration_s = 1\n\
+        "analysis = 'efficiency-map'\n[[steps]]\nkind = 'hold'\nsettle_s = 3\nduration_s = 4\n\
          motor = { speed_rad_s = 50 }\ngenerator = { torque_nm = 30 }\n",
     );
     let procedure = "procedure hold.toml --rig rig.toml --fast --headless --json --out out";
@@ -253,6 +253,23 @@ fn pysoem_takes_the_copy_of_a_labs_bus_to_op() {
     assert_eq!(found["devices"][13]["input_bytes"], 94);
     // The sum of the counters that TwinCAT expects of its datagrams, with 2 for its lone write.
     assert_eq!(found["working_counter"], 6 + 2 + 7 + 3);
+}
+
+#[test]
+#[cfg_attr(
+    not(all(wire_tests, python_peers, public_data)),
+    ignore = "needs root, SWELLBENCH_WIRE_TESTS, SWELLBENCH_PYTHON and SWELLBENCH_PUBLIC_DATA"
+)]
+fn pysoem_takes_terminals_from_beckhoffs_file_to_op() {
+    let wire = Namespace::new();
+    let file = public_data("esi/Beckhoff_rig_terminals_excerpt.xml");
+    let mut rig = "preset = 'virtual-analog'\n".to_owned();
+    for position in 0..6 {
+        rig += &format!("[[virtual.devices]]\nposition = {position}\nfile = {file:?}\n");
+    }
+    wire.lab.write("rig.toml", rig);
+    // 1 for each of three terminals with inputs, and 2 for each of three with outputs.
+    assert_eq!(found_by_pysoem(&wire)["working_counter"], 9);
 }
 
 #[test]
