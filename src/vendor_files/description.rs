@@ -257,6 +257,11 @@ impl Description {
         objects.find(|object| object.index == index && object.subindex == subindex)
     }
 
+    /// The value with which a plain object leaves the factory.
+    pub fn default_of(&self, index: u16) -> Option<u64> {
+        self.object(index, 0)?.default
+    }
+
     /// The entries of all PDOs of both directions, assigned or not.
     pub fn entries(&self) -> impl Iterator<Item = &Entry> {
         let pdos = self.outputs.iter().chain(&self.inputs);

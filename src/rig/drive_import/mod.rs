@@ -1,13 +1,14 @@
 //! Makes a drive's profile from the vendor's description of the drive.
 //!
 //! `choice` picks the drive in the file, `mapping` finds PDOs that carry what the bench needs, and
-//! `profile` writes the keys. No file tells everything. What is missing becomes a [`Question`],
-//! which stands beside its key in the profile, and says how to find the answer.
+//! `profile` and `startup` write the keys. No file tells everything. What is missing becomes a
+//! [`Question`], which stands beside its key in the profile, and says how to find the answer.
 
 mod choice;
 mod mapping;
 mod profile;
 mod sheet;
+mod startup;
 mod units;
 
 use std::fmt;

@@ -1,21 +1,18 @@
 //! Decides each key of a drive's profile from its description, or says why it cannot.
 
-use super::mapping::{self, FURTHER_AXES, Mapping, TORQUE_DEMAND};
-use super::sheet::{Question, Sheet, startup_line, sync_table};
-use super::units::{self, VELOCITY_UNIT};
+use super::mapping::{self, Mapping, TORQUE_DEMAND};
+use super::sheet::{Question, Sheet, sync_table};
+use super::{startup, units};
 use crate::bounds::Validate;
 use crate::error::{Error, Result};
 use crate::fieldbus::objects::{
-    ABORT_CONNECTION, CONTROLWORD, INTERPOLATION_PERIOD, MAX_SPEED, MAX_TORQUE, MODE,
-    NEGATIVE_TORQUE_LIMIT, POSITIVE_TORQUE_LIMIT, PROFILE_TORQUE_MODE, RATED_TORQUE,
-    SUPPORTED_MODES, TARGET_TORQUE, TORQUE_MODE, VELOCITY,
+    MAX_SPEED, PROFILE_TORQUE_MODE, RATED_TORQUE, SUPPORTED_MODES, TARGET_TORQUE, TORQUE_MODE,
+    VELOCITY,
 };
 use crate::fieldbus::settings::DriveProfile;
 use crate::rig::known_drives::preset_for;
-use crate::vendor_files::{Description, Entry, Mailbox, StartupCommand};
+use crate::vendor_files::{Description, Entry, Mailbox};
 
-/// A torque limit of this value allows the rated torque.
-const RATED: u16 = 1000;
 const HOW_TO_CHECK_SPEED: &str = "`swellbench check-speed` checks it against a hand tachometer.";
 
 /// A profile, without its heading.
@@ -42,7 +39,7 @@ pub fn draft_profile(drive: &Description, table: &str) -> Result<Drafted> {
     writer.torque_scale();
     writer.speed_scale();
     writer.sync();
-    writer.startup();
+    startup::write(drive, &mapping, &mut writer.sheet);
     writer.process_data();
     if writer.counts_current() {
         writer.current_scale(table);
@@ -107,11 +104,6 @@ struct Writer<'a> {
 }
 
 impl Writer<'_> {
-    /// The factory's value of an object.
-    fn default_of(&self, index: u16) -> Option<u64> {
-        self.drive.object(index, 0)?.default
-    }
-
     fn identity(&mut self) {
         let drive = self.drive;
         let identity = &drive.identity;
@@ -152,7 +144,10 @@ impl Writer<'_> {
                  the manual that it commands the torque, in the same unit as 0x6077.",
             );
         }
-        let supported = self.default_of(SUPPORTED_MODES).filter(|&modes| modes != 0);
+        let supported = self
+            .drive
+            .default_of(SUPPORTED_MODES)
+            .filter(|&modes| modes != 0);
         let has = |mode: u32| supported.is_some_and(|modes| modes >> (mode - 1) & 1 != 0);
         if has(TORQUE_MODE) {
             return Ok(());
@@ -204,7 +199,7 @@ impl Writer<'_> {
                  set in the drive. The procedure `torque-calibration` checks it.",
             );
         }
-        let shipped = match self.default_of(RATED_TORQUE) {
+        let shipped = match self.drive.default_of(RATED_TORQUE) {
             Some(milli) => format!(" It ships with {} N m.", milli as f64 / 1e3),
             None => String::new(),
         };
@@ -272,7 +267,7 @@ impl Writer<'_> {
         if let Some(unit) = max_speed_unit {
             self.sheet.key("max_speed_unit", unit);
         }
-        if let Some(limit) = self.default_of(MAX_SPEED).filter(|&limit| limit > 0) {
+        if let Some(limit) = self.drive.default_of(MAX_SPEED).filter(|&limit| limit > 0) {
             self.sheet.note(format!(
                 "It ships with a speed limit (0x6080) of {limit}. Start-up refuses a limit below \
                  the rig's overspeed."
@@ -312,81 +307,6 @@ impl Writer<'_> {
             ));
         }
         self.sheet.key("sync", sync_table(mode));
-    }
-
-    fn startup(&mut self) {
-        let mut commands = self.drive.startup.clone();
-        commands.retain(|command| !self.is_left_to_the_bench(command.index));
-        let mut add = |index, data: &[u8], comment: String| {
-            let object = self.drive.object(index, 0);
-            let is_new = commands.iter().all(|command| command.index != index);
-            let fits = |bits: u32| bits as usize == 8 * data.len();
-            let can_add = is_new && object.is_some_and(|it| it.is_writable && fits(it.bits));
-            if can_add {
-                commands.push(StartupCommand {
-                    index,
-                    data: data.to_vec(),
-                    comment,
-                    ..StartupCommand::default()
-                });
-            }
-            can_add
-        };
-        let mut notes = Vec::new();
-        if let Some(code) = self.default_of(VELOCITY_UNIT).map(|code| code as u32)
-            && units::code_of(self.drive, VELOCITY) == Some(code)
-            && units::in_profile(code).is_some()
-        {
-            add(
-                VELOCITY_UNIT,
-                &code.to_le_bytes(),
-                "the velocity's unit".into(),
-            );
-        }
-        for index in [MAX_TORQUE, POSITIVE_TORQUE_LIMIT, NEGATIVE_TORQUE_LIMIT] {
-            let limit = self.default_of(index);
-            if limit == Some(0) {
-                notes.push(format!(
-                    "The file gives a torque limit ({index:#06X}) of 0. Set it for your machine \
-                     with the maker's tool, or in `startup`."
-                ));
-            } else if let Some(limit) = limit.filter(|&limit| limit < RATED.into())
-                && add(index, &RATED.to_le_bytes(), "allow the rated torque".into())
-            {
-                notes.push(format!(
-                    "It ships with a torque limit ({index:#06X}) of {limit} thousandths, so \
-                     `startup` raises that to {RATED}. An `overload` above 1 needs more. Remove \
-                     the line to keep a limit that is stored in the drive."
-                ));
-            }
-        }
-        if self.default_of(ABORT_CONNECTION) == Some(0)
-            && add(
-                ABORT_CONNECTION,
-                &1u16.to_le_bytes(),
-                "stop without the bus".into(),
-            )
-        {
-            notes.push("It ships set to keep running when the bus fails (0x6007).".into());
-        }
-        for note in notes {
-            self.sheet.note(note);
-        }
-        if !commands.is_empty() {
-            let line = |command| format!("    {}", startup_line(command));
-            let lines: String = commands.iter().map(line).collect();
-            self.sheet.key("startup", format!("[\n{lines}]"));
-        }
-    }
-
-    /// The bench sets the mode, the cycle and the PDOs itself, and commands nothing before it is
-    /// armed. It also repeats the first axis's commands for another.
-    fn is_left_to_the_bench(&self, index: u16) -> bool {
-        let own = [MODE, INTERPOLATION_PERIOD, CONTROLWORD, TARGET_TORQUE];
-        matches!(index, 0x1600..=0x17FF | 0x1A00..=0x1BFF | 0x1C10..=0x1C4F)
-            || own.contains(&index)
-            || index == self.mapping.target_torque
-            || (self.mapping.axes > 1 && FURTHER_AXES.contains(&index))
     }
 
     fn process_data(&mut self) {

@@ -11,7 +11,7 @@ pub const VELOCITY_UNIT: u16 = 0x60A9;
 /// The code of an object's unit: its own, or else that of all velocities.
 pub fn code_of(drive: &Description, index: u16) -> Option<u32> {
     let own = drive.object(index, 0).and_then(|object| object.unit);
-    let common = || Some(drive.object(VELOCITY_UNIT, 0)?.default? as u32);
+    let common = || Some(drive.default_of(VELOCITY_UNIT)? as u32);
     own.or_else(common)
 }
 
