@@ -2,6 +2,10 @@
 //! writes them by SDO, and the cycle finds some of them in the process data.
 
 pub const DEVICE_TYPE: u16 = 0x1000;
+/// Writing to these saves a device's settings, or loads its defaults.
+pub const SAVE_AND_LOAD: [u16; 2] = [0x1010, 0x1011];
+/// The PDOs of sync manager n are listed at this index plus n.
+pub const FIRST_ASSIGNMENT: u16 = 0x1C10;
 pub const OUTPUT_ASSIGNMENT: u16 = 0x1C12;
 pub const INPUT_ASSIGNMENT: u16 = 0x1C13;
 pub const OUTPUT_SYNC: u16 = 0x1C32;
@@ -33,6 +37,8 @@ pub const SUPPORTED_MODES: u16 = 0x6502;
 pub const POSITION_MODE: u32 = 8;
 pub const VELOCITY_MODE: u32 = 9;
 pub const TORQUE_MODE: u32 = 10;
+/// Some drives have only this mode for a torque. They put it through a ramp of their own.
+pub const PROFILE_TORQUE_MODE: u32 = 4;
 /// A drive counts every torque in thousandths of its rated torque.
 pub const COUNTS_PER_RATED_TORQUE: f64 = 1000.0;
 
@@ -53,6 +59,11 @@ fn standard_bits(index: u16) -> Option<u8> {
         | TARGET_VELOCITY | VELOCITY_OFFSET => Some(32),
         _ => None,
     }
+}
+
+/// Whether the bench gives the object a meaning in the process data.
+pub fn is_known(index: u16) -> bool {
+    standard_bits(index).is_some()
 }
 
 /// The width that an object must have, unless `mapped_bits` is a known exception: AMC's drives give

@@ -85,13 +85,24 @@ pub struct Feedback {
 }
 
 /// The state of the bus, of fixed size so that the real-time thread can hand it on.
-#[derive(Debug, Clone, Copy, Default, PartialEq)]
+#[derive(Debug, Clone, Copy, PartialEq)]
 pub struct BusStatus {
     pub devices: [DeviceStatus; MOST_DEVICES],
     pub drives: PerMachine<DriveStatus>,
     pub frames: FrameCounts,
     /// Absent on a bus without distributed clocks.
     pub clock: Option<ClockStatus>,
+}
+
+impl Default for BusStatus {
+    fn default() -> Self {
+        Self {
+            devices: [DeviceStatus::default(); MOST_DEVICES],
+            drives: PerMachine::default(),
+            frames: FrameCounts::default(),
+            clock: None,
+        }
+    }
 }
 
 /// The state of one machine's drive.
@@ -117,9 +128,11 @@ pub struct DeviceStatus {
     pub error: Option<AlCode>,
     /// How far its clock is from the reference clock.
     pub clock_offset_ns: i32,
+    /// Its watchdog may not remove its outputs, and the rig file does not say that they stop.
+    pub stop_is_unproved: bool,
 }
 
-/// What became of the cyclic frames.
+/// What became of the cyclic frames. Those of one cycle are sent, and lost, as one.
 #[derive(Debug, Clone, Copy, Default, PartialEq)]
 pub struct FrameCounts {
     pub sent: u64,

@@ -12,6 +12,9 @@ use crate::virtual_rig::blueprint::{
 };
 use crate::virtual_rig::{ObjectUse, Quantity, object_use};
 
+/// More channels without a sensor than these share one warning.
+const MOST_NAMED: usize = 3;
+
 /// The sensors, and what a user should know about them.
 pub struct VirtualSensors {
     pub plans: Vec<SensorPlan>,
@@ -37,7 +40,7 @@ enum Input {
 /// The objects that the taps read of the device at a position.
 pub fn tapped_objects(settings: &RigSettings, position: usize) -> Vec<TappedObject> {
     let mut listed_by_profile = Vec::new();
-    if let Some((_, profile)) = settings.bus.drive_at(position) {
+    if let Some(profile) = settings.bus.drive_at(position) {
         for pdo in &profile.inputs {
             listed_by_profile.extend(pdo.entries.iter().flatten().map(|entry| entry.address()));
         }
@@ -85,8 +88,16 @@ pub fn virtual_sensors(settings: &RigSettings, devices: &[DevicePlan]) -> Virtua
         }
         plans.push(plan);
     }
-    for (name, input) in unwritten {
-        if !written.contains(&input) {
+    unwritten.retain(|(_, input)| !written.contains(input));
+    if unwritten.len() > MOST_NAMED {
+        warnings.push(format!(
+            "{} channels, such as `{}`, have no role and no table in `rig.virtual.sensors`, so on \
+             the virtual rig their raw values are 0.",
+            unwritten.len(),
+            unwritten[0].0
+        ));
+    } else {
+        for (name, _) in unwritten {
             warnings.push(format!(
                 "The channel `{name}` has no role and no table `rig.virtual.sensors.{name}`, so on \
                  the virtual rig its raw value is 0."
@@ -178,7 +189,7 @@ fn input_of(settings: &RigSettings, device: &DevicePlan, sensor: &SensorPlan) ->
 
 fn is_written_at_start(settings: &RigSettings, position: usize, address: Address) -> bool {
     let drive = settings.bus.drive_at(position);
-    let of_profile = drive.iter().flat_map(|(_, profile)| &profile.startup);
+    let of_profile = drive.iter().flat_map(|profile| &profile.startup);
     let mut writes = of_profile.chain(&settings.bus.devices[position].startup);
     writes.any(|write| write.index == address.index && write.subindex == address.subindex)
 }

@@ -3,10 +3,18 @@
 
 use super::dictionary::{Dictionary, INPUT_ASSIGNMENT, OUTPUT_ASSIGNMENT, entry};
 use super::terminal_pdos::TerminalPdos;
-use crate::virtual_rig::blueprint::{DevicePlan, ExtraObject, Model, ObjectLink};
+pub use crate::vendor_files::Purpose;
+use crate::virtual_rig::blueprint::{AxisPlan, DevicePlan, ExtraObject, Model, ObjectLink};
 
 /// The most entries of a PDO, unless a quirk lowers it.
-const ENTRIES_PER_PDO: u8 = 32;
+pub const ENTRIES_PER_PDO: u8 = 32;
+
+/// A drive's torque limits at power-up, in thousandths of its rated torque.
+pub const USUAL_TORQUE_LIMIT: u32 = 5000;
+/// The bit of a sync manager's control byte by which each write restarts the watchdog.
+pub const WATCHDOG_TRIGGER: u8 = 0x40;
+/// The objects of one axis are this far behind those of the one before.
+pub const AXIS_STEP: u16 = 0x800;
 
 /// The objects that a drive's firmware works with, in the order of [`DRIVE_OBJECTS`].
 #[derive(Debug, Clone, Copy)]
@@ -34,7 +42,7 @@ const DRIVE_OBJECTS: [(u32, u32); 16] = [
     (0x6040_0010, 0),
     (0x6071_0010, 0),
     (0x6060_0008, 0),
-    (0x6072_0010, 5000),
+    (0x6072_0010, USUAL_TORQUE_LIMIT),
     (0x6080_0020, 0),
     (0x6007_0010, 1),
     (0x607A_0020, 0),
@@ -49,15 +57,6 @@ const DRIVE_OBJECTS: [(u32, u32); 16] = [
     (0x6061_0008, 0),
 ];
 
-/// What a sync manager is for, numbered as in the EEPROM.
-#[derive(Debug, Clone, Copy, PartialEq)]
-pub enum Purpose {
-    MailboxFromMaster = 1,
-    MailboxToMaster = 2,
-    Outputs = 3,
-    Inputs = 4,
-}
-
 /// A sync manager as the device wants it set.
 #[derive(Debug, Clone, Copy)]
 pub struct SyncManager {
@@ -65,6 +64,8 @@ pub struct SyncManager {
     pub start: u16,
     pub length: u16,
     pub control: u8,
+    /// The list in the dictionary that holds its PDOs. A mailbox has none.
+    pub assignment: Option<u16>,
 }
 
 /// Where the four sync managers of a device with firmware start, and how they are set.
@@ -134,6 +135,8 @@ pub enum InputScale {
 pub struct Design {
     pub dictionary: Dictionary,
     pub sync_managers: Vec<SyncManager>,
+    /// For each axis of a drive, the place of each of its signals in the dictionary.
+    pub signals: Vec<[usize; DRIVE_OBJECTS.len()]>,
     /// A terminal's channels are the first objects of its dictionary.
     pub channels: usize,
     /// One for each channel of an analogue input terminal.
@@ -141,6 +144,8 @@ pub struct Design {
     /// The place of each channel's scaler or SSI data length, if the terminal has those.
     pub channel_settings: Vec<usize>,
     pub input_scale: InputScale,
+    /// In a device from a file, nothing but a sensor gives a value to the objects from here on.
+    pub first_free_object: Option<usize>,
 }
 
 impl Design {
@@ -148,7 +153,7 @@ impl Design {
         let mut design = Self::default();
         match &plan.model {
             Model::Coupler => {}
-            Model::Drive { .. } => design.drive(plan),
+            Model::Drive { axes } => design.drive(plan, axes),
             _ => design.terminal(plan),
         }
         design.finish(plan);
@@ -157,34 +162,29 @@ impl Design {
 
     /// Whether it has a processor, and with it a mailbox and checks of its own.
     pub fn has_firmware(&self) -> bool {
-        self.sync_managers.len() == 4
+        self.sync_manager(Purpose::MailboxFromMaster).is_some()
     }
 
-    /// The number and the settings of the sync manager for a purpose.
+    /// The number and the settings of the first sync manager for a purpose.
     pub fn sync_manager(&self, purpose: Purpose) -> Option<(usize, SyncManager)> {
         let mut numbered = self.sync_managers.iter().copied().enumerate();
         numbered.find(|(_, manager)| manager.purpose == purpose)
     }
 
-    fn drive(&mut self, plan: &DevicePlan) {
-        let Model::Drive {
-            rated_torque_nm,
-            max_speed,
-            output_pdos,
-            input_pdos,
-            fixed_input_pdo,
-        } = &plan.model
-        else {
-            return;
-        };
-        let dictionary = &mut self.dictionary;
-        for (place, (entry, value)) in DRIVE_OBJECTS.into_iter().enumerate() {
-            let is_max_speed = place == DriveSignal::MaxSpeed as usize;
-            let value = if is_max_speed { *max_speed } else { value };
-            dictionary.add(entry, value, place < DriveSignal::Statusword as usize);
+    /// Gives an axis the objects that its firmware works with, unless they are there, and notes
+    /// their places.
+    pub fn add_signals(&mut self, plan: &DevicePlan, axis: &AxisPlan) {
+        let mut places = [0; DRIVE_OBJECTS.len()];
+        for (signal, (entry, value)) in DRIVE_OBJECTS.into_iter().enumerate() {
+            let is_max_speed = signal == DriveSignal::MaxSpeed as usize;
+            let value = if is_max_speed { axis.max_speed } else { value };
+            let entry = signal_entry(entry, axis);
+            let dictionary = &mut self.dictionary;
+            dictionary.add(entry, value, signal < DriveSignal::Statusword as usize);
+            places[signal] = dictionary.find((entry >> 16) as u16, 0).unwrap_or_default();
         }
         // It stands in for a drive whose mode has 16 bits, if its profile maps that many.
-        let mode = &mut dictionary.objects[DriveSignal::Mode as usize];
+        let mode = &mut self.dictionary.objects[places[DriveSignal::Mode as usize]];
         if plan
             .extra_objects
             .iter()
@@ -192,40 +192,83 @@ impl Design {
         {
             mode.bits = 16;
         }
-        dictionary.add(0x1000_0020, 0x0002_0192, false); // Device type: a CiA 402 servo drive.
-        dictionary.add(0x6502_0020, 0b111 << 7, false); // Supported modes: 8, 9 and 10.
+        let count = self.signals.len().max(axis.axis + 1);
+        self.signals.resize(count, places);
+        self.signals[axis.axis] = places;
+    }
+
+    /// Gives an axis the objects that a master reads or writes at start-up, unless they are there.
+    pub fn add_axis_settings(&mut self, axis: &AxisPlan) {
+        const POSITION_AND_VELOCITY_MODES: u32 = 0b11 << 7;
+        let dictionary = &mut self.dictionary;
+        let mut add =
+            |entry, value, writable| dictionary.add(on_axis(entry, axis), value, writable);
+        // A maker's own mode has no bit.
+        let torque_mode = 1u32.checked_shl(axis.torque_mode - 1).unwrap_or(0);
+        add(
+            0x6502_0020,
+            POSITION_AND_VELOCITY_MODES | torque_mode,
+            false,
+        );
         // The rated torque, and the positive and negative torque limits.
-        dictionary.add(0x6076_0020, (rated_torque_nm * 1e3).round() as u32, true);
-        dictionary.add(0x60E0_0010, 5000, true);
-        dictionary.add(0x60E1_0010, 5000, true);
-        // The interpolation period of 1 ms, and how the outputs and inputs are synchronised.
-        dictionary.add_list(0x60C2, 8, &[1, 0xFD], 2, true);
-        dictionary.add_list(0x1C32, 16, &[0], 1, true);
-        dictionary.add_list(0x1C33, 16, &[0], 1, true);
+        add(
+            0x6076_0020,
+            (axis.rated_torque_nm * 1e3).round() as u32,
+            true,
+        );
+        add(0x60E0_0010, USUAL_TORQUE_LIMIT, true);
+        add(0x60E1_0010, USUAL_TORQUE_LIMIT, true);
+        // The interpolation period of 1 ms.
+        let period = (on_axis(0x60C2_0000, axis) >> 16) as u16;
+        dictionary.add_list(period, 8, &[1, 0xFD], 2, true);
+    }
+
+    fn add_axis(&mut self, plan: &DevicePlan, axis: &AxisPlan) {
+        self.add_signals(plan, axis);
+        self.add_axis_settings(axis);
+        let dictionary = &mut self.dictionary;
         let can_remap = !plan.quirks.has_fixed_mapping;
         let capacity = plan.quirks.most_entries_per_pdo.unwrap_or(ENTRIES_PER_PDO);
-        for (assignment, pdos, objects) in [
-            (OUTPUT_ASSIGNMENT, output_pdos, &DRIVE_OBJECTS[..3]),
-            (
-                INPUT_ASSIGNMENT,
-                input_pdos,
-                &DRIVE_OBJECTS[DriveSignal::Statusword as usize..],
-            ),
+        let inputs = &DRIVE_OBJECTS[DriveSignal::Statusword as usize..];
+        for (pdos, objects) in [
+            (&axis.output_pdos, &DRIVE_OBJECTS[..3]),
+            (&axis.input_pdos, inputs),
         ] {
-            let mut entries: Vec<_> = objects.iter().map(|(entry, _)| *entry).collect();
-            for &pdo in pdos {
+            let of_axis = |(entry, _): &(u32, u32)| signal_entry(*entry, axis);
+            let mut entries: Vec<_> = objects.iter().map(of_axis).collect();
+            for pdo in pdos {
                 let mut entries = std::mem::take(&mut entries);
+                if let Some(fixed) = &pdo.fixed_entries {
+                    dictionary.add_list(pdo.index, 32, fixed, fixed.len() as u8, false);
+                    continue;
+                }
                 let mut capacity = capacity;
-                if Some(pdo) == *fixed_input_pdo {
+                if Some(pdo.index) == axis.fixed_input_pdo {
                     let tapped = unmapped_taps(plan, &entries);
                     capacity = capacity.saturating_add(tapped.len().min(u8::MAX.into()) as u8);
                     entries.extend(tapped);
                 }
-                dictionary.add_list(pdo, 32, &entries, capacity, can_remap);
+                dictionary.add_list(pdo.index, 32, &entries, capacity, can_remap);
             }
-            let first: Vec<_> = pdos.iter().take(1).map(|&pdo| pdo.into()).collect();
-            dictionary.add_list(assignment, 16, &first, 16, can_remap);
         }
+    }
+
+    fn drive(&mut self, plan: &DevicePlan, axes: &[AxisPlan]) {
+        let mut outputs = Vec::new();
+        let mut inputs = Vec::new();
+        for axis in axes {
+            self.add_axis(plan, axis);
+            outputs.extend(axis.output_pdos.first().map(|pdo| u32::from(pdo.index)));
+            inputs.extend(axis.input_pdos.first().map(|pdo| u32::from(pdo.index)));
+        }
+        let dictionary = &mut self.dictionary;
+        dictionary.add(0x1000_0020, 0x0002_0192, false); // Device type: a CiA 402 servo drive.
+        // How the outputs and inputs are synchronised.
+        dictionary.add_list(0x1C32, 16, &[0], 1, true);
+        dictionary.add_list(0x1C33, 16, &[0], 1, true);
+        let can_remap = !plan.quirks.has_fixed_mapping;
+        dictionary.add_list(OUTPUT_ASSIGNMENT, 16, &outputs, 32, can_remap);
+        dictionary.add_list(INPUT_ASSIGNMENT, 16, &inputs, 32, can_remap);
         self.mailbox_layout(Layout {
             from_master: 0x1000,
             to_master: 0x1080,
@@ -246,7 +289,8 @@ impl Design {
                 self.dictionary.add(entry, 0, false);
             }
         }
-        self.add_channel_objects(&plan.model, &pdos.channels);
+        self.find_channel_flags(&plan.model, &pdos.channels);
+        self.add_channel_settings(&plan.model);
 
         let tapped = unmapped_taps(plan, &own_entries);
         let needs_mailbox =
@@ -267,36 +311,26 @@ impl Design {
         }
     }
 
-    /// Finds each channel's status and adds its setting. `values` are the channels' entries.
-    fn add_channel_objects(&mut self, model: &Model, values: &[u32]) {
+    /// Finds the status of each analogue input. `values` are the channels' entries.
+    pub fn find_channel_flags(&mut self, model: &Model, values: &[u32]) {
+        if model.is_analog_input() {
+            let flags_of = |&value: &u32| channel_flags(&self.dictionary, value);
+            self.channel_flags = values.iter().map(flags_of).collect();
+        }
+    }
+
+    /// Gives each channel its scaler or its SSI data length, if the model has those.
+    pub fn add_channel_settings(&mut self, model: &Model) {
         const EXTENDED_RANGE: u32 = 0;
         const SSI_DATA_BITS: u32 = 24;
-        for (n, value) in (0u16..).zip(values) {
-            let flag = |subindex, mask| Flag {
-                place: self
-                    .dictionary
-                    .find((value >> 16) as u16, subindex)
-                    .unwrap_or_default(),
-                mask,
-            };
+        for n in 0..u16::from(model.channels()) {
             match *model {
-                Model::AnalogInput(_) => self.channel_flags.push(ChannelFlags {
-                    underrange: flag(1, 0x01),
-                    overrange: flag(1, 0x02),
-                    error: flag(1, 0x40),
-                }),
                 Model::NewerAnalogInput {
-                    has_extended_range, ..
+                    has_extended_range: true,
+                    ..
                 } => {
-                    self.channel_flags.push(ChannelFlags {
-                        underrange: flag(1, 1),
-                        overrange: flag(2, 1),
-                        error: flag(7, 1),
-                    });
-                    if has_extended_range {
-                        self.input_scale = InputScale::Extended;
-                        self.add_channel_setting(0x800D + 0x10 * n, EXTENDED_RANGE);
-                    }
+                    self.input_scale = InputScale::Extended;
+                    self.add_channel_setting(0x800D + 0x10 * n, EXTENDED_RANGE);
                 }
                 Model::SsiInput(1) => self.add_channel_setting(0x8010, SSI_DATA_BITS),
                 Model::SsiInput(_) => self.add_channel_setting(0x8000 + 0x10 * n, SSI_DATA_BITS),
@@ -306,8 +340,9 @@ impl Design {
     }
 
     fn add_channel_setting(&mut self, index: u16, value: u32) {
-        self.channel_settings.push(self.dictionary.objects.len());
         self.dictionary.add(entry(index, 0x12, 16), value, true);
+        self.channel_settings
+            .extend(self.dictionary.find(index, 0x12));
     }
 
     fn add_fixed_pdos(&mut self, outputs: &[Vec<u32>], inputs: &[Vec<u32>]) {
@@ -335,6 +370,7 @@ impl Design {
                 start,
                 length: layout.mailbox_bytes,
                 control,
+                assignment: None,
             });
         }
         self.process_data(Purpose::Outputs, layout.outputs, layout.output_control);
@@ -343,22 +379,28 @@ impl Design {
     }
 
     fn process_data(&mut self, purpose: Purpose, start: u16, control: u8) {
-        let length = self.dictionary.mapped_bytes(match purpose {
+        let assignment = match purpose {
             Purpose::Outputs => OUTPUT_ASSIGNMENT,
             _ => INPUT_ASSIGNMENT,
-        });
+        };
         self.sync_managers.push(SyncManager {
             purpose,
             start,
-            length,
+            length: self.dictionary.mapped_bytes(assignment),
             control,
+            assignment: Some(assignment),
         });
     }
 
     /// Adds what is particular to one device.
-    fn finish(&mut self, plan: &DevicePlan) {
+    pub fn finish(&mut self, plan: &DevicePlan) {
+        if plan.quirks.lacks_watchdog_trigger {
+            for manager in &mut self.sync_managers {
+                manager.control &= !WATCHDOG_TRIGGER;
+            }
+        }
         let dictionary = &mut self.dictionary;
-        let identity = [plan.vendor_id, plan.product_id, 0, 0];
+        let identity = plan.identity();
         dictionary.add_list(0x1018, 32, &identity, 4, false);
         let first_added = dictionary.objects.len();
         for &ExtraObject {
@@ -386,6 +428,48 @@ impl Design {
                 object.at_power_up = value.map_or(object.at_power_up, u64::from);
             }
         }
+    }
+}
+
+/// The status of an analogue input, in whichever of Beckhoff's three layouts it has.
+/// `value` is the entry of its value.
+fn channel_flags(dictionary: &Dictionary, value: u32) -> ChannelFlags {
+    // A terminal that lacks a flag gets one without any bit.
+    let flag = |index, subindex, bits, mask| match dictionary.find(index, subindex) {
+        Ok(place) if dictionary.objects[place].bits == bits => Flag { place, mask },
+        _ => Flag { place: 0, mask: 0 },
+    };
+    let index = (value >> 16) as u16;
+    match (value >> 8) as u8 {
+        1 => ChannelFlags {
+            underrange: flag(index - 1, 10, 1, 1),
+            overrange: flag(index - 1, 11, 1, 1),
+            error: flag(index - 1, 9, 1, 1),
+        },
+        2 => ChannelFlags {
+            underrange: flag(index, 1, 8, 0x01),
+            overrange: flag(index, 1, 8, 0x02),
+            error: flag(index, 1, 8, 0x40),
+        },
+        _ => ChannelFlags {
+            underrange: flag(index, 1, 1, 1),
+            overrange: flag(index, 2, 1, 1),
+            error: flag(index, 7, 1, 1),
+        },
+    }
+}
+
+/// A mapping entry of the first axis, for another.
+fn on_axis(entry: u32, axis: &AxisPlan) -> u32 {
+    entry + ((u32::from(AXIS_STEP) * axis.axis as u32) << 16)
+}
+
+/// The same for one of [`DRIVE_OBJECTS`], of which the target torque may be elsewhere.
+fn signal_entry(usual: u32, axis: &AxisPlan) -> u32 {
+    if usual == DRIVE_OBJECTS[DriveSignal::TargetTorque as usize].0 {
+        entry(axis.target_torque_index, 0, 16)
+    } else {
+        on_axis(usual, axis)
     }
 }
 

@@ -5,12 +5,14 @@
 
 mod catalogue;
 mod clock;
+mod described;
 mod dictionary;
 mod eeprom;
 mod mailbox;
 mod memory;
 mod process_data;
 mod registers;
+mod sdo;
 mod states;
 mod terminal;
 mod terminal_pdos;
@@ -18,12 +20,13 @@ mod terminal_pdos;
 use std::collections::VecDeque;
 
 pub use catalogue::DriveSignal;
+pub use described::obstacle;
 pub use memory::Device;
 pub use process_data::LogicalAccess;
 
 use super::blueprint::DevicePlan;
 use catalogue::Design;
-use memory::{LocalClock, MEMORY, State};
+use memory::{LocalClock, State, Transfer};
 
 /// What an object is to a device that has only the objects of its model.
 #[derive(Debug, Clone, Copy, PartialEq)]
@@ -36,31 +39,39 @@ pub enum ObjectUse {
 }
 
 pub fn object_use(plan: &DevicePlan, index: u16, subindex: u8) -> ObjectUse {
-    let design = Design::of(&DevicePlan {
+    let design = design_of(&DevicePlan {
         extra_objects: Vec::new(),
         tapped_objects: Vec::new(),
         ..plan.clone()
     });
     match design.dictionary.find(index, subindex) {
         Ok(place) if place < design.channels => ObjectUse::Channel(place),
-        Ok(_) => ObjectUse::Own,
-        Err(_) => ObjectUse::Free,
+        Ok(place) if design.first_free_object.is_none_or(|free| place < free) => ObjectUse::Own,
+        Ok(_) | Err(_) => ObjectUse::Free,
+    }
+}
+
+fn design_of(plan: &DevicePlan) -> Design {
+    match &plan.description {
+        Some(description) => described::design(plan, description),
+        None => Design::of(plan),
     }
 }
 
 impl Device {
     /// Builds the device at `position` in a line of `count`.
     pub fn new(plan: &DevicePlan, position: usize, count: usize, now_ns: u64) -> Self {
-        let design = Design::of(plan);
+        let design = design_of(plan);
         let eeprom = match &plan.quirks.eeprom {
             Some(image) => image.clone(),
             None => eeprom::image(plan, &design),
         };
         let mut device = Self {
             eeprom,
+            memory: vec![0; memory::bytes_for(&design)],
+            transfer: Transfer::new(plan),
             design,
             quirks: plan.quirks.clone(),
-            memory: vec![0; MEMORY],
             position,
             devices_behind: count - position - 1,
             powered: true,
@@ -96,6 +107,7 @@ impl Device {
     fn restart(&mut self) {
         self.reset_registers();
         self.design.dictionary.reset();
+        self.transfer.reset();
         self.clock = LocalClock::new(self.position, self.now_ns, self.quirks.drift_ppm);
         self.windows.clear();
         self.enter(State::Init, None);
@@ -117,15 +129,17 @@ impl Device {
         }
     }
 
-    /// The value of one of a drive's signals.
+    /// The value of one of a drive's signals. Its axes count from 0.
     #[inline]
-    pub fn signal(&self, signal: DriveSignal) -> u32 {
-        self.design.dictionary.objects[signal as usize].value as u32
+    pub fn signal(&self, axis: usize, signal: DriveSignal) -> u32 {
+        let place = self.design.signals[axis][signal as usize];
+        self.design.dictionary.objects[place].value as u32
     }
 
     #[inline]
-    pub fn set_signal(&mut self, signal: DriveSignal, value: u32) {
-        self.design.dictionary.objects[signal as usize].value = value.into();
+    pub fn set_signal(&mut self, axis: usize, signal: DriveSignal, value: u32) {
+        let place = self.design.signals[axis][signal as usize];
+        self.design.dictionary.objects[place].value = value.into();
     }
 
     /// The place of an object, by which the next two methods reach it.
