@@ -29,15 +29,13 @@ use serde::de::DeserializeOwned;
 
 pub use mistaken_rpm::{ShaftSpeeds, Speed};
 pub use node::{InputHash, Node};
+pub use parse::FORMAT_VERSION;
 pub use rpm::RAD_S_PER_RPM;
 pub use schema::schema;
 pub use speed_keys::key_in_rpm;
 
 use crate::bounds::Validate;
 use crate::error::Result;
-
-/// The version of the TOML formats. A file without `format_version` is of version 1.
-pub const FORMAT_VERSION: i64 = 1;
 
 /// Loads one section as its flag would (`load("rig", "virtual", &[])`), with `overrides` such as
 /// `shaft.inertia_kg_m2=2` that are relative to the section.

@@ -7,10 +7,12 @@ use serde::Deserialize;
 use toml::Spanned;
 use toml::de::{DeTable, DeValue, ValueDeserializer};
 
-use super::FORMAT_VERSION;
 use super::node::{Content, Node, Origin, Source, StoredFile, names_file};
 use crate::error::{Error, Result};
 use crate::{files, text};
+
+/// The version of the TOML formats. A file without `format_version` is of version 1.
+pub const FORMAT_VERSION: i64 = 1;
 
 const SIZE_LIMIT_BYTES: u64 = 4 * files::MIB;
 const MOST_KEY_PARTS: usize = 16;

@@ -4,8 +4,9 @@ use schemars::JsonSchema;
 use schemars::generate::SchemaSettings;
 use serde_json::{Map, Value, json};
 
+use super::parse::FORMAT_VERSION;
+use super::presets;
 use super::speed_keys::key_in_rpm;
-use super::{FORMAT_VERSION, presets};
 
 /// The schema of a TOML file that holds a `T`.
 ///

@@ -8,6 +8,7 @@
 mod analysis;
 mod deviation;
 mod envelope;
+mod expansion;
 mod player;
 mod prepare;
 mod program;

@@ -1,7 +1,9 @@
 //! Lists which signal uses which channel, and refuses a rig file in which two signals share one.
 //! The virtual rig also reads the list, to know what an unknown terminal must be.
 
-use super::{AnalogChannel, Axis, BusSettings, DigitalInput, DigitalOutput, MachineWiring};
+use super::axis::Axis;
+use super::bus::{BusSettings, MachineWiring};
+use super::channels::{AnalogChannel, DigitalInput, DigitalOutput};
 use crate::bounds::{Checked, require, within};
 use crate::roles::MachineRole;
 

@@ -2,8 +2,8 @@
 //! machine, or of both if it has two axes.
 
 use super::axis::Axis;
+use super::bus::{BusSettings, MachineWiring};
 use super::profile::{DriveProfile, ProcessData, SyncSettings};
-use super::{BusSettings, MachineWiring};
 use crate::bounds::{Checked, require};
 use crate::roles::MachineRole;
 
