@@ -122,7 +122,8 @@ pub fn execute(args: Args) -> Result<Status> {
     let climate = Climate::new(&benches, goal, &operator, &progress)?;
     let tuned = tuning::tune(args.recipe, &start, &args.vary, &climate)?;
     bar.finish_and_clear();
-    files::write_new(&args.out, tuned.to_toml()?.as_bytes())?;
+    let text = tuned.to_toml(files::folder_of(&args.out))?;
+    files::write_new(&args.out, text.as_bytes())?;
     if args.json {
         return output::print_json(&tuned).map(|()| Status::Passed);
     }

@@ -15,6 +15,7 @@ use serde::Serialize;
 use serde::de::DeserializeOwned;
 
 use crate::files::MIB;
+use crate::realtime::kill_group;
 
 /// Loading and initialising may take much longer than a step.
 pub const START_TIMEOUT: Duration = Duration::from_secs(30);
@@ -50,11 +51,12 @@ impl Link {
     }
 }
 
-/// The bench's side. Dropping it kills the process.
+/// The bench's side. Dropping it kills the process, and any that it has started.
 pub struct ChildProcess {
     /// What messages call it, such as "the FMU".
     name: &'static str,
-    child: Child,
+    /// Absent once it has been killed.
+    child: Option<Child>,
     link: Link,
 }
 
@@ -71,7 +73,7 @@ impl ChildProcess {
             .spawn()?;
         Ok(Self {
             name,
-            child,
+            child: Some(child),
             link: Link::new(ours),
         })
     }
@@ -106,8 +108,10 @@ impl ChildProcess {
     }
 
     fn end(&mut self) -> String {
-        let ended = self.child.kill().and_then(|()| self.child.wait());
-        ended.map_or_else(|error| error.to_string(), |status| status.to_string())
+        let Some(mut child) = self.child.take() else {
+            return "earlier".into();
+        };
+        kill_group(&mut child).map_or_else(|error| error.to_string(), |status| status.to_string())
     }
 }
 

@@ -149,6 +149,23 @@ impl Demand {
         }
     }
 
+    /// From an outside controller's numbers, of which the last two are true from 0.5. The bench
+    /// itself trips on a torque that is not finite.
+    pub(super) fn from_numbers(
+        torque_nm: f64,
+        valve_open: f64,
+        safe_mode: f64,
+    ) -> Result<Self, ControllerError> {
+        for (name, value) in [("valve_open", valve_open), ("safe_mode", safe_mode)] {
+            if torque_nm.is_finite() && !value.is_finite() {
+                return Err(format!("its `{name}` is {value}").into());
+            }
+        }
+        Ok(Self::torque(torque_nm)
+            .with_valve_open(valve_open >= 0.5)
+            .with_safe_mode(safe_mode >= 0.5))
+    }
+
     /// The same demand with the valve open or shut.
     #[must_use]
     pub fn with_valve_open(self, valve_open: bool) -> Self {

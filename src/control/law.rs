@@ -1,12 +1,14 @@
 //! What every kind of controller has in common. Its settings implement [`Law`], which makes a
 //! controller from a [`Context`]. This file knows no kind; `settings.rs` lists them.
 
+use std::path::Path;
 use std::sync::Arc;
 use std::sync::atomic::AtomicBool;
 
 use super::Controller;
 use super::up_wave::Sensor;
 use crate::bounds::{Checked, Validate, within};
+use crate::config::InputHash;
 use crate::error::{Error, Result};
 use crate::plant::{AirTurbine, Forcing, PlantSettings};
 use crate::sea::Sea;
@@ -17,6 +19,8 @@ pub struct Context<'a> {
     pub plant: &'a PlantSettings,
     pub sea: &'a Sea,
     pub forcing: &'a Arc<Forcing>,
+    /// The test's files, as they were when it was prepared.
+    pub inputs: &'a [InputHash],
     /// Whether the plant keeps to the wall clock. If not, it waits for the controller.
     pub real_time: bool,
     /// Whether the controller has a thread of its own, so that its hanging harms nothing else.
@@ -28,6 +32,16 @@ pub struct Context<'a> {
 }
 
 impl Context<'_> {
+    /// Each instance reads its file again, and the results must be those of the recorded hash.
+    pub(super) fn require_unchanged(&self, file: &Path, sha256: &str) -> Result<()> {
+        let differs = |input: &InputHash| Path::new(&input.file) == file && input.sha256 != sha256;
+        if self.inputs.iter().any(differs) {
+            let error = Error::input("has changed since the test was prepared").in_file(file);
+            return Err(error.remedy("Start again, and edit only a copy while tests run."));
+        }
+        Ok(())
+    }
+
     /// For the laws that only make sense on an air turbine.
     pub(super) fn turbine_diameter_m(&self, law: &str) -> Result<f64> {
         Ok(self.air_turbine(law)?.turbine.diameter_m)

@@ -31,6 +31,7 @@ impl Desk {
             forcing: &Arc::new(Forcing::new(&plant, &sea)?),
             plant: &plant,
             sea: &sea,
+            inputs: &[],
             real_time: false,
             own_thread: false,
             cancel: &false.into(),

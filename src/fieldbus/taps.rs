@@ -27,7 +27,8 @@ enum Source {
     Object {
         place: Place,
         number: Number,
-        status: Status,
+        /// The value is valid while all of these are good.
+        statuses: Vec<Status>,
     },
     /// The mailbox reads count their objects in the order of the plan too.
     Mailbox {
@@ -91,9 +92,9 @@ impl Taps {
                 Source::Object {
                     place,
                     number,
-                    status,
+                    ref statuses,
                 } => {
-                    if status.is_good(&bus.inputs) {
+                    if statuses.iter().all(|status| status.is_good(&bus.inputs)) {
                         number.decode(bus.inputs.bits_from(place.first_bit))
                     } else {
                         Err(Loss::Flagged)
@@ -123,14 +124,21 @@ impl Number {
 fn find_object(layout: &Layout<'_>, tap: &ObjectTap) -> Result<Source> {
     let position = usize::from(tap.position);
     let place = place_of(layout, position, tap.address(), tap.data_type)?;
-    let status = match &tap.status {
-        Some(status) => Status {
+    let mut statuses = Vec::new();
+    if let Some(status) = &tap.status {
+        statuses.push(Status {
             first_bit: place_of(layout, position, status.address(tap), status.data_type)?.first_bit,
             mask: status.mask(),
             good: status.good.into(),
-        },
-        None => Status::ALWAYS_GOOD,
-    };
+        });
+        for address in status.error_addresses(tap) {
+            statuses.push(Status {
+                first_bit: place_of(layout, position, address, DataType::BIT)?.first_bit,
+                mask: 1,
+                good: 0,
+            });
+        }
+    }
     let number = Number {
         data_type: tap.data_type,
         bit: tap.bit,
@@ -138,7 +146,7 @@ fn find_object(layout: &Layout<'_>, tap: &ObjectTap) -> Result<Source> {
     Ok(Source::Object {
         place,
         number,
-        status,
+        statuses,
     })
 }
 

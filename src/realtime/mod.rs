@@ -8,6 +8,7 @@ mod disk;
 mod histogram;
 mod host;
 mod network_card;
+mod process_group;
 mod qualification;
 mod scheduling;
 pub mod socket;
@@ -15,6 +16,7 @@ pub mod socket;
 pub use clock::{Clock, NS_PER_S};
 pub use disk::free_bytes;
 pub use histogram::{Latencies, Percentiles};
+pub use process_group::kill_group;
 pub use qualification::{Qualification, Verdict};
 pub use scheduling::{
     Lack, LatencyRequest, RealtimeSettings, demote, lock_memory, promote, promote_and_pin,

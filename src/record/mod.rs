@@ -1,7 +1,7 @@
 //! Recordings and exports: every cycle of a test in an MCAP file.
 //!
 //! A test has a [`Description`], which gives its table of channels. Each cycle yields a [`Sample`]
-//! with one value for each channel. The [`Recorder`] writes the samples and the events to a file,
+//! with one value for each channel. The [`Store`] writes the samples and the events to a file,
 //! the [`Reader`] reads them back, and the exports turn what it reads into CSV or a MAT-file.
 
 mod added;

@@ -107,7 +107,13 @@ impl fmt::Display for Event {
         match self.what {
             Change::Enabled(role) => write!(f, "{role} enabled"),
             Change::Disabled(role) => write!(f, "{role} disabled"),
-            Change::Watchdog => f.write_str("the watchdog removed the torque"),
+            Change::Watchdog => match MachineRole::BOTH
+                .into_iter()
+                .find(|&role| self.rig.powered[role])
+            {
+                Some(role) => write!(f, "a watchdog expired, but the {role} is STILL ENABLED"),
+                None => f.write_str("the watchdog removed the torque"),
+            },
             Change::Stopped => f.write_str("no longer serving"),
         }?;
         write!(

@@ -51,8 +51,18 @@ pub fn tapped_objects(settings: &RigSettings, position: usize) -> Vec<TappedObje
         if tap.position() != position {
             continue;
         }
-        let status = link.status().map(|status| status.object);
-        for object in status.into_iter().chain(link.object()) {
+        let mut read = Vec::from_iter(link.status().map(|status| status.object));
+        if let Tap::Object(tap) = &tap
+            && let Some(status) = &tap.status
+        {
+            read.extend(
+                status
+                    .error_addresses(tap)
+                    .map(|address| object_link(address, DataType::BIT)),
+            );
+        }
+        read.extend(link.object());
+        for object in read {
             let is_listed = listed_by_profile.contains(&address_of(object));
             objects.push(TappedObject {
                 object,
@@ -203,7 +213,7 @@ fn link(tap: &Tap) -> SensorLink {
         Tap::Object(tap) => SensorLink::Object {
             object: object_link(tap.address(), tap.data_type),
             bit: tap.bit,
-            status: tap.status.map(|status| StatusLink {
+            status: tap.status.as_ref().map(|status| StatusLink {
                 object: object_link(status.address(tap), status.data_type),
                 mask: status.mask(),
                 good: status.good.into(),

@@ -5,6 +5,8 @@ mod climate;
 mod parameters;
 mod speeds;
 
+use std::path::Path;
+
 use serde::Serialize;
 
 pub use climate::{Ceiling, Climate, Goal};
@@ -134,9 +136,11 @@ pub fn tune(recipe: Recipe, start: &Node, ranges: &[Range], climate: &Climate) -
 }
 
 impl Tuned {
-    /// The controller file.
-    pub fn to_toml(&self) -> Result<String> {
-        let table = toml::to_string(&self.controller).map_err(Error::host)?;
+    /// The controller file, to be written into `folder`.
+    pub fn to_toml(&self, folder: &Path) -> Result<String> {
+        let mut settings = toml::Value::try_from(&self.controller).map_err(Error::host)?;
+        config::relocate(&mut settings, folder)?;
+        let table = toml::to_string(&settings).map_err(Error::host)?;
         Ok(format!(
             "# Tuned in simulation for the best {}.\nformat_version = {}\n{table}",
             printable(&self.objective),

@@ -91,8 +91,12 @@ impl MotionLoop {
         });
 
         let slow_s = SEPARATION * response_s;
-        let mut target_rad_s = motion.speed.rad_s;
+        // What is fed forward acts after the rig's delay. Feedback that fought this lag would make
+        // the shaft swing too far, so it compares with the setpoint of that much earlier.
+        let delay_s = rig.shaft.whole_delay_s();
+        let mut target_rad_s = motion.speed.rad_s - delay_s * motion.acceleration_rad_s2;
         if let Some(angle_rad) = motion.angle_rad {
+            let angle_rad = angle_rad - delay_s * motion.speed.rad_s;
             target_rad_s = allowed_rad_s(
                 rig,
                 target_rad_s + (angle_rad - feedback.angle_rad) / slow_s,

@@ -132,6 +132,7 @@ impl Test {
             plant: &self.settings.plant,
             sea: &self.sea,
             forcing: &self.forcing,
+            inputs: &self.inputs,
             real_time: false,
             own_thread: false,
             cancel: &NEVER,

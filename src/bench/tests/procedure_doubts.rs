@@ -55,6 +55,25 @@ fn a_shaft_that_swings_further_than_asked_makes_the_test_invalid() {
 }
 
 #[test]
+fn a_declared_delay_does_not_make_the_shaft_swing_too_far() {
+    for swing in [
+        "speed_rad_s = 20, amplitude = { speed_rad_s = 3 }",
+        "position_rad = 0, amplitude = { position_rad = 0.5 }",
+    ] {
+        for hz in [0.5, 1.0] {
+            let steps = format!(
+                "{{ kind = 'sine', motor = {{ {swing} }}, frequency_hz = {hz}, duration_s = 12 }}"
+            );
+            ran(
+                &steps,
+                &["rig.shaft.dead_time_s=0.02", "rig.virtual.dead_time_s=0.02"],
+            )
+            .figures();
+        }
+    }
+}
+
+#[test]
 fn a_slow_swell_does_not_hide_a_ripple_that_the_shaft_does_not_follow() {
     let table = tempfile::Builder::new().suffix(".csv").tempfile().unwrap();
     let mut text = "time,motor_speed\n".to_owned();

@@ -24,13 +24,15 @@ use super::python::DEFAULT_PYTHON;
 use super::up_wave::Sensor;
 use super::{Controller, ControllerError, Demand, Measurement, Parameter};
 use crate::error::{Error, Result};
+use crate::files;
 use archive::Unpacked;
 use protocol::{Order, Setting, Unit};
 use wiring::Wiring;
 
 impl Law for Settings {
-    fn build(&self, _: &Context) -> Result<Box<dyn Controller>> {
+    fn build(&self, context: &Context) -> Result<Box<dyn Controller>> {
         let fmu = Fmu::start(self).map_err(|error| error.in_file(&self.file))?;
+        context.require_unchanged(&self.file, &files::sha256_of_file(&self.file)?)?;
         Ok(Box::new(fmu))
     }
 
@@ -105,7 +107,7 @@ impl Controller for Fmu {
         };
         let timeout = Duration::from_secs_f64(self.settings.timeout_s);
         self.values = self.process.call_for_numbers(&order, timeout)?;
-        Ok(self.wiring.demand(&self.values))
+        self.wiring.demand(&self.values)
     }
 
     fn channels(&self) -> Vec<super::Channel> {
@@ -123,7 +125,7 @@ impl Controller for Fmu {
     }
 
     fn take_warning(&mut self) -> Option<String> {
-        self.wiring.warning.take()
+        self.wiring.warnings.pop()
     }
 
     fn period_s(&self) -> f64 {

@@ -29,6 +29,12 @@ pub enum Type {
     UInt64,
 }
 
+impl Type {
+    pub fn is_float(self) -> bool {
+        matches!(self, Self::Real | Self::Float32 | Self::Float64)
+    }
+}
+
 /// A variable of the unit: its type and its value reference.
 #[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
 pub struct Port(pub Type, pub u32);

@@ -100,7 +100,10 @@ impl Sources {
         let in_sources = |name: &String| sources.join(name.replace('\\', "/"));
 
         let mut command = Command::new(COMPILER);
-        command.args(["-shared", "-fPIC", "-O2", "-w"]);
+        command.args(["-shared", "-fPIC", "-O2"]);
+        // Either mistake would give wrong numbers: a global such as `y1` that binds to the C
+        // library's, and a function without a declaration, which is taken to return an integer.
+        command.args(["-Wl,-Bsymbolic", "-Werror=implicit-function-declaration"]);
         command.arg("-I").arg(&sources);
         for name in &self.include_folders {
             command.arg("-I").arg(in_sources(name));
@@ -148,7 +151,7 @@ fn run_to_end(mut command: Command) -> std::io::Result<Option<ExitStatus>> {
 fn first_errors(log: &Path, folder: &Path) -> String {
     let bytes = files::read(log, TEXT_LIMIT_BYTES).unwrap_or_default();
     let text = String::from_utf8_lossy(&bytes).replace(&format!("{}/", folder.display()), "");
-    let errors = text.lines().filter(|line| line.contains("error"));
+    let errors = text.lines().filter(|line| line.contains("error:"));
     let shown: Vec<_> = errors
         .take(MOST_ERRORS_SHOWN)
         .map(|line| format!("{line:.200}"))

@@ -7,7 +7,7 @@ use super::description::Variable;
 use super::protocol::{Port, Setting};
 use super::settings::Settings;
 use crate::control::controller::UP_WAVE_SIGNAL;
-use crate::control::{Channel, Demand, Measurement, Parameter};
+use crate::control::{Channel, ControllerError, Demand, Measurement, Parameter};
 use crate::error::{Error, Result};
 use crate::text::closest;
 
@@ -17,6 +17,16 @@ const OUTPUTS: [&str; 3] = ["generator_torque_nm", "valve_open", "safe_mode"];
 const TORQUE: usize = 0;
 const VALVE_OPEN: usize = 1;
 const SAFE_MODE: usize = 2;
+
+/// The unit that the end of a signal's name stands for. The longer endings come first.
+const UNITS: [(&str, &str); 6] = [
+    ("_rad_s", "rad/s"),
+    ("_m_s", "m/s"),
+    ("_nm", "N m"),
+    ("_pa", "Pa"),
+    ("_m", "m"),
+    ("_s", "s"),
+];
 
 /// A message lists at most this many of the unit's variables of each causality.
 const MOST_LISTED: usize = 40;
@@ -30,8 +40,8 @@ pub struct Wiring {
     pub channels: Vec<(Channel, Port)>,
     pub start_values: Vec<Setting>,
     pub tunable: Vec<(Parameter, Port)>,
-    /// Names the inputs that keep their start values.
-    pub warning: Option<String>,
+    /// What may be meant, and may be a mistake.
+    pub warnings: Vec<String>,
 }
 
 impl Wiring {
@@ -39,6 +49,7 @@ impl Wiring {
         let mut mapper = Mapper {
             variables,
             mistakes: Vec::new(),
+            warnings: Vec::new(),
         };
         let signals = Measurement::default().signals().map(|(name, _)| name);
         let inputs = mapper.connect(&signals, &settings.inputs, "input");
@@ -58,7 +69,8 @@ impl Wiring {
 
         let mut start_values = Vec::new();
         for (name, &value) in &settings.parameters {
-            if let Some((_, port)) = mapper.find(&["parameter", "input"], name) {
+            if let Some((variable, port)) = mapper.find(&["parameter", "input"], name) {
+                mapper.review_value(variable, port, value);
                 start_values.push((port, value));
             }
         }
@@ -68,8 +80,8 @@ impl Wiring {
                 channels.push((Channel::new(name, &variable.unit), port));
             }
         }
-        let warning = mapper.review_unfed(&inputs, settings);
-        mapper.finish()?;
+        mapper.review_unfed(&inputs, settings);
+        let warnings = mapper.finish()?;
 
         let tunable = variables
             .iter()
@@ -84,7 +96,7 @@ impl Wiring {
             inputs,
             outputs,
             start_values,
-            warning,
+            warnings,
         })
     }
 
@@ -105,16 +117,18 @@ impl Wiring {
     }
 
     /// The demand, from the values of [`Self::outputs`].
-    pub fn demand(&self, values: &[f64]) -> Demand {
+    pub fn demand(&self, values: &[f64]) -> Result<Demand, ControllerError> {
         // An output that is not wired has no value in the list.
         let mut values = values.iter().copied();
         let mut value_of = |output: usize| self.outputs[output].and_then(|_| values.next());
         let torque = value_of(TORQUE);
         let valve = value_of(VALVE_OPEN);
         let safe = value_of(SAFE_MODE);
-        Demand::torque(torque.unwrap_or(f64::NAN))
-            .with_valve_open(valve.is_none_or(|open| open >= 0.5))
-            .with_safe_mode(safe.is_some_and(|safe| safe >= 0.5))
+        Demand::from_numbers(
+            torque.unwrap_or(f64::NAN),
+            valve.unwrap_or(1.0),
+            safe.unwrap_or(0.0),
+        )
     }
 }
 
@@ -123,6 +137,7 @@ struct Mapper<'a> {
     variables: &'a [Variable],
     /// Each is one or two whole sentences.
     mistakes: Vec<String>,
+    warnings: Vec<String>,
 }
 
 impl<'a> Mapper<'a> {
@@ -156,7 +171,18 @@ impl<'a> Mapper<'a> {
                 Some(name) => Some(name.as_str()),
                 None => fitting.iter().any(|v| v.name == signal).then_some(signal),
             };
-            let port = name.and_then(|name| Some(self.find(&[causality], name)?.1));
+            let found = name.and_then(|name| self.find(&[causality], name));
+            let port = found.map(|(_, port)| port);
+            if let Some((variable, _)) = found {
+                self.review_unit(signal, variable);
+            } else if let Some(alike) = fitting.iter().find(|v| v.name.eq_ignore_ascii_case(signal))
+            {
+                self.warnings.push(format!(
+                    "The FMU's {causality} `{}` is not used. To use it, name it in \
+                     `controller.{causality}s.{signal}`.",
+                    alike.name
+                ));
+            }
             if causality == "input" && port.is_some() && ports.contains(&port) {
                 self.mistakes.push(format!(
                     "Two measurements feed the input `{}`.",
@@ -183,9 +209,37 @@ impl<'a> Mapper<'a> {
         Some((variable, variable.port?))
     }
 
+    fn review_unit(&mut self, signal: &str, variable: &Variable) {
+        let Some((_, unit)) = UNITS.iter().find(|(ending, _)| signal.ends_with(ending)) else {
+            return;
+        };
+        let letters = |unit: &str| unit.replace([' ', '.', '*', '·'], "");
+        if !variable.unit.is_empty() && letters(&variable.unit) != letters(unit) {
+            self.warnings.push(format!(
+                "The FMU has `{}` in {}, but the bench takes `{signal}` in {unit} and converts \
+                 nothing.",
+                variable.name, variable.unit
+            ));
+        }
+    }
+
+    fn review_value(&mut self, variable: &Variable, Port(kind, _): Port, value: f64) {
+        let name = &variable.name;
+        if !kind.is_float() && value.fract() != 0.0 {
+            self.mistakes
+                .push(format!("`{name}` takes a whole number, and not {value}."));
+        }
+        let bounds = variable.min.unwrap_or(f64::MIN)..=variable.max.unwrap_or(f64::MAX);
+        if !bounds.contains(&value) {
+            self.warnings.push(format!(
+                "`{name}` = {value} is outside the bounds that the FMU declares."
+            ));
+        }
+    }
+
     /// An input that nothing feeds keeps its start value, with a warning. If no measurement reaches
     /// the unit at all, its mapping was forgotten.
-    fn review_unfed(&mut self, inputs: &[Option<Port>], settings: &Settings) -> Option<String> {
+    fn review_unfed(&mut self, inputs: &[Option<Port>], settings: &Settings) {
         let measures = inputs.iter().any(Option::is_some);
         let mut kept = Vec::new();
         for variable in self.of_causality(&["input"]) {
@@ -203,17 +257,18 @@ impl<'a> Mapper<'a> {
                 )),
             }
         }
-        (!kept.is_empty()).then(|| {
-            format!(
-                "These inputs of the FMU keep their start values: {}.",
-                listed(kept)
-            )
-        })
+        if !kept.is_empty() {
+            let kept = listed(kept);
+            self.warnings.push(format!(
+                "These inputs of the FMU keep their start values: {kept}."
+            ));
+        }
     }
 
-    fn finish(mut self) -> Result<()> {
+    /// Gives the warnings.
+    fn finish(mut self) -> Result<Vec<String>> {
         if self.mistakes.is_empty() {
-            return Ok(());
+            return Ok(self.warnings);
         }
         let mut remedy = "Correct the controller's settings.".to_owned();
         for causality in ["input", "output", "parameter"] {

@@ -11,12 +11,12 @@ import sys
 sys.path[:] = [entry for entry in sys.path if entry]
 
 import collections
-import importlib.machinery
 import inspect
 import io
 import json
 import math
 import os
+import signal
 import socket
 import struct
 import threading
@@ -53,6 +53,9 @@ class LastPrinted(io.TextIOBase):
         self.characters.extend(text[-MOST_PRINTED_CHARACTERS:])
         return len(text)
 
+    def reconfigure(self, **_: Any) -> None:
+        """Scripts call this of the real output, to choose its encoding."""
+
     def words(self) -> str:
         return " ".join("".join(self.characters).split())
 
@@ -67,15 +70,16 @@ def number(value: Any, what: str) -> float:
 
 
 class Law:
-    def __init__(self, path: str, parameters: dict[str, float], period_s: float):
+    def __init__(
+        self, path: str, source: str, parameters: dict[str, float], period_s: float
+    ):
         self.period_s = period_s
         sys.path.insert(0, os.path.dirname(path))
         module = types.ModuleType("swellbench_law")
         module.__file__ = path
         sys.modules[module.__name__] = module
-        # Not through the import system, which could take an old cached copy.
-        loader = importlib.machinery.SourceFileLoader(module.__name__, path)
-        exec(loader.source_to_code(loader.get_data(path), path), vars(module))  # noqa: S102
+        code = compile(source.encode("latin-1"), path, "exec", dont_inherit=True)
+        exec(code, vars(module))  # noqa: S102
 
         if not callable(getattr(module, "step", None)):
             raise Mistake("has no function `step`. Write one, as in `def step(m):`")
@@ -183,7 +187,7 @@ def end_with_the_bench(bench: int) -> None:
     """A law that hangs would otherwise outlive a bench that was killed."""
     while os.getppid() == bench:
         time.sleep(0.5)
-    os._exit(1)
+    os.killpg(0, signal.SIGKILL)
 
 
 def serve(path: str) -> None:

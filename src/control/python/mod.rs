@@ -20,6 +20,7 @@ use crate::error::{Error, Result};
 use crate::files;
 
 const HOST: &str = include_str!("host.py");
+const SOURCE_LIMIT_BYTES: u64 = 4 * files::MIB;
 
 /// The interpreter that the user's shell would run, so that an active environment counts.
 pub(super) const DEFAULT_PYTHON: &str = "python3";
@@ -74,15 +75,19 @@ pub(super) fn cannot_run(python: &str, cause: impl std::fmt::Display) -> Error {
 }
 
 impl Law for Settings {
-    fn build(&self, _: &Context) -> Result<Box<dyn Controller>> {
-        files::open(&self.file)?;
+    fn build(&self, context: &Context) -> Result<Box<dyn Controller>> {
+        let source = files::read(&self.file, SOURCE_LIMIT_BYTES)?;
+        context.require_unchanged(&self.file, &files::sha256(&source))?;
         let python = self.python.as_deref().unwrap_or(DEFAULT_PYTHON);
         let mut command = Command::new(python);
         // -B keeps Python from writing its caches beside the user's file.
         command.args(["-B", "-c", HOST]).arg(&self.file);
         let mut process =
             ChildProcess::spawn("Python", command).map_err(|error| cannot_run(python, error))?;
-        let order = json!({ "parameters": self.parameters, "period_s": self.period_s });
+        // Each byte goes as one character, so that Python itself finds the file's encoding.
+        let source: String = source.into_iter().map(char::from).collect();
+        let order =
+            json!({ "source": source, "parameters": self.parameters, "period_s": self.period_s });
         let loaded: Loaded = process
             .call(&order, START_TIMEOUT)
             .map_err(|cause| Error::input(cause).in_file(&self.file))?;
@@ -127,9 +132,7 @@ impl Controller for PythonLaw {
             return Err("Python's answer is incomplete".into());
         };
         self.published = published.to_vec();
-        Ok(Demand::torque(torque_nm)
-            .with_valve_open(valve_open >= 0.5)
-            .with_safe_mode(safe_mode >= 0.5))
+        Demand::from_numbers(torque_nm, valve_open, safe_mode)
     }
 
     fn period_s(&self) -> f64 {

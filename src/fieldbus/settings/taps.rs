@@ -54,7 +54,7 @@ pub struct ObjectTap {
 }
 
 /// An error bit or a status. The value is valid while the bits `mask` of this object are `good`.
-#[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize, JsonSchema)]
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields)]
 pub struct StatusObject {
     /// Its index; by default that of the value.
@@ -70,6 +70,9 @@ pub struct StatusObject {
     /// What those bits are while the value is valid.
     #[serde(default)]
     pub good: u32,
+    /// The subindexes of further error bits at the same index. Each must be 0.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub error_bits: Vec<u8>,
 }
 
 fn default_status_type() -> DataType {
@@ -164,6 +167,15 @@ impl ObjectTap {
         require(fits, "status.mask", problem)?;
         let problem = format!("has bits outside the mask {mask:#X}, so no value would be valid");
         require(u64::from(status.good) & !mask == 0, "status.good", problem)?;
+        for bit in status.error_addresses(self) {
+            let problem = "must name other objects than the value and the status";
+            require(
+                bit != address && bit != self.address(),
+                "status.error_bits",
+                problem,
+            )?;
+            require_mapped(drive, "status.", bit, DataType::BIT)?;
+        }
         require_mapped(drive, "status.", address, data_type)
     }
 }
@@ -175,6 +187,14 @@ impl StatusObject {
             index: self.index.unwrap_or(value.index),
             subindex: self.subindex,
         }
+    }
+
+    /// Where its `error_bits` are.
+    pub fn error_addresses(&self, value: &ObjectTap) -> impl Iterator<Item = Address> {
+        let index = self.address(value).index;
+        self.error_bits
+            .iter()
+            .map(move |&subindex| Address { index, subindex })
     }
 
     pub fn mask(&self) -> u64 {

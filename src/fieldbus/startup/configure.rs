@@ -121,6 +121,7 @@ fn configure_axis<W: Wire>(
 ) -> Result<f64> {
     select_torque_mode(device, plan, drive)?;
     check_own_modes(device, drive, plan.bus.drive_modes(drive.role))?;
+    remove_offsets(device, drive.axis)?;
     let rated_torque_nm = match drive.profile.current {
         // Such a drive's limits have no standard unit, so they are left as they are.
         Some(current) => current.nm_per_thousand_counts(),
@@ -128,6 +129,17 @@ fn configure_axis<W: Wire>(
     };
     check_reactions(device, plan, drive)?;
     Ok(rated_torque_nm)
+}
+
+/// A drive adds these to each target from the moment it is enabled, even if no PDO holds them.
+fn remove_offsets<W: Wire>(device: &mut Dictionary<'_, '_, W>, axis: Axis) -> Result<()> {
+    for (index, bits) in [(TORQUE_OFFSET, 16), (VELOCITY_OFFSET, 32)] {
+        let index = axis.index(index);
+        if device.optional(index)?.is_some_and(|offset| offset != 0) {
+            device.write(index, 0, bits, 0)?;
+        }
+    }
+    Ok(())
 }
 
 fn write_all<W: Wire>(device: &mut Dictionary<'_, '_, W>, writes: &[SdoWrite]) -> Result<()> {

@@ -16,6 +16,8 @@ const HEADING: &str = "
 ";
 /// The objects from here on belong to the whole device, as a time stamp does.
 const DEVICE_OBJECTS: u16 = 0xF000;
+/// A bit with one of these in its name is 1 while its value is not valid.
+const ERROR_WORDS: [&str; 5] = ["error", "underrange", "overrange", "failure", "txpdo state"];
 /// The longest part of a channel's name that comes from a file.
 const LONGEST_STEM: usize = 48;
 
@@ -111,13 +113,26 @@ fn status_of(value: &Entry, before: &[&Entry]) -> String {
     let is_own_byte = |entry: &&&Entry| entry.bits == 8 && entry.index == value.index;
     let is_error_bit = |entry: &&&Entry| {
         let name = entry.name.to_lowercase();
-        entry.bits == 1 && name.contains("error") && !name.contains("sync")
+        let is_error = ERROR_WORDS.iter().any(|word| name.contains(word));
+        entry.bits == 1 && is_error && !name.contains("sync")
     };
-    if let Some(bit) = before.iter().find(is_error_bit) {
-        let Entry {
-            index, subindex, ..
-        } = bit;
-        format!(", status = {{ index = {index:#06X}, subindex = {subindex}, type = \"bit\" }}")
+    let mut bits = before.iter().filter(is_error_bit);
+    if let Some(Entry {
+        index, subindex, ..
+    }) = bits.next()
+    {
+        let further: Vec<_> = bits
+            .filter(|bit| bit.index == *index)
+            .map(|bit| bit.subindex)
+            .collect();
+        let further = if further.is_empty() {
+            String::new()
+        } else {
+            format!(", error_bits = {further:?}")
+        };
+        format!(
+            ", status = {{ index = {index:#06X}, subindex = {subindex}, type = \"bit\"{further} }}"
+        )
     } else if let Some(byte) = before.last().filter(is_own_byte) {
         format!(", status = {{ subindex = {} }}", byte.subindex)
     } else {

@@ -199,6 +199,18 @@ impl Writer<'_> {
                  set in the drive. The procedure `torque-calibration` checks it.",
             );
         }
+        let unit = self
+            .drive
+            .object(RATED_TORQUE, 0)
+            .and_then(|object| object.unit);
+        if unit.is_some_and(|unit| unit != units::MILLINEWTON_METRE) {
+            return self.sheet.ask(
+                "rated_torque_nm",
+                "The file gives the rated torque (0x6076) in another unit than mN m, so start-up \
+                 would misread it. Give the torque at a target of 1000. The procedure \
+                 `torque-calibration` checks it.",
+            );
+        }
         let shipped = match self.drive.default_of(RATED_TORQUE) {
             Some(milli) => format!(" It ships with {} N m.", milli as f64 / 1e3),
             None => String::new(),
@@ -252,7 +264,7 @@ impl Writer<'_> {
             self.sheet.key("speed_from_position", true);
             self.sheet.key("velocity_unit", "\"counts-per-s\"");
         } else if let Some(unit) = velocity_unit {
-            self.sheet.key("velocity_unit", unit);
+            self.state_velocity_unit(unit);
         } else {
             self.assume_velocity_unit();
         }
@@ -273,6 +285,17 @@ impl Writer<'_> {
                  the rig's overspeed."
             ));
         }
+    }
+
+    fn state_velocity_unit(&mut self, unit: String) {
+        let Some(index) = units::velocity_factor(self.drive) else {
+            return self.sheet.key("velocity_unit", unit);
+        };
+        let advice = format!(
+            "The file also scales velocities by a factor ({index:#06X}), which this unit leaves \
+             out. Look up in the manual how it acts on 0x606C. {HOW_TO_CHECK_SPEED}"
+        );
+        self.sheet.assume("velocity_unit", unit, &advice);
     }
 
     /// If the unit is really a finer one than rpm, the speed reads too high and the bench trips.

@@ -8,11 +8,40 @@ use crate::vendor_files::Description;
 /// The object in which a drive is told the unit of its velocities.
 pub const VELOCITY_UNIT: u16 = 0x60A9;
 
-/// The code of an object's unit: its own, or else that of all velocities.
+/// The code of thousandths of a newton metre, in which CiA 402 gives the rated torque.
+pub const MILLINEWTON_METRE: u32 = 0xFD56_0000;
+/// The objects whose first subindex over their second scales a velocity: the gear ratio, the
+/// velocity encoder's factor, and the velocity factor.
+const VELOCITY_FACTORS: [u16; 3] = [0x6091, 0x6094, 0x6096];
+
+/// What the file's start-up commands leave in an object.
+fn commanded(drive: &Description, index: u16, subindex: u8) -> Option<u64> {
+    let mut commands = drive.startup.iter();
+    let last = commands.rfind(|command| command.index == index && command.subindex == subindex)?;
+    let bytes = last.data.iter().take(size_of::<u64>()).rev();
+    Some(bytes.fold(0, |value, &byte| value << 8 | u64::from(byte)))
+}
+
+/// The code of an object's unit. A start-up command for all velocities overrules the object's own,
+/// and that overrules the default for all.
 pub fn code_of(drive: &Description, index: u16) -> Option<u32> {
     let own = drive.object(index, 0).and_then(|object| object.unit);
-    let common = || Some(drive.default_of(VELOCITY_UNIT)? as u32);
-    own.or_else(common)
+    let code = commanded(drive, VELOCITY_UNIT, 0)
+        .or(own.map(u64::from))
+        .or(drive.default_of(VELOCITY_UNIT))?;
+    Some(code as u32)
+}
+
+/// The index of a factor that may not be 1 once the drive has started.
+pub fn velocity_factor(drive: &Description) -> Option<u16> {
+    VELOCITY_FACTORS.into_iter().find(|&index| {
+        let part = |subindex| {
+            commanded(drive, index, subindex).or_else(|| drive.object(index, subindex)?.default)
+        };
+        let mut commands = drive.startup.iter();
+        part(1) != part(2)
+            || commands.any(|command| command.index == index && command.is_complete_access)
+    })
 }
 
 /// A unit as a profile writes it, if it is a unit of speed.

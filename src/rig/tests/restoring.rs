@@ -122,6 +122,23 @@ fn a_start_up_object_of_any_length_arrives_and_its_old_value_comes_back() {
 }
 
 #[test]
+fn a_torque_offset_is_zero_while_the_bench_runs() {
+    let offset = "bus.devices.0.startup=[{index=0x60B2,bits=16,value=200,keep=true}]";
+    let mut lab = Lab::new(&load("virtual", &[offset]), |_| {});
+    let offset = |lab: &mut Lab| {
+        let mut settings = lab.settings().into_iter();
+        settings
+            .find(|setting| setting.0 == 0 && setting.1 == 0x60B2)
+            .unwrap()
+            .3
+    };
+    lab.master.start(&NEVER).unwrap();
+    assert_eq!(offset(&mut lab), [0, 0]);
+    assert_eq!(lab.master.close(), None);
+    assert_eq!(offset(&mut lab), [200, 0]);
+}
+
+#[test]
 fn a_number_of_64_bits_and_a_whole_record_are_written_and_a_kept_value_stays() {
     let list = "bus.devices.1.startup=[{index=0x2100,bits=64,value=-2},\
                 {index=0x1C32,complete_access=true,data='0100 0100'},\

@@ -79,6 +79,21 @@ fn only_the_masked_bits_of_a_status_flag_the_value() {
 }
 
 #[test]
+fn any_of_the_further_error_bits_flags_the_value() {
+    let value = format!(
+        "{ANALYSER}, index = 0x2100, subindex = 17, type = 'i16', status = \
+         {{ subindex = 1, type = 'bit', error_bits = [2, 3] }}"
+    );
+    // A second channel on the last of those bits sets it.
+    let bit = format!("{ANALYSER}, index = 0x2100, subindex = 3, type = 'bit'");
+    for (set, expected) in [(0, Ok(7.0)), (1, Err(Loss::Flagged))] {
+        let text =
+            channel("a", &value, "value = 7") + &channel("b", &bit, &format!("value = {set}"));
+        assert_eq!(instrumented(&text).reading("a"), expected);
+    }
+}
+
+#[test]
 fn a_broken_wire_loses_its_own_channel_and_no_other() {
     let mut rig = instrumented("");
     let names: Vec<_> = rig.settings.channels.0.keys().copied().collect();

@@ -146,6 +146,55 @@ fn free_pdos_are_filled_to_the_size_that_the_dictionary_gives_them() {
     assert_gives_its_torques(pair.start().unwrap());
 }
 
+/// The drive with free PDOs, from a file with one text replaced.
+fn import_edited(old: &str, new: &str) -> drive_import::Import {
+    let text = std::fs::read(ESI).unwrap();
+    let text: String = text.into_iter().map(char::from).collect();
+    assert!(text.contains(old));
+    let bytes: Vec<u8> = text
+        .replacen(old, new, 1)
+        .chars()
+        .map(|c| c as u8)
+        .collect();
+    let file = tempfile::NamedTempFile::new().unwrap();
+    std::fs::write(&file, bytes).unwrap();
+    import(file.path(), "Free").unwrap()
+}
+
+#[test]
+fn a_files_start_up_commands_set_its_unit_and_never_a_torque_offset() {
+    let with_command = |index: &str, subindex: u8, data: &str| {
+        let command = format!(
+            "<InitCmd><Transition>PS</Transition><Index>#x{index}</Index>\
+             <SubIndex>{subindex}</SubIndex><Data>{data}</Data></InitCmd><InitCmd>"
+        );
+        import_edited("<InitCmd>", &command)
+    };
+    let is_asked =
+        |import: &drive_import::Import, key| import.unknown.iter().any(|it| it.key == key);
+
+    let turns_in_a_second = with_command("60A9", 0, "0003B400");
+    assert_says(
+        &turns_in_a_second.profile,
+        "velocity_unit = { rpm_per_count = 60.0 }",
+    );
+    assert!(!is_asked(&turns_in_a_second, "velocity_unit"));
+    assert!(is_asked(
+        &with_command("6096", 1, "0A000000"),
+        "velocity_unit"
+    ));
+    assert!(
+        !with_command("60B2", 0, "C800")
+            .profile
+            .contains("value = 200")
+    );
+
+    let rated = "<DefaultData>E8030000</DefaultData></Info>";
+    let in_unit = |unit| import_edited(rated, &format!("<Unit>#x{unit}</Unit>{rated}"));
+    assert!(is_asked(&in_unit("FA560000"), "rated_torque_nm"));
+    assert!(!is_asked(&in_unit("FD560000"), "rated_torque_nm"));
+}
+
 #[test]
 fn fixed_pdos_are_chosen_around_their_exclusions_and_run_without_lrw() {
     let pair = Pair::of("258");

@@ -46,7 +46,7 @@ fn units_from_pythonfmu_and_pythonfmu3_give_the_power_of_the_same_law_built_in()
 const THREE: &str = r#"<fmiModelDescription fmiVersion="3.0" instantiationToken="t">
   <CoSimulation modelIdentifier="law"/>
   <ModelVariables>
-    <Float32 name="speed_rad_s" valueReference="1" causality="input" start="0"/>
+    <Float32 name="speed_rad_s" valueReference="1" causality="input" start="0" unit="rpm"/>
     <Float64 name="generator_torque_nm" valueReference="2" causality="output"/>
     <Boolean name="valve_open" valueReference="3" causality="output"/>
     <Int16 name="micro" valueReference="4" causality="parameter" start="1"/>
@@ -66,13 +66,14 @@ const THREE_SOURCE: &str = r#"#include <math.h>
 #include "law.h"
 #define ACCESS(name, type) fmi3Status fmi3##name(fmi3Instance s, const fmi3ValueReference *r, size_t n, type *v, size_t m)
 static Law law;
+double index = B; /* The C library has an `index` too. */
 fmi3Instance fmi3InstantiateCoSimulation() { return &law; }
 fmi3Status fmi3EnterInitializationMode() { return fmi3OK; }
 fmi3Status fmi3ExitInitializationMode() { return fmi3OK; }
 fmi3Status fmi3Terminate(fmi3Instance s) { return fmi3OK; }
 ACCESS(SetFloat32, fmi3Float32) { law.speed = *v; return *r == 1 && m == 1 ? fmi3OK : fmi3Error; }
 ACCESS(SetInt16, fmi3Int16) { law.micro = *v; return fmi3OK; }
-ACCESS(GetFloat64, fmi3Float64) { *v = 1e-6 * law.micro * pow(fmax(law.speed, 0), B); return fmi3OK; }
+ACCESS(GetFloat64, fmi3Float64) { *v = 1e-6 * law.micro * pow(fmax(law.speed, 0), index); return fmi3OK; }
 ACCESS(GetBoolean, fmi3Boolean) { *v = fmi3True; return fmi3OK; }
 fmi3Status fmi3DoStep(fmi3Instance s, double t, double h, bool p, bool *event, bool *end, bool *early, double *last) {
     *end = t > 150;
@@ -123,6 +124,11 @@ fn units_with_sources_only_are_compiled() {
     let ended =
         lab.run("simulate --duration 200 --json --controller three.fmu:parameters.micro=700");
     let summary = ended.exits(1).json();
+    assert!(
+        summary["notes"]
+            .to_string()
+            .contains("`speed_rad_s` in rpm")
+    );
     assert!(summary["reason"].as_str().unwrap().contains("asked to end"));
 }
 
@@ -164,6 +170,11 @@ fn a_refusal_says_what_the_unit_holds_and_how_to_export_it() {
         .exits(2)
         .says("model exchange");
 
+    write_three(&lab, "double half(double x) { return undeclared(x); }");
+    lab.run("simulate --controller three.fmu")
+        .exits(2)
+        .says("undeclared");
+
     write_three(&lab, "#include \"rtwtypes.h\"\n");
     lab.run("simulate --controller three.fmu")
         .exits(2)
@@ -174,13 +185,13 @@ fn a_refusal_says_what_the_unit_holds_and_how_to_export_it() {
 fn every_mistake_of_a_mapping_is_named_at_once_with_the_units_variables() {
     let lab = Lab::new();
     write_three(&lab, THREE_SOURCE);
-    let options =
-        "outputs.safe_mode=calm,parameters.mikro=1,parameters.gains=1,inputs.up_wave_m=speed_rad_s";
+    let options = "outputs.safe_mode=calm,parameters.micro=0.4,parameters.mikro=1,parameters.gains=1,inputs.up_wave_m=speed_rad_s";
     lab.run(&format!("simulate --controller three.fmu:{options}"))
         .exits(2)
         .says("no output `calm`")
         .says("Did you mean `micro`?")
         .says("`gains` is not a single number")
+        .says("a whole number")
         .says("Two measurements feed")
         .says("`controller.up_wave`")
         .says("outputs: generator_torque_nm, valve_open");

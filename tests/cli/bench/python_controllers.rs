@@ -99,6 +99,10 @@ fn a_python_law_that_fails_hangs_or_dies_ends_in_a_safe_stop() {
         ("os.kill(os.getpid(), 9)", "process ended"),
         ("os.kill(os.getpid(), 19)", "no answer"),
         ("return float('nan')", "not finite"),
+        (
+            "return {'generator_torque_nm': 1, 'valve_open': float('nan')}",
+            "`valve_open` is NaN",
+        ),
         ("return None", "must be a number, and is None"),
         ("return '5'", "must be a number"),
         ("return {'valve_open': 1}", "needs `generator_torque_nm`"),
@@ -145,6 +149,31 @@ fn a_python_file_that_cannot_serve_is_refused_before_the_start() {
     lab.run("simulate --controller law.py:python=no-such-python")
         .exits(3)
         .says("`controller.python`");
+}
+
+#[test]
+#[cfg_attr(not(python_peers), ignore = "needs SWELLBENCH_PYTHON")]
+fn a_law_that_is_edited_after_the_prediction_does_not_run_under_its_old_hash() {
+    let law = "with open(__file__, 'a') as own: own.write('#')\ndef step(m): return 5\n";
+    with_law(&Lab::new(), law, "run --fast --duration 5", "")
+        .exits(2)
+        .says("has changed since");
+}
+
+#[test]
+#[cfg_attr(not(python_peers), ignore = "needs SWELLBENCH_PYTHON")]
+fn a_tuned_file_in_another_folder_names_the_law_that_was_tuned() {
+    let lab = Lab::new();
+    lab.write("other/law.py", "def step(m, a): return 0\n");
+    let tune =
+        "tune --sea mutriku-ss7 --duration 20 --vary parameters.a=1e-4..1e-2 --out other/t.toml";
+    let law = "def step(m, a): return a * m.speed_rad_s**2\n";
+    let tuned = with_law(&lab, law, tune, ",parameters.a=1e-3")
+        .exits(0)
+        .json();
+    let again =
+        lab.run("simulate --sea mutriku-ss7 --duration 20 --json --controller other/t.toml");
+    assert!(number(&tuned, "/after") > 0.0 && power_w(&again.exits(0).json()) > 0.0);
 }
 
 #[test]
