@@ -43,7 +43,6 @@ pub struct DeviceReport {
     /// How far its clock is from the reference clock.
     pub clock_offset_ns: i32,
     /// Present if its outputs may stay on when the frames stop, and nobody has proved otherwise.
-    #[serde(skip_serializing_if = "Option::is_none")]
     pub warning: Option<String>,
 }
 

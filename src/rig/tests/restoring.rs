@@ -133,9 +133,9 @@ fn a_torque_offset_is_zero_while_the_bench_runs() {
             .3
     };
     lab.master.start(&NEVER).unwrap();
-    assert_eq!(offset(&mut lab), [0, 0]);
+    assert_eq!(offset(&mut lab)[..2], [0, 0]);
     assert_eq!(lab.master.close(), None);
-    assert_eq!(offset(&mut lab), [200, 0]);
+    assert_eq!(offset(&mut lab)[..2], [200, 0]);
 }
 
 #[test]

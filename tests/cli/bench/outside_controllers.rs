@@ -2,7 +2,7 @@
 
 use serde_json::Value;
 
-use super::await_sea;
+use super::{await_sea, exported};
 use crate::background::Background;
 use crate::support::{Lab, assert_within_percent, finish, in_repository, number, python};
 
@@ -52,15 +52,18 @@ pub(super) fn assert_safe_stop(summary: &Value, reason: &str) {
 #[cfg_attr(not(python_peers), ignore = "needs SWELLBENCH_PYTHON")]
 fn a_variable_of_an_fmu_is_recorded_as_a_channel() {
     let lab = lab_with_fmu("");
-    let summary = lab
-        .run("run --fast --duration 20 --json --controller fmu.toml:channels.asked_nm=torque")
-        .exits(0)
-        .json();
-    assert_within_percent(
-        number(&summary, "/channels/controller_asked_nm/rms"),
-        number(&summary, "/rms_generator_torque_nm"),
-        0.2,
+    lab.run("run --fast --duration 20 --out o --controller fmu.toml:channels.asked_nm=torque")
+        .exits(0);
+    let mut rows = exported(
+        &lab,
+        "o",
+        &["time_s", "controller_asked_nm", "generator_demand_nm"],
     );
+    rows.retain(|row| (1.0..19.0).contains(&row[0]));
+    assert!(rows.len() > 10_000);
+    for row in rows {
+        assert_within_percent(row[1], row[2], 0.01);
+    }
 }
 
 #[test]
