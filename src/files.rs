@@ -6,7 +6,7 @@
 use std::fs::File;
 use std::io::{BufWriter, ErrorKind, Read, Write};
 use std::os::unix::fs::PermissionsExt;
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 use sha2::{Digest, Sha256};
 use tempfile::NamedTempFile;
@@ -138,6 +138,23 @@ pub fn sync_folder(path: &Path) -> Result<()> {
 pub fn folder_of(path: &Path) -> &Path {
     let parent = path.parent().filter(|p| !p.as_os_str().is_empty());
     parent.unwrap_or(Path::new("."))
+}
+
+/// Whether a name ends in this extension, in capitals or not.
+pub fn has_extension(path: &Path, wanted: &str) -> bool {
+    path.extension()
+        .is_some_and(|extension| extension.eq_ignore_ascii_case(wanted))
+}
+
+/// How a file in `folder` should name `path`. That is relative if it lies below the folder, so that
+/// the two can be moved together, and whole otherwise.
+pub fn path_from(folder: Option<&Path>, path: &Path) -> Result<PathBuf> {
+    let whole = path
+        .canonicalize()
+        .map_err(|e| Error::unreadable(path, e))?;
+    let folder = folder.and_then(|folder| folder.canonicalize().ok());
+    let relative = folder.and_then(|folder| whole.strip_prefix(folder).ok());
+    Ok(relative.unwrap_or(&whole).to_owned())
 }
 
 fn uncreatable(path: &Path, cause: &std::io::Error) -> Error {

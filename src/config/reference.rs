@@ -8,6 +8,7 @@ use std::path::Path;
 use super::node::{Content, Node, Origin, Source};
 use super::{parse, presets};
 use crate::error::{Error, Result};
+use crate::files::has_extension;
 use crate::text::choose_from;
 
 /// More references in a row than this can only be a circle.
@@ -21,11 +22,6 @@ fn kind_of_file(section: &str, path: &Path) -> Option<&'static str> {
         "controller" => Some("fmu"),
         _ => None,
     }
-}
-
-fn has_extension(path: &Path, wanted: &str) -> bool {
-    path.extension()
-        .is_some_and(|extension| extension.eq_ignore_ascii_case(wanted))
 }
 
 impl Node {

@@ -6,19 +6,19 @@ use std::path::Path;
 use toml::Value;
 
 use super::node::names_file;
-use crate::error::{Error, Result};
+use crate::error::Result;
+use crate::files;
 
 /// A file within `folder` gets its path from there, and any other its whole path.
 pub fn relocate(settings: &mut Value, folder: &Path) -> Result<()> {
-    let whole = |path: &Path| path.canonicalize().map_err(|e| Error::unreadable(path, e));
     match settings {
         Value::Table(table) => {
             for (key, value) in table {
                 match value {
                     Value::String(file) if names_file(key) => {
-                        let path = whole(file.as_ref())?;
-                        let within = path.strip_prefix(whole(folder)?).unwrap_or(&path);
-                        *file = within.display().to_string();
+                        *file = files::path_from(Some(folder), file.as_ref())?
+                            .display()
+                            .to_string();
                     }
                     _ => relocate(value, folder)?,
                 }

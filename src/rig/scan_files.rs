@@ -9,6 +9,7 @@ use super::scanned_device::{ScannedDevice, ScannedInput};
 use super::settings::CYCLE_RANGE_HZ;
 use crate::error::{Error, Result};
 use crate::fieldbus::settings::MOST_DEVICES;
+use crate::files;
 use crate::vendor_files::{self, Description, Identity, Mailbox};
 
 /// Lists the devices of an ENI file. `rig_folder` is where the draft will be stored.
@@ -114,15 +115,9 @@ pub fn describe_scan(scan: Scan, folder: &Path, rig_folder: Option<&Path>) -> Re
     Ok(Scan::new(scan.devices, &background))
 }
 
-/// A file's path as a value of the draft. It is relative if the file is below the draft's folder,
-/// so that the two can be moved together.
+/// A file's path as a value of the draft.
 fn reference(path: &Path, rig_folder: Option<&Path>) -> Result<toml::Value> {
-    let whole = path
-        .canonicalize()
-        .map_err(|e| Error::unreadable(path, e))?;
-    let folder = rig_folder.and_then(|folder| folder.canonicalize().ok());
-    let relative = folder.and_then(|folder| whole.strip_prefix(folder).ok());
-    match relative.unwrap_or(&whole).to_str() {
+    match files::path_from(rig_folder, path)?.to_str() {
         Some(text) => Ok(text.into()),
         None => Err(
             Error::input("has a path that is not Unicode, so no rig file can name it")

@@ -110,10 +110,7 @@ fn xml_files(folder: &Path) -> Result<Vec<PathBuf>> {
             }
             if path.is_dir() && depth < MOST_DEPTH {
                 waiting.push((path, depth + 1));
-            } else if path
-                .extension()
-                .is_some_and(|it| it.eq_ignore_ascii_case("xml"))
-            {
+            } else if files::has_extension(&path, "xml") {
                 found.push(path);
             }
         }

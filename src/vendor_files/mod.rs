@@ -20,4 +20,4 @@ pub use description::{
 };
 pub use folder::search_folder;
 pub use reader::{read_bus, read_device};
-pub use xml::parse_number;
+pub use xml::{little_endian, parse_number};

@@ -19,6 +19,8 @@ pub use channels::{AnalogChannel, DigitalInput, DigitalOutput, Encoder, FULL_SCA
 pub use claims::{Claim, Use, is_wide_count};
 pub use data_type::DataType;
 pub use drives::DriveAxis;
-pub use profile::{DriveProfile, Pdo, PdoEntry, ProcessData, SyncSettings};
+pub use profile::{
+    DriveProfile, MOST_ENTRIES, MOST_PDOS, Pdo, PdoEntry, ProcessData, SyncSettings,
+};
 pub use sdo_write::{LONGEST_OBJECT, SdoWrite};
 pub use taps::{AnalogTap, ObjectTap, SdoTap, Tap};

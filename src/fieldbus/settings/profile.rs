@@ -17,6 +17,9 @@ use crate::fieldbus::objects;
 const FIRST_OUTPUT_PDO: u16 = 0x1600;
 const FIRST_INPUT_PDO: u16 = 0x1A00;
 const PDOS_PER_DIRECTION: u16 = 0x200;
+/// A profile may list this many PDOs in one direction, and this many entries of each.
+pub const MOST_PDOS: usize = 16;
+pub const MOST_ENTRIES: usize = 32;
 /// The PDOs of one axis are this far behind those of the one before, unless the profile says more.
 const USUAL_AXIS_PDO_STEP: u16 = 0x10;
 
@@ -317,9 +320,9 @@ impl Validate for DriveProfile {
 
 fn validate_pdos(key: &str, pdos: &[Pdo], first: u16) -> Checked {
     require(
-        (1..=16).contains(&pdos.len()),
+        (1..=MOST_PDOS).contains(&pdos.len()),
         key,
-        "must list 1 to 16 PDOs",
+        format!("must list 1 to {MOST_PDOS} PDOs"),
     )?;
     for (number, pdo) in pdos.iter().enumerate() {
         let key = format!("{key}.{number}");
@@ -332,9 +335,9 @@ fn validate_pdos(key: &str, pdos: &[Pdo], first: u16) -> Checked {
         if let Some(entries) = &pdo.entries {
             let key = format!("{key}.entries");
             require(
-                (1..=32).contains(&entries.len()),
+                (1..=MOST_ENTRIES).contains(&entries.len()),
                 &key,
-                "must list 1 to 32 objects",
+                format!("must list 1 to {MOST_ENTRIES} objects"),
             )?;
             entries.validate_as(&key)?;
             // The bench holds each output at its value, and does so for 32 bits at most.

@@ -9,16 +9,13 @@ use crate::fieldbus::objects::{
     ACTUAL_TORQUE, CONTROLWORD, ERROR_CODE, INPUT_ASSIGNMENT, MODE, MODE_DISPLAY,
     OUTPUT_ASSIGNMENT, POSITION, STATUSWORD, TARGET_TORQUE, VELOCITY,
 };
+use crate::fieldbus::settings::{Axis, MOST_PDOS};
 use crate::vendor_files::{Description, Entry, Format, Pdo, Purpose};
 
 /// Drives from before the cyclic modes take their torque in this object.
 pub const TORQUE_DEMAND: u16 = 0x6074;
 /// The objects of the second to the eighth axis.
 pub const FURTHER_AXES: Range<u16> = 0x6800..0xA000;
-const AXIS_STEP: u16 = 0x800;
-
-/// A profile may list this many PDOs in one direction.
-const MOST_PDOS: usize = 16;
 /// A PDO of CANopen has this many bits, and some EtherCAT drives keep to that.
 const CAN_PDO_BITS: u32 = 64;
 /// The search tries this many fixed PDOs for each object.
@@ -66,13 +63,16 @@ impl Want {
 }
 
 pub fn choose(drive: &Description) -> Result<Mapping> {
-    let axis_of = |axis: u16| {
-        let controlword = CONTROLWORD + AXIS_STEP * axis;
-        drive.outputs.iter().find(|pdo| pdo.maps(controlword))
+    let axis_of = |axis: Axis| {
+        drive
+            .outputs
+            .iter()
+            .find(|pdo| pdo.maps(axis.index(CONTROLWORD)))
     };
-    let axes = 1 + (1..8).take_while(|&axis| axis_of(axis).is_some()).count() as u16;
-    let axis_pdo_step = axis_of(0)
-        .zip(axis_of(1))
+    let further = Axis::all().skip(1).map_while(axis_of);
+    let axes = 1 + further.count() as u16;
+    let axis_pdo_step = axis_of(Axis::FIRST)
+        .zip(axis_of(Axis::numbered(Some(2))))
         .and_then(|(first, second)| second.index.checked_sub(first.index))
         .filter(|&step| step > 0);
     let direction = |pdos, purpose, assignment| Direction {

@@ -5,13 +5,12 @@ use std::fmt;
 
 use serde::Serialize;
 
-use crate::fieldbus::settings::LONGEST_OBJECT;
+use crate::fieldbus::objects::SAVE_AND_LOAD;
+use crate::fieldbus::settings::{LONGEST_OBJECT, MOST_ENTRIES};
 use crate::text::printable;
-use crate::vendor_files::{Pdo, StartupCommand, SyncMode};
+use crate::vendor_files::{Pdo, StartupCommand, SyncMode, little_endian};
 
 const COMMENT_COLUMNS: usize = 98;
-/// A profile may list this many entries of a PDO.
-const MOST_ENTRIES: usize = 32;
 
 /// A key whose value the file does not tell.
 #[derive(Debug, Clone, Serialize)]
@@ -130,17 +129,13 @@ fn address(index: u16, subindex: u8) -> String {
 
 /// One line of a `startup` list. A command that the bench should not send unasked is a comment.
 pub fn startup_line(command: &StartupCommand) -> String {
-    const STORE_PARAMETERS: u16 = 0x1010;
-    const RESTORE_DEFAULTS: u16 = 0x1011;
     let address = address(command.index, command.subindex);
     let data = &command.data;
     if data.len() > LONGEST_OBJECT {
         return format!("# Left out, since it has more than {LONGEST_OBJECT} bytes: {address}\n");
     }
     let value = if data.len() <= 4 && !command.is_complete_access {
-        let number = data
-            .iter()
-            .rfold(0, |word, &byte| word << 8 | u32::from(byte));
+        let number = little_endian(data);
         let digits = 2 + 2 * data.len();
         let bits = 8 * data.len();
         // A PDO's index, and most long values, are codes.
@@ -158,7 +153,7 @@ pub fn startup_line(command: &StartupCommand) -> String {
     } else {
         ""
     };
-    if matches!(command.index, STORE_PARAMETERS | RESTORE_DEFAULTS) {
+    if SAVE_AND_LOAD.contains(&command.index) {
         let line = format!("# {{ {address}, {value}{access}, keep = true }},");
         return with_remark(line, "left out, since it changes the stored parameters");
     }

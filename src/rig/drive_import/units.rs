@@ -3,7 +3,7 @@
 
 use std::f64::consts::TAU;
 
-use crate::vendor_files::Description;
+use crate::vendor_files::{Description, little_endian};
 
 /// The object in which a drive is told the unit of its velocities.
 pub const VELOCITY_UNIT: u16 = 0x60A9;
@@ -18,8 +18,7 @@ const VELOCITY_FACTORS: [u16; 3] = [0x6091, 0x6094, 0x6096];
 fn commanded(drive: &Description, index: u16, subindex: u8) -> Option<u64> {
     let mut commands = drive.startup.iter();
     let last = commands.rfind(|command| command.index == index && command.subindex == subindex)?;
-    let bytes = last.data.iter().take(size_of::<u64>()).rev();
-    Some(bytes.fold(0, |value, &byte| value << 8 | u64::from(byte)))
+    Some(little_endian(&last.data))
 }
 
 /// The code of an object's unit. A start-up command for all velocities overrules the object's own,

@@ -6,7 +6,7 @@ use std::collections::HashMap;
 use crate::error::Result;
 use crate::vendor_files::description::Object;
 use crate::vendor_files::elements::{SlotShift, encoding};
-use crate::vendor_files::xml::{Element, parse_bytes, parse_number};
+use crate::vendor_files::xml::{Element, little_endian, parse_bytes, parse_number};
 
 /// Large drives have about 3000.
 const MOST_SUBINDEXES: usize = 30_000;
@@ -136,11 +136,7 @@ fn with_value(object: Object, info: Option<Element<'_>>) -> Object {
     };
     let from_data = parse_bytes(info.text_at("DefaultData"))
         .filter(|bytes| (1..=8).contains(&bytes.len()))
-        .map(|bytes| {
-            bytes
-                .iter()
-                .rfold(0, |word, &byte| word << 8 | u64::from(byte))
-        });
+        .map(|bytes| little_endian(&bytes));
     let from_value = parse_number(info.text_at("DefaultValue")).map(i64::cast_unsigned);
     let mask = u64::MAX >> (64 - object.bits.clamp(1, 64));
     Object {

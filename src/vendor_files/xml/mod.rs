@@ -97,6 +97,12 @@ pub fn parse_bytes(text: &str) -> Option<Vec<u8>> {
     )
 }
 
+/// The number in such bytes, which have the lowest first. Only the first eight count.
+pub fn little_endian(bytes: &[u8]) -> u64 {
+    let bytes = bytes.iter().take(size_of::<u64>());
+    bytes.rfold(0, |word, &byte| word << 8 | u64::from(byte))
+}
+
 /// An element of a parsed file.
 #[derive(Debug, Clone, Copy)]
 pub struct Element<'a>(Node<'a, 'a>);
