@@ -39,6 +39,7 @@ def solved(draft_m: float) -> dict[str, list[float]]:
         panel_m=0.06,
         highest_rad_s=FREQUENCIES * FREQUENCY_STEP * math.sqrt(GRAVITY_M_S2),
         bodies=[Body("buoy", 0, disc(1), lambda r, z: True)],
+        lid_depth=0,
     )
     results = solve(hull, FREQUENCIES)
     force = results["excitation_force"].values.ravel()

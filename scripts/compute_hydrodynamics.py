@@ -43,6 +43,8 @@ class Hull:
     panel_m: float
     highest_rad_s: float
     bodies: list[Body]
+    # In panels. Waves as short as the radius need 0, or they resonate above the lid.
+    lid_depth: float = 0.05
 
 
 def disc(radius_m: float) -> float:
@@ -160,7 +162,7 @@ def revolved(outline: list[Point], panel_m: float) -> cpt.RotationSymmetricMesh:
 def solve(hull: Hull, frequencies: int = 80) -> xr.Dataset:
     mesh = revolved(hull.outline, hull.panel_m)
     # A lid just inside the waterline removes the irregular frequencies.
-    depth = -0.05 * hull.panel_m
+    depth = -hull.lid_depth * hull.panel_m
     lid = revolved([(0, depth), (0.98 * hull.outline[-1][0], depth)], 2 * hull.panel_m)
     dofs = {
         f"{body.name}__Heave": np.array(

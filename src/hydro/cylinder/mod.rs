@@ -86,3 +86,20 @@ fn between<const ROWS: usize>(values: [f64; ROWS], row: f64) -> f64 {
     let [a, b, c] = [values[middle - 1], values[middle], values[middle + 1]];
     b + 0.5 * u * (c - a) + 0.5 * u * u * (a - 2.0 * b + c)
 }
+
+#[cfg(test)]
+mod tests {
+    /// A shorter wave reaches less deep. An irregular frequency of the solver shows as a rise.
+    #[test]
+    fn the_force_falls_with_the_frequency_at_every_draft() {
+        const SOLVER_ERROR: f32 = 0.001;
+        for (row, forces) in super::table::FORCE.iter().enumerate() {
+            for (column, pair) in forces.windows(2).enumerate() {
+                assert!(
+                    pair[1] < pair[0] + SOLVER_ERROR,
+                    "row {row}, column {column}"
+                );
+            }
+        }
+    }
+}
