@@ -64,7 +64,7 @@ use self::safety::cooling::Cooling;
 use crate::channels::Instruments;
 use crate::error::{Error, Result};
 use crate::procedure::Progress;
-use crate::realtime::{self, Clock, Lack, LatencyRequest, RealtimeSettings};
+use crate::realtime::{self, Clock, CoreKeeper, Lack, LastCore, LatencyRequest, RealtimeSettings};
 use crate::record::{RigKind, State};
 use crate::rig::{Link, RigSettings};
 use crate::roles::PerMachine;
@@ -94,6 +94,8 @@ pub struct Bench {
     plant_thread: Handle,
     /// Keeps the processor out of its deep sleep states.
     _latency: Option<LatencyRequest>,
+    /// Absent on the virtual clock, and if the settings turn it off.
+    core_keeper: Option<CoreKeeper>,
 }
 
 impl Bench {
@@ -110,19 +112,27 @@ impl Bench {
             Link::Interface(_) => RigKind::Ethercat,
         };
         let latency = (!clock.is_virtual()).then(LatencyRequest::new).transpose();
-        let (outbox, inbox) = queues::open(&clock, rig.channels.0.len());
+        let (outbox, inbox) = queues::open(&clock, rig.cycle_hz, rig.channels.0.len());
         let stand_in = |name| rig.stand_in(name).filter(|_| kind == RigKind::Virtual);
         let instruments = Instruments::start(&rig.channels, &stand_in, &clock)?;
+        let core = LastCore::default();
+        let keeps_awake = realtime.keep_awake && !clock.is_virtual();
+        let core_keeper = keeps_awake.then(|| CoreKeeper::start(&core)).transpose();
         let startup = Startup {
             rig: rig.clone(),
             realtime: *realtime,
             link,
             clock: clock.clone(),
             operator: operator.clone(),
+            core,
         };
         let (plant_thread, started) = Handle::start(startup, outbox)?;
         let mut host_lacks = started.lacks;
         let latency = latency.unwrap_or_else(|lack| {
+            host_lacks.push(lack);
+            None
+        });
+        let core_keeper = core_keeper.unwrap_or_else(|lack| {
             host_lacks.push(lack);
             None
         });
@@ -142,6 +152,7 @@ impl Bench {
             inbox,
             plant_thread,
             _latency: latency,
+            core_keeper,
         })
     }
 
@@ -407,6 +418,7 @@ impl Bench {
             &self.operator,
             &self.clock,
         );
+        let _awake = self.core_keeper.as_ref().map(CoreKeeper::spin);
         self.plant_thread.submit(Job::Run {
             cycle: Box::new(cycle),
             attended: self.attended,

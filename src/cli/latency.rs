@@ -21,7 +21,7 @@ pub struct Args {
     /// Cycles in a second [default: the rig's]
     #[arg(long, value_name = "HZ")]
     rate: Option<f64>,
-    /// Seconds to measure for. Rare stalls need hours, with the host under its usual load
+    /// Seconds to measure for, with the core kept awake and again without. Rare stalls need hours, with the host under its usual load
     #[arg(long, value_name = "S", default_value_t = 10.0)]
     duration: f64,
     /// Also measures the round trip of the rig on this interface, with its drives off
@@ -59,7 +59,7 @@ pub fn execute(args: Args) -> Result<Status> {
         })
     });
     output::note(format!(
-        "measuring for {} s at {} Hz",
+        "measuring at {1} Hz, for {0} s with the core kept awake and as long without",
         args.duration, rig.cycle_hz
     ));
     let result = Qualification::measure(&realtime, rig.cycle_hz, args.duration, bus, cancel)?;
@@ -83,14 +83,22 @@ fn print(result: &Qualification) {
             output::print(format!("{:<32}{fix}", ""));
         }
     }
-    output::print(format!("\nWake-up     {}", result.wakeup_us));
-    if let Some(round_trip_us) = &result.round_trip_us {
-        output::print(format!("Round trip  {round_trip_us}"));
+    for way in &result.ways {
+        output::print(format!("\nWith realtime.keep_awake = {}", way.keep_awake));
+        output::print(format!("Wake-up     {}", way.wakeup_us));
+        output::print(format!(
+            "Cycles      {}, and {} missed",
+            way.cycles, way.missed_cycles
+        ));
     }
-    output::print(format!(
-        "Cycles      {}, and {} missed",
-        result.cycles, result.missed_cycles
-    ));
+    if let Some(round_trip_us) = &result.round_trip_us {
+        output::print(format!("\nRound trip  {round_trip_us}"));
+    }
+    output::print(if result.keep_awake {
+        "\nKeep the core awake. That is the default."
+    } else {
+        "\nSet `realtime.keep_awake = false`: keeping the core awake gains nothing here."
+    });
     let rate = result.cycle_hz;
     let budget = result.budget_us;
     output::print(match result.verdict {

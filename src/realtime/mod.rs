@@ -3,6 +3,7 @@
 //! system are all in here.
 #![allow(unsafe_code)]
 
+mod awake;
 mod clock;
 mod disk;
 mod histogram;
@@ -13,6 +14,7 @@ mod qualification;
 mod scheduling;
 pub mod socket;
 
+pub use awake::{CoreKeeper, LastCore};
 pub use clock::{Clock, NS_PER_S};
 pub use disk::free_bytes;
 pub use histogram::{Latencies, Percentiles};

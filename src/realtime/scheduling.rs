@@ -25,6 +25,14 @@ pub struct RealtimeSettings {
     pub cpu: Option<u16>,
     /// The thread wakes this early and spins to its deadline; at most 40 % of a cycle is used.
     pub spin_us: f64,
+    /// While a test runs, a thread of idle priority keeps that core from sleeping between cycles.
+    #[serde(skip_serializing_if = "is_on")]
+    pub keep_awake: bool,
+}
+
+/// A default is not written, so that a campaign of an earlier release can be resumed.
+fn is_on(switch: &bool) -> bool {
+    *switch
 }
 
 impl Default for RealtimeSettings {
@@ -33,6 +41,7 @@ impl Default for RealtimeSettings {
             priority: 80,
             cpu: None,
             spin_us: 100.0,
+            keep_awake: true,
         }
     }
 }
@@ -102,12 +111,20 @@ fn promote_by_id(id: libc::pid_t, priority: u8) -> Result<(), Lack> {
     }
 }
 
-/// Takes the real-time priority from a thread that no longer answers, in case it spins.
+/// Gives a thread the ordinary priority, as one that no longer answers must have in case it spins.
 pub fn demote<T>(thread: &JoinHandle<T>) {
+    set_policy(thread, libc::SCHED_OTHER | libc::SCHED_RESET_ON_FORK);
+}
+
+/// Lets a thread run only when no other wants its core. False if the kernel refuses.
+pub(super) fn make_idle<T>(thread: &JoinHandle<T>) -> bool {
+    set_policy(thread, libc::SCHED_IDLE)
+}
+
+fn set_policy<T>(thread: &JoinHandle<T>, policy: libc::c_int) -> bool {
     let parameters = libc::sched_param { sched_priority: 0 };
-    let policy = libc::SCHED_OTHER | libc::SCHED_RESET_ON_FORK;
     // SAFETY: the handle keeps the thread's id valid.
-    unsafe { libc::pthread_setschedparam(thread.as_pthread_t(), policy, &parameters) };
+    unsafe { libc::pthread_setschedparam(thread.as_pthread_t(), policy, &parameters) == 0 }
 }
 
 /// Makes the calling thread the real-time one, as far as the host allows.
@@ -133,35 +150,64 @@ pub(super) fn chosen_cpu(wanted: Option<u16>) -> usize {
     let chosen = wanted
         .map(usize::from)
         .or_else(|| isolated_cpus().pop())
-        .or_else(last_allowed_cpu);
+        .or_else(|| Cores::of_this_thread().iter().last());
     chosen.filter(|cpu| *cpu < MOST_CPUS).unwrap_or(0)
 }
 
 /// Keeps the calling thread on that core.
 fn pin(wanted: Option<u16>) -> Result<(), Lack> {
     let cpu = chosen_cpu(wanted);
-    // SAFETY: all zeros is an empty set, `cpu` is within the set, and the size is the set's.
-    let status = unsafe {
-        let mut set: libc::cpu_set_t = std::mem::zeroed();
-        libc::CPU_SET(cpu, &mut set);
-        libc::sched_setaffinity(0, size_of_val(&set), &set)
-    };
-    match status {
-        0 => Ok(()),
-        _ => Err(Lack::new(
-            format!("affinity to core {cpu}"),
-            "set `realtime.cpu` to a core that this process may use",
-        )),
+    if Cores::only(cpu).keep_this_thread() {
+        return Ok(());
     }
+    Err(Lack::new(
+        format!("affinity to core {cpu}"),
+        "set `realtime.cpu` to a core that this process may use",
+    ))
 }
 
-/// The highest core on which the calling thread may run.
-fn last_allowed_cpu() -> Option<usize> {
-    // SAFETY: all zeros is an empty set, the size is the set's, and every index is within the set.
-    unsafe {
-        let mut set: libc::cpu_set_t = std::mem::zeroed();
-        libc::sched_getaffinity(0, size_of_val(&set), &mut set);
-        (0..MOST_CPUS).rfind(|&cpu| libc::CPU_ISSET(cpu, &set))
+/// The core that the calling thread is on. Real-time safe: the C library needs no system call.
+#[inline]
+pub(super) fn current_cpu() -> usize {
+    // SAFETY: the call takes no argument.
+    usize::try_from(unsafe { libc::sched_getcpu() }).unwrap_or(0)
+}
+
+/// A set of cores.
+pub(super) struct Cores(libc::cpu_set_t);
+
+impl Cores {
+    fn none() -> Self {
+        // SAFETY: all zeros is an empty set.
+        Self(unsafe { std::mem::zeroed() })
+    }
+
+    pub fn only(cpu: usize) -> Self {
+        let mut cores = Self::none();
+        if cpu < MOST_CPUS {
+            // SAFETY: `cpu` is within the set.
+            unsafe { libc::CPU_SET(cpu, &mut cores.0) };
+        }
+        cores
+    }
+
+    /// Those on which the calling thread may run.
+    pub fn of_this_thread() -> Self {
+        let mut cores = Self::none();
+        // SAFETY: the size is the set's.
+        unsafe { libc::sched_getaffinity(0, size_of_val(&cores.0), &mut cores.0) };
+        cores
+    }
+
+    /// Keeps the calling thread on these cores. False if the kernel refuses.
+    pub fn keep_this_thread(&self) -> bool {
+        // SAFETY: the size is the set's.
+        unsafe { libc::sched_setaffinity(0, size_of_val(&self.0), &self.0) == 0 }
+    }
+
+    pub fn iter(&self) -> impl Iterator<Item = usize> {
+        // SAFETY: every index is within the set.
+        (0..MOST_CPUS).filter(|&cpu| unsafe { libc::CPU_ISSET(cpu, &self.0) })
     }
 }
 

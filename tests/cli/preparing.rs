@@ -109,7 +109,14 @@ fn latency_gives_a_verdict_that_its_status_agrees_with() {
     assert_eq!(finished.status, i32::from(result["verdict"] != "fit"));
     assert!(number(&result, "/cycles") + number(&result, "/missed_cycles") >= 100.0);
     assert_eq!(result["findings"][0]["check"], "kernel");
-    lab.run("latency --rate 9000").exits(2).says("--rate");
+    let ways = result["ways"].as_array().unwrap();
+    let recommended = ways
+        .iter()
+        .find(|way| way["keep_awake"] == result["keep_awake"]);
+    assert_eq!(recommended.unwrap()["wakeup_us"], result["wakeup_us"]);
+    let could_not_try = result["findings"].to_string().contains("core awake");
+    assert_eq!(ways.len(), if could_not_try { 1 } else { 2 });
+    lab.run("latency --rate 10001").exits(2).says("--rate");
 }
 
 #[test]

@@ -1,6 +1,6 @@
 //! Waits for each cycle's deadline, and notes how late the cycle began.
 
-use crate::realtime::{Clock, NS_PER_S};
+use crate::realtime::{Clock, LastCore, NS_PER_S};
 use crate::rig::Connection;
 
 /// Latencies are taken in nanoseconds, and recorded in microseconds.
@@ -21,15 +21,18 @@ pub struct Metronome {
     pub clock: Clock,
     pub period_ns: u64,
     spin_ns: u64,
+    /// For the thread that keeps the core awake.
+    core: LastCore,
     last: Option<Beat>,
 }
 
 impl Metronome {
-    pub fn new(clock: Clock, period_ns: u64, spin_ns: u64) -> Self {
+    pub fn new(clock: Clock, period_ns: u64, spin_ns: u64, core: LastCore) -> Self {
         Self {
             clock,
             period_ns,
             spin_ns,
+            core,
             last: None,
         }
     }
@@ -42,6 +45,7 @@ impl Metronome {
     /// Sleeps until the bus's next cycle is due. Real-time safe.
     pub fn wait(&mut self, bus: &mut Connection) -> Beat {
         let deadline_ns = bus.next_deadline_ns();
+        self.core.note();
         self.clock.wait_until(deadline_ns, self.spin_ns);
         let woke_ns = self.clock.now_ns();
 

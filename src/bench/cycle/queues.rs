@@ -18,8 +18,9 @@ use crate::realtime::Clock;
 use crate::record::Sample;
 use crate::rig::{BusStatus, Notice};
 
-/// Eight seconds at the highest rate: the disk may stall for that long.
-const SAMPLES: usize = 32_768;
+/// The disk may stall for this long before a sample is dropped, and for longer at a low rate.
+const LONGEST_STALL_S: f64 = 8.0;
+const FEWEST_SAMPLES: usize = 32_768;
 const NOTES: usize = 2048;
 /// On the virtual clock the plant thread is never more than this many cycles ahead of the recording
 /// thread. An alarm from there is raised that much later, and so in the same cycle of every run.
@@ -88,12 +89,13 @@ pub struct Inbox {
 }
 
 /// Makes both ends, for a rig with this many channels of its own.
-pub fn open(clock: &Clock, rig_channels: usize) -> (Outbox, Inbox) {
+pub fn open(clock: &Clock, cycle_hz: f64, rig_channels: usize) -> (Outbox, Inbox) {
     let (room, alarm_delay) = if clock.is_virtual() {
         // The queue has room again once a sample is taken, which is before it has been judged.
         (VIRTUAL_LEAD_CYCLES, VIRTUAL_LEAD_CYCLES as u64 + 1)
     } else {
-        (SAMPLES, 0)
+        let in_a_stall = (LONGEST_STALL_S * cycle_hz) as usize;
+        (in_a_stall.max(FEWEST_SAMPLES), 0)
     };
     let (sample_producer, sample_consumer) = RingBuffer::new(room);
     // A sample leaves its queue just before its values do, so they need room for one more.

@@ -15,7 +15,7 @@ use super::step::{Cycle, STATUS_EVERY_NS};
 use crate::bench::safety::alarm::Alarm;
 use crate::bench::safety::operator::Operator;
 use crate::error::{Error, Result};
-use crate::realtime::{self, Clock, Lack, RealtimeSettings};
+use crate::realtime::{self, Clock, Lack, LastCore, RealtimeSettings};
 use crate::record::State;
 use crate::rig::{BusStatus, Command, Connection, Link, RigSettings};
 
@@ -53,6 +53,8 @@ pub struct Startup {
     pub link: Link,
     pub clock: Clock,
     pub operator: Operator,
+    /// Where the thread notes its core.
+    pub core: LastCore,
 }
 
 /// How things stand once the bus is in OP.
@@ -169,11 +171,12 @@ impl PlantThread {
             link,
             clock,
             operator,
+            core,
         } = startup;
         let spin_ns = realtime.spin_ns(rig.cycle_hz);
         Ok(Self {
             bus: Connection::open(&rig, &link, clock.clone(), spin_ns, operator.quit_flag())?,
-            metronome: Metronome::new(clock, rig.period_ns(), spin_ns),
+            metronome: Metronome::new(clock, rig.period_ns(), spin_ns, core),
             operator,
             outbox,
             jobs,

@@ -144,7 +144,7 @@ impl Stepper {
     fn of_activity(rig: &RigSettings, activity: Box<dyn Activity>, clock: Clock) -> Self {
         let operator = armed();
         let bus = Connection::open(rig, &Link::InProcess, clock.clone(), 0, &false.into());
-        let (outbox, inbox) = queues::open(&clock, rig.channels.0.len());
+        let (outbox, inbox) = queues::open(&clock, rig.cycle_hz, rig.channels.0.len());
         let instruments = Instruments::start(&rig.channels, &|_| None, &clock).unwrap();
         Self {
             cycle: Cycle::new(
@@ -156,7 +156,7 @@ impl Stepper {
                 &clock,
             ),
             bus: bus.unwrap(),
-            metronome: Metronome::new(clock.clone(), rig.period_ns(), 0),
+            metronome: Metronome::new(clock.clone(), rig.period_ns(), 0, Default::default()),
             outbox,
             inbox,
             controller: None,
