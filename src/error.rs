@@ -105,6 +105,11 @@ impl Error {
         self
     }
 
+    /// What went wrong, without the place or the remedy.
+    pub(crate) fn cause(&self) -> &str {
+        &self.0.cause
+    }
+
     /// The exit status of the command line: 2 for bad input, 3 when the bus or the host failed.
     pub fn exit_status(&self) -> u8 {
         if self.0.bad_input { 2 } else { 3 }

@@ -12,13 +12,15 @@ use super::procedures;
 use crate::bench::{self, Action, Operator, Prediction, Procedure, Test};
 use crate::error::{Error, Result};
 use crate::realtime::RealtimeSettings;
-use crate::record::RigKind;
+use crate::record::{Format, RigKind};
 use crate::rig::RigSettings;
 
 /// The checks, the run-up and the slow-down of a test, roughly.
 const TRANSITION_S: f64 = 5.0;
 /// A cycle in a recording on the real clock, where it compresses least.
-const CYCLE_BYTES: f64 = 60.0;
+const MESSAGE_BYTES: f64 = 60.0;
+/// The same in a block.
+const BLOCK_CYCLE_BYTES: f64 = 28.0;
 /// A test's result, trace and bench file, and its share of the reports.
 const RESULT_BYTES: f64 = 80e3;
 /// What each channel of the rig adds to a cycle, if its values are noise.
@@ -185,19 +187,26 @@ fn cost_of(procedure: &Procedure) -> Checked {
     let settings = &procedure.settings;
     let rig_s = procedure.longest_s() + TRANSITION_S;
     let thinning = settings.procedure.recording;
-    let rate_hz = thinning.map_or(settings.rig.cycle_hz, |thinning| thinning.rate_hz);
+    let (rate_hz, format) = match thinning {
+        Some(thinning) => (thinning.rate_hz, Format::MessageEachCycle),
+        None => (settings.rig.cycle_hz, settings.rig.recording_format),
+    };
     Checked {
         sea_s: 0.0,
         rig_s,
-        disk_bytes: disk_bytes(rig_s * rate_hz, settings.rig.channels.0.len()),
+        disk_bytes: disk_bytes(rig_s * rate_hz, format, settings.rig.channels.0.len()),
         singular: false,
         prediction: None,
     }
 }
 
-fn disk_bytes(recorded_cycles: f64, channels: usize) -> f64 {
+fn disk_bytes(recorded_cycles: f64, format: Format, channels: usize) -> f64 {
+    let cycle_bytes = match format {
+        Format::MessageEachCycle => MESSAGE_BYTES,
+        Format::Blocks => BLOCK_CYCLE_BYTES,
+    };
     let channels = channels as f64;
-    recorded_cycles * (CYCLE_BYTES + channels * CHANNEL_CYCLE_BYTES)
+    recorded_cycles * (cycle_bytes + channels * CHANNEL_CYCLE_BYTES)
         + RESULT_BYTES
         + channels * CHANNEL_RESULT_BYTES
 }
@@ -236,10 +245,10 @@ fn check_sea(test: &Test, case: &Case, manifest: &Manifest, record: bool) -> Res
     } else {
         0.0
     };
-    let channels = if simulated {
-        0
+    let (format, channels) = if simulated {
+        (Format::MessageEachCycle, 0)
     } else {
-        settings.rig.channels.0.len()
+        (settings.rig.recording_format, settings.rig.channels.0.len())
     };
     let prediction = if simulated {
         None
@@ -251,7 +260,7 @@ fn check_sea(test: &Test, case: &Case, manifest: &Manifest, record: bool) -> Res
     Ok(Checked {
         sea_s,
         rig_s,
-        disk_bytes: disk_bytes(recorded_cycles, channels),
+        disk_bytes: disk_bytes(recorded_cycles, format, channels),
         singular,
         prediction,
     })

@@ -26,7 +26,7 @@ pub fn digest(path: &Path) -> Result<(Summary, Tracer)> {
                 }
                 Item::Event(event) => tracer.event(&event),
                 Item::Summary(json) => written = Some(json),
-                Item::Bus(_) => {}
+                Item::Bus { .. } => {}
             }
         }
         let next = path.join(record::part_name(next_part));

@@ -6,6 +6,7 @@ use std::path::PathBuf;
 use super::output;
 use super::status::Status;
 use crate::error::Result;
+use crate::files;
 use crate::record::{self, CsvHeader, Description, Origin, Reader};
 
 #[derive(clap::Args)]
@@ -15,7 +16,7 @@ use crate::record::{self, CsvHeader, Description, Origin, Reader};
 pub struct Args {
     /// A run.mcap, or the folder that holds it
     recording: PathBuf,
-    /// [default: mat if FILE ends in .mat, else csv]
+    /// [default: mat or mcap if FILE ends so, else csv]
     #[arg(long, value_enum)]
     format: Option<Format>,
     /// Adds two rows under a CSV file's names: the units, and `measured` or `modelled`
@@ -35,16 +36,16 @@ enum Format {
     Csv,
     /// For MATLAB, Octave and SciPy: one vector per channel
     Mat,
+    /// For MCAP viewers: a recording with one message per cycle
+    Mcap,
 }
 
 impl Args {
     fn format(&self) -> Format {
-        let is_named_mat = self
-            .out
-            .extension()
-            .is_some_and(|ending| ending.eq_ignore_ascii_case("mat"));
-        let by_name = if is_named_mat {
+        let by_name = if files::has_extension(&self.out, "mat") {
             Format::Mat
+        } else if files::has_extension(&self.out, "mcap") {
+            Format::Mcap
         } else {
             Format::Csv
         };
@@ -79,6 +80,7 @@ pub fn execute(args: Args) -> Result<Status> {
     let samples = match args.format() {
         Format::Csv => record::export_csv(&mut reader, &args.out, header)?,
         Format::Mat => record::export_mat(&mut reader, &args.out)?,
+        Format::Mcap => record::export_mcap(&mut reader, &args.out)?,
     };
     let description = &reader.description;
     let damage = reader.damage();

@@ -28,6 +28,7 @@ mod speed_tests;
 #[cfg(test)]
 mod tests;
 
+use serde::Serialize;
 use serde::de::DeserializeOwned;
 
 pub use mistaken_rpm::{ShaftSpeeds, Speed};
@@ -41,7 +42,24 @@ pub use schema::schema;
 pub use speed_keys::key_in_rpm;
 
 use crate::bounds::Validate;
-use crate::error::Result;
+use crate::error::{Error, Result};
+
+/// Settings as TOML text. They pass through a table, so that the writer of the text is compiled for
+/// that one type and not for each of ours.
+pub fn to_toml(settings: &impl Serialize) -> Result<String> {
+    let table = toml::Value::try_from(settings).map_err(Error::host)?;
+    toml::to_string(&table).map_err(Error::host)
+}
+
+/// Loads settings that the bench itself has written. An error calls the text by its `name`.
+pub fn from_text<T: DeserializeOwned + Validate>(name: &str, text: String) -> Result<T> {
+    let source = node::Source {
+        name: name.into(),
+        text,
+        stored: None,
+    };
+    parse::document(source)?.parse()
+}
 
 /// Loads one section as its flag would (`load("rig", "virtual", &[])`), with `overrides` such as
 /// `shaft.inertia_kg_m2=2` that are relative to the section.

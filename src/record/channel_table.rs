@@ -4,7 +4,7 @@
 //! the reader and the exports are handed it, and treat all of its channels alike.
 
 use super::added::AddedChannel;
-use super::sample::{BUILT_IN, Channel};
+use super::sample::{BUILT_IN, Channel, Sample};
 
 /// The channels of one test, in the order of a recording's fields and an export's columns.
 #[derive(Debug, Clone)]
@@ -29,6 +29,16 @@ impl ChannelTable {
 
     pub fn iter(&self) -> impl Iterator<Item = &Channel> {
         self.channels.iter()
+    }
+
+    /// Replaces `stored` by what a file holds of each channel in one cycle.
+    #[inline]
+    pub(super) fn round(&self, sample: &Sample, stored: &mut Vec<f64>) {
+        stored.clear();
+        sample.append_built_in(stored);
+        for added in &self.channels[stored.len()..] {
+            stored.push(added.precision().to_store(added.value(sample)));
+        }
     }
 
     /// The channel at a place in the table, counted from 0.

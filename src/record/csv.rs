@@ -8,8 +8,9 @@ use std::path::Path;
 
 use super::channel_table::ChannelTable;
 use super::description::Description;
+use super::precision::Precision;
 use super::reader::Reader;
-use super::sample::{Precision, Sample};
+use super::sample::Sample;
 use crate::error::{Error, Result};
 use crate::{files, text};
 

@@ -7,6 +7,7 @@ use serde::{Deserialize, Serialize};
 
 use super::added::{AddedChannel, Origin};
 use super::channel_table::ChannelTable;
+use super::format::Format;
 use super::sample::{BUILT_IN, Channel, Provenance};
 use crate::bounds::{Checked, Validate, within};
 use crate::config::InputHash;
@@ -78,7 +79,7 @@ impl Default for Thinning {
 
 impl Validate for Thinning {
     fn validate(&self) -> Checked {
-        within("rate_hz", self.rate_hz, 0.01..=4000.0)?;
+        within("rate_hz", self.rate_hz, 0.01..=10_000.0)?;
         within("around_events_s", self.around_events_s, 0.0..=10.0)?;
         within("file_s", self.file_s, 10.0..=86_400.0)
     }
@@ -151,6 +152,9 @@ pub struct Description {
     /// For the damage-equivalent torque.
     #[serde(default = "default_fatigue_slope")]
     pub fatigue_slope: f64,
+    /// The file gives it apart from the description, which a later format may change.
+    #[serde(skip)]
+    pub format: Format,
     /// Absent if the recording has every cycle.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub thinning: Option<Thinning>,

@@ -8,10 +8,12 @@ use std::path::Path;
 use serde_json::{Value, json};
 
 use super::channel_table::ChannelTable;
-use super::format::FORMAT_VERSION;
 use super::reader::{Item, Reader};
 use crate::error::{Error, Result};
 use crate::files;
+
+/// The version of the variables in the file.
+const FORMAT_VERSION: u32 = 1;
 
 /// MATLAB reads no variable of 2 GiB in this format.
 const MOST_SAMPLES: u64 = 268_000_000;
@@ -90,7 +92,7 @@ fn write(
             }
             Item::Event(event) => events.push(event),
             Item::Summary(json) => summary = json,
-            Item::Bus(_) => {}
+            Item::Bus { .. } => {}
         }
         if rows > MOST_SAMPLES || events.len() > MOST_EVENTS {
             let cause = format!("a MAT-file holds {MOST_SAMPLES} samples and {MOST_EVENTS} events");

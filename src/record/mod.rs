@@ -2,9 +2,11 @@
 //!
 //! A test has a [`Description`], which gives its table of channels. Each cycle yields a [`Sample`]
 //! with one value for each channel. The [`Store`] writes the samples and the events to a file,
-//! the [`Reader`] reads them back, and the exports turn what it reads into CSV or a MAT-file.
+//! the [`Reader`] reads them back, and the exports turn what it reads into CSV, a MAT-file or
+//! another recording.
 
 mod added;
+mod block;
 mod bus_report;
 mod channel_table;
 mod csv;
@@ -12,7 +14,9 @@ mod description;
 mod format;
 mod json_schema;
 mod mat;
+mod mcap_export;
 mod names;
+mod precision;
 mod protobuf;
 mod reader;
 mod resample;
@@ -31,8 +35,9 @@ pub use description::{
     ArrayDescription, DEFAULT_FATIGUE_SLOPE, Description, Event, EventKind, Limits, Names, RigKind,
     RunKind, Thinning,
 };
-pub use format::FILE_NAME;
+pub use format::{FILE_NAME, Format};
 pub use mat::export_mat;
+pub use mcap_export::export_mcap;
 pub use names::{
     ARRAY_POWER, CONTROLLER_PREFIX, END_STOP_FORCE, MODELLED_GRID_POWER, built_in_called,
     member_power, names_clash, owner_of_name,

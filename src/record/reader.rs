@@ -11,10 +11,11 @@ use std::path::{Path, PathBuf};
 use mcap::records::Record;
 use mcap::sans_io::{LinearReadEvent, LinearReader, LinearReaderOptions};
 
+use super::block;
 use super::channel_table::ChannelTable;
 use super::description::{Description, Event};
 use super::format::{
-    BUS_TOPIC, EVENTS_TOPIC, FILE_NAME, FORMAT_VERSION, HEADER_RECORD, SAMPLES_TOPIC,
+    BUS_TOPIC, CYCLES_TOPIC, EVENTS_TOPIC, FILE_NAME, Format, HEADER_RECORD, SAMPLES_TOPIC,
     SUMMARY_RECORD,
 };
 use super::protobuf;
@@ -36,7 +37,10 @@ pub enum Item {
     Sample(Sample),
     Event(Event),
     /// The state of the bus.
-    Bus(serde_json::Value),
+    Bus {
+        elapsed_ns: u64,
+        report: serde_json::Value,
+    },
     /// The content of `summary.json`; the last item of a whole recording.
     Summary(serde_json::Value),
 }
@@ -51,10 +55,20 @@ struct Entries {
     file: File,
     mcap: LinearReader,
     topics: HashMap<u16, String>,
-    /// The log time of the first sample.
+    /// The topic that has every cycle, in the format that the header gives.
+    cycles_topic: &'static str,
+    /// The log time of the first cycle.
     epoch_ns: Option<u64>,
-    /// Samples since their last index.
+    /// The messages on that topic since their last index.
     unindexed: usize,
+    /// The rest of the latest block.
+    decoded: std::vec::IntoIter<Sample>,
+}
+
+/// The format that a header gives, if this release knows it.
+fn format_of(header: &BTreeMap<String, String>) -> Option<Format> {
+    let version: u32 = header.get("format_version")?.parse().ok()?;
+    version.try_into().ok()
 }
 
 type Damage = Box<dyn std::error::Error>;
@@ -68,14 +82,22 @@ impl Entries {
             file: files::open(path)?,
             mcap: LinearReader::new_with_options(options),
             topics: HashMap::new(),
+            cycles_topic: SAMPLES_TOPIC,
             epoch_ns: None,
             unindexed: 0,
+            decoded: Default::default(),
         })
     }
 
     /// The next entry, or `None` at the proper end of the file.
     fn next(&mut self, channels: &ChannelTable) -> Result<Option<Entry>, Damage> {
-        while let Some(event) = self.mcap.next_event() {
+        loop {
+            if let Some(sample) = self.decoded.next() {
+                return Ok(Some(Entry::Item(Item::Sample(sample))));
+            }
+            let Some(event) = self.mcap.next_event() else {
+                return Ok(None);
+            };
             let record = match event? {
                 LinearReadEvent::ReadRequest(wanted) => {
                     let read = self.file.read(self.mcap.insert(wanted.min(READ_BYTES)))?;
@@ -90,33 +112,47 @@ impl Entries {
                     continue;
                 }
                 Record::Metadata(record) if record.name == HEADER_RECORD => {
+                    if format_of(&record.metadata) == Some(Format::Blocks) {
+                        self.cycles_topic = CYCLES_TOPIC;
+                    }
                     return Ok(Some(Entry::Header(record.metadata)));
                 }
                 Record::Metadata(record) if record.name == SUMMARY_RECORD => {
                     let json = record.metadata.get("json").ok_or("an empty summary")?;
-                    Item::Summary(serde_json::from_str(json)?)
+                    Item::Summary(serde_json::from_slice(json.as_bytes())?)
                 }
                 // No checksum covers a chunk's own header, so a damaged one could pass unseen.
                 Record::MessageIndex(index) => {
                     let topic = self.topics.get(&index.channel_id);
-                    let of_samples = topic.is_none_or(|topic| topic == SAMPLES_TOPIC);
+                    let of_samples = topic.is_none_or(|topic| topic == self.cycles_topic);
                     if of_samples && std::mem::take(&mut self.unindexed) != index.records.len() {
                         return Err("samples are missing".into());
                     }
                     continue;
                 }
                 Record::Message { header, data } => {
-                    match self.topics.get(&header.channel_id).map(String::as_str) {
-                        Some(SAMPLES_TOPIC) => {
-                            self.unindexed += 1;
-                            let epoch_ns = *self.epoch_ns.get_or_insert(header.log_time);
-                            Item::Sample(Sample {
-                                elapsed_ns: header.log_time.saturating_sub(epoch_ns),
-                                ..protobuf::decode(channels, &data)?
-                            })
+                    let topic = self.topics.get(&header.channel_id).map(String::as_str);
+                    let has_cycles = topic == Some(self.cycles_topic);
+                    if has_cycles {
+                        self.unindexed += 1;
+                        self.epoch_ns.get_or_insert(header.log_time);
+                    }
+                    let epoch_ns = self.epoch_ns.unwrap_or(header.log_time);
+                    let elapsed_ns = header.log_time.saturating_sub(epoch_ns);
+                    match topic {
+                        Some(SAMPLES_TOPIC) if has_cycles => Item::Sample(Sample {
+                            elapsed_ns,
+                            ..protobuf::decode(channels, &data)?
+                        }),
+                        Some(CYCLES_TOPIC) if has_cycles => {
+                            self.decoded = block::decode(channels, &data)?.into_iter();
+                            continue;
                         }
                         Some(EVENTS_TOPIC) => Item::Event(serde_json::from_slice(&data)?),
-                        Some(BUS_TOPIC) => Item::Bus(serde_json::from_slice(&data)?),
+                        Some(BUS_TOPIC) => Item::Bus {
+                            elapsed_ns,
+                            report: serde_json::from_slice(&data)?,
+                        },
                         _ => continue,
                     }
                 }
@@ -124,11 +160,10 @@ impl Entries {
             };
             return Ok(Some(Entry::Item(item)));
         }
-        Ok(None)
     }
 
     /// When the sea started; if it never did, when the recording ends.
-    fn sea_start_ns(mut self, channels: &ChannelTable) -> u64 {
+    fn sea_start_ns(&mut self, channels: &ChannelTable) -> u64 {
         let mut last_ns = 0;
         while let Ok(Some(entry)) = self.next(channels) {
             if let Entry::Item(Item::Sample(sample)) = entry {
@@ -145,6 +180,8 @@ impl Entries {
 /// The items of a recording in order. They end where the file ends or is damaged.
 pub struct Reader {
     pub description: Description,
+    /// The log time of the first cycle.
+    pub(super) epoch_ns: u64,
     channels: ChannelTable,
     path: PathBuf,
     /// `None` once the items have ended.
@@ -171,16 +208,21 @@ impl Reader {
             return Err(foreign());
         };
         let version = header.get("format_version").ok_or_else(foreign)?;
-        if *version != FORMAT_VERSION.to_string() {
+        let Some(format) = format_of(&header) else {
             let cause = format!("has format version {version}, which this release does not know");
             return Err(refusal(cause, "Install a newer swellbench."));
-        }
+        };
         let json = header.get("description").ok_or_else(foreign)?;
-        let description: Description = serde_json::from_str(json).map_err(|_| foreign())?;
+        let description = Description {
+            format,
+            ..serde_json::from_slice(json.as_bytes()).map_err(|_| foreign())?
+        };
         let channels = description.channels();
-        let sea_start_ns = Entries::open(&path)?.sea_start_ns(&channels);
+        let mut first_pass = Entries::open(&path)?;
+        let sea_start_ns = first_pass.sea_start_ns(&channels);
         Ok(Self {
             description,
+            epoch_ns: first_pass.epoch_ns.unwrap_or_default(),
             channels,
             sea_start_ns,
             entries: Some(entries),

@@ -7,21 +7,9 @@
 use std::borrow::Cow;
 
 use super::added::{AddedChannel, Origin};
+use super::precision::Precision;
 use super::state::State;
 use crate::roles::MachineRole::{self, Generator, Motor};
-
-/// How many digits of a channel are stored. Noise in the last digits does not compress.
-#[derive(Debug, Clone, Copy, PartialEq)]
-pub enum Precision {
-    /// A time in seconds, to the microsecond.
-    Time,
-    /// 24 significant bits, which is all that a sample holds of an added channel.
-    Sensor,
-    /// 16 significant bits, which is within 0.0016 %.
-    Signal,
-    /// 8 significant bits, which is within 0.4 %, and no finer than an eighth.
-    Coarse,
-}
 
 /// What gives a channel its values, on a rig.
 #[derive(Debug, Clone, Copy, PartialEq)]
@@ -104,7 +92,9 @@ impl Channel {
         }
     }
 
-    pub(super) fn set_value(&self, sample: &mut Sample, value: f64) {
+    /// Takes the value as a file holds it.
+    pub(super) fn set_stored_value(&self, sample: &mut Sample, stored: f64) {
+        let value = self.precision.to_read(stored);
         match self.place {
             Place::Field { set, .. } => set(sample, value),
             Place::Added(index) => {
@@ -184,6 +174,15 @@ macro_rules! built_in_channels {
                 },
             },)*
         };
+
+        impl Sample {
+            /// Appends what a file holds of each built-in channel. This is several times as fast
+            /// as asking each [`Channel`].
+            #[inline]
+            pub(super) fn append_built_in(&self, stored: &mut Vec<f64>) {
+                stored.extend([$(Precision::$precision.to_store(self.$name.to_number()),)*]);
+            }
+        }
 
         impl BuiltInChannels {
             pub(super) fn in_stored_order(&self) -> Vec<Channel> {

@@ -6,6 +6,8 @@ use super::*;
 use crate::scaling::{Factors, Machine};
 use crate::test_support::{assert_within_percent, seeded};
 
+const FORMATS: [Format; 2] = [Format::MessageEachCycle, Format::Blocks];
+
 fn description() -> Description {
     let machine = Machine {
         rated_power_w: 1.0,
@@ -42,6 +44,7 @@ fn description() -> Description {
         unmeasured_torques: Vec::new(),
         runs: Default::default(),
         fatigue_slope: 4.0,
+        format: Format::Blocks,
         thinning: None,
         array: None,
     }
@@ -49,8 +52,16 @@ fn description() -> Description {
 
 /// Four seconds at 10 Hz, of which the first is the run-up. The pressure is 1000.1 Pa/s × time.
 fn recording(folder: &tempfile::TempDir) -> PathBuf {
+    recording_in(folder, Format::Blocks)
+}
+
+fn recording_in(folder: &tempfile::TempDir, format: Format) -> PathBuf {
     let path = folder.path().join(FILE_NAME);
-    let mut recorder = Recorder::create(&path, &description()).unwrap();
+    let description = Description {
+        format,
+        ..description()
+    };
+    let mut recorder = Recorder::create(&path, &description).unwrap();
     for cycle in 0..=40 {
         let time_s = (0.2 * (cycle as f64 - 10.0)).max(0.0);
         let sample = Sample {
@@ -199,12 +210,52 @@ proptest! {
     #![proptest_config(seeded(200))]
 
     #[test]
+    fn both_formats_give_the_same_items_in_the_same_order_for_any_values(
+        cycles in proptest::collection::vec(
+            (1..2_000_000_u64, proptest::num::f64::ANY, proptest::num::f32::ANY, 0..400),
+            1..700,
+        ),
+    ) {
+        let folder = tempfile::tempdir().unwrap();
+        let items = FORMATS.map(|format| {
+            let path = folder.path().join(format!("{format:?}.mcap"));
+            let sensor = AddedChannel { origin: Origin::Measured, ..AddedChannel::modelled("a", "", "") };
+            let description = Description { format, added_channels: vec![sensor], ..description() };
+            let mut recorder = Recorder::create(&path, &description).unwrap();
+            let mut elapsed_ns = 0;
+            for &(gap_ns, value, added, luck) in &cycles {
+                let sample = Sample {
+                    elapsed_ns,
+                    time_s: value,
+                    pressure_pa: value,
+                    wakeup_us: added.into(),
+                    added: vec![added],
+                    ..Sample::default()
+                };
+                recorder.sample(&sample).unwrap();
+                if luck == 0 {
+                    let event = Event { elapsed_ns, time_s: 0.0, kind: EventKind::Warning, text: "hot".into() };
+                    recorder.event(&event).unwrap();
+                    recorder.bus(elapsed_ns, &"up").unwrap();
+                }
+                elapsed_ns += gap_ns;
+            }
+            recorder.finish(&"done").unwrap();
+            // As text, NaN equals NaN.
+            Reader::open(&path).unwrap().map(|item| format!("{item:?}")).collect::<Vec<_>>()
+        });
+        prop_assert!(items[0].len() > cycles.len());
+        prop_assert!(items[0] == items[1]);
+    }
+
+    #[test]
     fn a_cut_or_corrupt_recording_gives_its_true_first_samples_or_a_refusal(
         at in any::<proptest::sample::Index>(),
+        format in proptest::sample::select(FORMATS.to_vec()),
         flip in proptest::option::of(1..=255_u8),
     ) {
         let folder = tempfile::tempdir().unwrap();
-        let path = recording(&folder);
+        let path = recording_in(&folder, format);
         let pressures = |reader: &mut Reader| reader.samples().map(|s| s.pressure_pa).collect::<Vec<_>>();
         let whole = pressures(&mut Reader::open(&path).unwrap());
         let mut bytes = std::fs::read(&path).unwrap();

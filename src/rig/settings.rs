@@ -13,20 +13,24 @@ use crate::channels::{ChannelName, RigChannels};
 use crate::config::{Node, ShaftSpeeds, Speed};
 use crate::fieldbus::settings::{AnalogChannel, BusSettings, MachineWiring, Tap};
 use crate::realtime::NS_PER_S;
-use crate::record::Role;
+use crate::record::{Format, Role};
 use crate::roles::{MachineRole, PerMachine};
 use crate::scaling::{Machine, Shaft};
 use crate::virtual_rig::VirtualSettings;
 
-pub const CYCLE_RANGE_HZ: RangeInclusive<f64> = 250.0..=4000.0;
+pub const CYCLE_RANGE_HZ: RangeInclusive<f64> = 250.0..=10_000.0;
 
 /// A motor and a generator on one shaft, and the bus that commands them.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields)]
 pub struct RigSettings {
-    /// Cycles of the bus and the plant in a second, from 250 to 4000.
+    /// Cycles of the bus and the plant in a second, from 250 to 10,000.
     #[serde(default = "default_cycle_hz")]
     pub cycle_hz: f64,
+    /// 2 stores the cycles of a test in blocks. 1 gives each a message of its own, for viewers and
+    /// scripts that need that, in a file about three times as large.
+    #[serde(default, skip_serializing_if = "Format::is_default")]
+    pub recording_format: Format,
     /// The shaft as the bench believes it to be.
     pub shaft: Shaft,
     /// The machine that plays the turbine.

@@ -2,9 +2,9 @@
 
 use serde::Serialize;
 
-use crate::config::FORMAT_VERSION;
-use crate::error::{Error, Result};
-use crate::record::{DEFAULT_FATIGUE_SLOPE, Description, Limits, Names, RigKind, RunKind};
+use crate::config::{self, FORMAT_VERSION};
+use crate::error::Result;
+use crate::record::{DEFAULT_FATIGUE_SLOPE, Description, Format, Limits, Names, RigKind, RunKind};
 use crate::rig::RigSettings;
 use crate::roles::MachineRole;
 use crate::scaling::Factors;
@@ -71,6 +71,11 @@ impl Description {
             unmeasured_torques: unmeasured.collect(),
             runs,
             fatigue_slope: DEFAULT_FATIGUE_SLOPE,
+            // A simulation has few samples, and a viewer is to show them all.
+            format: match rig {
+                RigKind::Virtual | RigKind::Ethercat => settings.recording_format,
+                RigKind::None => Format::MessageEachCycle,
+            },
             thinning: None,
             array: None,
         }
@@ -86,6 +91,6 @@ pub fn limit_curve(top_rad_s: f64, limit_nm: impl Fn(f64) -> f64) -> Vec<(f64, f
 
 /// Settings as the text of a file, with every key spelled out.
 pub fn as_file(settings: &impl Serialize) -> Result<String> {
-    let text = toml::to_string(settings).map_err(Error::host)?;
+    let text = config::to_toml(settings)?;
     Ok(format!("format_version = {FORMAT_VERSION}\n\n{text}"))
 }

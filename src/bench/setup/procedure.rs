@@ -16,7 +16,7 @@ use crate::error::Result;
 use crate::files;
 use crate::procedure::{self, ProcedureSettings, Program};
 use crate::realtime::RealtimeSettings;
-use crate::record::{AddedChannel, DEFAULT_FATIGUE_SLOPE, Description, RigKind, RunKind};
+use crate::record::{AddedChannel, DEFAULT_FATIGUE_SLOPE, Description, Format, RigKind, RunKind};
 use crate::rig::RigSettings;
 
 /// The channels that a procedure adds, in the order of their values.
@@ -155,6 +155,10 @@ impl Procedure {
             thinning: settings.procedure.recording,
             ..Description::at_rig_scale(RunKind::Procedure, &settings.rig, rig, real_time)
         };
+        if description.thinning.is_some() {
+            // It has few samples, and a viewer is to show them all.
+            description.format = Format::MessageEachCycle;
+        }
         description.names.rig = self.rig_name.clone();
         description.names.procedure = Some(self.name.clone());
         description.limits.reverses = self.program.reverses;

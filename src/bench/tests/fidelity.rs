@@ -34,6 +34,7 @@ fn the_rig_follows_its_twin_at_any_rate_and_through_terminals() {
     for change in [
         "rig.cycle_hz=250",
         "rig.cycle_hz=4000",
+        "rig.cycle_hz=10000",
         "rig=virtual-analog",
     ] {
         let error = error_with(&[change]);

@@ -134,7 +134,7 @@ impl Pass<'_> {
                 let place = clock(event.elapsed_ns as f64 / NS_PER_S);
                 lock(self.index).story.record(Entry::of(event, place, 1));
             }
-            Item::Bus(report) => {
+            Item::Bus { report, .. } => {
                 let bus = serde_json::from_value(report).unwrap_or_default();
                 let before = std::mem::replace(&mut self.bus, bus);
                 if !same_states(&before, &self.bus) {

@@ -75,6 +75,7 @@ fn description() -> Description {
         unmeasured_torques: Vec::new(),
         runs: Default::default(),
         fatigue_slope: 4.0,
+        format: Default::default(),
         thinning: None,
         array: None,
     }

@@ -28,6 +28,8 @@ fn the_shaft_follows_newtons_law_at_every_cycle_rate() {
             "cycle_hz=1000",
             "cycle_hz=3000",
             "cycle_hz=4000",
+            "cycle_hz=8000",
+            "cycle_hz=10000",
         ] {
             let mut rig = Rig::open(preset, &[rate]).enabled();
             let exchange = rig.run(2.0, &torques(50.0, 20.0));

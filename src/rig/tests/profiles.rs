@@ -11,8 +11,8 @@ fn impossible_rig_files_are_refused_at_their_key() {
     for (preset, change, words) in [
         (
             "virtual",
-            "cycle_hz=5000",
-            "`cycle_hz` must be between 250 and 4000",
+            "cycle_hz=10001",
+            "`cycle_hz` must be between 250 and 10000",
         ),
         ("virtual", "bus.watchdog_s=0.002", "3 cycles or more"),
         ("virtual", "safety.max_gap_s=0.001", "1.5 cycles or more"),

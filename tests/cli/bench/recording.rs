@@ -50,7 +50,7 @@ fn pythons_mcap_package_reads_samples_events_and_provenance() {
     let lab = Lab::new();
     lab.write("law.toml", "preset = 'cl2.2'");
     let summary = lab
-        .run("run --fast --duration 10 --seed 9 --controller law.toml --json --out o")
+        .run("run --fast --duration 10 --seed 9 --controller law.toml --json --out o --set rig.recording_format=1")
         .exits(0)
         .json();
     let found = finish(python("tests/peers/read_mcap.py").arg(lab.path("o/run.mcap")))
@@ -80,4 +80,57 @@ fn pythons_mcap_package_reads_samples_events_and_provenance() {
             .unwrap()
             .contains("b = 2.1731")
     );
+}
+
+/// Records the same test in `blocks` and, with a message for each cycle, in `messages`.
+fn in_both_formats(lab: &Lab) -> f64 {
+    let test = "run --fast --rig virtual-instrumented --duration 50 --json";
+    lab.run(&format!(
+        "{test} --out messages --set rig.recording_format=1"
+    ))
+    .exits(0);
+    let summary = lab.run(&format!("{test} --out blocks")).exits(0).json();
+    number(&summary, "/timing/cycles")
+}
+
+#[test]
+fn blocks_hold_the_values_of_single_messages_in_under_half_the_room_and_convert_to_them() {
+    let lab = Lab::new();
+    in_both_formats(&lab);
+    lab.run("export blocks --out converted.mcap").exits(0);
+    lab.run("export messages --out converted.mcap")
+        .exits(2)
+        .says("already exists");
+    let as_csv = |recording: &str| {
+        lab.run(&format!("export {recording} --out {recording}.csv"))
+            .exits(0);
+        lab.read(&format!("{recording}.csv"))
+    };
+    let expected = as_csv("messages");
+    assert!(as_csv("blocks") == expected && as_csv("converted.mcap") == expected);
+
+    let bytes = |file| lab.path(file).metadata().unwrap().len() as f64;
+    assert!(bytes("blocks/run.mcap") < 0.5 * bytes("messages/run.mcap"));
+    assert_within_percent(bytes("converted.mcap"), bytes("messages/run.mcap"), 1.0);
+    lab.run("run --fast --set rig.recording_format=3")
+        .exits(2)
+        .says("must be 1 or 2");
+}
+
+#[test]
+#[cfg_attr(not(python_peers), ignore = "needs SWELLBENCH_PYTHON")]
+fn pythons_mcap_package_finds_every_cycle_in_the_blocks_and_seeks_them() {
+    let lab = Lab::new();
+    let cycles = in_both_formats(&lab);
+    let files = ["blocks/run.mcap", "messages/run.mcap"].map(|file| lab.path(file));
+    let found = finish(python("tests/peers/read_blocks.py").args(files))
+        .exits(0)
+        .json();
+    assert_eq!(number(&found, "/cycles"), cycles);
+    assert_eq!(found["differing"], serde_json::json!([]));
+    assert!(number(&found, "/chunks") > 1.0);
+    assert_eq!(found["indexed_chunks"], found["chunks"]);
+    // It sought one second at 1 kHz. A block begins up to 500 cycles into that, or ends past it.
+    assert_within_percent(number(&found, "/sought_cycles"), 1000.0, 50.0);
+    assert_eq!(found["sought_samples"], 50);
 }
