@@ -3,11 +3,12 @@
 import contextlib
 import json
 import os
+import statistics
 import subprocess
 import tempfile
 import time
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
@@ -27,6 +28,13 @@ class Lab:
     folder: Path
     seconds: float
     rounds: int
+    previous: Path | None = None
+
+    def releases(self) -> dict[str, "Lab"]:
+        """This build, and the previous release if there is one to compare with."""
+        if self.previous is None:
+            return {"ours": self}
+        return {"ours": self, "previous": replace(self, binary=self.previous)}
 
     def run(self, arguments: str, prefix: tuple[str, ...] = ()) -> Finished:
         """Runs a command with --json. A failed limit is a result, and anything worse an error."""
@@ -50,6 +58,14 @@ class Lab:
         if summary["outcome"] != "completed":
             raise RuntimeError(summary["reason"])
         return summary
+
+
+def spread(name: str, values: list[float]) -> Figures:
+    return {
+        f"{name}, least": min(values),
+        f"{name}, median": statistics.median(values),
+        f"{name}, most": max(values),
+    }
 
 
 @contextlib.contextmanager

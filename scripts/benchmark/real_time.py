@@ -8,8 +8,9 @@ import statistics
 import subprocess
 import sys
 from pathlib import Path
+from typing import Any
 
-from processes import Figures, Lab, background, veth_pair
+from processes import Figures, Lab, background, spread, veth_pair
 
 SOEM = Path(__file__).parents[2] / "tests/peers/soem_round_trip.py"
 SHARES = {"p50": 0.5, "p99": 0.99, "p999": 0.999, "max": 1.0}
@@ -41,18 +42,46 @@ def compared(ours: list[Figures], peer: str, theirs: list[Figures]) -> Figures:
     return figures | {f"ratio {key}": ratio for key, ratio in ratios.items()}
 
 
-def wakeup(lab: Lab, loaded: bool) -> Figures:
-    ours, theirs = [], []
+def cyclictest_timing(seconds: float, cycle_hz: int) -> dict[str, Any]:
+    """What cyclictest measures, under the keys of a summary's `timing`."""
+    interval_us = 1_000_000 // cycle_hz
+    command = cyclictest(seconds, 80, interval_us)
+    us = latencies_us(subprocess.check_output(command, text=True))
+    return {
+        "wakeup_us": {k: us[int(s * (len(us) - 1))] * 1.0 for k, s in SHARES.items()},
+        "cycles": len(us),
+        "missed_cycles": sum(late_us // interval_us for late_us in us),
+    }
+
+
+def missed_percent(timing: dict[str, Any]) -> float:
+    missed: int = timing["missed_cycles"]
+    kept: int = timing["cycles"]
+    return 100 * missed / (kept + missed)
+
+
+def wakeup(lab: Lab, loaded: bool, cycle_hz: int = 1000) -> Figures:
+    """Lateness, missed cycles and compute. The programs take turns."""
+    rate = f"--set rig.cycle_hz={cycle_hz}"
+    benches = {"ours": (lab, rate)}
+    if cycle_hz == 1000:
+        benches["asleep"] = (lab, "--set realtime.keep_awake=false")
+        benches |= {name: (release, "") for name, release in lab.releases().items()}
+    rounds: dict[str, list[Any]] = {name: [] for name in [*benches, "cyclictest"]}
     with background(*STRESS.split()) if loaded else contextlib.nullcontext():
         for _ in range(lab.rounds):
-            ours.append(lab.run_for(lab.seconds)["timing"])
-            command = cyclictest(lab.seconds, 80, 1000)
-            us = latencies_us(subprocess.check_output(command, text=True))
-            theirs.append(
-                {k: us[int(s * (len(us) - 1))] * 1.0 for k, s in SHARES.items()}
-            )
-    figures = compared([timing["wakeup_us"] for timing in ours], "cyclictest", theirs)
-    return figures | medians("compute", [timing["compute_us"] for timing in ours])
+            for name, (release, flags) in benches.items():
+                rounds[name].append(release.run_for(lab.seconds, flags)["timing"])
+            rounds["cyclictest"].append(cyclictest_timing(lab.seconds, cycle_hz))
+    figures: Figures = {}
+    for name, timings in rounds.items():
+        figures |= medians(name, [timing["wakeup_us"] for timing in timings])
+        figures |= spread(f"{name} missed %", list(map(missed_percent, timings)))
+        if name in benches:
+            compute = [timing["compute_us"] for timing in timings]
+            figures |= medians(f"{name} compute", compute)
+            figures |= spread(f"{name} compute p99", [one["p99"] for one in compute])
+    return figures
 
 
 def round_trip(lab: Lab, loaded: bool) -> Figures:

@@ -18,6 +18,10 @@ from processes import Figures, Lab
 MEASURES: dict[str, Callable[[Lab], Figures]] = {
     "wakeup-idle": lambda lab: real_time.wakeup(lab, loaded=False),
     "wakeup-loaded": lambda lab: real_time.wakeup(lab, loaded=True),
+    "8-khz-idle": lambda lab: real_time.wakeup(lab, loaded=False, cycle_hz=8000),
+    "8-khz-loaded": lambda lab: real_time.wakeup(lab, loaded=True, cycle_hz=8000),
+    "10-khz-idle": lambda lab: real_time.wakeup(lab, loaded=False, cycle_hz=10_000),
+    "10-khz-loaded": lambda lab: real_time.wakeup(lab, loaded=True, cycle_hz=10_000),
     "round-trip-idle": lambda lab: real_time.round_trip(lab, loaded=False),
     "round-trip-loaded": lambda lab: real_time.round_trip(lab, loaded=True),
     "channels": real_time.channels,
@@ -27,6 +31,8 @@ MEASURES: dict[str, Callable[[Lab], Figures]] = {
     "replan": real_time.replan,
     "dashboard": lambda lab: dashboard.measure(lab.binary, 3 * lab.seconds),
     "recording": throughput.recording,
+    "fast": throughput.fast,
+    "plants": throughput.plants,
     "simulate": throughput.simulate,
     "campaign": throughput.campaign,
     "training": throughput.training,
@@ -45,17 +51,20 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--only", nargs="+", choices=MEASURES, default=list(MEASURES))
     parser.add_argument("--binary", type=Path, default=release)
+    parser.add_argument("--previous", type=Path, help="an earlier release, as a peer")
     parser.add_argument("--seconds", type=float, default=20, help="of one round")
     parser.add_argument("--rounds", type=int, default=3)
     args = parser.parse_args()
+    binary = args.binary.resolve()
+    previous = args.previous.resolve() if args.previous else None
     for name in args.only:
         with tempfile.TemporaryDirectory() as folder:
-            lab = Lab(args.binary.resolve(), Path(folder), args.seconds, args.rounds)
+            lab = Lab(binary, Path(folder), args.seconds, args.rounds, previous)
             figures = MEASURES[name](lab)
         print(name, flush=True)
         for label, value in figures.items():
             shown = f"{value:.0f}" if value >= 1000 else f"{value:.3g}"
-            print(f"  {label:<30}{shown:>10}", flush=True)
+            print(f"  {label:<40}{shown:>10}", flush=True)
 
 
 if __name__ == "__main__":

@@ -9,7 +9,7 @@ from pathlib import Path
 import numpy as np
 
 import scipy_model
-from processes import Figures, Lab
+from processes import Figures, Finished, Lab, spread
 
 
 def simulate(lab: Lab) -> Figures:
@@ -65,15 +65,48 @@ def endurance(lab: Lab) -> Figures:
 
 
 def recording(lab: Lab) -> Figures:
-    """On the real clock, whose latencies and uneven times take room too."""
-    summary = lab.run_for(3 * lab.seconds, "--out real")
-    cycles = summary["timing"]["cycles"]
-    size_mb = (lab.folder / "real/run.mcap").stat().st_size / 1e6
-    export_s = lab.run("export real --out real.csv").wall_s
-    return {
-        "MB per half hour": size_mb * 1.8e6 / cycles,
-        "export, times real time": cycles / 1000 / export_s,
-    }
+    """On the real clock, latencies and uneven times take room too."""
+    figures: Figures = {}
+    for name, release in lab.releases().items():
+        real = release.run_for(lab.seconds, f"--out {name}-real")
+        fast = release.run(f"run --fast --duration 600 --out {name}-fast").json
+        for clock, summary in (("real", real), ("fast", fast)):
+            size = (lab.folder / f"{name}-{clock}/run.mcap").stat().st_size
+            figures[f"{name} {clock}, bytes a cycle"] = (
+                size / summary["timing"]["cycles"]
+            )
+    export = lab.run("export ours-fast --out fast.csv")
+    times_real = export.json["samples"] / 1000 / export.wall_s
+    return figures | {"export, times real time": times_real}
+
+
+def in_turn(lab: Lab, command: str, rounds: int) -> dict[str, list[Finished]]:
+    """Runs a command with each release in turn. It may write to the folder `out`."""
+    runs: dict[str, list[Finished]] = {name: [] for name in lab.releases()}
+    for _ in range(rounds):
+        for name, release in lab.releases().items():
+            runs[name].append(release.run(command))
+            shutil.rmtree(lab.folder / "out", ignore_errors=True)
+    return runs
+
+
+def fast(lab: Lab) -> Figures:
+    """Half an hour of the default sea at 1 kHz on the virtual clock, recording on."""
+    figures: Figures = {}
+    for name, runs in in_turn(lab, "run --fast --out out", 2 * lab.rounds + 1).items():
+        paces = [run.json["timing"]["cycles"] / 1000 / run.wall_s for run in runs]
+        figures |= spread(f"{name}, times real time", paces)
+    return figures
+
+
+def plants(lab: Lab) -> Figures:
+    """Three hours of `simulate`, for a turbine and for a buoy."""
+    figures: Figures = {}
+    for plant in ("mutriku", "uppsala-buoy"):
+        command = f"simulate --plant {plant} --duration 10800"
+        for name, runs in in_turn(lab, command, 2 * lab.rounds + 1).items():
+            figures |= spread(f"{plant} {name}, s", [run.wall_s for run in runs])
+    return figures
 
 
 def campaign(lab: Lab) -> Figures:
