@@ -21,15 +21,20 @@ impl Series {
 }
 
 /// The same spline through any `count` values, at a `position` that is counted in steps.
-#[inline]
+#[inline(always)]
 pub fn spline(position: f64, count: usize, value: impl Fn(usize) -> f64) -> f64 {
     let Some(last) = count.checked_sub(1) else {
         return 0.0;
     };
-    let position = position.clamp(0.0, last as f64);
-    let i = position as usize;
-    let u = position - i as f64;
-    let [a, b, c, d] = [i.saturating_sub(1), i, i + 1, i + 2].map(|k| value(k.min(last)));
+    // Signed numbers convert to and from floats in one instruction.
+    let position = position.clamp(0.0, last as i64 as f64);
+    let whole = position as i64;
+    let u = position - whole as f64;
+    let i = whole as usize;
+    let a = value(i.saturating_sub(1));
+    let b = value(i);
+    let c = value((i + 1).min(last));
+    let d = value((i + 2).min(last));
     let cubic = 3.0 * (b - c) + d - a;
     let square = 2.0 * a - 5.0 * b + 4.0 * c - d;
     b + 0.5 * u * (c - a + u * (square + u * cubic))

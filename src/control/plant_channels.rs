@@ -42,11 +42,12 @@ impl PlantChannels {
         }
     }
 
-    /// A copy that has the plant's present values. Real-time safe.
+    /// Takes the plant's present values. Real-time safe.
     #[inline]
-    pub fn now(mut self, plant: &dyn Plant) -> Self {
-        plant.publish(&mut self.values[..self.names.len()]);
-        self
+    pub fn update(&mut self, plant: &dyn Plant) {
+        if !self.names.is_empty() {
+            plant.publish(&mut self.values[..self.names.len()]);
+        }
     }
 
     pub(super) fn named(&self) -> impl Iterator<Item = (&'static str, f64)> + use<> {

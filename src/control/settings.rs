@@ -156,6 +156,15 @@ impl ControllerSettings {
         }
     }
 
+    /// Whether all of its code is the bench's own. Other code may never answer.
+    pub fn is_built_in(&self) -> bool {
+        match self {
+            Self::Array(laws) => laws.all().all(Self::is_built_in),
+            Self::Fmu(_) | Self::Python(_) | Self::Rust(_) => false,
+            _ => !self.is_singular(),
+        }
+    }
+
     /// Whether only one instance can exist, so that it cannot be simulated ahead.
     pub fn is_singular(&self) -> bool {
         matches!(self, Self::Modbus(_) | Self::OpcUa(_) | Self::Plc(_))

@@ -49,7 +49,7 @@ impl Link {
         (&mut self.0)
             .take(LONGEST_LINE_BYTES)
             .read_line(&mut line)?;
-        Ok(serde_json::from_str(&line)?)
+        Ok(serde_json::from_slice(line.as_bytes())?)
     }
 }
 

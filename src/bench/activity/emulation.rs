@@ -243,7 +243,7 @@ impl Emulation {
             response_ns = answer.response_ns;
         }
         self.signals.review(plant)?;
-        if let Some(measurement) = self.signals.measure(&*self.plant, plant, generator_nm) {
+        if let Some(&measurement) = self.signals.measure(&*self.plant, plant, generator_nm) {
             let until_next_s =
                 (self.signals.next_step_s() - plant.time_s) / self.scale.factors.time;
             let next_due_ns = beat.woke_ns + (until_next_s * NS_PER_S) as u64;

@@ -4,6 +4,9 @@
 //! The plant thread asks one question at a time through its [`ControllerLink`], and looks for the
 //! answer in later cycles. The recording thread holds the [`ControllerThread`], through which it
 //! changes parameters and collects the controller's figures.
+//!
+//! On the virtual clock the plant thread waits for each answer anyway, and waking a thread would
+//! take longer than all the cycles in between. So it steps a built-in controller itself.
 
 use std::sync::{Arc, OnceLock};
 use std::thread::{self, JoinHandle, Thread};
@@ -80,15 +83,27 @@ pub struct ControllerLink {
     period_s: f64,
     questions: Producer<Question>,
     answers: Consumer<Result<Answer, Alarm>>,
-    /// On the virtual clock, the controller's thread.
-    lockstep: Option<Thread>,
-    /// Whether a question has been asked that the virtual clock has not yet waited for.
-    must_wait: bool,
+    answering: Answering,
+}
+
+/// Who answers the questions.
+enum Answering {
+    /// On the real clock, a thread that looks for them by itself.
+    Polling,
+    /// On the virtual clock, a thread that is woken for each.
+    Woken {
+        thread: Thread,
+        /// Whether a question has been asked that has not yet been waited for.
+        must_wait: bool,
+    },
+    /// On the virtual clock, the thread that asks. The server is gone once it has failed.
+    Direct(Option<Box<Server>>),
 }
 
 /// The recording thread's end.
 pub struct ControllerThread {
-    thread: JoinHandle<()>,
+    /// Absent if the plant thread steps the controller.
+    thread: Option<JoinHandle<()>>,
     pub changes: Sender<Change>,
     pub applied: Receiver<AppliedChange>,
     pub warnings: Receiver<Warning>,
@@ -118,6 +133,36 @@ pub fn start(
     clock: &Clock,
     priority: u8,
 ) -> Result<(ControllerLink, ControllerThread)> {
+    let (mut link, mut recording_end, server) = connect(controller, clock);
+    let thread = thread::Builder::new()
+        .name("controller".into())
+        .spawn(move || server.serve(priority))
+        .map_err(Error::host)?;
+    if clock.is_virtual() {
+        link.answering = Answering::Woken {
+            thread: thread.thread().clone(),
+            must_wait: false,
+        };
+    }
+    recording_end.thread = Some(thread);
+    Ok((link, recording_end))
+}
+
+/// Only for the virtual clock, and for a controller that is sure to answer.
+pub fn without_thread(
+    controller: Box<dyn Controller>,
+    clock: &Clock,
+) -> (ControllerLink, ControllerThread) {
+    let (mut link, recording_end, server) = connect(controller, clock);
+    link.answering = Answering::Direct(Some(Box::new(server)));
+    (link, recording_end)
+}
+
+/// Makes the three ends.
+fn connect(
+    controller: Box<dyn Controller>,
+    clock: &Clock,
+) -> (ControllerLink, ControllerThread, Server) {
     let period_s = controller.period_s();
     let channels = controller.channels();
     let (question_producer, question_consumer) = RingBuffer::new(1);
@@ -141,27 +186,22 @@ pub fn start(
         message: Arc::clone(&message),
         figures: figure_sender,
     };
-    let thread = thread::Builder::new()
-        .name("controller".into())
-        .spawn(move || server.serve(priority))
-        .map_err(Error::host)?;
     let link = ControllerLink {
         channels,
         period_s,
         questions: question_producer,
         answers: answer_consumer,
-        lockstep: clock.is_virtual().then(|| thread.thread().clone()),
-        must_wait: false,
+        answering: Answering::Polling,
     };
-    let thread = ControllerThread {
-        thread,
+    let recording_end = ControllerThread {
+        thread: None,
         changes: change_sender,
         applied: applied_receiver,
         warnings: warning_receiver,
         message,
         figures: figure_receiver,
     };
-    Ok((link, thread))
+    (link, recording_end, server)
 }
 
 impl Server {
@@ -174,15 +214,24 @@ impl Server {
         let mut due_ns = None;
         while let Some(question) = self.next_question(due_ns) {
             due_ns = Some(question.next_due_ns);
-            let answer = self.answer(&question);
-            let delivered = self.answers.push(answer).is_ok();
-            if let Some(plant_thread) = &question.waiting {
-                plant_thread.unpark();
-            }
-            if answer.is_err() || !delivered {
+            if !self.reply(&question) {
                 return;
             }
         }
+        self.report_figures();
+    }
+
+    /// False if the controller has failed, and must not be called again.
+    fn reply(&mut self, question: &Question) -> bool {
+        let answer = self.answer(question);
+        let delivered = self.answers.push(answer).is_ok();
+        if let Some(plant_thread) = &question.waiting {
+            plant_thread.unpark();
+        }
+        answer.is_ok() && delivered
+    }
+
+    fn report_figures(self) {
         let figures = Failure::catch(|| Ok(self.controller.figures()));
         // An outside controller's port or process is free before the next test asks for it.
         drop(self.controller);
@@ -263,23 +312,33 @@ impl ControllerLink {
 
     /// Hands over a measurement. The last one must have been answered. Real-time safe.
     pub fn ask(&mut self, measurement: Measurement, asked_ns: u64, next_due_ns: u64) {
-        let question = Question {
+        let mut question = Question {
             measurement,
             asked_ns,
             next_due_ns,
-            waiting: self.lockstep.is_some().then(thread::current),
+            waiting: None,
         };
-        let is_asked = self.questions.push(question).is_ok();
-        if let Some(controller_thread) = &self.lockstep {
-            self.must_wait = is_asked;
-            controller_thread.unpark();
+        match &mut self.answering {
+            Answering::Polling => {
+                // There is no room only if the controller has failed.
+                let _ = self.questions.push(question);
+            }
+            Answering::Woken { thread, must_wait } => {
+                question.waiting = Some(thread::current());
+                *must_wait = self.questions.push(question).is_ok();
+                thread.unpark();
+            }
+            Answering::Direct(server) => {
+                server.take_if(|server| !server.reply(&question));
+            }
         }
     }
 
     /// The answer, if it has come. Real-time safe on the real clock; the virtual one waits.
     pub fn answer(&mut self) -> Option<Result<Answer, Alarm>> {
-        if self.must_wait {
-            self.must_wait = false;
+        if let Answering::Woken { must_wait, .. } = &mut self.answering
+            && std::mem::take(must_wait)
+        {
             let start = Instant::now();
             while self.answers.is_empty() && start.elapsed() < PATIENCE {
                 thread::park_timeout(PATIENCE);
@@ -289,20 +348,33 @@ impl ControllerLink {
     }
 }
 
+impl Drop for ControllerLink {
+    fn drop(&mut self) {
+        if let Answering::Direct(server) = &mut self.answering
+            && let Some(server) = server.take()
+        {
+            server.report_figures();
+        }
+    }
+}
+
 impl ControllerThread {
     /// The controller's figures, once its link has been dropped. `ending` is the alarm that ended
     /// the test. A controller that hangs is left behind, without its real-time priority.
     pub fn finish(self, ending: Option<Alarm>) -> Figures {
-        self.thread.thread().unpark();
+        let Some(thread) = self.thread else {
+            return self.figures.try_recv().unwrap_or_default();
+        };
+        thread.thread().unpark();
         let patience = match ending {
             Some(Alarm::ControllerLate { .. }) => PATIENCE_WHEN_LATE,
             _ => PATIENCE,
         };
         let figures = self.figures.recv_timeout(patience);
         if figures == Err(RecvTimeoutError::Timeout) {
-            realtime::demote(&self.thread);
+            realtime::demote(&thread);
         } else {
-            let _ = self.thread.join();
+            let _ = thread.join();
         }
         figures.unwrap_or_default()
     }

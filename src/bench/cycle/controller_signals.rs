@@ -29,7 +29,9 @@ pub struct ControllerSignals {
     pub faults: Injector,
     /// In the twin of a rig, what the rig measured in this cycle.
     pub on_rig: Option<Measurement>,
-    plant_channels: PlantChannels,
+    /// The latest one. It has room for a whole array, so it is filled in where it lies.
+    measurement: Measurement,
+    is_array: bool,
     period_s: f64,
     timeout_s: f64,
     next_step_s: f64,
@@ -51,7 +53,10 @@ pub struct ControllerSignals {
 impl ControllerSignals {
     /// `period_s` is the controller's, if there is one to ask.
     pub fn new(test: &Test, plant: &dyn Plant, period_s: Option<f64>) -> Self {
-        let plant_channels = PlantChannels::of(plant);
+        let measurement = Measurement {
+            plant_channels: PlantChannels::of(plant),
+            ..Measurement::default()
+        };
         let period_s = period_s.unwrap_or(NO_PERIOD_S);
         let settings = &test.settings;
         let plant = &settings.plant;
@@ -63,7 +68,8 @@ impl ControllerSignals {
         Self {
             faults: Injector::new(&settings.faults, settings.run.seed, period_s),
             on_rig: None,
-            plant_channels,
+            measurement,
+            is_array: plant.array.is_some(),
             period_s,
             timeout_s: settings
                 .run
@@ -103,7 +109,7 @@ impl ControllerSignals {
         model: &dyn Plant,
         plant: &Output,
         generator_torque_nm: f64,
-    ) -> Option<Measurement> {
+    ) -> Option<&Measurement> {
         let time_s = plant.time_s;
         let now_s = time_s + EARLY_SHARE * self.period_s;
         if now_s < self.next_step_s {
@@ -122,29 +128,27 @@ impl ControllerSignals {
         }
         self.next_step_s = ((now_s / self.period_s + INSTANT_S).floor() + 1.0) * self.period_s;
         self.asked_at_s = Some(time_s);
-        let mut measurement = Measurement {
-            time_s,
-            speed_rad_s: plant.speed_rad_s,
-            pressure_pa: plant.pressure_pa,
-            generator_torque_nm,
-            valve_opening: plant.valve_opening,
-            position_m: plant.position_m,
-            velocity_m_s: plant.velocity_m_s,
-            up_wave_m: None,
-            rig_speed_rad_s: None,
-            rig_choices: self.on_rig.as_ref().and_then(|on_rig| on_rig.rig_choices),
-            members: model.members(),
-            plant_channels: self.plant_channels.now(model),
-        };
+        let measurement = &mut self.measurement;
+        measurement.time_s = time_s;
+        measurement.speed_rad_s = plant.speed_rad_s;
+        measurement.pressure_pa = plant.pressure_pa;
+        measurement.generator_torque_nm = generator_torque_nm;
+        measurement.valve_opening = plant.valve_opening;
+        measurement.position_m = plant.position_m;
+        measurement.velocity_m_s = plant.velocity_m_s;
+        measurement.rig_choices = self.on_rig.as_ref().and_then(|on_rig| on_rig.rig_choices);
+        if self.is_array {
+            measurement.members = model.members();
+        }
+        measurement.plant_channels.update(model);
         if let Some(on_rig) = &mut self.on_rig {
             // A sample has no velocity.
             on_rig.velocity_m_s = plant.velocity_m_s;
         }
-        self.faults.distort(&mut measurement, self.on_rig.as_mut());
+        self.faults.distort(measurement, self.on_rig.as_mut());
         let speed_is_true = measurement.speed_rad_s == plant.speed_rad_s;
-        if speed_is_true {
-            measurement.rig_speed_rad_s = self.on_rig.as_ref().map(|on_rig| on_rig.speed_rad_s);
-        }
+        let on_rig = self.on_rig.as_ref().filter(|_| speed_is_true);
+        measurement.rig_speed_rad_s = on_rig.map(|on_rig| on_rig.speed_rad_s);
         Some(measurement)
     }
 

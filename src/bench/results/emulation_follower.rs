@@ -95,7 +95,12 @@ impl<'a> EmulationFollower<'a> {
             })?;
             parameters = built.parameters();
             let priority = settings.realtime.priority - CONTROLLER_PRIORITY_BELOW;
-            let (plant_end, recording_end) = controller_link::start(built, clock, priority)?;
+            let (plant_end, recording_end) =
+                if clock.is_virtual() && settings.controller.is_built_in() {
+                    controller_link::without_thread(built, clock)
+                } else {
+                    controller_link::start(built, clock, priority)?
+                };
             link = Some(plant_end);
             controller = Some(recording_end);
         }

@@ -8,8 +8,7 @@ use crate::bench::faults::settings::FaultSettings;
 use crate::bench::safety::alarm::{Alarm, Ending};
 use crate::bench::setup::prepared::Test;
 use crate::control::{
-    Controller, Demand, Failure, MOST_CHOICES, MOST_WARNINGS, Measurement, guarded_step,
-    published_values,
+    Controller, Demand, Failure, MOST_CHOICES, MOST_WARNINGS, guarded_step, published_values,
 };
 use crate::error::Result;
 use crate::plant::{Output, Plant};
@@ -202,7 +201,7 @@ impl Twin {
         let Some(measurement) = self.signals.measure(&*self.plant, plant, generator_nm) else {
             return Ok(());
         };
-        let stepped = guarded_step(controller, &measurement).and_then(|demand| {
+        let stepped = guarded_step(controller, measurement).and_then(|demand| {
             if let Some(publishing) = &mut self.published {
                 publishing.published.of_controller =
                     published_values(controller, publishing.controller_count)?;
@@ -238,14 +237,12 @@ impl Twin {
         {
             shown_rad_s -= f64::from(following_error_rad_s);
         }
-        self.signals.on_rig = Some(Measurement {
-            speed_rad_s: shown_rad_s,
-            pressure_pa: rig.pressure_pa,
-            generator_torque_nm: rig.generator_torque_nm,
-            position_m: rig.position_m,
-            rig_choices: self.first_choice.map(|first| choices(rig, first)),
-            ..Measurement::default()
-        });
+        let on_rig = self.signals.on_rig.get_or_insert_default();
+        on_rig.speed_rad_s = shown_rad_s;
+        on_rig.pressure_pa = rig.pressure_pa;
+        on_rig.generator_torque_nm = rig.generator_torque_nm;
+        on_rig.position_m = rig.position_m;
+        on_rig.rig_choices = self.first_choice.map(|first| choices(rig, first));
         let replays = self.controller.is_none();
         if replays {
             self.signals.offer(Demand::torque(rig.generator_torque_nm));

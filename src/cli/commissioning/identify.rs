@@ -9,7 +9,7 @@ use crate::bench::{Identification, Identified};
 use crate::cli::signals::HangUp;
 use crate::cli::status::Status;
 use crate::cli::{output, signals};
-use crate::config::{FORMAT_VERSION, RAD_S_PER_RPM};
+use crate::config::{self, FORMAT_VERSION, RAD_S_PER_RPM};
 use crate::error::{Error, Result};
 use crate::files;
 use crate::rig::RigSettings;
@@ -113,7 +113,7 @@ impl Arguments {
         };
         let mut heading = format!("# The shaft was measured by `swellbench identify` on {source}.");
         if !self.json {
-            let shaft = toml::to_string(&identified.shaft).map_err(Error::host)?;
+            let shaft = config::to_toml(&identified.shaft)?;
             output::print(format!(
                 "{heading}\n# The signs agree with each other.\n[shaft]\n{shaft}"
             ));
@@ -125,7 +125,7 @@ impl Arguments {
             heading += &format!("\n# Warning: {warning}");
         }
         settings.shaft = identified.shaft;
-        let tables = toml::to_string(&settings).map_err(Error::host)?;
+        let tables = config::to_toml(&settings)?;
         let text = format!("{heading}\nformat_version = {FORMAT_VERSION}\n{tables}");
         files::write_new(path, text.as_bytes())
     }

@@ -5,6 +5,17 @@ use serde::{Deserialize, Serialize};
 /// Stands for a value that does not exist. Unlike NaN, it has a JSON form.
 pub(super) const ABSENT: f32 = f32::MIN;
 
+/// No extreme is ever NaN. `f32::min` allows for that, and takes several times as long.
+#[inline]
+pub(super) fn lower(one: f32, other: f32) -> f32 {
+    if one < other { one } else { other }
+}
+
+#[inline]
+pub(super) fn higher(one: f32, other: f32) -> f32 {
+    if one > other { one } else { other }
+}
+
 /// The extremes and the last value of a signal, so that neither a peak nor a gap is lost.
 #[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
 pub struct Extent {
@@ -42,8 +53,8 @@ impl Extent {
     /// Takes in the cycles that follow.
     #[inline]
     pub fn join(&mut self, next: Self) {
-        self.low = self.low.min(next.low);
-        self.high = self.high.max(next.high);
+        self.low = lower(self.low, next.low);
+        self.high = higher(self.high, next.high);
         self.last = next.last;
         self.has_gap |= next.has_gap;
     }

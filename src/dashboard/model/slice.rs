@@ -5,7 +5,7 @@
 
 use serde::{Deserialize, Serialize};
 
-use super::extent::{ABSENT, Extent};
+use super::extent::{ABSENT, Extent, higher, lower};
 use super::levels::Stretch;
 use super::trace::Trace;
 use crate::realtime::NS_PER_S;
@@ -81,8 +81,8 @@ impl Stretch for Slice {
     #[inline]
     fn join(&mut self, next: &Self) {
         *self = Self {
-            low: std::array::from_fn(|i| self.low[i].min(next.low[i])),
-            high: std::array::from_fn(|i| self.high[i].max(next.high[i])),
+            low: std::array::from_fn(|i| lower(self.low[i], next.low[i])),
+            high: std::array::from_fn(|i| higher(self.high[i], next.high[i])),
             ..*next
         };
     }

@@ -3,7 +3,7 @@
 use super::mapping::{self, Mapping, TORQUE_DEMAND};
 use super::sheet::{Question, Sheet, sync_table};
 use super::{startup, units};
-use crate::bounds::Validate;
+use crate::config;
 use crate::error::{Error, Result};
 use crate::fieldbus::objects::{
     MAX_SPEED, PROFILE_TORQUE_MODE, RATED_TORQUE, SUPPORTED_MODES, TARGET_TORQUE, TORQUE_MODE,
@@ -83,13 +83,10 @@ fn check_loads(drive: &Description, sheet: &Sheet, table: &str) -> Result<()> {
         let key = question.key;
         text = text.replace(&format!("\n# {key} = ?\n"), &format!("\n{key} = 1024\n"));
     }
-    let problem = match toml::from_str::<DriveProfile>(&text) {
-        Ok(profile) => match profile.validate() {
-            Ok(()) => return Ok(()),
-            Err(invalid) => format!("`{}` {}", invalid.key, invalid.problem),
-        },
-        Err(error) => error.message().to_owned(),
+    let Err(refusal) = config::from_text::<DriveProfile>("the profile", text) else {
+        return Ok(());
     };
+    let problem = refusal.cause();
     let cause = format!(
         "{} needs a profile that the bench refuses: {problem}",
         drive.identity

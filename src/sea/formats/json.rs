@@ -26,7 +26,7 @@ pub fn read(text: &str, settings: &FileSettings) -> Result<Option<Recorded>> {
         );
         return Err(Error::input(cause).remedy("Export a shorter period."));
     }
-    let root: Value = serde_json::from_str(text)
+    let root: Value = serde_json::from_slice(text.as_bytes())
         .map_err(|error| malformed(format!("is not valid JSON: {error}")))?;
     let mut records = Vec::new();
     collect(&root, &mut records)?;

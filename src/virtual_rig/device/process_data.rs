@@ -142,7 +142,19 @@ impl Device {
     fn give_inputs(&mut self) {
         for field in &self.inputs {
             let value = self.design.dictionary.objects[field.object].value;
-            if let Some(bytes) = self.memory[field.address..].first_chunk_mut() {
+            let memory = &mut self.memory[field.address..];
+            // Most fields are whole words. Reading back the bytes around them would take far longer.
+            if field.shift == 0
+                && field.mask == u64::from(u16::MAX)
+                && let Some(bytes) = memory.first_chunk_mut()
+            {
+                *bytes = (value as u16).to_le_bytes();
+            } else if field.shift == 0
+                && field.mask == u64::from(u32::MAX)
+                && let Some(bytes) = memory.first_chunk_mut()
+            {
+                *bytes = (value as u32).to_le_bytes();
+            } else if let Some(bytes) = memory.first_chunk_mut() {
                 let others = u64::from_le_bytes(*bytes) & !(field.mask << field.shift);
                 *bytes = (others | (value & field.mask) << field.shift).to_le_bytes();
             }
