@@ -12,7 +12,7 @@ use crate::error::Result;
   swellbench check --sea mutriku-ss14 --controller cl2.3
   swellbench check bench.toml --rig our-rig.toml")]
 pub struct Args {
-    /// Prints the prediction as one JSON object
+    /// Print the prediction as one JSON object
     #[arg(long)]
     json: bool,
     #[command(flatten)]

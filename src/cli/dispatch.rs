@@ -3,11 +3,11 @@
 use std::ffi::OsString;
 use std::process::ExitCode;
 
-use clap::{CommandFactory, Parser};
+use clap::{CommandFactory, FromArgMatches, Parser};
 
 use super::status::Status;
 use super::{
-    campaigns, check, commissioning, devices, export, init, jog, latency, output, presets,
+    campaigns, check, commissioning, devices, export, help, init, jog, latency, output, presets,
     procedure, run, schema, sea, simulate, tune, watching,
 };
 use crate::control::fmu;
@@ -17,7 +17,8 @@ use crate::plant;
 #[derive(Parser)]
 #[command(name = "swellbench", version, about)]
 #[command(
-    after_help = "Without a command, `run` starts Mutriku on the virtual rig.
+    after_help = "Without a command, swellbench runs the Mutriku plant on the virtual rig.
+`swellbench help COMMAND` shows the flags of a command.
 
 Examples:
   swellbench run --sea mutriku-ss10 --controller cl4.1
@@ -34,21 +35,21 @@ struct Cli {
 
 #[derive(clap::Subcommand)]
 enum Command {
-    /// Runs one test on the rig
+    /// Run one test on the rig
     Run(run::Args),
-    /// Runs steps at rig scale that measure the machine: friction, efficiency, response, heat
+    /// Measure the rig's machines: friction, efficiency, response, heat
     Procedure(procedure::Args),
-    /// Turns the shaft by hand, from the dashboard
+    /// Turn the shaft by hand, from the dashboard
     Jog(jog::Args),
-    /// Runs one test on an ideal shaft, as fast as possible
+    /// Run one test on an ideal shaft, as fast as possible
     Simulate(simulate::Args),
-    /// Predicts what a test asks of the rig, and proposes a scale that fits
+    /// Predict whether a test fits the rig, and propose a scale
     Check(check::Args),
     #[command(flatten)]
     Campaigns(campaigns::Command),
     #[command(flatten)]
     Watching(watching::Command),
-    /// Writes a recording in another format
+    /// Write a recording as CSV or as a MAT-file
     Export(export::Args),
     #[command(flatten)]
     Sea(sea::Command),
@@ -56,17 +57,17 @@ enum Command {
     Commissioning(commissioning::Command),
     #[command(flatten)]
     Devices(devices::Command),
-    /// Judges whether this host can keep a cycle rate, and says how to improve it
+    /// Judge whether this host can keep a cycle rate
     Latency(latency::Args),
-    /// Finds a controller's parameters by simulation, and writes a controller file
+    /// Find a controller's parameters by simulation
     Tune(tune::Args),
-    /// Writes a commented bench, rig, scaling profile and campaign to start from
+    /// Write commented example files to start from
     Init(init::Args),
-    /// Lists the built-in presets, or prints one
+    /// List the built-in presets, or print one
     Presets(presets::Args),
-    /// Prints the JSON Schema of a kind of TOML file
+    /// Print the JSON Schema of a kind of TOML file
     Schema(schema::Args),
-    /// Prints a completion script for a shell
+    /// Print a completion script for a shell
     #[command(after_help = "Examples:\n  source <(swellbench completions bash)")]
     Completions { shell: clap_complete::Shell },
     #[command(name = fmu::HOST_COMMAND, hide = true)]
@@ -105,12 +106,18 @@ impl Command {
     }
 }
 
+/// Every command and flag, with its help.
+pub(super) fn program() -> clap::Command {
+    help::with_groups(Cli::command())
+}
+
 /// Runs a command line, whose first item is the program's name.
 pub fn main(mut arguments: Vec<OsString>) -> ExitCode {
     if arguments.len() == 1 {
         arguments.push("run".into());
     }
-    let result = match Cli::try_parse_from(arguments) {
+    let matches = program().try_get_matches_from(arguments);
+    let result = match matches.and_then(|matches| Cli::from_arg_matches(&matches)) {
         Ok(cli) => cli.command.execute(),
         Err(usage) => {
             // Nowhere is left to report a failure to print.

@@ -15,16 +15,16 @@ use crate::record::{self, CsvHeader, Description, Origin, Reader};
 pub struct Args {
     /// A run.mcap, or the folder that holds it
     recording: PathBuf,
-    /// [default: mat if FILE ends in .mat, else csv]
+    /// Write this format [default: mat if FILE ends in .mat, else csv]
     #[arg(long, value_enum)]
     format: Option<Format>,
-    /// Adds two rows under a CSV file's names: the units, and `measured` or `modelled`
+    /// Add two rows under a CSV file's names: the units, and `measured` or `modelled`
     #[arg(long)]
     units: bool,
-    /// The file to write, which must not exist
+    /// Write to this new file
     #[arg(long, value_name = "FILE")]
     out: PathBuf,
-    /// Prints what was written as one JSON object
+    /// Print what was written as one JSON object
     #[arg(long)]
     json: bool,
 }

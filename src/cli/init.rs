@@ -22,7 +22,7 @@ pub struct Args {
     /// The folder. It may exist, but none of its files is overwritten
     #[arg(value_name = "DIR")]
     folder: PathBuf,
-    /// Prints the files as one JSON object
+    /// Print the names of the files as one JSON object
     #[arg(long)]
     json: bool,
 }

@@ -26,22 +26,22 @@ enum SpeedBy {
 
 Press p to set a speed or a torque, and q to stop.")]
 pub struct Args {
-    /// A preset or a file
+    /// Use this rig: a preset or a file
     #[arg(long = "rig", default_value = "virtual", value_name = "RIG")]
     rig_name: String,
-    /// Overrides one setting, such as rig.cycle_hz=2000; may be repeated
+    /// Override one setting, such as rig.cycle_hz=2000; may be repeated
     #[arg(long, value_name = "KEY=VALUE")]
     set: Vec<String>,
-    /// The machine that holds a speed; any other gives a torque
+    /// Hold a speed with this machine; any other gives a torque
     #[arg(long, value_enum, default_value = "motor", value_name = "MACHINE")]
     speed_by: SpeedBy,
-    /// Stops the shaft after this many seconds, up to an hour
+    /// Stop the shaft after this many seconds, up to an hour
     #[arg(long, default_value_t = 600, value_name = "S", value_parser = clap::value_parser!(u32).range(1..=3600))]
     duration: u32,
-    /// The folder for the recording [default: a new dated folder in runs/]
+    /// Write the recording to this folder [default: a new dated folder in runs/]
     #[arg(long, value_name = "DIR")]
     out: Option<PathBuf>,
-    /// The network interface of the EtherCAT segment [default: a virtual rig in this process]
+    /// Use the rig on this network interface [default: a virtual rig in this process]
     #[arg(long, value_name = "IF")]
     interface: Option<String>,
 }

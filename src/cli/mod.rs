@@ -9,6 +9,7 @@ mod commissioning;
 mod devices;
 mod dispatch;
 mod export;
+mod help;
 mod init;
 mod jog;
 mod latency;

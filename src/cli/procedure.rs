@@ -25,27 +25,27 @@ pub struct Args {
     /// A preset or a file
     #[arg(value_name = "NAME|FILE")]
     procedure: String,
-    /// A preset or a file
+    /// Use this rig: a preset or a file
     #[arg(long = "rig", default_value = "virtual", value_name = "RIG")]
     rig_name: String,
-    /// Overrides one setting, such as rig.cycle_hz=2000 or procedure.channel=stator_c; may be
+    /// Override one setting, such as rig.cycle_hz=2000 or procedure.channel=stator_c; may be
     /// repeated
     #[arg(long, value_name = "KEY=VALUE")]
     set: Vec<String>,
-    /// Repeats the steps for this many seconds [default: the procedure's]
+    /// Repeat the steps for this many seconds [default: the procedure's]
     #[arg(long, value_name = "S", allow_negative_numbers = true)]
     duration: Option<f64>,
-    /// The folder for the recording, the tables and the report [default: a new dated folder in
-    /// runs/]
+    /// Write the recording, the tables and the report to this folder [default: a new dated folder
+    /// in runs/]
     #[arg(long, value_name = "DIR")]
     out: Option<PathBuf>,
-    /// Goes on with the endurance test in that folder
+    /// Continue the endurance test in the folder of --out
     #[arg(long, requires = "out")]
     resume: bool,
-    /// Only checks that it fits the rig, and lists its steps
+    /// Check that the procedure fits the rig and list its steps, but start nothing
     #[arg(long, conflicts_with_all = ["resume", "json"])]
     check: bool,
-    /// Prints the summary as one JSON object; there is no dashboard
+    /// Print the summary as one JSON object, and show no dashboard
     #[arg(long)]
     json: bool,
     #[command(flatten)]

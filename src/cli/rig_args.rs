@@ -14,16 +14,16 @@ use crate::rig::Link;
 /// How the rig is reached and watched.
 #[derive(clap::Args)]
 pub struct RigArgs {
-    /// Shows a progress line in place of the dashboard, and outlives its terminal
+    /// Show a progress line in place of the dashboard, and continue if the terminal closes
     #[arg(long)]
     pub headless: bool,
-    /// Runs the virtual rig on the virtual clock: as fast as possible, and the same every time
+    /// Run the virtual rig on the virtual clock: as fast as possible, and the same every time
     #[arg(long, conflicts_with = "interface")]
     pub fast: bool,
-    /// The network interface of the EtherCAT segment [default: a virtual rig in this process]
+    /// Use the rig on this network interface [default: a virtual rig in this process]
     #[arg(long, value_name = "IF")]
     pub interface: Option<String>,
-    /// Lets torque flow on the interface without a confirmation in the dashboard
+    /// Allow torque on the interface without a confirmation in the dashboard
     #[arg(long)]
     pub arm: bool,
 }

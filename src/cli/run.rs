@@ -17,10 +17,10 @@ use crate::error::Result;
   swellbench run --sea record.h5 --controller torque-law:a=0.0138,b=1.669 --headless --out first
   swellbench run bench.toml --interface enp2s0")]
 pub struct Args {
-    /// The folder for run.mcap and summary.json [default: a new dated folder in runs/]
+    /// Write run.mcap and summary.json to this folder [default: a new dated folder in runs/]
     #[arg(long, value_name = "DIR")]
     out: Option<PathBuf>,
-    /// Prints the summary as one JSON object; there is no dashboard
+    /// Print the summary as one JSON object, and show no dashboard
     #[arg(long)]
     json: bool,
     #[command(flatten)]

@@ -13,26 +13,27 @@ pub struct TestArgs {
     /// A bench file; the flags override it
     #[arg(value_name = "BENCH.toml")]
     bench: Option<PathBuf>,
-    /// A preset or a file [default: mutriku]
+    /// Use this plant: a preset or a file [default: mutriku]
     #[arg(long)]
     plant: Option<String>,
-    /// A preset, a recorded sea, a file, or a form such as jonswap:hs=2,tp=14,gamma=2.8,
+    /// Play this sea: a preset, a recorded sea, a file, or a form such as jonswap:hs=2,tp=14,gamma=2.8,
     /// regular:height=1,period=10 or live:from=HOST:PORT,hs=2,tp=14 [default: the plant's]
     #[arg(long)]
     sea: Option<String>,
-    /// A preset, a file, an FMU, a Python file, or a form such as torque-law:a=1.1e-3,b=2 [default: the plant's]
+    /// Use this controller: a preset, a file, an FMU, a Python file, or a form such as
+    /// torque-law:a=1.1e-3,b=2 [default: the plant's]
     #[arg(long)]
     controller: Option<String>,
-    /// A preset or a file [default: virtual]
+    /// Use this rig: a preset or a file [default: virtual]
     #[arg(long)]
     rig: Option<String>,
-    /// A preset or a file [default: the plant's]
+    /// Use this scaling: a preset or a file [default: the plant's]
     #[arg(long)]
     scaling: Option<String>,
-    /// Overrides one setting, such as rig.cycle_hz=2000; may be repeated
+    /// Override one setting, such as rig.cycle_hz=2000; may be repeated
     #[arg(long, value_name = "KEY=VALUE")]
     set: Vec<String>,
-    /// Which record of a sea file, counted from 0, oldest first
+    /// Play this record of a sea file, counted from 0, oldest first
     #[arg(long, value_name = "N")]
     record: Option<u32>,
     #[command(flatten)]
@@ -42,13 +43,13 @@ pub struct TestArgs {
 /// The flags that stand for keys of `run`.
 #[derive(Debug, Clone, clap::Args)]
 pub struct RunArgs {
-    /// Chooses the phases of a synthesised sea [default: 1]
+    /// Choose the phases of a synthesised sea [default: 1]
     #[arg(long, value_name = "N", value_parser = clap::value_parser!(i64).range(0..))]
     seed: Option<i64>,
-    /// Prototype seconds [default: 1800, or the whole record]
+    /// Play this many prototype seconds [default: 1800, or the whole record]
     #[arg(long, value_name = "S", allow_negative_numbers = true)]
     duration: Option<f64>,
-    /// Prototype seconds at the start that are left out of the means [default: 0]
+    /// Leave this many prototype seconds at the start out of the means [default: 0]
     #[arg(long, value_name = "S", allow_negative_numbers = true)]
     settle: Option<f64>,
 }

@@ -15,10 +15,10 @@ use crate::record::{Event, EventKind};
   swellbench simulate --sea mutriku-ss10 --controller cl2.3
   swellbench simulate --sea regular:height=1,period=10 --settle 300 --json")]
 pub struct Args {
-    /// Records run.mcap and summary.json in this folder
+    /// Write run.mcap and summary.json to this folder
     #[arg(long, value_name = "DIR")]
     out: Option<PathBuf>,
-    /// Prints the summary as one JSON object
+    /// Print the summary as one JSON object
     #[arg(long)]
     json: bool,
     #[command(flatten)]

@@ -23,38 +23,38 @@ pub struct Args {
     /// What to tune
     #[arg(value_enum, default_value_t = Recipe::Parameters)]
     recipe: Recipe,
-    /// The controller file to write, which must not exist
+    /// Write the controller to this new file
     #[arg(long, value_name = "FILE")]
     out: PathBuf,
-    /// A parameter of the controller and its bounds; may be repeated
+    /// Vary this parameter of the controller within these bounds; may be repeated
     #[arg(long, value_name = "KEY=LOW..HIGH")]
     vary: Vec<Range>,
-    /// The figure to maximise [default: mean_electrical_power_w; for speeds and the power law,
+    /// Maximise this figure [default: mean_electrical_power_w; for speeds and the power law,
     /// mean_turbine_power_w]
     #[arg(long, value_name = "FIGURE")]
     objective: Option<String>,
-    /// A figure that no sea may take above a value; may be repeated
+    /// Reject a setting that takes this figure above this value in any sea; may be repeated
     #[arg(long, value_name = "FIGURE=MOST")]
     limit: Vec<Ceiling>,
-    /// The plan whose bench and seas are used, weighted by their occurrence [default:
+    /// Use this plan's bench and seas, weighted by their occurrence [default:
     /// mutriku-controllers, unless --plant or --sea is given]
     #[arg(long, value_name = "PLAN")]
     campaign: Option<String>,
-    /// A sea, in place of the plan's; may be repeated
+    /// Use this sea in place of the plan's; may be repeated
     #[arg(long)]
     sea: Vec<String>,
-    /// A preset or a file
+    /// Use this plant: a preset or a file
     #[arg(long)]
     plant: Option<String>,
-    /// The controller to start from [default: the one that is tuned, or the plant's]
+    /// Start from this controller [default: the one that is tuned, or the plant's]
     #[arg(long)]
     controller: Option<String>,
-    /// Overrides one setting; may be repeated
+    /// Override one setting; may be repeated
     #[arg(long, value_name = "KEY=VALUE")]
     set: Vec<String>,
     #[command(flatten)]
     run: super::selection::RunArgs,
-    /// Prints the result as one JSON object
+    /// Print the result as one JSON object
     #[arg(long)]
     json: bool,
 }

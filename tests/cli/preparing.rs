@@ -146,15 +146,15 @@ fn every_command_has_examples_and_is_completed_by_the_shell() {
     let lab = Lab::new();
     let completions = lab.run("completions bash").exits(0).stdout;
     let help = lab.run("--help").exits(0).stdout;
-    let listed = help.lines().skip_while(|line| *line != "Commands:").skip(1);
-    let listed = listed
-        .take_while(|line| !line.is_empty())
-        .filter(|line| !line.starts_with("   "));
+    let listed = help
+        .lines()
+        .take_while(|line| *line != "Options:")
+        .filter(|line| line.starts_with("  "));
     let commands: Vec<_> = listed
         .filter_map(|line| line.split_whitespace().next())
         .collect();
     assert!(commands.len() > 18, "{commands:?}");
-    for command in commands.into_iter().filter(|&command| command != "help") {
+    for command in commands {
         assert!(completions.contains(command));
         let help = lab.run(&format!("{command} --help")).exits(0).stdout;
         assert!(help.contains("Example"), "{command} has no examples");

@@ -29,47 +29,47 @@ use crate::text::printable;
   swellbench campaign plan.toml --interface enp2s0 --out night
   swellbench campaign plan.toml --interface enp2s0 --out night --resume")]
 pub struct Args {
-    /// A file, or a preset: mutriku-controllers, smoke or faults
+    /// A plan: a file, or a preset such as smoke, faults or mutriku-controllers
     plan: String,
-    /// A new or empty folder for the results
+    /// Write the results to this new or empty folder
     #[arg(long, value_name = "DIR", required_unless_present = "check")]
     out: Option<PathBuf>,
-    /// Runs the tests on an ideal shaft, on every core
+    /// Run the tests on an ideal shaft, on every core
     #[arg(long, conflicts_with_all = ["fast", "interface", "arm"])]
     simulate: bool,
-    /// Goes on with the campaign in DIR, or starts it if there is none
+    /// Continue the campaign in DIR, or start it if there is none
     #[arg(long)]
     resume: bool,
-    /// With --resume, also runs every invalid test again; the earlier attempts are kept
+    /// Repeat every invalid test, with --resume; the earlier attempts are kept
     #[arg(long, requires = "resume")]
     repeat_invalid: bool,
-    /// Checks every test and estimates time and disk, but starts nothing
+    /// Check every test and estimate time and disk space, but start nothing
     #[arg(long)]
     check: bool,
-    /// How many tests are checked or simulated at once [default: one for each core]
+    /// Check or simulate this many tests at once [default: one for each core]
     #[arg(long, value_name = "N", value_parser = clap::value_parser!(u16).range(1..=1024))]
     jobs: Option<u16>,
-    /// Runs only tests I, I + N, I + 2 N and so on; `report` merges the N folders
+    /// Run only tests I, I + N, I + 2 N and so on; `report` merges the N folders
     #[arg(long, value_name = "I/N")]
     shard: Option<Shard>,
-    /// Records every step of each simulation, as a rig always does
+    /// Record every step of each simulation, as a run on a rig always does
     #[arg(long)]
     keep_recordings: bool,
-    /// Prints campaign.json; there is no dashboard
+    /// Print campaign.json, and show no dashboard
     #[arg(long)]
     json: bool,
     #[command(flatten)]
     link: RigArgs,
-    /// A preset or a file, in place of the plan's rig
+    /// Use this rig in place of the plan's: a preset or a file
     #[arg(long, help_heading = "Every test")]
     rig: Option<String>,
-    /// In place of the plan's controllers; may be repeated
+    /// Use this controller in place of the plan's; may be repeated
     #[arg(long, help_heading = "Every test")]
     controller: Vec<String>,
-    /// Overrides one setting of the bench, such as scaling.speed_ratio=0.2; may be repeated
+    /// Override one setting of the bench, such as scaling.speed_ratio=0.2; may be repeated
     #[arg(long, value_name = "KEY=VALUE", help_heading = "Every test")]
     set: Vec<String>,
-    /// Prototype seconds
+    /// Play this many prototype seconds
     #[arg(
         long,
         value_name = "S",
@@ -77,7 +77,7 @@ pub struct Args {
         help_heading = "Every test"
     )]
     duration: Option<f64>,
-    /// In place of the plan's seeds
+    /// Use this seed in place of the plan's
     #[arg(long, value_name = "N", help_heading = "Every test")]
     seed: Option<u32>,
 }

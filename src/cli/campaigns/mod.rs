@@ -9,9 +9,9 @@ use crate::error::Result;
 
 #[derive(clap::Subcommand)]
 pub enum Command {
-    /// Runs a plan of many tests, judges them and writes a report
+    /// Run a plan of many tests, judge them and write a report
     Campaign(Box<campaign::Args>),
-    /// Writes the report of a run or a campaign, or merges a campaign's shards
+    /// Write the report of a run or a campaign, or merge shards
     Report(report::Args),
 }
 

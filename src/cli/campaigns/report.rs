@@ -22,10 +22,10 @@ pub struct Args {
     /// The folders of the campaign's other shards
     #[arg(value_name = "SHARD")]
     others: Vec<PathBuf>,
-    /// A new or empty folder for the report [default: DIR, unless there are several]
+    /// Write the report to this new or empty folder [default: DIR, unless there are several]
     #[arg(long, value_name = "DIR")]
     out: Option<PathBuf>,
-    /// Prints the results as one JSON object, like campaign.json
+    /// Print the results as one JSON object, like campaign.json
     #[arg(long)]
     json: bool,
 }

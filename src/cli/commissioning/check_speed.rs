@@ -30,13 +30,13 @@ pub struct Arguments {
     rig: RigChoice,
     #[command(flatten)]
     turning: Turning,
-    /// The speed to hold; by default 10 % of the overspeed, and 300 rpm at most
+    /// Hold this speed [default: 10 % of the overspeed, and 300 rpm at most]
     #[arg(long, value_name = "RPM")]
     speed_rpm: Option<f64>,
-    /// Hold it for this many seconds
+    /// Hold the speed for this many seconds
     #[arg(long, value_name = "S", default_value_t = 20.0)]
     duration: f64,
-    /// The tachometer's reading at that speed; without it, you are asked once the shaft has stopped
+    /// Take this as the tachometer's reading [default: ask once the shaft has stopped]
     #[arg(long, value_name = "RPM", value_parser = parse_reading)]
     reading_rpm: Option<f64>,
     /// Print one JSON object

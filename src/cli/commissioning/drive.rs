@@ -22,10 +22,10 @@ pub enum Command {
     Import {
         /// An ESI file, an ENI file or an EEPROM image
         file: PathBuf,
-        /// The product code or the name of the drive, if the file has several
+        /// Choose the drive by its product code or name, if the file has several
         #[arg(long, value_name = "ID")]
         product: Option<String>,
-        /// The revision, as `scan` shows it. By default the newest is taken
+        /// Choose this revision, as `scan` shows it [default: the newest]
         #[arg(long, value_name = "NUMBER", value_parser = revision)]
         revision: Option<u32>,
         /// Write the profile here, in place of printing it

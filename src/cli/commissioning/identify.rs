@@ -26,10 +26,10 @@ pub struct Arguments {
     rig: RigChoice,
     #[command(flatten)]
     turning: Turning,
-    /// The top speed in rad/s; by default 60 % of the overspeed
+    /// Turn the shaft up to this speed in rad/s [default: 60 % of the overspeed]
     #[arg(long, value_name = "RAD_S")]
     max_speed: Option<f64>,
-    /// The same in rpm
+    /// Turn the shaft up to this speed in rpm
     #[arg(long, value_name = "RPM", conflicts_with = "max_speed")]
     max_speed_rpm: Option<f64>,
     /// Write the whole rig file here, with the measured shaft

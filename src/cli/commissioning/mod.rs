@@ -13,16 +13,16 @@ use crate::error::Result;
 
 #[derive(clap::Subcommand)]
 pub enum Command {
-    /// List the devices on an EtherCAT bus or in an ENI file, and draft a rig file for them
+    /// List the devices of a bus or an ENI file, and draft a rig file
     Scan(scan::Arguments),
     /// Prepare the profile of a drive
     #[command(subcommand, after_help = drive::EXAMPLES)]
     Drive(drive::Command),
-    /// Serve the virtual rig on a network interface, to this bench or any other master
+    /// Serve the virtual rig on a network interface, to any master
     VirtualRig(virtual_rig::Arguments),
-    /// Hold a low speed, and check the speed's scale against a hand tachometer
+    /// Check the speed's scale against a hand tachometer
     CheckSpeed(check_speed::Arguments),
-    /// Measure the shaft's inertia, friction and torque delay, and check the signs
+    /// Measure the shaft's inertia, friction and torque delay
     Identify(identify::Arguments),
 }
 

@@ -8,10 +8,10 @@ use crate::rig::RigSettings;
 /// The flags that choose a rig.
 #[derive(clap::Args)]
 pub struct RigChoice {
-    /// A rig preset or a rig file
+    /// Use this rig: a preset or a file
     #[arg(long, default_value = "virtual", value_name = "RIG")]
     rig: String,
-    /// Change one key of the rig, as in `shaft.inertia_kg_m2=2`; a leading `rig.` is optional
+    /// Override one key of the rig, such as shaft.inertia_kg_m2=2; a leading `rig.` is optional
     #[arg(long = "set", value_name = "KEY=VALUE")]
     overrides: Vec<String>,
 }

@@ -18,13 +18,13 @@ Examples:
   swellbench scan --interface enp3s0 --esi ~/esi --out my-rig.toml
   swellbench scan --file bench-eni.xml --out my-rig.toml")]
 pub struct Arguments {
-    /// The network interface that leads to the devices
+    /// Read the bus on this network interface
     #[arg(long, value_name = "IF", required_unless_present = "file")]
     interface: Option<String>,
     /// Read the bus from an ENI file, as TwinCAT exports it, in place of an interface
     #[arg(long, value_name = "ENI.xml", conflicts_with_all = ["interface", "esi"])]
     file: Option<PathBuf>,
-    /// A folder of ESI files, from which the draft gets its drive profiles and channels
+    /// Take the draft's drive profiles and channels from the ESI files in this folder
     #[arg(long, value_name = "DIR")]
     esi: Option<PathBuf>,
     /// Write the drafted rig file here, in place of printing it

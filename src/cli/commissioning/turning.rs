@@ -12,7 +12,7 @@ use crate::rig::{Link, RigSettings};
 /// The flags that say which shaft turns, and on which clock.
 #[derive(clap::Args)]
 pub struct Turning {
-    /// The network interface of the rig; without it, the virtual rig is measured
+    /// Use the rig on this network interface [default: a virtual rig in this process]
     #[arg(long, value_name = "IF")]
     pub interface: Option<String>,
     /// Confirm that the rig on the interface may turn

@@ -18,12 +18,12 @@ Example, as root:
   swellbench virtual-rig --interface ecs &
   swellbench run --interface ecm --arm")]
 pub struct Arguments {
-    /// The network interface on which to answer frames
+    /// Serve the rig on this network interface
     #[arg(long, value_name = "IF")]
     interface: String,
     #[command(flatten)]
     rig: RigChoice,
-    /// Stop after this many seconds, in place of at Ctrl-C
+    /// Stop after this many seconds [default: at Ctrl-C]
     #[arg(long, value_name = "S")]
     duration: Option<f64>,
 }

@@ -23,7 +23,7 @@ pub enum Command {
     Import {
         /// WAMIT's .out or .1, Nemoh's folder, Capytaine's .nc, BEMIO's .h5 or AQWA's .AH1
         file: PathBuf,
-        /// The new TOML file. Without it, the fit is only reported
+        /// Write the hydrodynamics to this new file [default: only report the fit]
         #[arg(long, value_name = "FILE.toml")]
         out: Option<PathBuf>,
         #[command(flatten)]

@@ -24,22 +24,22 @@ const PLOT_FILE: &str = "layout.svg";
 pub struct Arguments {
     /// A preset or a file
     layout: String,
-    /// A preset, a file or an inline form, in place of the layout's sea or scatter table
+    /// Use this sea in place of the layout's sea or scatter table: a preset, a file or an inline form
     #[arg(long, conflicts_with = "scatter")]
     sea: Option<String>,
-    /// A site's scatter table, in their place
+    /// Use this scatter table in place of the layout's sea or scatter table
     #[arg(long, value_name = "FILE")]
     scatter: Option<PathBuf>,
-    /// Change one setting, such as grid.spacing_m=20; may be repeated
+    /// Override one setting, such as grid.spacing_m=20; may be repeated
     #[arg(long, value_name = "KEY=VALUE")]
     set: Vec<String>,
-    /// Chooses the genetic search's draws
+    /// Choose the random numbers of the genetic search
     #[arg(long, value_name = "N", default_value_t = 1)]
     seed: u64,
     /// Try every layout, if there are two million at most
     #[arg(long, conflicts_with = "seed")]
     exhaustive: bool,
-    /// A folder for layout.json and layout.svg
+    /// Write layout.json and layout.svg to this folder
     #[arg(long, value_name = "DIR")]
     out: Option<PathBuf>,
     /// Print the result as JSON

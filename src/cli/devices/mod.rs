@@ -13,13 +13,13 @@ pub enum Command {
     /// Prepare a device's hydrodynamics
     #[command(subcommand, after_help = hydro::EXAMPLES)]
     Hydro(hydro::Command),
-    /// Estimate a point absorber's generator rating, or sweep a turbine's diameter and speed
+    /// Estimate a generator's rating, or a turbine's diameter and speed
     #[command(after_help = size::EXAMPLES)]
     Size(size::Arguments),
     /// Search for the best layout of an array
     #[command(after_help = layout::EXAMPLES)]
     Layout(layout::Arguments),
-    /// Let the members of an array learn in a simulation, and save their policy
+    /// Train an array's controller in a simulation, and save its policy
     #[command(after_help = train::EXAMPLES)]
     Train(train::Arguments),
 }

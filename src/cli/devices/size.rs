@@ -20,16 +20,16 @@ Examples:
 
 #[derive(clap::Args)]
 pub struct Arguments {
-    /// A preset or a file
+    /// Use this plant: a preset or a file
     #[arg(long, default_value = "mutriku")]
     plant: String,
-    /// A preset, a file or an inline form [default: the plant's own]
+    /// Use this sea: a preset, a file or an inline form [default: the plant's]
     #[arg(long)]
     sea: Option<String>,
-    /// Change one setting of the plant or the sea, such as plant.take_off.air_height_m=5.2
+    /// Override one setting of the plant or the sea, such as plant.take_off.air_height_m=5.2
     #[arg(long, value_name = "KEY=VALUE")]
     set: Vec<String>,
-    /// A folder for size.csv and size.svg
+    /// Write size.csv and size.svg to this folder
     #[arg(long, value_name = "DIR")]
     out: Option<PathBuf>,
     /// Print the tables as JSON

@@ -29,14 +29,14 @@ const USUAL_TRAINING_S: f64 = 43_200.0;
 
 #[derive(clap::Args)]
 pub struct Arguments {
-    /// The policy file to write, which must not exist
+    /// Write the policy to this new file
     #[arg(long, value_name = "FILE.toml")]
     out: PathBuf,
-    /// Prototype seconds of other waves in which the policy is then judged
+    /// Judge the policy for this many prototype seconds, in other waves
     #[arg(long, value_name = "S", default_value_t = 1800)]
     #[arg(value_parser = clap::value_parser!(u32).range(60..=172_800))]
     evaluate: u32,
-    /// Prints the result as one JSON object
+    /// Print the result as one JSON object
     #[arg(long)]
     json: bool,
     #[command(flatten)]

@@ -36,7 +36,7 @@ Keys after the colon, which `--sea` takes too:
 
 #[derive(clap::Subcommand)]
 pub enum Command {
-    /// Show what a recorded sea holds, or turn it into a scatter table
+    /// Show what a recorded sea holds, or write its scatter table
     #[command(after_help = EXAMPLES)]
     Sea(Arguments),
 }
@@ -46,7 +46,7 @@ pub struct Arguments {
     /// The file, as FILE or FILE:key=value,... ; or a preset or an inline form
     #[arg(value_name = "FILE")]
     sea: String,
-    /// The record to show; usable records count from 0, oldest first
+    /// Show this record; usable records count from 0, oldest first
     #[arg(long, value_name = "N")]
     record: Option<u32>,
     /// Set one of the keys below

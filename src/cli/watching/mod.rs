@@ -8,9 +8,9 @@ use crate::error::Result;
 
 #[derive(clap::Subcommand)]
 pub enum Command {
-    /// Shows the dashboard of a run or campaign that is under way
+    /// Show the dashboard of a run or campaign that is in progress
     Monitor(monitor::Args),
-    /// Shows a recording on the dashboard
+    /// Show a recording on the dashboard
     Replay(replay::Args),
 }
 
