@@ -7,6 +7,7 @@ mod bench;
 mod campaigns;
 mod commissioning;
 mod devices;
+mod manual;
 mod preparing;
 mod procedures;
 mod seas;

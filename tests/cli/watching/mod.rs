@@ -7,7 +7,7 @@ mod jog;
 mod monitor;
 mod progress;
 mod replay;
-mod terminal;
+pub mod terminal;
 
 use std::process::{Child, Command};
 use std::time::{Duration, Instant};

@@ -1,6 +1,8 @@
 //! The binary in a pseudo-terminal that answers no questions.
 
 use std::io::{Read, Write};
+use std::path::Path;
+use std::process::Command;
 use std::sync::{Arc, Mutex};
 
 use portable_pty::{Child, CommandBuilder, MasterPty, PtySize, native_pty_system};
@@ -28,13 +30,16 @@ impl Terminal {
         Self::start_with(lab, arguments, (80, 24), "")
     }
 
-    pub fn start_with(
-        lab: &Lab,
-        arguments: &str,
-        (cols, rows): (u16, u16),
-        no_color: &str,
-    ) -> Self {
-        let plain = command(lab, arguments);
+    pub fn start_with(lab: &Lab, arguments: &str, size: (u16, u16), no_color: &str) -> Self {
+        Self::spawn(&command(lab, arguments), size, no_color)
+    }
+
+    /// Starts it in another working folder than the lab's own.
+    pub fn start_in(lab: &Lab, folder: &Path, arguments: &str, size: (u16, u16)) -> Self {
+        Self::spawn(command(lab, arguments).current_dir(folder), size, "")
+    }
+
+    fn spawn(plain: &Command, (cols, rows): (u16, u16), no_color: &str) -> Self {
         let mut command = CommandBuilder::new(plain.get_program());
         command.args(plain.get_args());
         command.cwd(plain.get_current_dir().unwrap());
