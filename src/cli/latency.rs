@@ -18,22 +18,22 @@ const LONGEST_S: f64 = 7.0 * 24.0 * 3600.0;
   swellbench latency
   swellbench latency --rate 4000 --duration 600 --interface enp2s0 --rig rig.toml")]
 pub struct Args {
-    /// Cycles in a second [default: the rig's]
+    /// Run this many cycles in a second [default: the rig's]
     #[arg(long, value_name = "HZ")]
     rate: Option<f64>,
-    /// Seconds to measure for, with the core kept awake and again without. Rare stalls need hours, with the host under its usual load
+    /// Measure for this many seconds with the core kept awake and again without. Rare stalls need hours, with the host under its usual load
     #[arg(long, value_name = "S", default_value_t = 10.0)]
     duration: f64,
-    /// Also measures the round trip of the rig on this interface, with its drives off
+    /// Measure also the round trip of the rig on this interface, with its drives off
     #[arg(long, value_name = "IF")]
     interface: Option<String>,
-    /// A preset or a file
+    /// Use this rig: a preset or a file
     #[arg(long, default_value = "virtual")]
     rig: String,
-    /// The core [default: the last isolated one, or else the last]
+    /// Use this core [default: the last isolated one, or else the last]
     #[arg(long, value_name = "N", value_parser = clap::value_parser!(u16).range(..1024))]
     cpu: Option<u16>,
-    /// Prints the result as one JSON object
+    /// Print the result as one JSON object
     #[arg(long)]
     json: bool,
 }

@@ -12,29 +12,29 @@ pub const WORST_FIT: f64 = 0.5;
 /// What a file lacks, and how to fit it.
 #[derive(Debug, Clone, Default, clap::Args)]
 pub struct ImportOptions {
-    /// The water's density, for a file that names none [default: 1025]
+    /// Use this density of water, for a file that names none [default: 1025]
     #[arg(long, value_name = "KG_M3")]
     pub density: Option<f64>,
     /// Convert a file that names its own density to --density
     #[arg(long, requires = "density")]
     pub rescale: bool,
-    /// Each body's mass, in place of the file's
+    /// Give each body this mass, in place of the file's
     #[arg(long, value_name = "KG,..", value_delimiter = ',')]
     pub mass: Vec<f64>,
-    /// Each body's hydrostatic stiffness, in place of the file's
+    /// Give each body this hydrostatic stiffness, in place of the file's
     #[arg(long, value_name = "N_PER_M,..", value_delimiter = ',')]
     pub stiffness: Vec<f64>,
-    /// The vertical modes to take, counted from 1 through all bodies as the solver does, such as
+    /// Take these vertical modes, counted from 1 through all bodies as the solver does, such as
     /// 3,7 for a hull and its water column [default: every body's heave]
     #[arg(long, value_name = "N,..", value_delimiter = ',')]
     pub modes: Vec<usize>,
-    /// The waves' heading [default: the nearest to 0]
+    /// Take the waves of this heading [default: the nearest to 0]
     #[arg(long, value_name = "DEGREES", allow_negative_numbers = true)]
     pub heading: Option<f64>,
-    /// WAMIT's ULEN, for numeric files with no .out or .mmx beside them [default: 1]
+    /// Set WAMIT's ULEN, for numeric files with no .out or .mmx beside them [default: 1]
     #[arg(long, value_name = "M")]
     pub length_scale: Option<f64>,
-    /// What the first column of WAMIT's numeric files is, if no .cfg says [default: by the forces]
+    /// Read the first column of WAMIT's numeric files as this, if no .cfg says [default: by the forces]
     #[arg(long, value_name = "WHAT")]
     pub first_column: Option<FirstColumn>,
     /// Reverse the phase of the wave force, for a file with the other sign of time
@@ -55,7 +55,7 @@ pub struct ImportOptions {
     /// Take each body for one member of an array; up to 16
     #[arg(long)]
     pub array: bool,
-    /// The relative rms error to reach. If given and missed, the exit status is 1 [default: 0.02]
+    /// Set the relative rms error to reach. If given and missed, the exit status is 1 [default: 0.02]
     #[arg(long, value_name = "SHARE")]
     pub tolerance: Option<f64>,
 }

@@ -11,17 +11,17 @@ const MOST_STEPS: usize = 40;
 /// What to size for.
 #[derive(Debug, Clone, clap::Args)]
 pub struct SizingOptions {
-    /// The site's table of Hs, period and occurrence. It gives a point absorber its nominal
+    /// Use this table of the site's Hs, period and occurrence. It gives a point absorber its nominal
     /// velocity and its yearly power, and a turbine's sweep its seas. Keys may follow, as in FILE:sheet=2
     #[arg(long, value_name = "FILE")]
     pub scatter: Option<PathBuf>,
-    /// The JONSWAP peak factor of the scatter table's seas
+    /// Set the JONSWAP peak factor of the scatter table's seas
     #[arg(long, default_value_t = 3.3)]
     pub gamma: f64,
-    /// The seed of the waves' phases
+    /// Choose the phases of the waves
     #[arg(long, default_value_t = 1, value_name = "N")]
     pub seed: u64,
-    /// The share of the site's wave energy that the nominal velocity must cover
+    /// Set the share of the site's wave energy that the nominal velocity must cover
     #[arg(
         long,
         default_value_t = 99.0,
@@ -29,11 +29,11 @@ pub struct SizingOptions {
         help_heading = "Point absorbers"
     )]
     pub coverage: f64,
-    /// The take-off's nominal velocity [default: by --coverage, or the uncontrolled expected
+    /// Set the take-off's nominal velocity [default: by --coverage, or the uncontrolled expected
     /// maximum of the one sea]
     #[arg(long, value_name = "M_S", help_heading = "Point absorbers")]
     pub nominal_velocity: Option<f64>,
-    /// The diameters to try [default: 0.6 to 2 times the plant's]
+    /// Try these diameters [default: 0.6 to 2 times the plant's]
     #[arg(
         long,
         value_name = "M,..",
@@ -41,7 +41,7 @@ pub struct SizingOptions {
         help_heading = "Turbines"
     )]
     pub diameters: Vec<f64>,
-    /// The fixed speeds to try [default: twelve, up to the plant's top speed]
+    /// Try these fixed speeds [default: twelve, up to the plant's top speed]
     #[arg(
         long,
         value_name = "RAD_S,..",
