@@ -60,7 +60,7 @@ pub fn print(summary: &Summary, folder: Option<&Path>, json: bool) -> Result<Sta
             print_row("Controller", &format!("skipped {steps} of its steps"));
         }
         if let Some(run) = &summary.run {
-            print_rig(run);
+            print_rig(run, summary.runs);
             print_machines(run);
         }
         if is_invalid {
@@ -243,7 +243,7 @@ fn print_procedure(result: &ProcedureResult) {
     }
 }
 
-fn print_rig(run: &RunFigures) {
+fn print_rig(run: &RunFigures, runs: RunKind) {
     let timing = &run.timing;
     if let Some(percent) = run.twin_speed_error_rms_percent {
         let power = shown(run.twin_power_error_percent, 2, " %");
@@ -278,7 +278,8 @@ fn print_rig(run: &RunFigures) {
             count(timing.active_lost_frames),
             count(run.injected_lost_frames)
         );
-        print_row("In the sea", &text);
+        let has_sea = runs == RunKind::Emulation;
+        print_row(if has_sea { "In the sea" } else { "Active" }, &text);
     }
     if timing.active_cycles == Some(0) {
         print_row("Timing", "not measured, because the sea never started");

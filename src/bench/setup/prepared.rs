@@ -89,7 +89,10 @@ impl Test {
             "run.settle_s",
             problem,
         )
-        .map_err(|invalid| bench.refuse(invalid))?;
+        .map_err(|invalid| {
+            let error = bench.refuse(invalid);
+            error.remedy("Lengthen the test, or shorten the settling, as with `--settle 0`.")
+        })?;
         let inertia_kg_m2 = settings.plant.inertia_kg_m2();
         Ok(Self {
             names,
