@@ -78,6 +78,10 @@ const RECORD_EVERY: Duration = Duration::from_millis(10);
 /// How long it sleeps when the plant thread may be waiting for it.
 const SHORT_SLEEP: Duration = Duration::from_micros(200);
 
+/// On the virtual clock it lets this many samples gather. Taking each as it comes would slow the
+/// plant thread, which shares the queue's memory.
+const FEWEST_IN_BATCH: usize = 128;
+
 /// A rig in OP.
 pub struct Bench {
     /// Whether a trip keeps its test's recording open until the operator has acknowledged it.
@@ -426,7 +430,7 @@ impl Bench {
         loop {
             // This comes before the inbox is emptied, so that the last samples are not left in it.
             let done = self.plant_thread.poll()?;
-            let was_empty = self.inbox.waiting() == 0;
+            let waiting = self.inbox.waiting();
             follow(&mut self.inbox, &mut self.status);
             if let Some(Done::Ran(ended)) = done {
                 let heat = ended.cycle.supervisor.overload().heat();
@@ -435,8 +439,10 @@ impl Bench {
             }
             if !self.clock.is_virtual() {
                 thread::sleep(RECORD_EVERY);
-            } else if was_empty {
+            } else if waiting == 0 {
                 thread::sleep(SHORT_SLEEP);
+            } else if waiting < FEWEST_IN_BATCH {
+                realtime::linger(SHORT_SLEEP);
             }
         }
     }

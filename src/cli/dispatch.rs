@@ -49,7 +49,7 @@ enum Command {
     Campaigns(campaigns::Command),
     #[command(flatten)]
     Watching(watching::Command),
-    /// Write a recording as CSV or as a MAT-file
+    /// Write a recording as CSV, as a MAT-file, or as MCAP with a message per cycle
     Export(export::Args),
     #[command(flatten)]
     Sea(sea::Command),

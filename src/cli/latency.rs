@@ -7,7 +7,7 @@ use crate::bounds::within;
 use crate::cli::signals::HangUp;
 use crate::config::Node;
 use crate::error::{Error, Result};
-use crate::realtime::{Qualification, RealtimeSettings, Verdict};
+use crate::realtime::{Qualification, RealtimeSettings, Verdict, Way};
 use crate::rig::{self, RigSettings};
 
 /// A measurement lasts for a week at most.
@@ -33,6 +33,9 @@ pub struct Args {
     /// Use this core [default: the last isolated one, or else the last]
     #[arg(long, value_name = "N", value_parser = clap::value_parser!(u16).range(..1024))]
     cpu: Option<u16>,
+    /// Measure only with the core kept awake, to judge a host that will always run so
+    #[arg(long)]
+    awake_only: bool,
     /// Print the result as one JSON object
     #[arg(long)]
     json: bool,
@@ -58,11 +61,23 @@ pub fn execute(args: Args) -> Result<Status> {
             rig::round_trips(rig, interface, cycles, cancel)
         })
     });
+    let ways = if args.awake_only {
+        ""
+    } else {
+        ", and as long without"
+    };
     output::note(format!(
-        "measuring at {1} Hz, for {0} s with the core kept awake and as long without",
-        args.duration, rig.cycle_hz
+        "measuring at {} Hz, for {} s with the core kept awake{ways}",
+        rig.cycle_hz, args.duration
     ));
-    let result = Qualification::measure(&realtime, rig.cycle_hz, args.duration, bus, cancel)?;
+    let result = Qualification::measure(
+        &realtime,
+        rig.cycle_hz,
+        args.duration,
+        args.awake_only,
+        bus,
+        cancel,
+    )?;
     if args.json {
         output::print_json(&result)?;
     } else {
@@ -99,6 +114,13 @@ fn print(result: &Qualification) {
     } else {
         "\nSet `realtime.keep_awake = false`: keeping the core awake gains nothing here."
     });
+    let is_fit_awake = |way: &Way| way.keep_awake && way.verdict == Verdict::Fit;
+    if result.verdict != Verdict::Fit && result.ways.iter().any(is_fit_awake) {
+        output::print(
+            "It was late only while the core could sleep. That may be chance: measure again with \
+             --awake-only.",
+        );
+    }
     let rate = result.cycle_hz;
     let budget = result.budget_us;
     output::print(match result.verdict {

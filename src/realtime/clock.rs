@@ -4,6 +4,7 @@
 
 use std::sync::Arc;
 use std::sync::atomic::{AtomicU64, Ordering};
+use std::time::{Duration, Instant};
 
 /// Nanoseconds in a second.
 pub const NS_PER_S: f64 = 1e9;
@@ -49,6 +50,15 @@ impl Clock {
                 now.fetch_max(deadline_ns, Ordering::Relaxed);
             }
         }
+    }
+}
+
+/// Waits without letting the core go idle; any other thread may have it meanwhile. On a virtual
+/// machine, a sleep of a fraction of a millisecond often takes several times as long.
+pub fn linger(duration: Duration) {
+    let start = Instant::now();
+    while start.elapsed() < duration {
+        std::thread::yield_now();
     }
 }
 

@@ -15,11 +15,11 @@ mod scheduling;
 pub mod socket;
 
 pub use awake::{CoreKeeper, LastCore};
-pub use clock::{Clock, NS_PER_S};
+pub use clock::{Clock, NS_PER_S, linger};
 pub use disk::free_bytes;
 pub use histogram::{Latencies, Percentiles};
 pub use process_group::kill_group;
-pub use qualification::{Qualification, Verdict};
+pub use qualification::{Qualification, Verdict, Way};
 pub use scheduling::{
     Lack, LatencyRequest, RealtimeSettings, demote, lock_memory, promote, promote_and_pin,
     promote_child,

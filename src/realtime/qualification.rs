@@ -71,6 +71,7 @@ impl Qualification {
         settings: &RealtimeSettings,
         cycle_hz: f64,
         duration_s: f64,
+        awake_only: bool,
         bus: Option<(&str, impl FnOnce(usize) -> Result<Vec<u64>>)>,
         cancel: &AtomicBool,
     ) -> Result<Self> {
@@ -119,7 +120,9 @@ impl Qualification {
                 let _spinning = keeper.spin();
                 awake.measure(&pace, done_cycles);
             }
-            asleep.measure(&pace, done_cycles);
+            if !awake_only || keeper.is_err() {
+                asleep.measure(&pace, done_cycles);
+            }
         }
 
         let budget_us = BUDGET * 1e6 / cycle_hz;
@@ -140,11 +143,9 @@ impl Qualification {
             Some(awake) if is_worth_keeping_awake(awake, &asleep) => awake.clone(),
             _ => asleep.clone(),
         };
-        // A stall of a core that was awake is the host's own, and could strike the other way too.
-        let verdict = awake
-            .as_ref()
-            .map_or(best.verdict, |awake| awake.verdict.max(best.verdict));
-        let ways: Vec<Way> = awake.into_iter().chain([asleep]).collect();
+        let verdict = overall(&best, awake.as_ref(), &asleep);
+        let measured = awake.into_iter().chain([asleep]);
+        let ways = measured.filter(|way| way.cycles > 0).collect();
         Ok(Self {
             verdict,
             cycle_hz,
@@ -197,6 +198,19 @@ impl Wakeups {
     }
 }
 
+/// The verdict of the recommended way, unless the other way saw worse. A rare stall strikes only one
+/// of the two, so a host on which either was late is at best marginal.
+fn overall(best: &Way, awake: Option<&Way>, asleep: &Way) -> Verdict {
+    let mut verdict = best.verdict;
+    if let Some(awake) = awake {
+        verdict = verdict.max(awake.verdict);
+    }
+    if asleep.cycles > 0 && asleep.verdict != Verdict::Fit {
+        verdict = verdict.max(Verdict::Marginal);
+    }
+    verdict
+}
+
 /// Keeping the core awake costs power. It is not recommended for a host that is fit and as punctual
 /// without it, nor where it clearly does harm.
 fn is_worth_keeping_awake(awake: &Way, asleep: &Way) -> bool {
@@ -205,7 +219,7 @@ fn is_worth_keeping_awake(awake: &Way, asleep: &Way) -> bool {
     let is_needless = asleep.verdict == Verdict::Fit && asleep_us < awake_us + LEAST_DIFFERENCE_US;
     let does_harm = awake_us > 2.0 * asleep_us + LEAST_DIFFERENCE_US
         && awake.missed_cycles >= asleep.missed_cycles;
-    !is_needless && !does_harm
+    asleep.cycles == 0 || (!is_needless && !does_harm)
 }
 
 /// One finding for each privilege that was refused, or one to say that none was.
@@ -236,7 +250,7 @@ mod tests {
     use super::*;
 
     #[test]
-    fn the_core_is_to_stay_awake_unless_that_is_needless_or_harmful() {
+    fn the_core_is_to_stay_awake_unless_that_gains_nothing_and_no_stall_is_overlooked() {
         let way = |verdict, p99, missed_cycles| Way {
             keep_awake: false,
             verdict,
@@ -258,6 +272,12 @@ mod tests {
         assert!(is_worth_keeping_awake(&stalled_once, &stalled_once));
         assert!(!is_worth_keeping_awake(&punctual, &punctual));
         assert!(!is_worth_keeping_awake(&late, &stalled_once));
+
+        let verdict = |awake: &Way, asleep| overall(awake, Some(awake), asleep);
+        assert_eq!(verdict(&punctual, &punctual), Verdict::Fit);
+        assert_eq!(verdict(&punctual, &stalled_once), Verdict::Marginal);
+        assert_eq!(verdict(&punctual, &late), Verdict::Marginal);
+        assert_eq!(overall(&punctual, Some(&late), &punctual), Verdict::Unfit);
     }
 
     #[test]

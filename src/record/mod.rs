@@ -43,7 +43,7 @@ pub use names::{
     member_power, names_clash, owner_of_name,
 };
 pub use reader::{Item, Reader};
-pub use resample::read_channel;
+pub use resample::{Resampled, read_channel};
 pub use sample::{BUILT_IN, Channel, Sample};
 pub use state::State;
 pub use store::{Store, part_name};

@@ -188,12 +188,15 @@ pub struct Reader {
     entries: Option<Entries>,
     sea_start_ns: u64,
     damage: Option<String>,
+    /// Whether the items should end with the summary. One part of a long recording need not.
+    awaits_summary: bool,
 }
 
 impl Reader {
     /// Opens a recording, or the one in a run's folder.
     pub fn open(path: &Path) -> Result<Self> {
-        let path = if path.is_dir() {
+        let is_folder = path.is_dir();
+        let path = if is_folder {
             path.join(FILE_NAME)
         } else {
             path.to_owned()
@@ -221,6 +224,7 @@ impl Reader {
         let mut first_pass = Entries::open(&path)?;
         let sea_start_ns = first_pass.sea_start_ns(&channels);
         Ok(Self {
+            awaits_summary: is_folder || description.thinning.is_none(),
             description,
             epoch_ns: first_pass.epoch_ns.unwrap_or_default(),
             channels,
@@ -233,8 +237,16 @@ impl Reader {
 
     /// Once the items have ended: a warning, if they ended before the recording's proper end.
     pub fn damage(&self) -> Option<String> {
-        let cause = self.damage.as_ref()?;
         let path = self.path.display();
+        let Some(cause) = &self.damage else {
+            let remark = if self.description.thinning.is_some() {
+                "is only the first part of the recording; name each further part, such as run-0002.mcap"
+            } else {
+                "ends before its test did"
+            };
+            let has_ended_early = self.entries.is_none() && self.awaits_summary;
+            return has_ended_early.then(|| format!("{path} {remark}"));
+        };
         Some(format!(
             "{path} is cut short or damaged ({cause}); all before that point was read"
         ))
@@ -268,7 +280,12 @@ impl Iterator for Reader {
                 }
                 return Some(Item::Sample(sample));
             }
-            Ok(Some(Entry::Item(item))) => return Some(item),
+            Ok(Some(Entry::Item(item))) => {
+                if matches!(item, Item::Summary(_)) {
+                    self.awaits_summary = false;
+                }
+                return Some(item);
+            }
             Ok(Some(Entry::Header(_))) => self.damage = Some("a second header".into()),
             Ok(None) => {}
             Err(damage) => self.damage = Some(damage.to_string()),

@@ -21,7 +21,13 @@ struct Point {
 }
 
 /// One channel while the sea ran, at even steps of prototype time.
-pub fn read_channel(path: &Path, name: &str) -> Result<Series> {
+pub struct Resampled {
+    pub series: Series,
+    /// A warning, if the recording ends early.
+    pub damage: Option<String>,
+}
+
+pub fn read_channel(path: &Path, name: &str) -> Result<Resampled> {
     let mut reader = Reader::open(path)?;
     let channels = reader.description.channels();
     let Some(channel) = channels.find(name) else {
@@ -59,9 +65,12 @@ pub fn read_channel(path: &Path, name: &str) -> Result<Series> {
         let error = Error::input("ended before its sea started").in_file(path);
         return Err(error.remedy("Choose the recording of a test that ran."));
     }
-    Ok(Series {
-        step_s: STEP_S,
-        values,
+    Ok(Resampled {
+        series: Series {
+            step_s: STEP_S,
+            values,
+        },
+        damage: reader.damage(),
     })
 }
 

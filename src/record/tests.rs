@@ -121,7 +121,9 @@ fn the_manual_lists_every_channel_in_order_with_its_unit_and_meaning() {
 #[test]
 fn a_channel_is_resampled_over_the_sea_alone() {
     let folder = tempfile::tempdir().unwrap();
-    let series = read_channel(&recording(&folder), "pressure_pa").unwrap();
+    let series = read_channel(&recording(&folder), "pressure_pa")
+        .unwrap()
+        .series;
     assert_eq!((series.duration_s(), series.at(0.0)), (6.0, 0.0));
     assert_within_percent(series.at(2.5), 2500.25, 0.002);
 }
@@ -197,6 +199,10 @@ fn a_thinned_recording_keeps_every_cycle_around_an_event_and_is_cut_into_whole_f
     }
     let is_due = |ms: &u64| ms.is_multiple_of(100) || (48_000..=52_000).contains(ms);
     assert_eq!(kept_ms, (0..100_000).filter(is_due).collect::<Vec<_>>());
+
+    let mut of_folder = Reader::open(folder.path()).unwrap();
+    assert!(of_folder.samples().count() < kept_ms.len());
+    assert!(of_folder.damage().unwrap().contains("only the first part"));
 }
 
 #[test]

@@ -22,7 +22,7 @@ differing = [
 with open(sys.argv[1], "rb") as file:
     reader = make_reader(file, validate_crcs=True, decoder_factories=[DecoderFactory()])
     chunks = reader.get_summary().chunk_indexes
-    second = {"start_time": 30 * 10**9, "end_time": 31 * 10**9}
+    second = {"starting_at": 30 * 10**9, "ending_before": 31 * 10**9}
     sought = [
         (message.log_time, words(block.elapsed_ns))
         for *_, message, block in reader.iter_decoded_messages(["/cycles"], **second)
@@ -37,6 +37,6 @@ found = {
     "chunks": len(chunks),
     "indexed_chunks": sum(chunk.message_index_length > 0 for chunk in chunks),
     "sought_cycles": sum(len(times) for _, times in sought),
-    "sought_samples": sum(speed_at[m.time_s] == m.speed_rad_s for m in overview),
+    "sought_samples": sum(bool(speed_at[m.time_s] == m.speed_rad_s) for m in overview),
 }
 print(json.dumps(found))

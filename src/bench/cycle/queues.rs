@@ -14,7 +14,7 @@ use crate::bench::faults::settings::FaultSettings;
 use crate::bench::safety::alarm::Alarm;
 use crate::channels::ChannelName;
 use crate::reading::Loss;
-use crate::realtime::Clock;
+use crate::realtime::{self, Clock};
 use crate::record::Sample;
 use crate::rig::{BusStatus, Notice};
 
@@ -25,8 +25,10 @@ const NOTES: usize = 2048;
 /// On the virtual clock the plant thread is never more than this many cycles ahead of the recording
 /// thread. An alarm from there is raised that much later, and so in the same cycle of every run.
 const VIRTUAL_LEAD_CYCLES: usize = 1024;
-/// On the virtual clock, how long the plant thread sleeps before it looks for room again.
+/// On the virtual clock, how long the plant thread waits before it looks for room again. It stays
+/// awake for its first few looks, since room usually comes at once.
 const WAIT_FOR_ROOM: Duration = Duration::from_micros(200);
+const LOOKS_AWAKE: u32 = 5;
 
 /// Something that happened, other than a sample.
 #[derive(Debug, Clone, Copy)]
@@ -128,8 +130,14 @@ pub fn open(clock: &Clock, cycle_hz: f64, rig_channels: usize) -> (Outbox, Inbox
 impl Outbox {
     /// Real-time safe on the real clock, where a sample that finds no room is dropped and counted.
     pub fn sample(&mut self, sample: Sample, added: &[f32]) {
+        let mut looks = 0;
         while self.waits_for_room && self.samples.is_full() && !self.samples.is_abandoned() {
-            std::thread::sleep(WAIT_FOR_ROOM);
+            if looks < LOOKS_AWAKE {
+                looks += 1;
+                realtime::linger(WAIT_FOR_ROOM);
+            } else {
+                std::thread::sleep(WAIT_FOR_ROOM);
+            }
         }
         let added_count = added.len();
         let is_sent = !self.samples.is_full()

@@ -15,6 +15,9 @@ const RECOVERY_SHARE: f64 = 0.5;
 /// After an injected fault, a controller may need its limit this long to bring the shaft back.
 const AFTERMATH_S: f64 = 10.0;
 
+/// In shorter cycles than this, the watch also follows the torque's means over this time.
+const MEAN_OVER_S: f64 = 1e-3;
+
 /// What is to be expected in a cycle, and so is no sign of instability.
 #[derive(Debug, Clone, Copy, Default)]
 pub struct Expected {
@@ -61,16 +64,53 @@ impl Saturation {
     }
 }
 
+/// The oscillation in the means of a few cycles. The more readings a swing has, the likelier it is
+/// that noise in one of them cuts the swing in two, and so hides the oscillation.
+#[derive(Debug)]
+struct Averaged {
+    oscillation: Oscillation,
+    cycles_in_mean: u32,
+    cycles: u32,
+    sum_nm: f64,
+    sum_s: f64,
+}
+
+impl Averaged {
+    fn add(&mut self, torque_nm: f64, dt_s: f64) {
+        self.cycles += 1;
+        self.sum_nm += torque_nm;
+        self.sum_s += dt_s;
+        if self.cycles == self.cycles_in_mean {
+            let mean_nm = self.sum_nm / f64::from(self.cycles);
+            self.oscillation.add(mean_nm, self.sum_s);
+            self.cycles = 0;
+            self.sum_nm = 0.0;
+            self.sum_s = 0.0;
+        }
+    }
+}
+
 #[derive(Debug)]
 pub struct StabilityWatch {
     oscillation: Oscillation,
+    /// Present at high cycle rates.
+    averaged: Option<Averaged>,
     saturation: Saturation,
 }
 
 impl StabilityWatch {
     pub fn new(rig: &RigModel, longest_swing_s: f64) -> Self {
+        let cycles_in_mean = (MEAN_OVER_S / rig.period_s).round() as u32;
+        let averaged = (cycles_in_mean > 1).then(|| Averaged {
+            oscillation: rig.oscillation(longest_swing_s),
+            cycles_in_mean,
+            cycles: 0,
+            sum_nm: 0.0,
+            sum_s: 0.0,
+        });
         Self {
             oscillation: rig.oscillation(longest_swing_s),
+            averaged,
             saturation: Saturation::default(),
         }
     }
@@ -84,18 +124,27 @@ impl StabilityWatch {
         dt_s: f64,
     ) -> Result<(), Alarm> {
         // The difference of the two torques is what shakes the shaft.
-        self.oscillation
-            .add(wanted.motor.nm - wanted.generator.nm, dt_s);
-        if expected.oscillation {
-            self.oscillation.forget();
-        }
-        if expected.swings {
-            self.oscillation.expect_noise();
-        }
-        if let Some(growing) = self.oscillation.growing() {
-            return Err(Alarm::Oscillating(growing));
+        let shaking_nm = wanted.motor.nm - wanted.generator.nm;
+        self.oscillation.add(shaking_nm, dt_s);
+        judge(&mut self.oscillation, expected)?;
+        if let Some(averaged) = &mut self.averaged {
+            averaged.add(shaking_nm, dt_s);
+            judge(&mut averaged.oscillation, expected)?;
         }
         self.saturation.check(clipped, expected.saturation, dt_s)
+    }
+}
+
+fn judge(oscillation: &mut Oscillation, expected: Expected) -> Result<(), Alarm> {
+    if expected.oscillation {
+        oscillation.forget();
+    }
+    if expected.swings {
+        oscillation.expect_noise();
+    }
+    match oscillation.growing() {
+        Some(growing) => Err(Alarm::Oscillating(growing)),
+        None => Ok(()),
     }
 }
 

@@ -233,6 +233,27 @@ fn a_step_shows_the_dead_time_and_the_lag() {
 }
 
 #[test]
+fn a_slow_step_is_analysed_whole_at_a_high_cycle_rate_or_refused() {
+    let stepped = |cycle_hz: u32, duration_s: u32| {
+        let steps = format!(
+            "{{ kind = 'hold', motor = {{ speed_percent = 40 }}, duration_s = 12 }},
+             {{ kind = 'step', motor = {{ speed_percent = [45] }}, settle_s = 0, duration_s = {duration_s} }}"
+        );
+        let rate = format!("rig.cycle_hz={cycle_hz}");
+        let settings = [
+            "procedure.analysis=step-response",
+            "rig=virtual",
+            "rig.motion.response_s=0.5",
+            &rate,
+        ];
+        Ran::of(&try_steps(&steps, &settings).unwrap(), &mut ())
+    };
+    let overshoot = |cycle_hz| stepped(cycle_hz, 15).figures().overshoot_percent.unwrap();
+    assert_within_percent(overshoot(10_000), overshoot(1000), 5.0);
+    stepped(10_000, 51).assert_invalid("500,000 cycles");
+}
+
+#[test]
 fn the_resonance_is_found_within_3_percent_and_the_dead_time_within_2_cycles() {
     let without_transducer = "rig=virtual";
     let cases = [

@@ -412,3 +412,18 @@ fn a_first_sensor_that_shows_rest_is_not_believed_against_the_second() {
         stepper.finish();
     }
 }
+
+#[test]
+fn an_oscillation_is_found_at_10_khz_in_spite_of_the_noise_in_every_cycle() {
+    for (dead_time_s, seed) in [(0.03, 2), (0.08, 1)] {
+        let test = prepare(&[
+            "plant=two-body-absorber".to_owned(),
+            "run={duration_s=10,settle_s=0}".to_owned(),
+            "rig.cycle_hz=10000".to_owned(),
+            format!("rig.virtual={{dead_time_s={dead_time_s},seed={seed}}}"),
+        ]);
+        let summary = run(&test, &mut ());
+        let reason = summary.reason.unwrap_or_default();
+        assert!(reason.contains("the torque oscillates"), "{reason}");
+    }
+}

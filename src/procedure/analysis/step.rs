@@ -11,8 +11,10 @@ use crate::roles::MachineRole;
 
 /// The value before a step is the mean of this many cycles.
 const BEFORE_CYCLES: usize = 50;
-/// Only this much of a step is looked at.
-const MOST_CYCLES: usize = 20_000;
+/// A longer step is refused. Its beginning alone would give a wrong final value.
+const MOST_CYCLES: usize = 500_000;
+const TOO_LONG: &str =
+    "a measured step has more than 500,000 cycles; shorten it, or lower `rig.cycle_hz`";
 /// The value at the end is the mean of this share of the step.
 const END_SHARE: f64 = 0.25;
 /// The response has settled once it stays this near to 1.
@@ -51,6 +53,8 @@ impl Steps {
             let value = (open.signal)(seen);
             if length < MOST_CYCLES {
                 open.values.push(if seen.frame_lost { last } else { value });
+            } else {
+                self.problem = Some(TOO_LONG);
             }
         }
         if self.before.len() == BEFORE_CYCLES {

@@ -6,7 +6,7 @@ use std::path::Path;
 use super::vocabulary::{by_unit, dimension};
 use crate::error::{Error, Result};
 use crate::files;
-use crate::record::{BUILT_IN, Channel, State, read_channel};
+use crate::record::{BUILT_IN, Channel, Resampled, State, read_channel};
 use crate::sea::recorded::{Recorded, Samples, even_times};
 use crate::sea::settings::{ColumnChoice, FileSettings, Quantity};
 use crate::table::Table;
@@ -44,7 +44,7 @@ pub fn read(path: &Path, settings: &FileSettings) -> Result<Recorded> {
         let error = Error::input(format!("is a recording, and holds no {quantity}"));
         return Err(error.remedy("Set `quantity` to elevation, pressure or torque."));
     }
-    let series = read_channel(path, &name)?;
+    let Resampled { series, damage } = read_channel(path, &name)?;
     let times_s = even_times(series.values.len(), 1.0 / series.step_s);
     let mut samples = Samples::new(quantity, times_s, series.values);
     if let Some(unit) = &settings.unit {
@@ -54,12 +54,17 @@ pub fn read(path: &Path, settings: &FileSettings) -> Result<Recorded> {
         })?;
     }
     if quantity != Quantity::Elevation {
-        samples.speeds_rad_s = read_channel(path, BUILT_IN.speed_rad_s.name())?.values;
-        samples.valve = read_channel(path, BUILT_IN.valve_opening.name())?.values;
+        samples.speeds_rad_s = read_channel(path, BUILT_IN.speed_rad_s.name())?
+            .series
+            .values;
+        samples.valve = read_channel(path, BUILT_IN.valve_opening.name())?
+            .series
+            .values;
     }
     let mut recorded = Recorded::of_samples("swellbench recording", samples);
     let note = format!("took `{name}` as the {quantity}; `channel` chooses another");
     recorded.notes.push(note);
+    recorded.notes.extend(damage);
     Ok(recorded)
 }
 
@@ -75,6 +80,7 @@ fn channel(path: &Path, settings: &FileSettings) -> Result<String> {
         let chosen = match settings.quantity {
             Some(asked) => asked == quantity,
             None => read_channel(path, name)?
+                .series
                 .values
                 .iter()
                 .any(|&value| value != 0.0),

@@ -12,7 +12,7 @@ fn a_mistake_in_a_bench_file_is_shown_on_its_line() {
             "Did you mean `cycle_hz`?",
         ),
         (
-            "[rig]\npreset = 'virtual'\n\ncycle_hz = 10000",
+            "[rig]\npreset = 'virtual'\n\ncycle_hz = 20000",
             4,
             "between 250 and 4000",
         ),

@@ -134,3 +134,21 @@ fn pythons_mcap_package_finds_every_cycle_in_the_blocks_and_seeks_them() {
     assert_within_percent(number(&found, "/sought_cycles"), 1000.0, 50.0);
     assert_eq!(found["sought_samples"], 50);
 }
+
+#[test]
+fn a_cut_recording_is_not_taken_for_whole_as_a_sea_or_after_it_is_converted() {
+    let lab = Lab::new();
+    lab.run("run --fast --duration 200 --set rig.cycle_hz=250 --out o")
+        .exits(0);
+    let bytes = std::fs::read(lab.path("o/run.mcap")).unwrap();
+    lab.write("cut.mcap", &bytes[..bytes.len() * 3 / 4]);
+    lab.run("export cut.mcap --out copy.mcap")
+        .exits(0)
+        .says("cut short");
+    let export = lab.run("export copy.mcap --out copy.csv --json").exits(0);
+    assert_eq!(export.json()["whole"], false);
+    lab.run("sea cut.mcap").exits(0).says("cut short");
+    lab.run("simulate --sea copy.mcap")
+        .exits(0)
+        .says("ends before its test did");
+}
