@@ -14,7 +14,7 @@ fn a_mistake_in_a_bench_file_is_shown_on_its_line() {
         (
             "[rig]\npreset = 'virtual'\n\ncycle_hz = 20000",
             4,
-            "between 250 and 4000",
+            "between 250 and 10000",
         ),
         ("\ncontroller = 'cl2.4'", 2, "Did you mean `cl2."),
         (

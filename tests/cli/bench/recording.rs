@@ -147,7 +147,9 @@ fn a_cut_recording_is_not_taken_for_whole_as_a_sea_or_after_it_is_converted() {
         .says("cut short");
     let export = lab.run("export copy.mcap --out copy.csv --json").exits(0);
     assert_eq!(export.json()["whole"], false);
-    lab.run("sea cut.mcap").exits(0).says("cut short");
+    lab.run("simulate --sea cut.mcap")
+        .exits(0)
+        .says("cut short");
     lab.run("simulate --sea copy.mcap")
         .exits(0)
         .says("ends before its test did");
