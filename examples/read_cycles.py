@@ -23,7 +23,9 @@ def read_cycles(path: str) -> dict[str, NDArray[np.float64]]:
     """One array for each channel, from a recording of format 1 or 2."""
     parts: dict[str, list[NDArray[np.float64]]] = defaultdict(list)
     with open(path, "rb") as file:
-        reader = make_reader(file, validate_crcs=True, decoder_factories=[DecoderFactory()])
+        reader = make_reader(
+            file, validate_crcs=True, decoder_factories=[DecoderFactory()]
+        )
         for *_, block in reader.iter_decoded_messages(topics=["/cycles"]):
             for column in block.channels:
                 parts[column.name].append(words(column).view(np.float64))
