@@ -21,7 +21,8 @@ differing = [
 
 with open(sys.argv[1], "rb") as file:
     reader = make_reader(file, validate_crcs=True, decoder_factories=[DecoderFactory()])
-    chunks = reader.get_summary().chunk_indexes
+    # The first chunk holds the schemas, and no message.
+    chunks = [c for c in reader.get_summary().chunk_indexes if c.message_end_time > 0]
     second = {"starting_at": 30 * 10**9, "ending_before": 31 * 10**9}
     sought = [
         (message.log_time, words(block.elapsed_ns))
